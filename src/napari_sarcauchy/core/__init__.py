@@ -1,0 +1,1 @@
+"""Mathematics that knows nothing of SAR: penalties, operators and solvers."""

@@ -1,0 +1,75 @@
+"""Sixteen float32 values as one value inside a kernel.
+
+numba vectorises loops, but cannot keep a block of running sums in vector registers, which a fast convolution
+needs. LLVM maps this type onto whatever registers the processor has. Indices are flat and unchecked.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+WIDTH = 16
+_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+        super().__init__(manager, lanes, _VECTOR)
+
+
+_LANES = _Lanes()
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """Return array.flat[index : index + WIDTH]."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, array, *arguments)
+        return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=4)
+
+    return _LANES(array, types.intp), emit
+
+
+@intrinsic
+def store(_: Any, lanes: Any, array: Any, index: Any, floor: Any) -> Any:
+    """Set array.flat[index : index + WIDTH] to max(lanes, floor)."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, floors = arguments[0], _spread(builder, arguments[3])
+        address = builder.bitcast(_address(context, builder, array, *arguments[1:3]), _VECTOR.as_pointer())
+        builder.store(builder.select(builder.fcmp_ordered(">", values, floors), values, floors), address, align=4)
+        return context.get_dummy_value()
+
+    return types.none(lanes, array, types.intp, types.float32), emit
+
+
+@intrinsic
+def add_scaled(_: Any, total: Any, lanes: Any, array: Any, index: Any) -> Any:
+    """Return total + lanes · array.flat[index]."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        scale = _spread(builder, builder.load(_address(context, builder, array, *arguments[2:])))
+        shape = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+        fused = cgutils.get_or_insert_function(builder.module, shape, f"llvm.fmuladd.v{WIDTH}f32")
+        return builder.call(fused, [arguments[1], scale, arguments[0]])
+
+    return _LANES(total, lanes, array, types.intp), emit
+
+
+def _spread(builder: Any, scalar: Any) -> Any:
+    single = builder.insert_element(_VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), WIDTH)([0] * WIDTH))

@@ -1,0 +1,34 @@
+"""Cutting an image into tiles with margins."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+Window = tuple[slice, ...]
+
+
+@dataclass(frozen=True)
+class Tile:
+    own: Window
+    """The pixels that this tile, and no other, answers for."""
+    read: Window
+    """Those pixels with their margin, cut at the image's edges."""
+
+    @property
+    def kept(self) -> Window:
+        """Where the tile's own pixels lie within those that it read."""
+        return tuple(
+            slice(own.start - read.start, own.stop - read.start) for own, read in zip(self.own, self.read, strict=True)
+        )
+
+
+def tiles(shape: tuple[int, ...], size: int, margin: int, stride: int = 1) -> Iterator[Tile]:
+    """Cover ``shape`` with near-equal tiles of about ``size`` or less, which start at multiples of ``stride``."""
+    cuts = []
+    for side in shape:
+        count = -(-side // size)
+        starts = [side * index // count // stride * stride for index in range(count)]
+        cuts.append(list(pairwise([*starts, side])))
+    for spans in product(*cuts):
+        wide = (slice(max(a - margin, 0), min(b + margin, side)) for (a, b), side in zip(spans, shape, strict=True))
+        yield Tile(tuple(slice(*span) for span in spans), tuple(wide))
