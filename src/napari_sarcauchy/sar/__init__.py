@@ -1,0 +1,1 @@
+"""The scene and its radiometry, and a package for each job."""

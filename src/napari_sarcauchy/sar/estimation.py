@@ -1,0 +1,71 @@
+"""Measuring an image's speckle.
+
+Two intensities a and b of L-look speckle, with correlation ρ, have a contrast d = (a − b) / (a + b) whose
+mean square is (1 − ρ)·₂F₁(1, 3/2; L + 3/2; ρ) / (2L + 1). That needs no local mean, and a bright target moves
+it little. It is measured at several lags where the image is flattest, and fitted together with a term for the
+scene's own texture, which grows with the lag where speckle levels off.
+"""
+
+import numpy as np
+from scipy import optimize, special
+
+from ..core.arrays import Array
+from .patches import flattest_patches
+from .speckle import Speckle
+
+MOST_LOOKS = 10_000.0
+_LAGS = np.arange(1, 7)
+_MOST_CORRELATION = 0.85
+# Fine texture passes for a weak correlation. It is discounted from the second value down to the first.
+_DOUBTFUL = (0.12, 0.24)
+
+
+def estimate_speckle(intensity: Array, looks: float | None = None) -> Speckle:
+    """Return the speckle of an intensity image with NaN for no-data. Known ``looks`` are kept."""
+    contrasts = _contrasts(flattest_patches(intensity))
+    measured = np.isfinite(contrasts) & (contrasts > 0)
+    if not measured.any():
+        return Speckle(looks or MOST_LOOKS)
+    found = Speckle(_white_looks(contrasts[measured].mean()))
+    if measured.all():
+        found = _fitted(contrasts)
+    if looks is None:
+        return found
+    # With fewer looks found than known, the rest of the variation is texture, and so is its correlation.
+    down, across = (max(1 - (1 - rho) * max(0.9 * looks / found.looks, 1), 0) for rho in found.correlation)
+    return Speckle(looks, (down, across))
+
+
+def _contrasts(blocks: Array) -> Array:
+    """Return the mean d² at each lag [axis, lag], over pairs of positive values."""
+    blocks = np.where(blocks > 0, blocks, np.nan)
+    contrasts = np.full((2, len(_LAGS)), np.nan)
+    for axis, lines in enumerate((blocks, blocks.swapaxes(1, 2))):
+        for lag in _LAGS:
+            a, b = lines[:, lag:], lines[:, :-lag]
+            squares = ((a - b) / (a + b)) ** 2
+            if (squares := squares[np.isfinite(squares)]).size:
+                contrasts[axis, lag - 1] = squares.mean()
+    return contrasts
+
+
+def _white_looks(contrast: float) -> float:
+    return float(np.clip((1 / max(contrast, 1e-9) - 1) / 2, 0.5, MOST_LOOKS))
+
+
+def _fitted(contrasts: Array) -> Speckle:
+    level = contrasts[:, 2].mean()
+
+    def misfit(unknowns: Array) -> Array:
+        looks, texture = _white_looks(level * unknowns[0]), level * unknowns[1:3, None]
+        rho = unknowns[3:, None] ** _LAGS**2
+        speckle = (1 - rho) * special.hyp2f1(1, 1.5, looks + 1.5, rho) / (2 * looks + 1)
+        return ((speckle + texture * _LAGS) / contrasts - 1).ravel()
+
+    start = [0.9, 0.01, 0.01, *np.clip(1 - contrasts[:, 0] / level, 0.01, 0.8)]
+    limits = (0.02, 0, 0, 0, 0), (3, 1, 1, _MOST_CORRELATION, _MOST_CORRELATION)
+    best = optimize.least_squares(misfit, start, bounds=limits, ftol=1e-5, xtol=1e-5).x
+    belief = float(np.interp(best[3:].max(), _DOUBTFUL, (0, 1)))
+    white = contrasts[:, 0].mean() - level * best[1:3].mean()
+    down, across = (belief * float(rho) for rho in best[3:])
+    return Speckle(_white_looks(white + belief * (level * best[0] - white)), (down, across))

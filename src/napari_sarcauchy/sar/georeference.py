@@ -1,0 +1,37 @@
+"""Where an image's pixels lie on the Earth."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+
+class ControlPoint(NamedTuple):
+    row: float
+    column: float
+    x: float
+    y: float
+    z: float = 0.0
+
+
+@dataclass(frozen=True)
+class Georeference:
+    """An affine map, or control points. As in GDAL, positions count from the first pixel's outer corner."""
+
+    crs: str | None = None
+    """Well-known text."""
+    transform: tuple[float, ...] | None = None
+    """(a, b, c, d, e, f), where x = a·column + b·row + c and y = d·column + e·row + f."""
+    control_points: tuple[ControlPoint, ...] = ()
+
+    def regridded(self, origin: tuple[int, int] = (0, 0), factor: float = 1) -> Self:
+        """Describe a grid ``factor`` times as fine, whose first pixel is centred on pixel ``origin``."""
+        top, left = (start + 0.5 - 0.5 / factor for start in origin)
+        transform = None
+        if self.transform:
+            a, b, c, d, e, f = self.transform
+            transform = (a / factor, b / factor, c + a * left + b * top)
+            transform += (d / factor, e / factor, f + d * left + e * top)  # type: ignore[assignment]
+        points = tuple(
+            point._replace(row=(point.row - top) * factor, column=(point.column - left) * factor)
+            for point in self.control_points
+        )
+        return replace(self, transform=transform, control_points=points)

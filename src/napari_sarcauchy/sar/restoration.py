@@ -1,0 +1,229 @@
+"""What despeckling and super-resolution share: their common settings, and the way in to and out of a solver.
+
+A method sees one plane of intensity near unit level, with no holes. Domains, scale, no-data, stacks and
+georeferencing are dealt with here.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core import network
+from ..core.arrays import Array
+from ..core.penalties import PENALTIES, Penalty, convexity_note
+from ..core.solvers import SOLVERS
+from ..core.tiling import Window, tiles
+from .job import Job, Progress, part, provenance, relayed
+from .memory import require_memory
+from .nodata import fill_missing, find_missing
+from .radiometry import DOMAINS, as_image, domain_note, floating, from_intensity, guess_domain, to_intensity
+from .scene import Scene
+from .settings import Settings, setting
+
+SOLVED = ("adaptive", "published")
+_WORKING_BYTES = 48  # for each pixel of the result, while a plane is solved
+_BRIGHTEST = 1e12  # times the typical intensity; beyond it single precision overflows in the solvers
+
+
+@dataclass(frozen=True, kw_only=True)
+class RestorationSettings(Settings):
+    penalty: str = setting(
+        "cauchy", "Penalty", "The prior. Cauchy keeps strong edges at full contrast.", choices=PENALTIES, methods=SOLVED
+    )
+    strength: float = setting(
+        1.0, "Strength", "Higher is smoother. Lower keeps more detail and more noise.", limits=(0.1, 10), methods=SOLVED
+    )
+    looks: float | None = setting(
+        None, "Looks", "Equivalent looks of the intensity. Fewer looks mean more smoothing.", limits=(0.3, 10_000)
+    )
+    domain: str | None = setting(
+        None, "Domain", "What the values are. Auto takes the file's word, or else guesses.", choices=DOMAINS
+    )
+    gamma: float | None = setting(
+        None,
+        "γ",
+        "The Cauchy scale. Variation below it is smoothed, and variation well above it is kept.",
+        limits=(1e-6, 1e6),
+        advanced=True,
+        methods=SOLVED,
+    )
+    weight: float | None = setting(
+        None,
+        "Weight",
+        "The penalty's weight against the data, before strength multiplies it.",
+        limits=(1e-9, 1e6),
+        advanced=True,
+        methods=SOLVED,
+    )
+    iterations: int | None = setting(
+        None, "Iterations", "The most steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=SOLVED
+    )
+    solver: str = setting(
+        "forward-backward",
+        "Solver",
+        "Forward-backward is the paper's. The others need fewer steps.",
+        choices=SOLVERS,
+        advanced=True,
+        methods=("published",),
+    )
+    step: float | None = setting(
+        None,
+        "Step μ",
+        "The step length. Auto is stable, and keeps γ ≥ √μ / 2.",
+        limits=(1e-9, 1e6),
+        advanced=True,
+        methods=("published",),
+    )
+    refine: bool = setting(
+        True,
+        "Refine",
+        "Finish with a small network that restores texture. Off gives the solver's own result.",
+        advanced=True,
+        methods=("adaptive",),
+    )
+
+    def published_step(self, penalty: Penalty, longest: float) -> Job[float]:
+        """Return the user's step, with a note if it breaks convexity, or else the longest that does not."""
+        step = self.step or min(longest, 1 / penalty.concavity if penalty.concavity else longest)
+        yield Progress("Preparing", 0, chosen={"step": step}, note=convexity_note(penalty, step))
+        return step
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """One image as a method sees it."""
+
+    values: Array
+    """Single-precision intensity, or complex values for a method that asks for them; of typical size 1."""
+    missing: Array | None
+    """The pixels that were no-data, and are now filled."""
+    single_look: bool
+
+    @property
+    def measured(self) -> Array:
+        """The values, with NaN in place of the filling."""
+        return self.values if self.missing is None else np.where(self.missing, np.nan, self.values)
+
+
+Method = Callable[[Plane], Job[Array]]
+
+
+def as_scene(image: Any, domain: str | None = None, looks: float | None = None) -> Job[Scene]:
+    """Return an array or a scene as a scene in memory, after stating a guessed domain or checking a given one."""
+    scene = image if isinstance(image, Scene) else None
+    data = as_image(scene.data if scene else image)
+    if domain is None and (scene is None or scene.domain_guessed):
+        found = scene.domain if scene else guess_domain(data, looks)
+        guessed = found != "complex"
+        note = f"The domain is a guess: {found}. Set the domain if that is wrong." if guessed else None
+    else:
+        found, guessed = domain or image.domain, False
+        note = domain_note(data, found)
+    yield Progress("Preparing", 0, chosen={"domain": found}, note=note)
+    return replace(scene or Scene(data, found), data=data, domain=found, domain_guessed=guessed)
+
+
+def restoring(
+    image: Any, settings: RestorationSettings, name: str, method: Method, *, factor: int = 1, coherent: bool = False
+) -> Job[Scene]:
+    """Run a method on each plane of an image. A ``coherent`` one takes and gives complex data as it is."""
+    chosen: dict[str, Any] = {}
+
+    def noted(progress: Progress) -> Progress:
+        chosen.update(progress.chosen)
+        return progress
+
+    shape = np.shape(image)
+    needed = factor**2 * (_WORKING_BYTES * math.prod(shape[-2:]) + 24 * math.prod(shape))
+    require_memory(needed, f"An image of {'×'.join(map(str, shape))}", "Work on a smaller region.")
+    scene = yield from relayed(as_scene(image, settings.domain, settings.looks), noted)
+    domain = "intensity" if scene.domain == "complex" and not coherent else scene.domain
+    on_plane = partial(_on_plane, method=method, domains=(scene.domain, domain), factor=factor)
+    data = yield from relayed(on_plane(scene.data) if scene.data.ndim == 2 else _on_stack(scene.data, on_plane), noted)
+    record = provenance(name, settings, chosen)
+    return replace(scene.regridded(data, factor), domain=domain, provenance=(*scene.provenance, record))
+
+
+def refining(image: Array, refined: Callable[[Window], Array]) -> Job[None]:
+    """Overwrite an image, tile by tile, with what a network makes of each window."""
+    # The network holds some fifty values a pixel, so a tile is kept to about a quarter of the image.
+    size = min(max(math.isqrt(image.size) // 2 + 1, 128), 384)
+    pieces = list(tiles(image.shape, size, network.REACH, network.STRIDE))
+    for done, tile in enumerate(pieces, 1):
+        image[tile.own] = refined(tile.read)[tile.kept]
+        yield Progress("Refining", done / len(pieces), picture=image.copy)
+
+
+def planes_first(image: Any) -> tuple[Any, Callable[[Scene], Any]]:
+    """Return an image as jobs take it, and the function that gives a result back in the caller's form.
+
+    A last axis of up to four, after two longer ones, is taken for bands.
+    """
+    if isinstance(image, Scene):
+        return image, lambda result: result
+    data = as_image(image)
+    if data.ndim == 3 and data.shape[2] <= 4 < min(data.shape[:2]):
+        return np.moveaxis(data, 2, 0), lambda result: np.moveaxis(result.data, 0, 2)
+    return data, lambda result: result.data
+
+
+def _on_stack(stack: Array, on_plane: Callable[..., Job[Array]]) -> Job[Array]:
+    done: list[Array] = []
+    count = stack.size // (stack.shape[-2] * stack.shape[-1])
+
+    def stacked(latest: Array) -> Array:
+        waiting = [np.full_like(latest, np.nan)] * (count - len(done) - 1)
+        return np.reshape([*done, latest, *waiting], stack.shape[:-2] + latest.shape)
+
+    for number, index in enumerate(np.ndindex(stack.shape[:-2])):
+        job = on_plane(stack[index], may_be_empty=True)
+        done.append((yield from part(job, (number / count, (number + 1) / count), stacked)))
+    return stacked(done.pop())
+
+
+def _on_plane(
+    data: Array, method: Method, domains: tuple[str, str], factor: int, may_be_empty: bool = False
+) -> Job[Array]:
+    source, target = domains
+    missing = find_missing(data, source)
+    if missing.all() and not may_be_empty:
+        raise ValueError("The image has no valid pixel: all of it is NaN or no-data. Choose another region.")
+    precision = floating(data[:1, :1]).real.dtype
+    values, scale = _normalised(data, missing, source, coherent=target == "complex")
+    holes = missing if missing.any() else None
+    if holes is not None:
+        # Each fine pixel follows the coarse one that it is nearest to.
+        nearest = np.ix_(
+            *(np.minimum((np.arange(n * factor) + (factor - 1) // 2) // factor, n - 1) for n in data.shape)
+        )
+        fine_holes = holes[nearest]
+        markers = data[nearest][fine_holes]
+        markers = markers if target == "complex" else np.abs(markers) if source == "complex" else markers
+
+    def finished(result: Array) -> Array:
+        result = result.astype(np.result_type(result, precision), copy=False)
+        result = result * scale if target == "complex" else from_intensity(result * scale, target)
+        if holes is not None:
+            result[fine_holes] = markers
+        return result
+
+    if missing.all() or not values.any():
+        return finished(np.zeros([side * factor for side in data.shape], values.dtype))
+    if holes is not None:
+        fill_missing(values, holes)
+    return finished((yield from part(method(Plane(values, holes, source == "complex")), (0, 1), finished)))
+
+
+def _normalised(data: Array, missing: Array, domain: str, coherent: bool) -> tuple[Array, float]:
+    """Return new single-precision values whose typical magnitude is 1, and what they were divided by."""
+    values = floating(data) if coherent else to_intensity(data, domain)
+    sample = np.abs(values[~missing][:: max(values.size // 50_000, 1) | 1])
+    scale = float(np.median(sample[sample > 0])) if sample.any() else 1.0
+    values = np.where(missing, 0, values) / scale
+    if not coherent:
+        np.clip(values, -_BRIGHTEST, _BRIGHTEST, out=values)
+    return np.ascontiguousarray(values, np.complex64 if coherent else np.float32), scale
