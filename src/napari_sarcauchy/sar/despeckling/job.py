@@ -1,0 +1,70 @@
+"""The despeckling job, and the function that runs it."""
+
+from functools import partial
+from typing import Any
+
+from ...core.arrays import Array
+from ..job import Job, Progress, run
+from ..restoration import Plane, planes_first, restoring
+from ..scene import Scene
+from .adaptive import adaptive, measured_speckle, positive
+from .classical import FILTERS
+from .published import published
+from .settings import DespeckleSettings
+
+_DEFAULT = DespeckleSettings()
+
+
+def despeckle(
+    image: Any,
+    *,
+    domain: str | None = _DEFAULT.domain,
+    looks: float | None = _DEFAULT.looks,
+    method: str = _DEFAULT.method,
+    penalty: str = _DEFAULT.penalty,
+    strength: float = _DEFAULT.strength,
+    correlation: float | None = _DEFAULT.correlation,
+    refine: bool = _DEFAULT.refine,
+    gamma: float | None = _DEFAULT.gamma,
+    weight: float | None = _DEFAULT.weight,
+    iterations: int | None = _DEFAULT.iterations,
+    solver: str = _DEFAULT.solver,
+    step: float | None = _DEFAULT.step,
+    wavelet: str = _DEFAULT.wavelet,
+    levels: int = _DEFAULT.levels,
+    window: int = _DEFAULT.window,
+) -> Any:
+    """Remove speckle from an array or a ``Scene``, and return the same kind of thing in the same domain.
+
+    Complex input gives intensity. Each plane of a stack is treated on its own, and no-data stays no-data.
+    ``None`` means "work it out from the image"; a scene's ``provenance`` records what was chosen.
+
+    Parameters
+    ----------
+    domain : "intensity", "amplitude", "db" or "complex". A guess is announced by a ``SarWarning``.
+    looks : the equivalent number of looks of the intensity. Fewer looks smooth more.
+    method : "adaptive"; "published", the recipe of Karakuş and Achim; or one of the classical filters
+        "boxcar", "lee", "refined-lee", "frost" and "gamma-map", of side ``window``.
+    penalty : "cauchy", "l1", "tv" or "gmc".
+    strength : above 1 is smoother; below 1 keeps more detail and more speckle.
+    correlation, refine : adaptive only. The speckle's correlation between neighbours, and whether a small
+        network finishes the solver's result.
+    gamma, weight, iterations : the penalty's scale γ in log intensity, its weight, and the most steps.
+    solver, step, wavelet, levels : published only.
+    """
+    settings = DespeckleSettings(**{name: value for name, value in locals().items() if name != "image"})
+    image, as_given = planes_first(image)
+    return as_given(run(despeckling(image, settings)))
+
+
+def despeckling(image: Any, settings: DespeckleSettings) -> Job[Scene]:
+    return restoring(image, settings, "despeckle", partial(_on_plane, settings=settings))
+
+
+def _on_plane(plane: Plane, settings: DespeckleSettings) -> Job[Array]:
+    speckle = yield from measured_speckle(plane, settings.looks, settings.correlation)
+    intensity = positive(plane.values, speckle.looks)
+    if settings.method in FILTERS:
+        yield Progress("Filtering", 0.1)
+        return FILTERS[settings.method](intensity, speckle.looks, settings.window)
+    return (yield from (adaptive if settings.method == "adaptive" else published)(intensity, speckle, settings))

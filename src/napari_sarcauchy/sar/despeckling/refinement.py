@@ -1,0 +1,64 @@
+"""The second stage of adaptive despeckling: a small network gives back the texture that the first one took.
+
+It sees only ratios, so the image's scale cannot matter, and it is told the looks and the correlation.
+``scripts/training`` fits its weights on generated scenes.
+"""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+from ...core import network
+from ...core.arrays import Array
+from ...core.compiled import in_bands, inlined, kernel
+from ...core.edges import mean_3x3
+from ..speckle import Speckle
+
+WEIGHTS = Path(__file__).with_name("refinement.npz")
+LOOKS = (0.7, 100.0)
+"""The range that the network was trained on."""
+_SURROUNDINGS = 15  # pixels
+
+
+def refine(intensity: Array, log_pilot: Array, speckle: Speckle) -> Array:
+    """Return the refined reflectivity of one tile, given the first stage's estimate of its logarithm."""
+    gain, trust = network.trained(WEIGHTS)(features(intensity, log_pilot, speckle.looks), conditions(speckle))
+    # The result is the pilot, moved towards the pixel itself as far as that is trusted, times a gain.
+    pilot = np.exp(log_pilot)
+    blend = pilot + (intensity - pilot) / (1 + np.exp(np.minimum(2 - trust, 60)))
+    return blend * np.exp(np.clip(gain * speckle.looks**-0.5, -8, 8))
+
+
+def conditions(speckle: Speckle) -> Array:
+    looks = min(max(speckle.looks, LOOKS[0]), LOOKS[1])
+    return np.array([2 * looks**-0.5 - 1, np.log(looks) / 2 - 1, *np.multiply(2, speckle.correlation)], "f")
+
+
+def features(intensity: Array, log_pilot: Array, looks: float) -> Array:
+    """Return the network's input: two views of the residual, and the pilot's fine and coarse relief."""
+    log_pilot = np.ascontiguousarray(log_pilot)
+    out = np.empty((*intensity.shape, 4), np.float32)
+    ratio = intensity * np.exp(-log_pilot)
+    means = mean_3x3(log_pilot), ndimage.uniform_filter(log_pilot, _SURROUNDINGS)
+    in_bands(_features, out, ratio, log_pilot, *means, np.float32(looks**0.5))
+    return out
+
+
+@inlined
+def _limited(value: np.float32) -> np.float32:
+    """Leave small values alone, and keep all within ±8."""
+    return value / (np.float32(1) + abs(value) * np.float32(1 / 8))
+
+
+@kernel
+def _features(
+    out: Array, ratio: Array, log_pilot: Array, near: Array, far: Array, precision: float, start: int, stop: int
+) -> None:
+    one = np.float32(1)
+    for i in range(start, stop):
+        for j in range(ratio.shape[1]):
+            out[i, j, 0] = _limited(np.float32(2) * precision * (np.sqrt(ratio[i, j]) - one))
+            out[i, j, 1] = _limited(precision * (ratio[i, j] - one))
+            out[i, j, 2] = _limited(np.float32(5) * precision * (log_pilot[i, j] - near[i, j]))
+            out[i, j, 3] = _limited(np.float32(2) * precision * (log_pilot[i, j] - far[i, j]))

@@ -1,0 +1,48 @@
+"""The settings of despeckling."""
+
+from dataclasses import dataclass
+
+import pywt
+
+from ..restoration import SOLVED, RestorationSettings
+from ..settings import setting
+from .classical import FILTERS
+
+_WAVELETS = tuple(name for family in ("haar", "db", "sym", "coif") for name in pywt.wavelist(family))
+
+
+@dataclass(frozen=True, kw_only=True)
+class DespeckleSettings(RestorationSettings):
+    method: str = setting(
+        "adaptive",
+        "Method",
+        "Adaptive needs no tuning. Published is the paper's recipe. The rest are the classical filters.",
+        choices=(*SOLVED, *FILTERS),
+    )
+    window: int = setting(
+        7,
+        "Window",
+        "The side of the filter's window, an odd number. Larger is smoother.",
+        limits=(3, 31),
+        unit="px",
+        methods=set(FILTERS) - {"refined-lee"},
+    )
+    correlation: float | None = setting(
+        None,
+        "Correlation",
+        "The speckle's correlation between neighbours. Raise it if blotches remain.",
+        limits=(0, 0.85),
+        advanced=True,
+        methods=("adaptive",),
+    )
+    wavelet: str = setting(
+        "db3", "Wavelet", "An orthogonal wavelet.", choices=_WAVELETS, advanced=True, methods=("published",)
+    )
+    levels: int = setting(
+        1, "Levels", "More levels smooth coarser speckle.", limits=(1, 6), advanced=True, methods=("published",)
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.window % 2 == 0:
+            raise ValueError(f"window must be odd, so that it has a centre, not {self.window}.")

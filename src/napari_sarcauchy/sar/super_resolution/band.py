@@ -1,0 +1,110 @@
+"""The band of frequencies that a complex image holds along one axis, measured from the image.
+
+Frequencies are in cycles per sample.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ...core.arrays import Array, energy
+
+_SEGMENT = 64  # samples; the clutter's spectrum is measured on pieces this long
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    sweep: float = 0.0
+    """How far the centre moves from each sample to the next, as it does along a TOPS burst."""
+    centre: float = 0.0
+    """At the first sample."""
+    width: float = 1.0
+    taper: Array | None = None
+    """The gain at each FFT frequency of a segment, before the centre is taken off. None is flat."""
+
+    @classmethod
+    def of_rows(cls, image: Array) -> Self:
+        """Measure the band along the rows of a complex image."""
+        image = image[:: max(len(image) // 512, 1)]
+        if image.shape[1] < 16:
+            return cls()
+        sweep = _sweep(image)
+        image = image * cls(sweep).carrier(np.arange(image.shape[1])).conj()
+        clutter, spectra = _clutter_spectrum(image), energy(fft.fft(image))
+        found = _beside_gap(spectra.mean(0))
+        if not found and (clutter is None or clutter.min() > 0.4):
+            # White noise may hide the gap everywhere but in the rows through a bright target.
+            peaks = energy(image).max(1)
+            found = _beside_gap(((peaks[:, None] / (peaks.max() or 1)) ** 2 * spectra).sum(0))
+        centre, width = found or (0.0, 1.0)
+        if width == 1 and clutter is not None and clutter.min() < 0.4:
+            centre = float(ndimage.uniform_filter1d(clutter, 3, mode="wrap").argmin() / len(clutter) - 0.5)
+        return cls(sweep, centre, width, None if clutter is None else np.sqrt(clutter))
+
+    def carrier(self, positions: Array) -> Array:
+        """Return the wave that moves the band from around zero to where it is."""
+        return np.exp(2j * np.pi * positions * (self.centre + self.sweep * positions / 2)).astype(np.complex64)
+
+    def response(self, length: int) -> Array:
+        """Return the gain at each FFT frequency of that many samples, once the carrier is taken off."""
+        frequency = fft.fftfreq(length)
+        gain = (np.abs(frequency) <= self.width / 2).astype(np.float32)
+        if self.taper is not None:
+            # A segment's spectrum blurs the band's edge, so the taper is held level over the last stretch.
+            reach = max(self.width / 2 - 1.5 / len(self.taper), 0) if self.width < 1 else 0.5
+            places = self.centre + np.clip(frequency, -reach, reach)
+            taper = np.interp(places, fft.fftfreq(len(self.taper)), self.taper, period=1)
+            if taper.min() < 0.8:  # less than this is the measurement's own noise
+                gain *= taper
+        return gain
+
+
+def _sweep(image: Array) -> float:
+    """The phase step between neighbours is the centre frequency, so a sweep makes it a tone along the axis."""
+    steps = image[:, 1:] * image[:, :-1].conj()
+    steps = (steps / np.maximum(np.abs(steps), 1e-30)).sum(0)
+    length = fft.next_fast_len(64 * len(steps))
+    tones = np.abs(fft.fft(steps, length))
+    # A true sweep stands well clear of every tone but its own sidelobes.
+    peak = int(tones.argmax())
+    rivals = np.roll(tones, -peak)[length // len(steps) : -length // len(steps)]
+    clear = tones[peak] > max(2 * tones[0], 2.5 * rivals.max(), 5 * np.sqrt(image.size))
+    return float(fft.fftfreq(length)[peak]) if clear else 0.0
+
+
+def _beside_gap(power: Array) -> tuple[float, float] | None:
+    """Return the band's centre and width, if the spectrum has an empty stretch with steep sides."""
+    length = len(power)
+    power = ndimage.uniform_filter1d(power, length // 256 * 2 + 1, mode="wrap")
+    low = power < 0.03 * np.quantile(power, 0.9)
+    first = int(low.argmin())
+    labels, count = ndimage.label(np.roll(low, -first))
+    if count == 0:
+        return None
+    gap = np.flatnonzero(labels == np.bincount(labels)[1:].argmax() + 1) + first
+    # Two targets that interfere also make a null, but the power rises from it as gently as a parabola.
+    reach = max(len(gap) // 8, 1)
+    inside, outside = (power[np.array([gap[0] - step, gap[-1] + step]) % length].sum() for step in (1 - reach, reach))
+    if len(gap) < 3 or outside < 5 * inside:
+        return None
+    return float(gap.mean() / length % 1 - 0.5), 1 - len(gap) / length
+
+
+def _clutter_spectrum(image: Array) -> Array | None:
+    """Return the mean spectrum of the darker segments. Clutter's own is flat, so this is the radar's."""
+    length = min(_SEGMENT, image.shape[1])
+    pieces = image[:, : image.shape[1] // length * length].reshape(-1, length)
+    spectra = energy(fft.fft(pieces * np.hanning(length + 2)[1:-1]))
+    totals = spectra.sum(1)
+    dark = (totals > 0) & (totals <= np.quantile(totals, 0.7))
+    if dark.sum() < 48:
+        return None
+    spectra = spectra[dark] / totals[dark, None]
+    spectrum = spectra.mean(0)
+    # Clutter's power at each frequency is exponential. A target's sidelobes repeat from segment to segment.
+    if not 0.85 < spectra.std(0).sum() < 1.3:
+        return None
+    spectrum = ndimage.gaussian_filter1d(spectrum, min(16 / np.sqrt(dark.sum()), 3), mode="wrap")
+    return spectrum / spectrum.max()

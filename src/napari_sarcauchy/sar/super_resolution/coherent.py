@@ -1,0 +1,105 @@
+"""Adaptive super-resolution of a complex image, by extending its spectrum.
+
+Scatterers that stand above their clutter are sparse, so the measured band fixes their spectrum beyond it. The
+solver finds them. What they leave unexplained is clutter, which is interpolated as it is.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ...core.arrays import Array, energy
+from ...core.operators import BandLimit, BlurDecimate, Operator
+from ...core.penalties import PENALTIES, Penalty
+from ...core.problem import LeastSquares, Problem
+from ...core.solvers import Step, accelerated, until_settled
+from ..job import Job, Progress, part, solving
+from ..restoration import Plane
+from .band import Band
+from .interpolation import cubic
+from .settings import SuperResolveSettings
+
+_MARGIN = 8  # coarse pixels solved for beyond the edges, so that the FFT does not join opposite ones
+_ITERATIONS, _ROUNDS = 250, 5
+_GAMMA, _WEIGHT = 1.5, 3.0  # in units of the clutter's amplitude
+_TOP = 0.3  # of the brightest amplitude: what stands in for the clutter's before the first round
+_SURE = 10.0  # times the clutter's amplitude: a scatterer this strong has half of its extension kept
+_SURROUNDINGS = 21  # coarse pixels over which the clutter's level is measured
+
+
+def coherent(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
+    factor, shape = settings.factor, plane.values.shape
+    # A hole filled with its mirror image would hold a mirrored spectrum.
+    coarse = plane.values if plane.missing is None else np.where(plane.missing, 0, plane.values)
+    level = np.full(shape, settings.noise, np.float32) if settings.noise else _clutter(plane.values)
+    if settings.psf is None and settings.blur is None:
+        bands = Band.of_rows(coarse.T), Band.of_rows(coarse)
+        yield Progress("Measuring the band", 0, chosen={"bandwidth": [band.width for band in bands]})
+        padded = [fft.next_fast_len(side + _MARGIN) for side in shape]
+        response = np.outer(*(band.response(side) for band, side in zip(bands, padded, strict=True)))
+        operator: Operator = BandLimit(response, factor, shape)
+        interpolate: Callable[[Array], Array] = BandLimit(np.full_like(response, factor**2), factor, shape).adjoint
+    else:
+        bands, padded = (Band(), Band()), list(shape)
+        operator = BlurDecimate((factor * shape[0], factor * shape[1]), (yield from settings.point_spread()), factor)
+        interpolate = partial(cubic, factor=factor)
+    carrier = np.outer(*(band.carrier(np.arange(n * factor) / factor) for band, n in zip(bands, shape, strict=True)))
+    data = LeastSquares(operator, coarse * carrier[::factor, ::factor].conj())
+
+    def image(scatterers: Array) -> Array:
+        # The further a scatterer stands above the clutter, the surer its place, and so its extension.
+        strength = ndimage.uniform_filter(energy(scatterers), 2 * factor - 1)
+        scatterers = scatterers * (strength / (strength + (_SURE * factor * level) ** 2))
+        whole = scatterers + interpolate(data.observed - operator.forward(scatterers))
+        return whole[: len(carrier), : carrier.shape[1]] * carrier
+
+    gamma, weight = settings.gamma or _GAMMA, settings.weight or _WEIGHT
+    iterations = settings.iterations or _ITERATIONS
+    yield Progress("Preparing", 0, chosen={"gamma": gamma, "weight": weight, "iterations": iterations})
+    level = np.pad(level, [(0, a - b) for a, b in zip(padded, shape, strict=True)], "edge")
+    level = level.repeat(factor, 0).repeat(factor, 1)
+    penalty = PENALTIES[settings.penalty].like_cauchy(weight * settings.strength * data.lipschitz, gamma)
+    steps = _graduated(data, penalty, level, iterations)
+    return image((yield from part(solving(steps, iterations), (0, 1), image)))
+
+
+def _clutter(image: Array) -> Array:
+    """Return the local root mean square amplitude, by a geometric mean that a bright target barely moves."""
+    intensity = energy(image)
+    logarithm = np.log(np.maximum(intensity, 1e-2 * np.median(intensity) + 1e-8 * intensity.max()))
+    return np.exp((ndimage.uniform_filter(logarithm, _SURROUNDINGS) + np.euler_gamma) / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class _Relative:
+    """A penalty on x / level, times level²: the same shrinkage everywhere, in units of the local level."""
+
+    penalty: Penalty
+    level: Array
+
+    def value(self, x: Array) -> float:
+        return float((self.level**2 * self.penalty.smoothed(energy(x / self.level))).sum(dtype=np.float64))
+
+    def prox(self, x: Array, step: float) -> Array:
+        return self.penalty.prox(x * (1 / self.level), step) * self.level
+
+
+def _graduated(data: LeastSquares, penalty: Penalty, level: Array, iterations: int) -> Iterator[Step]:
+    """Lower the threshold in rounds, from near the brightest scatterer to the clutter.
+
+    Begun at the clutter's level, a non-convex penalty would keep every sidelobe as a scatterer of its own.
+    """
+    estimate = np.zeros(level.shape, np.complex64)
+    top = _TOP * float(np.abs(data.observed).max())
+    done = 0
+    for round_ in range(1, _ROUNDS + 1):
+        left = 1 - round_ / _ROUNDS
+        problem = Problem(data, _Relative(penalty, level ** (1 - left) * np.maximum(level, top) ** left))
+        if (count := iterations * round_ // _ROUNDS - done) > 0:
+            for step in until_settled(accelerated(problem, estimate, problem.safe_step), count):
+                done += 1
+                yield replace(step, iteration=done)
+            estimate = step.estimate
