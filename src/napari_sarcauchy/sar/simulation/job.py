@@ -1,0 +1,129 @@
+"""The simulation job, and the function that runs it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ...core.arrays import Array
+from ..job import Job, Progress, provenance, run
+from ..memory import require_memory
+from ..radar import Radar
+from ..scene import Scene
+from ..speckle import Speckle
+from . import imaging
+from .kelvin import add_kelvin_wake
+from .scattering import backscatter
+from .settings import RADARS, SeaSettings, Ship
+from .ships import ShipTruth, add_hull, locate, ship_frame, trail
+from .spectrum import Spectrum
+from .waves import wind_sea
+
+_DEFAULT = SeaSettings()
+_FASTEST_WATER = 1.5  # m/s; the margin holds a wake that this displaces, so that it does not wrap round
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    clean: Scene
+    """Intensity, as σ⁰."""
+    speckled: Scene
+    elevation: Array = field(repr=False)
+    """Of the surface, in metres."""
+    truth: tuple[ShipTruth, ...]
+
+
+def simulate_sea(
+    *,
+    wind_speed: float = _DEFAULT.wind_speed,
+    wind_direction: float = _DEFAULT.wind_direction,
+    fetch: float | None = _DEFAULT.fetch,
+    ship: Ship | Iterable[Ship] | None = _DEFAULT.ships[0],
+    radar: Radar | str = _DEFAULT.radar,
+    looks: float = _DEFAULT.looks,
+    law: str = _DEFAULT.law,
+    correlation: float | None = _DEFAULT.correlation,
+    shape: tuple[int, int] = (_DEFAULT.rows, _DEFAULT.columns),
+    seed: int = _DEFAULT.seed,
+) -> Simulation:
+    """Return a SAR image of the sea, clean and speckled, with its surface and the truth about each ship.
+
+    Rows run along the flight and columns away from the radar. Angles are degrees clockwise from image up. The
+    defaults are the airborne scene of Karakuş, Rizaev and Achim, with a hull, a dark wake and a narrow V added.
+
+    Parameters
+    ----------
+    wind_speed, wind_direction : m/s at 10 m, from 3 to 20, and the direction that it blows towards.
+    fetch : metres of open water upwind. None is a fully developed sea.
+    ship : a ``Ship``, several, or None.
+    radar : a ``Radar``, or "airborne", "sentinel-1" or "terrasar-x".
+    looks, law, correlation : the speckle. ``law`` is "gamma" or "lognormal". The correlation between
+        neighbours follows from the radar's resolution unless it is given.
+    seed : the same seed gives the same sea, whatever the ships and the speckle.
+    """
+    ships = () if ship is None else tuple(ship) if isinstance(ship, Iterable) else (ship,)
+    if not all(isinstance(each, Ship) for each in ships):
+        raise ValueError(f"ship must be a Ship, several of them, or None, not {ship!r}.")
+    if not isinstance(radar, Radar) and not (isinstance(radar, str) and radar in RADARS):
+        raise ValueError(f"radar must be a Radar, or one of {', '.join(map(repr, RADARS))}, not {radar!r}.")
+    if np.shape(shape) != (2,):
+        raise ValueError(f"shape must be (rows, columns), not {shape!r}.")
+    settings = SeaSettings(
+        wind_speed=wind_speed,
+        wind_direction=wind_direction,
+        fetch=fetch,
+        ships=ships,
+        radar=radar if isinstance(radar, Radar) else RADARS[radar],
+        looks=looks,
+        law=law,
+        correlation=correlation,
+        rows=shape[0],
+        columns=shape[1],
+        seed=seed,
+    )
+    return run(simulating(settings))
+
+
+def simulating(settings: SeaSettings) -> Job[Simulation]:
+    radar, shape, ships = settings.radar, (settings.rows, settings.columns), settings.ships
+    sea_random, hull_random, speckle_random = np.random.default_rng(settings.seed).spawn(3)
+    margin = min(math.ceil(_FASTEST_WATER * radar.shift_per_speed / radar.spacing) + 8, 128)
+    grid = fft.next_fast_len(shape[0] + 2 * margin, True), fft.next_fast_len(shape[1], True)
+    inside = slice(margin, margin + shape[0]), slice(shape[1])
+
+    require_memory(120 * math.prod(grid), f"A scene of {shape[0]}×{shape[1]}", "Ask for fewer pixels.")
+    yield Progress("Raising the sea", 0)
+    spectrum = Spectrum(settings.wind_speed, settings.fetch or math.inf)
+    surface = wind_sea(spectrum, settings.wind_direction, grid, radar.spacing, radar.incidence, sea_random)
+
+    truth = tuple(locate(ship, radar, shape, 0.7 * ((n + 0.5) / len(ships) - 0.5)) for n, ship in enumerate(ships))
+    trails, hulls = np.ones(grid, np.float32), np.zeros(shape, np.float32)
+    for number, (ship, placed) in enumerate(zip(ships, truth, strict=True)):
+        yield Progress("Making wakes", 0.3 + 0.3 * number / len(ships))
+        position = placed.position[0] + margin, placed.position[1]
+        astern, aside = ship_frame(grid, position, ship.heading, radar.spacing)
+        add_kelvin_wake(surface, ship, position, astern, radar.spacing, radar.incidence)
+        trails *= trail(ship, astern, aside, radar.spacing)
+        add_hull(hulls, ship, placed.imaged_position, radar.spacing, hull_random)
+
+    yield Progress("Imaging", 0.6)
+    power = trails * backscatter(surface, radar, spectrum, settings.wind_direction)
+    shift = surface.velocity * (radar.shift_per_speed / radar.spacing)
+    water = imaging.bunched(power, shift, imaging.azimuth_width(radar, settings.wind_speed, surface.acceleration))
+    width = imaging.response_width(radar)
+    clean = ndimage.gaussian_filter1d(water[inside] + ndimage.gaussian_filter1d(hulls, width, 0), width, 1)
+    # Bunching can empty a pixel altogether, where a real receiver would still have its noise.
+    clean = np.maximum(clean, 1e-3 * power.mean(), order="C")
+
+    correlation = imaging.speckle_correlation(radar) if settings.correlation is None else settings.correlation
+    yield Progress("Adding speckle", 0.9, chosen={"correlation": correlation})
+    speckle = Speckle(settings.looks, (correlation, correlation)).draw(shape, speckle_random, settings.law)
+    record = provenance("simulate_sea", settings, {"correlation": correlation})
+    spacing = radar.spacing, radar.spacing
+    scenes = [
+        Scene(data, "intensity", name=name, spacing=spacing, radar=radar, provenance=(record,))
+        for name, data in (("simulated sea, clean", clean), ("simulated sea", clean * speckle))
+    ]
+    return Simulation(scenes[0], scenes[1], surface.elevation[inside].copy(), truth)
