@@ -1,0 +1,67 @@
+"""Visual SAR analysis with Cauchy-regularised solvers. The names here are the public interface.
+
+They load on first use, so that importing the package, as napari does to list it, costs nothing.
+"""
+
+from importlib import import_module
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .core.penalties import cauchy_prox
+    from .io import read
+    from .sar.degradation import add_speckle, degrade, gaussian_psf
+    from .sar.despeckling import despeckle
+    from .sar.job import SarWarning
+    from .sar.metrics import equivalent_looks, estimate_looks, psnr, ratio_image, rmse, smse, ssim
+    from .sar.radar import Radar
+    from .sar.scene import Scene
+    from .sar.simulation import Ship, simulate_sea
+    from .sar.super_resolution import super_resolve
+
+__version__ = version("napari-sarcauchy")
+__all__ = [
+    "Radar",
+    "SarWarning",
+    "Scene",
+    "Ship",
+    "add_speckle",
+    "cauchy_prox",
+    "degrade",
+    "despeckle",
+    "equivalent_looks",
+    "estimate_looks",
+    "gaussian_psf",
+    "psnr",
+    "ratio_image",
+    "read",
+    "rmse",
+    "simulate_sea",
+    "smse",
+    "ssim",
+    "super_resolve",
+]
+
+_HOMES = {
+    "core.penalties": ("cauchy_prox",),
+    "io": ("read",),
+    "sar.degradation": ("add_speckle", "degrade", "gaussian_psf"),
+    "sar.despeckling": ("despeckle",),
+    "sar.job": ("SarWarning",),
+    "sar.metrics": ("equivalent_looks", "estimate_looks", "psnr", "ratio_image", "rmse", "smse", "ssim"),
+    "sar.radar": ("Radar",),
+    "sar.scene": ("Scene",),
+    "sar.simulation": ("Ship", "simulate_sea"),
+    "sar.super_resolution": ("super_resolve",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

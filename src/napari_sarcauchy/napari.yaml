@@ -1,0 +1,59 @@
+name: napari-sarcauchy
+display_name: SAR Cauchy
+categories: [Image Processing, Visualization, IO]
+contributions:
+  commands:
+    - id: napari-sarcauchy.despeckle
+      title: Despeckle
+      python_name: napari_sarcauchy.plugin.despeckle:DespeckleDock
+    - id: napari-sarcauchy.super_resolve
+      title: Super-resolve
+      python_name: napari_sarcauchy.plugin.super_resolve:SuperResolveDock
+    - id: napari-sarcauchy.simulate_sea
+      title: Simulate sea
+      python_name: napari_sarcauchy.plugin.simulate:SimulateDock
+    - id: napari-sarcauchy.read
+      title: Open a SAR file
+      python_name: napari_sarcauchy.plugin.reader:get_reader
+    - id: napari-sarcauchy.sample_urban
+      title: Make the urban sample
+      python_name: napari_sarcauchy.plugin.samples:urban
+    - id: napari-sarcauchy.sample_speckled_sea
+      title: Make the speckled sea sample
+      python_name: napari_sarcauchy.plugin.samples:speckled_sea
+    - id: napari-sarcauchy.sample_ship_wake
+      title: Make the ship wake sample
+      python_name: napari_sarcauchy.plugin.samples:ship_wake
+    - id: napari-sarcauchy.sample_low_resolution
+      title: Make the low-resolution sample
+      python_name: napari_sarcauchy.plugin.samples:low_resolution
+  widgets:
+    - command: napari-sarcauchy.despeckle
+      display_name: Despeckle
+    - command: napari-sarcauchy.super_resolve
+      display_name: Super-resolve
+    - command: napari-sarcauchy.simulate_sea
+      display_name: Simulate sea
+  menus:
+    napari/layers/filter:
+      - command: napari-sarcauchy.despeckle
+    napari/layers/transform:
+      - command: napari-sarcauchy.super_resolve
+    napari/layers/generate:
+      - command: napari-sarcauchy.simulate_sea
+  readers:
+    - command: napari-sarcauchy.read
+      filename_patterns: ["*.tif", "*.tiff", "*.mat", "*.npy", "*.TIF", "*.TIFF", "*.MAT", "*.NPY"]
+  sample_data:
+    - command: napari-sarcauchy.sample_urban
+      key: urban
+      display_name: Town, single look (simulated)
+    - command: napari-sarcauchy.sample_speckled_sea
+      key: speckled_sea
+      display_name: Speckled sea and its clean twin (simulated)
+    - command: napari-sarcauchy.sample_ship_wake
+      key: ship_wake
+      display_name: Ship wake (simulated)
+    - command: napari-sarcauchy.sample_low_resolution
+      key: low_resolution
+      display_name: Low resolution and its original (simulated)

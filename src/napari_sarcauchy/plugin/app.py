@@ -1,0 +1,26 @@
+"""The viewer, set up for SAR work."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from napari.layers import Layer
+from npe2 import PluginManager
+
+from .layers import LayerData
+
+PLUGIN = "napari-sarcauchy"
+
+
+def set_up(viewer: Any, layers: Sequence[LayerData]) -> None:
+    """Add these layers, or a sample if there are none, and every dock as a tab with the first on top."""
+    for data in layers:
+        viewer.add_layer(Layer.create(*data))
+    if not layers:
+        viewer.open_sample(PLUGIN, "urban")
+    names = [
+        widget.display_name for widget in PluginManager.instance().get_manifest(PLUGIN).contributions.widgets or ()
+    ]
+    docks = [viewer.window.add_plugin_dock_widget(PLUGIN, name, tabify=True)[0] for name in names]
+    for dock, name in zip(docks, names, strict=True):
+        dock.setWindowTitle(name)  # the tab's text, where the plugin's name would crowd out the job's
+    docks[0].raise_()

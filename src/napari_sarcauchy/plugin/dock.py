@@ -1,0 +1,220 @@
+"""The frame that every job's dock is built on: controls above; Run, progress, plot and messages below."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from magicgui import widgets
+from qtpy.QtCore import QEvent, QSize, Qt, QTimer
+from qtpy.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from superqt import QCollapsible
+
+from ..core.compiled import is_compiling
+from ..sar.job import Job
+from ..sar.settings import Settings
+from .form import Form, Rows
+from .plot import ConvergencePlot
+from .worker import News, Worker, message_for
+
+_POLL = 30  # ms
+_WIDTH = 290
+
+
+class Task:
+    """One press of Run: a job, and what to do in the window with what it makes."""
+
+    job: Job[Any]
+
+    def show(self, picture: Any) -> None:
+        """Display an estimate from part of the way."""
+
+    def finish(self, result: Any) -> list[str]:
+        """Display the result, and return the lines of its report."""
+        raise NotImplementedError
+
+    def is_orphaned(self) -> bool:
+        """Tell whether the user has deleted a layer that the task was working for."""
+        return False
+
+
+class JobDock(QWidget):
+    """A subclass adds its controls, and says in ``prepare`` what Run does."""
+
+    def __init__(self, viewer: Any) -> None:
+        super().__init__()
+        self.viewer = viewer
+        self.main, self.folded = Rows(), Rows()
+        self.run_button, self.pause_button, self.cancel_button = map(QPushButton, ("Run", "Pause", "Cancel"))
+        self.progress, self.plot, self.message = QProgressBar(), ConvergencePlot(), QLabel()
+        self.worker: Worker | None = None
+        self._task, self._started = Task(), 0.0
+        self._forms: list[Form] = []
+        self._layer_boxes: list[Any] = []
+        self._chosen: dict[str, Any] = {}
+        self._notes: list[str] = []
+        self._timer = QTimer(self)
+        self._lay_out()
+        self._timer.timeout.connect(self._poll)
+        self.run_button.clicked.connect(self.run)
+        self.pause_button.toggled.connect(self._pause)
+        self.cancel_button.clicked.connect(self.cancel)
+        # napari holds bound methods weakly, so a closed dock leaves no callback behind.
+        for event in (viewer.layers.events.inserted, viewer.layers.events.removed, viewer.layers.events.renamed):
+            event.connect(self.reset_choices)
+        viewer.events.theme.connect(self._follow_theme)
+        self._follow_theme()
+        self._set_running(False)
+
+    def prepare(self) -> Task:
+        """Read the controls and return the task, or raise a ``ValueError`` that says what is wrong."""
+        raise NotImplementedError
+
+    def add_form(self, kind: type[Settings], in_view: tuple[str, ...] | None = None) -> Form:
+        self._forms.append(Form(kind, self.main, self.folded, in_view))
+        return self._forms[-1]
+
+    def add_layer_box(self, label: str, help: str, accepts: Callable[[Any], bool], none: str | None = None) -> Any:
+        """Add a choice among the viewer's layers. ``none`` names the choice of no layer, if that is allowed."""
+        layers = self.viewer.layers
+
+        def choices(_: Any) -> list[tuple[str, Any]]:
+            return [*([(none, None)] if none else []), *((each.name, each) for each in layers if accepts(each))]
+
+        self._layer_boxes.append(widgets.ComboBox(name=label.lower(), choices=choices))
+        self.main.add(label, self._layer_boxes[-1], help)
+        return self._layer_boxes[-1]
+
+    def reset_choices(self, _: Any = None) -> None:
+        for box in self._layer_boxes:
+            box.reset_choices()
+
+    def run(self) -> None:
+        if self.worker is not None:
+            return
+        self._chosen, self._notes = {}, []
+        try:
+            self._task = self.prepare()
+        except Exception as error:
+            self.say([message_for(error)], failed=True)
+            return
+        self.worker, self._started = Worker(self._task.job), time.perf_counter()
+        self.destroyed.connect(self.worker.cancel)
+        self.plot.restart()
+        self.progress.setValue(0)
+        self.say([])
+        self._set_running(True)
+
+    def cancel(self) -> None:
+        if self.worker is not None:
+            self.worker.cancel()
+            self.cancel_button.setEnabled(False)
+
+    def say(self, lines: list[str], failed: bool = False) -> None:
+        self.message.setText("\n".join([*lines, *self._notes]))
+        self.message.setStyleSheet("color: #e5534b" if failed else "")
+
+    def sizeHint(self) -> QSize:
+        return QSize(_WIDTH, 600)
+
+    def event(self, event: QEvent) -> bool:
+        # Closing a dock sends its widget no close event; napari only takes the widget out of it.
+        if event.type() == QEvent.Type.ParentChange and self.parent() is None and getattr(self, "worker", None):
+            self.cancel()
+        return super().event(event)
+
+    def _poll(self) -> None:
+        assert self.worker is not None
+        news = self.worker.collect()
+        try:
+            self._take(news)
+        except Exception as error:
+            self.worker.cancel()
+            news.ending = "failed"
+            self.say([message_for(error)], failed=True)
+        if news.ending:
+            self.destroyed.disconnect(self.worker.cancel)
+            self.worker, self._task = None, Task()
+            self.progress.setFormat(news.ending.capitalize())
+            self._set_running(False)
+
+    def _take(self, news: News) -> None:
+        self.progress.setValue(100 if news.ending == "done" else round(100 * news.fraction))
+        stage = "Paused" if self.pause_button.isChecked() else news.stage
+        self.progress.setFormat("Compiling, on first use only" if is_compiling() else f"{stage} %p%")
+        self.plot.extend(news.changes, news.costs)
+        if news.chosen:
+            self._chosen |= news.chosen
+            for form in self._forms:
+                form.show_chosen(self._chosen)
+        if news.notes:
+            self._notes = list(dict.fromkeys(self._notes + news.notes))
+            self.say([])
+        if self._task.is_orphaned():
+            self.cancel()
+            self.say(["Stopped, since a layer of this run was deleted."])
+        elif news.ending == "done":
+            seconds = time.perf_counter() - self._started
+            self.say([f"Done in {seconds:.1f} s.", *self._task.finish(news.result)])
+        else:
+            if news.picture is not None:
+                self._task.show(news.picture)
+            if news.ending:
+                failed = news.ending == "failed"
+                self.say([news.result if failed else "Cancelled. The last estimate, if any, is kept."], failed)
+
+    def _pause(self, paused: bool) -> None:
+        self.pause_button.setText("Resume" if paused else "Pause")
+        if self.worker is not None:
+            self.worker.pause(paused)
+
+    def _set_running(self, running: bool) -> None:
+        self.run_button.setEnabled(not running)
+        self.pause_button.setChecked(False)
+        self.pause_button.setEnabled(running)
+        self.cancel_button.setEnabled(running)
+        if running:
+            self._timer.start(_POLL)
+        else:
+            self._timer.stop()
+
+    def _follow_theme(self, _: Any = None) -> None:
+        self.plot.set_theme(self.viewer.theme)
+
+    def _lay_out(self) -> None:
+        self.more = QCollapsible("More settings")
+        self.more.setDuration(0)
+        self.more.addWidget(self.folded)
+        self.more.layout().setContentsMargins(0, 0, 0, 0)
+        self.more.content().layout().setContentsMargins(0, 0, 0, 0)
+        controls = QWidget()
+        self.controls = _column(controls, 0, self.main, self.more)
+        self.controls.addStretch()
+        scroll = QScrollArea()
+        scroll.setWidget(controls)
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+        self.pause_button.setCheckable(True)
+        buttons = QHBoxLayout()
+        for button in (self.run_button, self.pause_button, self.cancel_button):
+            buttons.addWidget(button)
+        self.progress.setValue(0)
+        self.progress.setFormat("Ready")
+        self.progress.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setWordWrap(True)
+        self.message.setTextFormat(Qt.TextFormat.PlainText)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        layout = _column(self, 4, scroll, self.progress, self.plot, self.message)
+        layout.insertLayout(1, buttons)
+        layout.setStretch(0, 1)
+        self.setMinimumWidth(_WIDTH - 20)
+
+
+def _column(parent: QWidget, margin: int, *children: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(4)
+    for child in children:
+        layout.addWidget(child)
+    return layout

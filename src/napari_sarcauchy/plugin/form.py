@@ -1,0 +1,118 @@
+"""Controls for a job's settings, made from their descriptions."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+from magicgui import widgets
+from qtpy.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QWidget
+
+from ..sar.settings import Settings, Spec
+
+_AUTO = "auto"
+
+
+class Rows(QWidget):
+    """Labelled controls, one a row."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setColumnMinimumWidth(0, 92)
+        self._grid.setColumnStretch(1, 1)
+
+    def add(self, label: str, control: Any, help: str) -> QLabel:
+        text, row = QLabel(label), self._grid.rowCount()
+        for column, widget in enumerate((text, control.native)):
+            widget.setToolTip(help)
+            self._grid.addWidget(widget, row, column)
+        control.native.setAccessibleName(label)
+        # A long layer name must not widen the dock.
+        control.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        return text
+
+
+class Form:
+    """One settings class's controls, the few that matter in ``main`` and the rest in ``folded``."""
+
+    def __init__(self, kind: type[Settings], main: Rows, folded: Rows, in_view: Collection[str] | None = None) -> None:
+        self._kind, self._specs = kind, kind.specs()
+        self.controls: dict[str, Any] = {}
+        self._labels: dict[str, QLabel] = {}
+        for name in sorted(self._specs, key=lambda name: name != "method"):
+            spec = self._specs[name]
+            rows = main if (not spec.advanced if in_view is None else name in in_view) else folded
+            self.controls[name] = _control(name, spec)
+            label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
+            self._labels[name] = rows.add(label, self.controls[name], spec.help)
+        self.show(kind())
+        if "method" in self.controls:
+            self.controls["method"].changed.connect(self._show_what_applies)
+            self._show_what_applies()
+
+    def show(self, settings: Settings) -> None:
+        for name, control in self.controls.items():
+            value = getattr(settings, name)
+            control.value = ("" if value is None else f"{value:g}") if isinstance(control, widgets.LineEdit) else value
+
+    def read(self, **others: Any) -> Any:
+        """Return the settings. Those that are hidden, since the method ignores them, keep their defaults."""
+        values = {name: self._value(name) for name in self.controls if self._applies(name)}
+        return self._kind(**(values | others))
+
+    def show_chosen(self, chosen: Mapping[str, Any]) -> None:
+        """Show beside each "auto" what the job chose for it."""
+        for name, spec in self._specs.items():
+            if spec.optional:
+                text = f"{_AUTO} ({_brief(chosen[name])})" if name in chosen and self._value_is_auto(name) else _AUTO
+                native = self.controls[name].native
+                if isinstance(native, QComboBox):
+                    native.setItemText(0, text)
+                else:
+                    native.setPlaceholderText(text)
+
+    def _value_is_auto(self, name: str) -> bool:
+        return self.controls[name].value in (None, "", _AUTO)
+
+    def _value(self, name: str) -> Any:
+        control = self.controls[name]
+        if not isinstance(control, widgets.LineEdit):
+            return control.value
+        try:
+            return None if control.value.strip() in ("", _AUTO) else float(control.value)
+        except ValueError:
+            label = self._specs[name].label
+            raise ValueError(f"{label} must be a number, or empty for auto, not {control.value!r}.") from None
+
+    def _applies(self, name: str) -> bool:
+        methods = self._specs[name].methods
+        return methods is None or self.controls["method"].value in methods
+
+    def _show_what_applies(self) -> None:
+        for name, control in self.controls.items():
+            for widget in (self._labels[name], control.native):
+                widget.setVisible(self._applies(name))
+
+
+def _control(name: str, spec: Spec) -> Any:
+    if spec.choices is not None:
+        choices = [(_AUTO, None)] * spec.optional + [(choice, choice) for choice in spec.choices]
+        return widgets.ComboBox(name=name, choices=choices)
+    if spec.limits is None:
+        return widgets.CheckBox(name=name, text="")
+    if spec.optional:
+        control = widgets.LineEdit(name=name)
+        control.native.setPlaceholderText(_AUTO)
+        return control
+    low, high = spec.limits
+    if spec.kind is int:
+        return widgets.SpinBox(name=name, min=int(low), max=int(high), value=int(low), step=1 + (name == "window"))
+    control = widgets.FloatSpinBox(name=name, min=low, max=high, value=low, step=0.1 if high <= 30 else 1)
+    control.native.setDecimals(3 if high <= 30 else 1)
+    return control
+
+
+def _brief(value: Any) -> str:
+    return value if isinstance(value, str) else ", ".join(f"{each:.3g}" for each in np.atleast_1d(value))
