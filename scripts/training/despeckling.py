@@ -36,20 +36,25 @@ def example(scenes: Array, random: Random) -> Example:
 
 def loss(outputs: torch.Tensor, images: torch.Tensor, labels: torch.Tensor) -> torch.Tensor:
     """Both errors are least at the posterior mean. Their logarithm makes each patch count alike."""
-    (gain, trust), (noisy, pilot, clean), (looks, displayed) = outputs.unbind(1), images.unbind(1), labels.T
+    (gain, trust), (noisy, pilot, clean, weight), (looks, displayed) = outputs.unbind(1), images.unbind(1), labels.T
     gain = (gain * looks[:, None, None] ** -0.5).clamp(-8, 8)
     estimate = (pilot + torch.sigmoid(trust - 2) * (noisy - pilot)) * gain.exp()
     ratio = clean / estimate.clamp(min=1e-8)
-    relative = 2 * (ratio - ratio.log() - 1).mean((1, 2))
-    absolute = (estimate - clean).square().mean((1, 2)) / clean.square().mean((1, 2))
+    relative = 2 * (weight * (ratio - ratio.log() - 1)).sum((1, 2))
+    absolute = (weight * (estimate - clean).square()).sum((1, 2)) / (weight * clean.square()).sum((1, 2))
     error = relative + 0.7 * displayed * (absolute - relative)
     return (error * looks + 0.03).log().mean()
 
 
 def _observed(clean: Array, random: Random) -> tuple[Array, Array, Speckle, bool]:
     looks = 1.0 if random.random() < 0.3 else log_uniform(random, *random.choice([(2, 20), refinement.LOOKS]))
-    if random.random() < 0.85:
+    if random.random() < 0.06:
+        clean = clean**0.1  # calm water, where any blotch shows
+    elif random.random() < 0.85:
         clean = with_texture(clean, random)
+    if random.random() < 0.25:
+        clean = clean.copy()
+        clean[tuple(random.integers(SIZE, size=(2, 60)))] *= np.exp(2.5 + random.exponential(2, 60).clip(0, 11))
     if random.random() < 0.2 and looks < 6:
         return *_coherent(clean, max(round(looks), 1), random), False
     displayed, speckle = random.random() < 0.6, Speckle(looks)

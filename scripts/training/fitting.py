@@ -16,8 +16,9 @@ from .scenes import Random
 Example = tuple[Array, Array]
 """An image [row, column, features and then whatever the loss needs], and its conditions and labels."""
 Loss = Callable[[torch.Tensor, torch.Tensor, torch.Tensor], torch.Tensor]
+"""Takes the outputs, the image's other channels followed by each pixel's weight, and the labels."""
 
-_BATCH, _PATCH, _POOL = 8, 72, 384
+_BATCH, _PATCH, _CUT, _POOL = 8, 72, 4, 384
 
 
 class UNet(torch.nn.Module):
@@ -47,6 +48,12 @@ class UNet(torch.nn.Module):
         middle = middle + functional.interpolate(layers(functional.avg_pool2d(middle, 2), 4, 5, 6), scale_factor=2)
         return layers(fine + functional.interpolate(layers(middle, 7, 8), scale_factor=2), 9, 10)
 
+    def load(self, path: Path) -> None:
+        with np.load(path) as stored:
+            for layer, (weight, bias) in enumerate(zip(self.weights, self.biases, strict=True)):
+                weight.data = torch.from_numpy(stored[f"weight_{layer}"]).flatten(0, 2).T.contiguous().float()
+                bias.data = torch.from_numpy(stored[f"bias_{layer}"]).float()
+
     def save(self, path: Path) -> None:
         arrays = {}
         for layer, (weight, bias) in enumerate(zip(self.weights, self.biases, strict=True)):
@@ -58,8 +65,13 @@ class UNet(torch.nn.Module):
 
 
 def fit(network: UNet, example: Callable[[Random], Example], loss: Loss, minutes: float, path: Path) -> None:
-    """Train on patches from a pool of examples that is renewed as it goes, and save every thousand steps."""
-    random = np.random.default_rng(0)
+    """Train on patches from a pool of examples that is renewed as it goes, and save every thousand steps.
+
+    Training goes on from the weights at ``path``. Delete them to start afresh.
+    """
+    if path.exists():
+        network.load(path)
+    random = np.random.default_rng()
     pool = [example(random) for _ in range(_POOL)]
     weights = list(network.weights)
     optimisers = [
@@ -71,7 +83,7 @@ def fit(network: UNet, example: Callable[[Random], Example], loss: Loss, minutes
         left = 1 - (time.monotonic() - start) / (60 * minutes)
         if left <= 0:
             break
-        if step % 2:
+        if step % 3 == 0:
             pool[random.integers(_POOL)] = example(random)
         images, labels = _batch(pool, random)
         with torch.autocast("cpu", torch.bfloat16):
@@ -95,7 +107,11 @@ def _batch(pool: list[Example], random: Random) -> tuple[torch.Tensor, torch.Ten
     patches, labels = [], []
     for index in random.integers(len(pool), size=_BATCH):
         image, label = pool[index]
-        row, column = random.integers(len(image) - _PATCH + 1, size=2)
-        patches.append(image[row : row + _PATCH, column : column + _PATCH])
+        last = len(image) - _PATCH
+        row, column = corner = np.clip(random.integers(-last // 4, last * 5 // 4, 2), 0, last)
+        # In use the network meets only an image's true borders, so a patch's cut edges do not count.
+        counted = np.zeros((_PATCH, _PATCH), np.float32)
+        counted[tuple(slice(_CUT * (start > 0), _PATCH - _CUT * (start < last)) for start in corner)] = 1
+        patches.append(np.dstack([image[row : row + _PATCH, column : column + _PATCH], counted / counted.sum()]))
         labels.append(label)
     return torch.from_numpy(np.stack(patches)).permute(0, 3, 1, 2), torch.from_numpy(np.stack(labels))

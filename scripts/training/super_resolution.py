@@ -38,9 +38,9 @@ def example(scenes: Array, random: Random) -> Example:
 
 def loss(outputs: torch.Tensor, images: torch.Tensor, _: torch.Tensor) -> torch.Tensor:
     """The logarithm of each patch's squared error, against the first stage's: plain, and for the contrast."""
-    contrast, wanted = images.unbind(1)
+    contrast, wanted, weight = images.unbind(1)
     errors = torch.stack([outputs[:, 0] * contrast - wanted, wanted])
-    after, before = (torch.stack([error, error / contrast]).square().mean((2, 3)) for error in errors)
+    after, before = ((weight * torch.stack([error, error / contrast]).square()).sum((2, 3)) for error in errors)
     plain, relative = (after / before + 0.1).log().mean(1)
     return plain + 0.3 * relative
 

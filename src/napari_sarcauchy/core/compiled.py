@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -22,6 +23,10 @@ kernel: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(**_OPTIO
 inlined: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(inline="always", **_OPTIONS)
 
 _SMALLEST_SHARE = 60_000  # elements; handing a thread less costs more than it saves
+
+# Freeing one large block teaches glibc to keep smaller ones. It would otherwise hand each iteration's arrays back
+# to the system, and take a page fault for every 4 kB of the next iteration's.
+np.empty(30 << 20, np.uint8)
 
 
 @cache

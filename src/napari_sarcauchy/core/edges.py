@@ -81,11 +81,16 @@ def _mean(image: Array, out: Array, start: int, stop: int) -> None:
 
 
 @inlined
+def _squared(value: float) -> float:
+    return value * value  # numba's ** would leave single precision
+
+
+@inlined
 def _energy_at(x: _Rows, left: int, j: int, right: int) -> float:
     up, mid, down = x
     c = mid[j]
-    axial = (c - up[j]) ** 2 + (c - down[j]) ** 2 + (c - mid[left]) ** 2 + (c - mid[right]) ** 2
-    diagonal = (c - up[left]) ** 2 + (c - up[right]) ** 2 + (c - down[left]) ** 2 + (c - down[right]) ** 2
+    axial = _squared(c - up[j]) + _squared(c - down[j]) + _squared(c - mid[left]) + _squared(c - mid[right])
+    diagonal = _squared(c - up[left]) + _squared(c - up[right]) + _squared(c - down[left]) + _squared(c - down[right])
     return _AXIAL * axial + _DIAGONAL * diagonal
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from napari.layers import Layer
 from npe2 import PluginManager
+from qtpy.QtCore import QTimer
 
 from .layers import LayerData
 
@@ -23,4 +24,4 @@ def set_up(viewer: Any, layers: Sequence[LayerData]) -> None:
     docks = [viewer.window.add_plugin_dock_widget(PLUGIN, name, tabify=True)[0] for name in names]
     for dock, name in zip(docks, names, strict=True):
         dock.setWindowTitle(name)  # the tab's text, where the plugin's name would crowd out the job's
-    docks[0].raise_()
+    QTimer.singleShot(0, docks[0].raise_)  # the tabs exist only once the window has been laid out

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ..core.arrays import Array
-from .patches import flattest_patches
+from .patches import flattest_patches, patches
 from .speckle import Speckle
 
 MOST_LOOKS = 10_000.0
@@ -34,6 +34,18 @@ def estimate_speckle(intensity: Array, looks: float | None = None) -> Speckle:
     # With fewer looks found than known, the rest of the variation is texture, and so is its correlation.
     down, across = (max(1 - (1 - rho) * max(0.9 * looks / found.looks, 1), 0) for rho in found.correlation)
     return Speckle(looks, (down, across))
+
+
+def evenness(intensity: Array) -> float:
+    """Return the contrast of the calmest small windows over that of typical ones. Speckle gives about a half."""
+    blocks = patches(intensity)
+    rows, columns = ((side - 1) // 5 for side in blocks.shape[1:])
+    blocks = np.where(blocks > 0, blocks, np.nan)[:, : 5 * rows + 1, : 5 * columns + 1]
+    here = blocks[:, 1:, 1:]
+    squares = sum(((here - other) / (here + other)) ** 2 for other in (blocks[:, :-1, 1:], blocks[:, 1:, :-1]))
+    windows = np.nansum(np.reshape(squares, (len(blocks), rows, 5, columns, 5)), (2, 4))
+    calmest, typical = np.quantile(windows, [0.03, 0.5]) if windows.size else (0, 0)
+    return float(calmest / typical) if typical else 0.0
 
 
 def _contrasts(blocks: Array) -> Array:

@@ -50,7 +50,12 @@ def ssim(reference: Any, estimate: Any, *, peak: float | None = None) -> float:
 
 
 def equivalent_looks(image: Any, *, domain: str | None = None) -> float:
-    """Return mean² / variance of the intensity. That is the number of looks only in a uniform region."""
+    """Return mean² / variance of the intensity. That is the number of looks only in a uniform region.
+
+    A real array is taken as intensity unless ``domain`` says otherwise: a filtered image gives no clue to it.
+    """
+    if domain is None and not isinstance(image, Scene) and not np.iscomplexobj(image):
+        domain = "intensity"
     intensity = intensity_of(image, domain)
     mean, variance = np.nanmean(intensity, dtype=float), np.nanvar(intensity, dtype=float)
     return float(mean**2 / variance) if variance else math.inf

@@ -30,6 +30,11 @@ class Speckle:
         lags = np.arange(1, 12)
         return math.prod(1 + 2 * float((rho ** (lags**2)).sum()) for rho in self.correlation)
 
+    @property
+    def response_width(self) -> float:
+        """The σ, in pixels, of the Gaussian response in intensity that would correlate the speckle so."""
+        return (-4 * math.log(min(self.correlation))) ** -0.5 if all(self.correlation) else 0.0
+
     def draw(self, shape: tuple[int, ...], random: np.random.Generator, law: str = "gamma") -> Array:
         """Return a float32 field of this speckle over the last two axes of ``shape``."""
         if law == "lognormal":

@@ -1,7 +1,7 @@
 """Adaptive despeckling: measure the speckle, solve for the log reflectivity, then refine it."""
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from ...core.arrays import Array
 from ...core.penalties import PENALTIES
@@ -15,11 +15,14 @@ from . import variational
 from .refinement import refine
 
 _DARKEST = 1e-12  # of the typical intensity
+_LEVELLING = 41  # pixels over which the mean is restored
 
 
 def measured_speckle(plane: Plane, looks: float | None, correlation: float | None = None) -> Job[Speckle]:
     """Estimate whatever of the speckle the user did not give."""
-    speckle = estimate_speckle(plane.measured, looks or (1.0 if plane.single_look else None))
+    speckle = estimate_speckle(plane.measured, looks)
+    if plane.single_look and looks is None and speckle.looks < 3:  # zeros and texture only blur what is known
+        speckle = Speckle(1.0, speckle.correlation)
     if correlation is not None:
         speckle = Speckle(speckle.looks, (correlation, correlation))
     yield Progress("Measuring speckle", 0, chosen={"looks": speckle.looks, "correlation": speckle.correlation})
@@ -33,7 +36,7 @@ def positive(intensity: Array, looks: float) -> Array:
     """
     empty = intensity <= 0
     if empty.any():
-        low = float(special.gammaincinv(looks, 0.02) / looks)
+        low = float(special.gammaincinv(looks, max(0.6 * empty.mean(), 0.02)) / looks)
         least = np.min(intensity, where=~empty, initial=1)
         intensity = np.where(empty, low * np.maximum(variational.median_3x3(intensity), least), intensity)
     return np.maximum(intensity, _DARKEST) if intensity.min() < _DARKEST else intensity
@@ -51,11 +54,15 @@ def adaptive(intensity: Array, speckle: Speckle, settings: RestorationSettings) 
     steps = until_settled(variational.solve(intensity, speckle, penalty), iterations)
     logarithm = yield from part(solving(steps, iterations), (0, 0.5 if settings.refine else 1), np.exp)
     result = np.exp(logarithm)
+    if more > 1 or not settings.refine:
+        # The solver's result will show through, and it is a little dark where the speckle is strong.
+        result *= np.divide(
+            *(ndimage.uniform_filter(x, _LEVELLING) for x in (np.minimum(intensity, 12 * result), result))
+        )
     if settings.refine:
 
         def refined(window: Window) -> Array:
-            pilot = np.exp(logarithm[window])
-            return pilot + (refine(intensity[window], logarithm[window], speckle) - pilot) / more
+            return result[window] + (refine(intensity[window], logarithm[window], speckle) - result[window]) / more
 
         yield from part(refining(result, refined), (0.5, 1), np.asarray)
     return result if less == 1 else result + (1 - less) * (intensity - result)

@@ -34,10 +34,10 @@ class Band:
         image = image * cls(sweep).carrier(np.arange(image.shape[1])).conj()
         clutter, spectra = _clutter_spectrum(image), energy(fft.fft(image))
         found = _beside_gap(spectra.mean(0))
-        if not found and (clutter is None or clutter.min() > 0.4):
+        if clutter is None or clutter.min() > 0.4:
             # White noise may hide the gap everywhere but in the rows through a bright target.
             peaks = energy(image).max(1)
-            found = _beside_gap(((peaks[:, None] / (peaks.max() or 1)) ** 2 * spectra).sum(0))
+            found = _beside_gap(((peaks[:, None] / (peaks.max() or 1)) ** 2 * spectra).sum(0)) or found
         centre, width = found or (0.0, 1.0)
         if width == 1 and clutter is not None and clutter.min() < 0.4:
             centre = float(ndimage.uniform_filter1d(clutter, 3, mode="wrap").argmin() / len(clutter) - 0.5)

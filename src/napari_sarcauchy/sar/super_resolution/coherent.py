@@ -13,7 +13,7 @@ from scipy import fft, ndimage
 
 from ...core.arrays import Array, energy
 from ...core.operators import BandLimit, BlurDecimate, Operator
-from ...core.penalties import PENALTIES, Penalty
+from ...core.penalties import L1, PENALTIES, Penalty
 from ...core.problem import LeastSquares, Problem
 from ...core.solvers import Step, accelerated, until_settled
 from ..job import Job, Progress, part, solving
@@ -23,10 +23,10 @@ from .interpolation import cubic
 from .settings import SuperResolveSettings
 
 _MARGIN = 8  # coarse pixels solved for beyond the edges, so that the FFT does not join opposite ones
-_ITERATIONS, _ROUNDS = 250, 5
+_ITERATIONS, _BUDGET = (250, 900), 5e8  # the fewest and most steps, and steps × fine pixels between them
 _GAMMA, _WEIGHT = 1.5, 3.0  # in units of the clutter's amplitude
-_TOP = 0.3  # of the brightest amplitude: what stands in for the clutter's before the first round
-_SURE = 10.0  # times the clutter's amplitude: a scatterer this strong has half of its extension kept
+_TOP = 0.05  # of the brightest amplitude: what stands in for the clutter's in the first round
+_SURE = 9.0  # times the clutter's amplitude: a scatterer this strong has half of its extension kept
 _SURROUNDINGS = 21  # coarse pixels over which the clutter's level is measured
 
 
@@ -51,18 +51,19 @@ def coherent(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
 
     def image(scatterers: Array) -> Array:
         # The further a scatterer stands above the clutter, the surer its place, and so its extension.
-        strength = ndimage.uniform_filter(energy(scatterers), 2 * factor - 1)
-        scatterers = scatterers * (strength / (strength + (_SURE * factor * level) ** 2))
+        odds = (ndimage.uniform_filter(energy(scatterers), 2 * factor - 1) / (_SURE * factor * level) ** 2) ** 2
+        scatterers = scatterers * (odds / (1 + odds))
         whole = scatterers + interpolate(data.observed - operator.forward(scatterers))
         return whole[: len(carrier), : carrier.shape[1]] * carrier
 
     gamma, weight = settings.gamma or _GAMMA, settings.weight or _WEIGHT
-    iterations = settings.iterations or _ITERATIONS
+    iterations = settings.iterations or int(np.clip(_BUDGET / carrier.size, *_ITERATIONS))
     yield Progress("Preparing", 0, chosen={"gamma": gamma, "weight": weight, "iterations": iterations})
     level = np.pad(level, [(0, a - b) for a, b in zip(padded, shape, strict=True)], "edge")
     level = level.repeat(factor, 0).repeat(factor, 1)
-    penalty = PENALTIES[settings.penalty].like_cauchy(weight * settings.strength * data.lipschitz, gamma)
-    steps = _graduated(data, penalty, level, iterations)
+    weight *= settings.strength * data.lipschitz
+    convex, penalty = (family.like_cauchy(weight, gamma) for family in (L1, PENALTIES[settings.penalty]))
+    steps = _graduated(data, convex, penalty, level, iterations)
     return image((yield from part(solving(steps, iterations), (0, 1), image)))
 
 
@@ -87,18 +88,18 @@ class _Relative:
         return self.penalty.prox(x * (1 / self.level), step) * self.level
 
 
-def _graduated(data: LeastSquares, penalty: Penalty, level: Array, iterations: int) -> Iterator[Step]:
-    """Lower the threshold in rounds, from near the brightest scatterer to the clutter.
+def _graduated(data: LeastSquares, convex: Penalty, penalty: Penalty, level: Array, iterations: int) -> Iterator[Step]:
+    """Solve in rounds, each from the last one's result.
 
-    Begun at the clutter's level, a non-convex penalty would keep every sidelobe as a scatterer of its own.
+    Begun cold, a non-convex penalty would merge two close scatterers into one and keep its sidelobes. So its
+    convex likeness goes first, with a threshold that starts high because that converges sooner.
     """
-    estimate = np.zeros(level.shape, np.complex64)
-    top = _TOP * float(np.abs(data.observed).max())
-    done = 0
-    for round_ in range(1, _ROUNDS + 1):
-        left = 1 - round_ / _ROUNDS
-        problem = Problem(data, _Relative(penalty, level ** (1 - left) * np.maximum(level, top) ** left))
-        if (count := iterations * round_ // _ROUNDS - done) > 0:
+    high = np.maximum(level, _TOP * float(np.abs(data.observed).max()))
+    rounds = [(0.45, convex, high), (0.7, convex, np.sqrt(high * level)), (1, penalty, level)]
+    estimate, done = np.zeros(level.shape, np.complex64), 0
+    for end, term, unit in rounds:
+        problem = Problem(data, _Relative(term, unit))
+        if (count := round(end * iterations) - done) > 0:
             for step in until_settled(accelerated(problem, estimate, problem.safe_step), count):
                 done += 1
                 yield replace(step, iteration=done)

@@ -71,7 +71,5 @@ def _on_plane(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
     if settings.method == "cubic":
         yield Progress("Interpolating", 0.1)
         return cubic(plane.values, settings.factor)
-    if settings.method == "adaptive" and np.iscomplexobj(plane.values):
-        return (yield from coherent(plane, settings))
-    psf = yield from settings.point_spread()
-    return (yield from (adaptive if settings.method == "adaptive" else published)(plane, psf, settings))
+    method = published if settings.method == "published" else coherent if np.iscomplexobj(plane.values) else adaptive
+    return (yield from method(plane, settings))

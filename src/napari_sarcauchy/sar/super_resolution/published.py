@@ -17,7 +17,8 @@ _GAMMA, _STEP, _ITERATIONS, _TOLERANCE = 50.0, 1.0, 200, 1e-3  # for an image th
 _THRESHOLD = 0.02  # standard deviations of the noise; the paper gives no weight for its rivals
 
 
-def published(plane: Plane, psf: Array, settings: SuperResolveSettings) -> Job[Array]:
+def published(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
+    psf = yield from settings.point_spread()
     peak = float(np.abs(plane.values).max())
     coarse = plane.values / peak
     start = cubic(coarse, settings.factor)

@@ -9,7 +9,7 @@ from ..job import Job, Progress
 from ..restoration import SOLVED, RestorationSettings
 from ..settings import setting
 
-_DEFAULT_BLUR = 0.45  # coarse pixels: near the response of a SAR whose pixels are as fine as is usual
+_LEAST_BLUR = 0.35  # coarse pixels. Assuming too little blur gains less, but assuming too much does harm.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,12 +47,13 @@ class SuperResolveSettings(RestorationSettings):
                 raise ValueError("psf and blur each give the point spread function. Set only one of them.")
             object.__setattr__(self, "psf", checked_psf(self.psf))
 
-    def point_spread(self) -> Job[Array]:
+    def point_spread(self, measured: float = 0.0) -> Job[Array]:
+        """Return the function to use. ``measured`` is the σ, in coarse pixels, that the image itself shows."""
         if self.psf is not None:
             return self.psf
         if self.blur is None and self.method == "published":
             yield Progress("Preparing", 0, chosen={"blur": float(self.factor)})
             return gaussian_psf(self.factor, 2 * self.factor + 1)
-        blur = self.blur or _DEFAULT_BLUR * self.factor
+        blur = self.blur or max(measured, _LEAST_BLUR) * self.factor
         yield Progress("Preparing", 0, chosen={"blur": blur})
         return gaussian_psf(blur)

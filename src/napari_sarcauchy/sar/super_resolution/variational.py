@@ -13,17 +13,18 @@ from ...core.problem import LeastSquares, Problem, Sum
 from ...core.solvers import Step, accelerated
 from ..patches import flattest_patches, patches
 
-ITERATIONS = 40
-GAMMA = 4.0  # standard deviations of the noise
-WEIGHT = 0.25  # variances of the noise
+ITERATIONS = 100
+GAMMA = 6.0  # standard deviations of the noise
+WEIGHT = 0.3  # variances of the noise
 
 
 def estimate_noise(coarse: Array) -> float:
     """Return the standard deviation of white noise, from the finest detail where the image is flattest.
 
-    Detail that the blur let through counts as noise too. The floor keeps a noise-free image well posed.
+    The image is of typical size 1. Detail that the blur let through counts as noise too.
+    The floor keeps a noise-free image well posed.
     """
-    floor = 1e-3 * float(np.nanstd(coarse)) + 1e-6
+    floor = 1e-3 * float(np.nanstd(np.minimum(coarse, 30))) + 1e-4
     blocks = np.concatenate([flattest_patches(coarse, 0.1), patches(coarse)])
     if not len(blocks):
         return floor
