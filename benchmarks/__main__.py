@@ -1,0 +1,18 @@
+"""Print the manual's tables: ``python -m benchmarks [NAME...]``."""
+
+import argparse
+import warnings
+from importlib import import_module
+
+import napari_sarcauchy as sc
+
+NAMES = ("speed", "despeckling", "super_resolution", "sea", "streaming")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")
+names = parser.parse_args().names or NAMES
+if unknown := set(names) - set(NAMES):
+    parser.error(f"no benchmark is named {', '.join(unknown)}")
+warnings.simplefilter("ignore", sc.SarWarning)
+for name in names:
+    import_module(f".{name}", __package__).main()

@@ -1,0 +1,46 @@
+"""Time and memory, each as a ratio to a peer measured in the same run."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy import fft
+
+import napari_sarcauchy as sc
+from napari_sarcauchy.sar.despeckling.classical import FILTERS
+
+from . import data, peers
+from .tools import peak_bytes, seconds, table
+
+
+def rows() -> Iterator[tuple[str, str, str]]:
+    values = np.random.default_rng(0).normal(0, 3, 10**6).astype(np.float32)
+    ours, printed = (seconds(partial(prox, values, 1, 1), 5) for prox in (sc.cauchy_prox, peers.cardano_prox))
+    yield "Cauchy prox, 10⁶ values", f"{1e3 * ours:.1f} ms", f"{printed / ours:.0f}× as fast as Cardano's formula"
+
+    image = data.speckled("CL1", 5).astype(np.float32)
+    bm3d = seconds(partial(peers.log_bm3d, image, 5), 1)
+    yield "bm3d, 700²", f"{bm3d:.1f} s", ""
+    for method in ("adaptive", "published", *FILTERS):
+        taken = seconds(partial(sc.despeckle, image, method=method), 5)
+        yield f"despeckle 700², {method}", f"{taken:.3f} s", f"{bm3d / taken:.0f}× as fast as bm3d"
+    coarse = sc.degrade(data.reference("CL1").astype(np.float32), seed=0)
+    resolve = partial(sc.super_resolve, psf=sc.gaussian_psf(2, 5))
+    taken = seconds(partial(resolve, coarse))
+    yield "super-resolve 350² → 700²", f"{taken:.2f} s", f"{bm3d / taken:.0f}× as fast as bm3d"
+
+    for name, job, small in (("despeckle", sc.despeckle, image), ("super-resolve", resolve, coarse)):
+        large = np.pad(small, (0, round(len(small) * (10**0.5 - 1))), "symmetric")
+        first, tenfold = (seconds(partial(job, each), 2) for each in (small, large))
+        yield f"{name}, 10× the pixels", f"{tenfold:.1f} s", f"{tenfold / first:.1f}× the time"
+        peaks = [peak_bytes(partial(job, each)) / job(each).nbytes for each in (small, large)]
+        yield f"{name}, peak memory", "", f"{peaks[0]:.0f}× the float32 result, and {peaks[1]:.0f}× at 10× the pixels"
+
+    for side in (512, 1024, 2048):
+        taken = seconds(partial(sc.simulate_sea, shape=(side, side)))
+        transform = seconds(partial(fft.fft2, np.ones((side, side), complex)), 9)
+        yield f"simulate {side}²", f"{taken:.2f} s", f"{taken / transform:.0f}× one complex FFT"
+
+
+def main() -> None:
+    table("Speed and memory", ("task", "time", "ratio"), rows())

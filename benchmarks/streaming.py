@@ -1,0 +1,56 @@
+"""What streaming into a layer adds to a run. The layers are hidden, so drawing is left out."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import napari_sarcauchy as sc
+from napari_sarcauchy.plugin.app import PLUGIN
+
+from .tools import seconds, table
+
+
+def in_dock(viewer: Any, dock: Any) -> tuple[float, int, float]:
+    """Return the run's time, its frames, and the longest that a 50 ms timer had to wait."""
+    from qtpy.QtCore import QEventLoop, QTimer
+
+    loop, timer, ticks, frames = QEventLoop(), QTimer(), [time.perf_counter()], []
+
+    def hide(event: Any) -> None:
+        event.value.visible = False
+        event.value.events.data.connect(lambda _: frames.append(1))
+
+    viewer.layers.events.inserted.connect(hide)
+    timer.timeout.connect(lambda: (ticks.append(time.perf_counter()), dock.worker is None and loop.quit()))
+    timer.start(50)
+    dock.run_button.click()
+    loop.exec()
+    viewer.layers.events.inserted.disconnect(hide)
+    return ticks[-1] - ticks[0], len(frames), float(np.diff(ticks).max())
+
+
+def rows() -> Iterator[list[Any]]:
+    import napari
+
+    viewer = napari.Viewer()
+    sea = sc.simulate_sea(shape=(1024, 1024)).speckled.data
+    layer = viewer.add_image(sea, visible=False)
+    for name, job, iterations in (("Despeckle", sc.despeckle, 2000), ("Super-resolve", sc.super_resolve, 300)):
+        dock = viewer.window.add_plugin_dock_widget(PLUGIN, name)[1]
+        dock.image.value, dock.form.controls["iterations"].value = layer, str(iterations)
+        scripted = seconds(partial(job, sea, iterations=iterations))
+        taken, frames, wait = min(in_dock(viewer, dock) for _ in range(3))
+        yield [name, f"{scripted:.1f} s", f"{taken / scripted - 1:+.0%}", frames, f"{1e3 * wait:.0f} ms"]
+    viewer.close()
+
+
+def main() -> None:
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        print("\nStreaming needs a display. Run the benchmarks under xvfb-run.")
+        return
+    table("Streaming", ("dock", "in a script", "added in the dock", "frames", "longest wait of a 50 ms timer"), rows())

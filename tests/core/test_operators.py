@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from napari_sarcauchy.core.operators import BandLimit, BlurDecimate, Identity, Wavelet
+
+LOPSIDED = np.random.default_rng(1).random((5, 4)) - 0.1
+OPERATORS = {
+    "identity": (Identity(), (9, 7)),
+    "haar": (Wavelet((8, 12), "haar", 2), (8, 12)),
+    "db3": (Wavelet((24, 20), "db3", 2), (24, 20)),
+    "blur, mirrored": (BlurDecimate((14, 11), LOPSIDED, 2), (14, 11)),
+    "blur, wrapped": (BlurDecimate((12, 15), LOPSIDED, 3, "wrap"), (12, 15)),
+    "blur wider than the image": (BlurDecimate((4, 4), np.ones((11, 11)) / 121, 4), (4, 4)),
+    "band limit": (BandLimit(np.abs(LOPSIDED), 3, (4, 3)), (15, 12)),
+}
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex64, np.complex128])
+@pytest.mark.parametrize("name", OPERATORS)
+def test_the_adjoint_is_exact_and_precision_is_kept(name, dtype, random):
+    operator, shape = OPERATORS[name]
+
+    def draw(shape):
+        values = random.normal(size=shape) + 1j * random.normal(size=shape)
+        return (values if np.dtype(dtype).kind == "c" else values.real).astype(dtype)
+
+    x = draw(shape)
+    forward = operator.forward(x)
+    y = draw(forward.shape)
+    back = operator.adjoint(y)
+    assert forward.real.dtype == back.real.dtype == x.real.dtype
+    assert abs(np.vdot(y, forward) - np.vdot(back, x)) < 300 * np.finfo(dtype).eps * np.linalg.norm(y)
+
+
+@pytest.mark.parametrize("name", OPERATORS)
+def test_the_norm_is_a_close_upper_bound(name):
+    operator, shape = OPERATORS[name]
+    matrix = np.array([operator.forward(unit.reshape(shape)).ravel() for unit in np.eye(np.prod(shape))])
+    assert 1 - 1e-9 <= operator.norm / np.linalg.norm(matrix, 2) < 1.3
+
+
+@pytest.mark.parametrize(("border", "mode"), [("symmetric", "reflect"), ("wrap", "wrap")])
+@pytest.mark.parametrize("factor", [2, 3, 4])
+def test_blur_is_scipys_convolution_sampled_from_the_first_pixel(border, mode, factor, random):
+    x = random.normal(size=(701, 698))  # large enough to be shared between threads
+    expected = ndimage.convolve(x, LOPSIDED, mode=mode)[::factor, ::factor]
+    np.testing.assert_allclose(BlurDecimate(x.shape, LOPSIDED, factor, border).forward(x), expected, atol=1e-12)
+
+
+def test_a_wavelet_with_no_exact_adjoint_is_refused():
+    with pytest.raises(ValueError, match="not orthogonal"):
+        Wavelet((8, 8), "bior2.2", 1)
