@@ -94,3 +94,10 @@ def test_the_measures_leave_out_no_data_and_refuse_other_shapes(measure, speckle
     assert measure(clean, other) == pytest.approx(measure(clean[20:], other[20:]))
     with pytest.raises(ValueError, match="same shape"):
         measure(clean, other[1:])
+
+
+@pytest.mark.parametrize("looks", [3, 7])
+def test_waves_that_cover_the_scene_are_not_taken_for_speckle(looks):
+    found = estimate_speckle(sc.simulate_sea(ship=None, looks=looks, shape=(256, 256)).speckled.data)
+    assert found.looks == pytest.approx(looks, rel=0.15)
+    assert max(found.correlation) < 0.05

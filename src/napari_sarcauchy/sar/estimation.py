@@ -15,7 +15,8 @@ from .speckle import Speckle
 
 MOST_LOOKS = 10_000.0
 _LAGS = np.arange(1, 7)
-_MOST_CORRELATION = 0.85
+# Of the speckle's share, its correlations, the growths, the waves' share, and their further correlations.
+_LIMITS = [(0.02, 3), (0, 0.85), (0, 0.85), (0, 1), (0, 1), (0, 3), (0.2, 0.95), (0.2, 0.95)]
 # Fine texture passes for a weak correlation. It is discounted from the second value down to the first.
 _DOUBTFUL = (0.12, 0.24)
 
@@ -68,16 +69,29 @@ def _white_looks(contrast: float) -> float:
 def _fitted(contrasts: Array) -> Speckle:
     level = contrasts[:, 2].mean()
 
-    def misfit(unknowns: Array) -> Array:
-        looks, texture = _white_looks(level * unknowns[0]), level * unknowns[1:3, None]
-        rho = unknowns[3:, None] ** _LAGS**2
-        speckle = (1 - rho) * special.hyp2f1(1, 1.5, looks + 1.5, rho) / (2 * looks + 1)
-        return ((speckle + texture * _LAGS) / contrasts - 1).ravel()
+    def texture(growth: Array, rho: Array, waves: Array) -> Array:
+        """The scene's share: a steady growth with the lag, and any waves, which reach further than speckle."""
+        slower = (rho + (1 - rho) * waves[1:])[:, None] if len(waves) else 1.0
+        return level * (growth[:, None] * _LAGS + waves[:1].sum() * (1 - slower**_LAGS**2))
 
-    start = [0.9, 0.01, 0.01, *np.clip(1 - contrasts[:, 0] / level, 0.01, 0.8)]
-    limits = (0.02, 0, 0, 0, 0), (3, 1, 1, _MOST_CORRELATION, _MOST_CORRELATION)
-    best = optimize.least_squares(misfit, start, bounds=limits, ftol=1e-5, xtol=1e-5).x
-    belief = float(np.interp(best[3:].max(), _DOUBTFUL, (0, 1)))
-    white = contrasts[:, 0].mean() - level * best[1:3].mean()
-    down, across = (belief * float(rho) for rho in best[3:])
-    return Speckle(_white_looks(white + belief * (level * best[0] - white)), (down, across))
+    def misfit(unknowns: Array) -> Array:
+        (share,), rho, growth, waves = np.split(unknowns, [1, 3, 5])
+        looks, lagged = _white_looks(level * share), rho[:, None] ** _LAGS**2
+        speckle = (1 - lagged) * special.hyp2f1(1, 1.5, looks + 1.5, lagged) / (2 * looks + 1)
+        return ((speckle + texture(growth, rho, waves)) / contrasts - 1).ravel()
+
+    def fit(*start: float) -> tuple[float, Array]:
+        limits = np.transpose(_LIMITS[: len(start)])
+        found = optimize.least_squares(misfit, start, bounds=limits, ftol=1e-5, xtol=1e-5)
+        return float(np.sqrt(np.mean(found.fun**2))), found.x
+
+    error, best = fit(0.9, *np.clip(1 - contrasts[:, 0] / level, 0.01, 0.8), 0.01, 0.01)
+    # Waves may cover a whole scene. They are believed only on strong evidence, since with that freedom the
+    # model could also explain correlated speckle away, and leave it in the image as blotches.
+    if error > 0.03 and (wavy := fit(0.6, 0.05, 0.05, 0.01, 0.01, 0.4, 0.6, 0.6))[0] < 0.3 * error:
+        best = wavy[1]
+    (share,), rho, growth, waves = np.split(best, [1, 3, 5])
+    belief = float(np.interp(rho.max(), _DOUBTFUL, (0, 1)))
+    white = (contrasts - texture(growth, rho, waves))[:, 0].mean()
+    down, across = map(float, belief * rho)
+    return Speckle(_white_looks(white + belief * (level * share - white)), (down, across))
