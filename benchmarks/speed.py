@@ -5,8 +5,10 @@ from functools import partial
 
 import numpy as np
 from scipy import fft
+from skimage.transform import radon
 
 import napari_sarcauchy as sc
+from napari_sarcauchy.core.radon import Radon
 from napari_sarcauchy.sar.despeckling.classical import FILTERS
 
 from . import data, peers
@@ -35,6 +37,18 @@ def rows() -> Iterator[tuple[str, str, str]]:
         yield f"{name}, 10× the pixels", f"{tenfold:.1f} s", f"{tenfold / first:.1f}× the time"
         peaks = [peak_bytes(partial(job, each)) / job(each).nbytes for each in (small, large)]
         yield f"{name}, peak memory", "", f"{peaks[0]:.0f}× the float32 result, and {peaks[1]:.0f}× at 10× the pixels"
+
+    angles, picture = np.arange(0, 180, 0.25), data.reference("CL1").astype(np.float32)
+    taken = seconds(lambda: Radon((512, 512), angles).forward(picture[:512, :512]))
+    peer = seconds(partial(radon, picture[:512, :512], angles, circle=False), 1)
+    yield "Radon 512², 0.25° steps, with set-up", f"{taken:.3f} s", f"{peer / taken:.0f}× as fast as scikit-image"
+    sea, peer = (
+        sc.simulate_sea(shape=(700, 700)).speckled.data,
+        seconds(partial(radon, picture, angles, circle=False), 1),
+    )
+    for method in ("adaptive", "published"):
+        taken = seconds(partial(sc.detect_wakes, sea, method=method))
+        yield f"one wake in 700², {method}", f"{taken:.2f} s", f"{peer / taken:.0f}× as fast as scikit-image's Radon"
 
     for side in (512, 1024, 2048):
         taken = seconds(partial(sc.simulate_sea, shape=(side, side)))

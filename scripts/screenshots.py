@@ -34,6 +34,7 @@ def main() -> None:
     viewer = napari.Viewer(title="SAR Cauchy")
     viewer.window.resize(1366, 768)
     set_up(viewer, [])
+    QTest.qWait(200)
     dock = viewer.window.add_plugin_dock_widget(PLUGIN, "Despeckle")[1]
     region = viewer.add_shapes([[(0, 256), (512, 512)]], name="region", face_color="transparent", edge_color="orange")
     dock.region.value = region
@@ -44,6 +45,11 @@ def main() -> None:
     viewer.open_sample(PLUGIN, "low_resolution")
     run_dock(viewer, "Super-resolve")
     save(viewer, "super-resolve")
+
+    viewer.layers.clear()
+    viewer.open_sample(PLUGIN, "ship_wake")
+    run_dock(viewer, "Detect wakes")
+    save(viewer, "wakes")
 
     viewer.layers.clear()
     run_dock(viewer, "Simulate sea")

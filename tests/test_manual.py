@@ -6,7 +6,9 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 EXAMPLES = [
-    pytest.param(code, id=path.name) for path, text in PAGES.items() for code in re.findall(r"(?s)```python\n(.*?)```", text)
+    pytest.param(code, id=path.name)
+    for path, text in PAGES.items()
+    for code in re.findall(r"(?s)```python\n(.*?)```", text)
 ]
 
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .sar.scene import Scene
     from .sar.simulation import Ship, simulate_sea
     from .sar.super_resolution import super_resolve
+    from .sar.wakes import detect_wakes
 
 __version__ = version("napari-sarcauchy")
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "cauchy_prox",
     "degrade",
     "despeckle",
+    "detect_wakes",
     "equivalent_looks",
     "estimate_looks",
     "gaussian_psf",
@@ -53,6 +55,7 @@ _HOMES = {
     "sar.scene": ("Scene",),
     "sar.simulation": ("Ship", "simulate_sea"),
     "sar.super_resolution": ("super_resolve",),
+    "sar.wakes": ("detect_wakes",),
 }
 
 

@@ -9,6 +9,9 @@ contributions:
     - id: napari-sarcauchy.super_resolve
       title: Super-resolve
       python_name: napari_sarcauchy.plugin.super_resolve:SuperResolveDock
+    - id: napari-sarcauchy.detect_wakes
+      title: Detect wakes
+      python_name: napari_sarcauchy.plugin.wakes:WakeDock
     - id: napari-sarcauchy.simulate_sea
       title: Simulate sea
       python_name: napari_sarcauchy.plugin.simulate:SimulateDock
@@ -32,6 +35,8 @@ contributions:
       display_name: Despeckle
     - command: napari-sarcauchy.super_resolve
       display_name: Super-resolve
+    - command: napari-sarcauchy.detect_wakes
+      display_name: Detect wakes
     - command: napari-sarcauchy.simulate_sea
       display_name: Simulate sea
   menus:
@@ -39,6 +44,8 @@ contributions:
       - command: napari-sarcauchy.despeckle
     napari/layers/transform:
       - command: napari-sarcauchy.super_resolve
+    napari/layers/measure:
+      - command: napari-sarcauchy.detect_wakes
     napari/layers/generate:
       - command: napari-sarcauchy.simulate_sea
   readers:

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 from scipy import ndimage
+from skimage import draw, transform
 
 from napari_sarcauchy.core.operators import BandLimit, BlurDecimate, Identity, Wavelet
+from napari_sarcauchy.core.radon import FilteredBackProjection, Radon
 
 LOPSIDED = np.random.default_rng(1).random((5, 4)) - 0.1
 OPERATORS = {
@@ -12,6 +14,8 @@ OPERATORS = {
     "blur, mirrored": (BlurDecimate((14, 11), LOPSIDED, 2), (14, 11)),
     "blur, wrapped": (BlurDecimate((12, 15), LOPSIDED, 3, "wrap"), (12, 15)),
     "blur wider than the image": (BlurDecimate((4, 4), np.ones((11, 11)) / 121, 4), (4, 4)),
+    "radon": (Radon((9, 12), np.arange(0, 180, 11.0)), (9, 12)),
+    "back-projection": (FilteredBackProjection(Radon((7, 6), np.arange(0, 180, 20.0))), (9, 16)),
     "band limit": (BandLimit(np.abs(LOPSIDED), 3, (4, 3)), (15, 12)),
 }
 
@@ -51,3 +55,22 @@ def test_blur_is_scipys_convolution_sampled_from_the_first_pixel(border, mode, f
 def test_a_wavelet_with_no_exact_adjoint_is_refused():
     with pytest.raises(ValueError, match="not orthogonal"):
         Wavelet((8, 8), "bior2.2", 1)
+
+
+def test_radon_matches_scikit_image_and_back_projection_inverts_it(random):
+    image, angles = np.pad(ndimage.gaussian_filter(random.random((41, 41)), 1), 12), np.arange(0, 180, 1.0)
+    image = ndimage.gaussian_filter(image, 1.5)
+    radon = Radon(image.shape, angles)
+    sinogram = radon.forward(image)
+    np.testing.assert_allclose(sinogram[:, abs(radon.offsets) <= 32], transform.radon(image, angles).T, atol=0.3)
+    np.testing.assert_allclose(FilteredBackProjection(radon).forward(sinogram), image, atol=0.003)
+
+
+@pytest.mark.parametrize("shape", [(64, 64), (65, 65), (63, 100)])
+def test_a_known_line_is_drawn_back_within_a_pixel(shape):
+    image, ends = np.zeros(shape), np.array([(5, 12), (58, 47)])
+    image[draw.line(*ends.ravel())] = 1
+    radon = Radon(shape, np.arange(-90, 90, 0.25))
+    sinogram = radon.forward(image)
+    drawn = radon.adjoint(1.0 * (sinogram == sinogram.max()))
+    np.testing.assert_allclose(drawn[ends[:, 0]].argmax(1), ends[:, 1], atol=1)

@@ -142,6 +142,37 @@ def test_the_simulator_adds_its_layers_in_metres(viewer, dock, finish):
     assert "fetch from" in finish(simulate)
 
 
+def test_wakes_are_drawn_in_register_and_a_row_centres_the_view(viewer, dock, finish):
+    truth = viewer.open_sample(PLUGIN, "ship_wake")[-1]
+    wakes = dock("Detect wakes")
+    wakes.region.value = viewer.add_shapes([[(20, 10), (500, 500)]], scale=(10, 10), units=("m", "m"))
+    assert "Wakes behind 1 of 1" in finish(wakes)
+    lines, arrows = (viewer.layers[f"simulated ship wake {name}"] for name in ("wakes", "headings"))
+    assert list(lines.features) == ["ship", "kind", "bearing", "contrast", "significance"]
+    dark = list(lines.features["kind"]).index("turbulent")
+    assert list(lines.edge_color[dark]) == [1, 1, 0, 1]
+    assert lines.data_to_world(lines.data[dark][0]) == pytest.approx(truth.data_to_world(truth.data[0][0]), abs=80)
+    assert arrows.data[0, 1] / 40 == pytest.approx((-np.cos(np.pi / 6), 0.5), abs=0.02)
+    assert len(wakes.radon.marks.data) >= len(lines.data)
+    wakes.table.selectRow(0)
+    assert viewer.camera.center[1:] == pytest.approx(truth.data_to_world(truth.data[-1][1]), abs=30)
+    assert float(wakes.table.item(0, 3).text().split()[0]) == pytest.approx(11, rel=0.15)
+
+
+def test_clicked_ships_with_no_wake_and_the_published_solver_streaming(viewer, dock, finish, speckled):
+    viewer.add_image(speckled(), name="sea")
+    wakes = dock("Detect wakes")
+    assert "No ship was found" in finish(wakes)
+    wakes.ships.value = viewer.add_points([(60, 70), (-40, 9)])
+    assert "No wake" in finish(wakes)
+    assert (wakes.table.rowCount(), viewer.layers["sea rejected"].visible) == (1, False)
+    wakes.show_rejected.value = True
+    assert viewer.layers["sea rejected"].visible
+    finish(dock("Detect wakes", method="published", solver="myula"))
+    assert len(wakes.plot.changes) == 150
+    assert viewer.layers["sea Radon deviation, ship 1"].data.min() > 0
+
+
 def test_one_bright_target_does_not_turn_the_sea_black(viewer, tmp_path, speckled):
     image = speckled(1)
     image[9, 9] = 1e6

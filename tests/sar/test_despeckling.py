@@ -95,9 +95,10 @@ def test_correlated_speckle_leaves_no_blotches():
 
 def test_tiles_leave_no_seam(speckled):
     noisy = speckled(2, (256, 256)) * np.kron(PATCHES, np.ones((2, 2))).astype(np.float32)
-    pilot, tiled = (sc.despeckle(noisy, looks=2, correlation=0, refine=flag) for flag in (False, True))
-    scale = np.median(noisy)
-    np.testing.assert_allclose(tiled, scale * refine(noisy / scale, np.log(pilot / scale), Speckle(2)), rtol=0.01)
+    settings, scale = DespeckleSettings(looks=2, correlation=0), np.median(noisy)
+    pilot = [each.picture() for each in despeckling(noisy, settings) if each.step][-1]
+    whole = scale * refine(noisy / scale, np.log(pilot / scale), Speckle(2))
+    np.testing.assert_allclose(sc.despeckle(noisy, looks=2, correlation=0), whole, rtol=0.01)
 
 
 def test_the_job_streams_estimates_of_falling_cost(speckled):

@@ -13,7 +13,7 @@ from ..core.compiled import is_compiling
 from ..sar.job import Job
 from ..sar.settings import Settings
 from .form import Form, Rows
-from .plot import ConvergencePlot
+from .plot import ConvergencePlot, ThemedPlot
 from .worker import News, Worker, message_for
 
 _POLL = 30  # ms
@@ -83,6 +83,15 @@ class JobDock(QWidget):
         self._layer_boxes.append(widgets.ComboBox(name=label.lower(), choices=choices))
         self.main.add(label, self._layer_boxes[-1], help)
         return self._layer_boxes[-1]
+
+    def add_output(self, widget: QWidget) -> None:
+        """Add a plot or a table, above the messages."""
+        self.layout().insertWidget(self.layout().count() - 1, widget)
+        self._follow_theme()
+
+    def has_lost(self, *layers: Any) -> bool:
+        """Tell whether the user has deleted any of these layers. None stands for one not made yet."""
+        return any(layer is not None and layer not in self.viewer.layers for layer in layers)
 
     def reset_choices(self, _: Any = None) -> None:
         for box in self._layer_boxes:
@@ -178,7 +187,8 @@ class JobDock(QWidget):
             self._timer.stop()
 
     def _follow_theme(self, _: Any = None) -> None:
-        self.plot.set_theme(self.viewer.theme)
+        for plot in self.findChildren(ThemedPlot):
+            plot.set_theme(self.viewer.theme)
 
     def _lay_out(self) -> None:
         self.more = QCollapsible("More settings")

@@ -1,62 +1,27 @@
 """What the Despeckle and Super-resolve docks share: choosing an image, and streaming into a layer over it."""
 
-import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from napari.layers import Image, Shapes
+from napari.layers import Image
 
 from ..core.arrays import Array
 from ..sar import metrics
 from ..sar.job import Job, Progress, relayed
 from ..sar.radiometry import from_intensity
 from ..sar.scene import Scene
-from .dock import JobDock, Task
+from .dock import Task
+from .image_dock import ImageDock, is_image
 from .layers import SCENE, TWIN, contrast, viewable
 from .source import Source
-
-
-class ImageDock(JobDock):
-    """A dock that works on an image layer. Its choice follows the selection, except onto its own results."""
-
-    def __init__(self, viewer: Any) -> None:
-        super().__init__(viewer)
-        self.results: weakref.WeakSet[Any] = weakref.WeakSet()
-        self.image = self.add_layer_box("Image", "The layer to work on. It is never changed.", is_image)
-        visible = [layer for layer in viewer.layers if is_image(layer) and layer.visible]
-        if visible:
-            self.image.value = visible[-1]
-        viewer.layers.selection.events.active.connect(self._follow_selection)
-        self._follow_selection()
-
-    def source(self, region: Any = None) -> Source:
-        if self.image.value is None:
-            raise ValueError("There is no image. Open one, or take one from File > Open Sample.")
-        return Source.of(self.image.value, region)
-
-    def add_result(self, layer: Any) -> Any:
-        self.results.add(layer)
-        return self.viewer.add_layer(layer)
-
-    def _follow_selection(self, _: Any = None) -> None:
-        layer = self.viewer.layers.selection.active
-        if is_image(layer) and layer not in self.results:
-            self.reset_choices()
-            if layer in self.image.choices:
-                self.image.value = layer
 
 
 class RestorationDock(ImageDock):
     def __init__(self, viewer: Any) -> None:
         super().__init__(viewer)
-        self.region = self.add_layer_box(
-            "Region",
-            "A Shapes layer. The bounds of its selected shape, or else of its newest, are used.",
-            lambda layer: isinstance(layer, Shapes),
-            "whole image",
-        )
+        self.region = self.add_region_box()
         self.reference = self.add_layer_box(
             "Reference", "A clean image on the result's grid, to score the result against.", is_image, "none"
         )
@@ -101,7 +66,7 @@ class RestorationTask(Task):
         return result.report
 
     def is_orphaned(self) -> bool:
-        return any(layer is not None and layer not in self._dock.viewer.layers for layer in (self._input, self._output))
+        return self._dock.has_lost(self._input, self._output)
 
     def _scored(self, work: Callable[[Any], Job[Outcome]]) -> Job[Outcome]:
         def noted(progress: Progress) -> Progress:
@@ -156,7 +121,3 @@ class RestorationTask(Task):
         arguments = contrast(scene.data, scene.domain) | self._source.finer(self._factor) | arguments
         metadata = {SCENE: replace(scene, name=name)}
         return self._dock.add_result(Image(viewable(scene.data), name=name, rgb=False, metadata=metadata, **arguments))
-
-
-def is_image(layer: Any) -> bool:
-    return isinstance(layer, Image)

@@ -47,6 +47,11 @@ class Source:
             raise ValueError(f"{self.name} is a colour picture. Split it into channels, and choose one.")
         return channels[1]
 
+    def moved_to(self, layer: Any, corner: tuple[float, float]) -> dict[str, Any]:
+        """Return the placement of an image whose first pixel is at ``corner`` in the window."""
+        place = np.add(corner, [axis.start for axis in self.window])
+        return self.placement | {"translate": layer.affine.inverse(layer.data_to_world(place))}
+
     def finer(self, factor: int) -> dict[str, Any]:
         """Return the placement of a grid ``factor`` times as fine, whose first pixel has the same centre."""
         scale = np.array(self.placement["scale"], float)

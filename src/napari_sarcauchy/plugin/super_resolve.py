@@ -8,7 +8,8 @@ import numpy as np
 from ..sar.job import Job
 from ..sar.super_resolution import SuperResolveSettings, super_resolving
 from .dock import Task
-from .restoration import Outcome, RestorationDock, RestorationTask, is_image
+from .image_dock import is_image
+from .restoration import Outcome, RestorationDock, RestorationTask
 
 _LARGEST_PSF = 65
 

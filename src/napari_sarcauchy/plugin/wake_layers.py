@@ -1,20 +1,47 @@
 """Wakes and simulations as layers."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from ..sar.bearings import direction
 from ..sar.simulation import Simulation
+from ..sar.wakes import Wake
+from ..sar.wakes.motion import track
 from .layers import LayerData, in_metres, twin_layers
 
 COLOURS = {"turbulent": "yellow", "narrow-v": "lime", "kelvin": "red", "azimuth shift": "cyan"}
+_ARROW = 40  # pixels
 
 
 def lines_layer(ends: Sequence[Any], features: dict[str, list[Any]], **arguments: Any) -> LayerData:
     """Return a Shapes layer of lines, each coloured by its "kind" among the ``features``."""
     style = {"shape_type": "line", "edge_width": 1, "edge_color": [COLOURS[kind] for kind in features["kind"]]}
     return [np.array(pair) for pair in ends], style | {"features": features} | arguments, "shapes"
+
+
+def wake_layers(wakes: Sequence[Wake], name: str, placement: dict[str, Any], show_rejected: bool) -> list[LayerData]:
+    """Return whichever there are of the rejected lines, the confirmed ones, and the headings."""
+    layers = []
+    for title, lines_of, style in (
+        ("rejected", attrgetter("rejected"), {"opacity": 0.35, "visible": show_rejected}),
+        ("wakes", attrgetter("lines"), {"opacity": 0.9}),
+    ):
+        pairs = [(number, line) for number, wake in enumerate(wakes, 1) for line in lines_of(wake)]
+        columns = ["kind", "bearing", "contrast", "significance"] + ["reason"] * (title == "rejected")
+        features = {"ship": [number for number, _ in pairs]}
+        features |= {column: [getattr(line, column) for _, line in pairs] for column in columns}
+        text = {"string": "{kind} {bearing:.0f}°", "size": 8, "color": "white"}
+        if pairs:
+            ends = [(line.start, line.end) for _, line in pairs]
+            layers.append(lines_layer(ends, features, name=f"{name} {title}", text=text, **style, **placement))
+    arrows = [(wake.ship, np.multiply(direction(track(wake.lines)), -_ARROW)) for wake in wakes if wake.lines]
+    if arrows:
+        look = {"name": f"{name} headings", "vector_style": "arrow", "edge_color": "cyan", "edge_width": 3}
+        layers.append((np.array(arrows), look | placement, "vectors"))
+    return layers
 
 
 def simulation_layers(simulation: Simulation, show_truth: bool = True) -> list[LayerData]:

@@ -25,8 +25,8 @@ class Progress:
     stage: str
     fraction: float
     step: Step | None = None
-    picture: Callable[[], Array] | None = None
-    """Makes the current estimate, as a new array. It is called, if at all, before the job goes on."""
+    picture: Callable[[], Any] | None = None
+    """Makes the current estimate, in new arrays. It is called, if at all, before the job goes on."""
     chosen: Mapping[str, Any] = field(default_factory=dict)
     """Values just worked out for settings that were left on auto."""
     note: str | None = None
@@ -60,7 +60,7 @@ def relayed(job: Job[Result], change: Callable[[Progress], Progress]) -> Job[Res
         yield change(progress)
 
 
-def part(job: Job[Result], span: tuple[float, float], picture: Callable[[Array], Array] | None) -> Job[Result]:
+def part(job: Job[Result], span: tuple[float, float], picture: Callable[[Any], Any] | None) -> Job[Result]:
     """Run a job as this ``span`` of a larger one, which turns its pictures into its own or drops them."""
 
     def change(progress: Progress) -> Progress:

@@ -23,11 +23,14 @@ _SURROUNDINGS = 15  # pixels
 
 def refine(intensity: Array, log_pilot: Array, speckle: Speckle) -> Array:
     """Return the refined reflectivity of one tile, given the first stage's estimate of its logarithm."""
+    log_pilot = np.ascontiguousarray(log_pilot)
     gain, trust = network.trained(WEIGHTS)(features(intensity, log_pilot, speckle.looks), conditions(speckle))
     # The result is the pilot, moved towards the pixel itself as far as that is trusted, times a gain.
     pilot = np.exp(log_pilot)
     blend = pilot + (intensity - pilot) / (1 + np.exp(np.minimum(2 - trust, 60)))
-    return blend * np.exp(np.clip(gain * speckle.looks**-0.5, -8, 8))
+    refined = blend * np.exp(np.clip(gain * speckle.looks**-0.5, -8, 8))
+    # A lone target is never made brighter than it was seen.
+    return np.minimum(refined, np.maximum(intensity, 8 * np.exp(mean_3x3(log_pilot))))
 
 
 def conditions(speckle: Speckle) -> Array:
@@ -37,7 +40,6 @@ def conditions(speckle: Speckle) -> Array:
 
 def features(intensity: Array, log_pilot: Array, looks: float) -> Array:
     """Return the network's input: two views of the residual, and the pilot's fine and coarse relief."""
-    log_pilot = np.ascontiguousarray(log_pilot)
     out = np.empty((*intensity.shape, 4), np.float32)
     ratio = intensity * np.exp(-log_pilot)
     means = mean_3x3(log_pilot), ndimage.uniform_filter(log_pilot, _SURROUNDINGS)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ...core.arrays import Array
+from ..bearings import ray_frame
 from ..job import Job, Progress, provenance, run
 from ..memory import require_memory
 from ..radar import Radar
@@ -17,7 +18,7 @@ from . import imaging
 from .kelvin import add_kelvin_wake
 from .scattering import backscatter
 from .settings import RADARS, SeaSettings, Ship
-from .ships import ShipTruth, add_hull, locate, ship_frame, trail
+from .ships import ShipTruth, add_hull, locate, trail
 from .spectrum import Spectrum
 from .waves import wind_sea
 
@@ -103,7 +104,7 @@ def simulating(settings: SeaSettings) -> Job[Simulation]:
     for number, (ship, placed) in enumerate(zip(ships, truth, strict=True)):
         yield Progress("Making wakes", 0.3 + 0.3 * number / len(ships))
         position = placed.position[0] + margin, placed.position[1]
-        astern, aside = ship_frame(grid, position, ship.heading, radar.spacing)
+        astern, aside = (radar.spacing * axis for axis in ray_frame(grid, position, ship.heading + 180))
         add_kelvin_wake(surface, ship, position, astern, radar.spacing, radar.incidence)
         trails *= trail(ship, astern, aside, radar.spacing)
         add_hull(hulls, ship, placed.imaged_position, radar.spacing, hull_random)

@@ -6,15 +6,14 @@ k = ν·sec²ϑ with ν = g / U². A non-uniform FFT sums them on the grid, at a
 
 import math
 
-import finufft
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.nufft import Nufft
+from ..bearings import GRAVITY, direction
 from .settings import Ship
-from .spectrum import GRAVITY
-from .waves import Surface, direction, responses
+from .waves import Surface, responses
 
-HALF_ANGLE = math.degrees(math.atan(8**-0.5))
 _FADE = 0.6  # of the grid's Nyquist wavenumber: shorter waves fade out, or they would alias
 
 
@@ -34,13 +33,12 @@ def add_kelvin_wake(
     reach = math.hypot(*centre) + spacing * math.hypot(*shape) / 2
     amplitudes, down, across = _free_waves(ship, math.pi / spacing, reach)
     amplitudes = amplitudes * np.exp(1j * (down * centre[0] + across * centre[1]))
-    plan = finufft.Plan(1, shape, eps=2e-4, dtype="complex64", nthreads=1, upsampfac=1.25)
-    plan.setpts(*((spacing * axis).astype(np.float32) for axis in (down, across)))
+    transform = Nufft(shape, spacing * down, spacing * across, np.float32)
     # The same waves make a mirror wake ahead of the ship, which is not real.
     ramp = np.clip(astern / ship.length + 0.5, 0, 1)
     behind = ramp * ramp * (3 - 2 * ramp)
     for field, waves in zip(surface, responses(amplitudes, down, across, incidence), strict=True):
-        field += behind * plan.execute(waves.astype(np.complex64)).real
+        field += behind * transform.to_grid(waves).real
 
 
 def _free_waves(ship: Ship, nyquist: float, reach: float) -> tuple[Array, Array, Array]:

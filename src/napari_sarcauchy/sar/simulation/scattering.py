@@ -6,9 +6,10 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.compiled import in_bands, kernel
+from ..bearings import direction
 from ..radar import Radar
 from .spectrum import Spectrum
-from .waves import Surface, direction
+from .waves import Surface
 
 _STEEPEST, _TABLE = 0.6, 97  # the slopes that are tabulated, and how many on each axis
 _MOST_SPECULAR = math.radians(15)  # Bragg theory diverges towards normal incidence, so facets stop here

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
+from ..bearings import GRAVITY
 from ..radar import Radar
 from ..settings import Settings, setting
 from ..speckle import SPECKLE_LAWS
-from .spectrum import GRAVITY, shortest_fetch
+from .spectrum import shortest_fetch
 
 RADARS = {
     "airborne": Radar(),

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Array
+from ..bearings import KELVIN_ANGLE, Point, as_point, direction, ray_within
 from ..radar import Radar
 from . import kelvin
 from .settings import Ship
-from .waves import direction
 
-Point = tuple[float, float]
 NARROW_V_ANGLE = 3.5  # degrees from the track; 1.5 to 4 are observed
 _DARK_LIFE, _ARM_LIFE = 60, 40  # ship lengths astern over which each fades to 1/e
 _HULL_SCATTERERS = 24
@@ -51,17 +50,10 @@ def locate(ship: Ship, radar: Radar, shape: tuple[int, int], lane: float) -> Shi
         position = np.clip(np.clip(position + shift, 0.06 * size, 0.94 * size) - shift, 0.06 * size, 0.94 * size)
     arms = [("turbulent", 0.0)] if ship.turbulence and ship.speed else []
     arms += [("narrow-v", side * NARROW_V_ANGLE) for side in (-1, 1) if ship.narrow_v and ship.speed]
-    arms += [("kelvin", side * kelvin.HALF_ANGLE) for side in (-1, 1) if kelvin.is_resolved(ship, radar.spacing)]
-    rays = ((kind, _inside(position, np.array(direction(ship.heading + 180 + turn)), size)) for kind, turn in arms)
+    arms += [("kelvin", side * KELVIN_ANGLE) for side in (-1, 1) if kelvin.is_resolved(ship, radar.spacing)]
+    rays = ((kind, ray_within(shape, position, ship.heading + 180 + turn)) for kind, turn in arms)
     lines = tuple(Line(kind, *ends) for kind, ends in rays if ends)
-    return ShipTruth(_point(position), _point(position + shift), ship.heading % 360, ship.speed, lines)
-
-
-def ship_frame(shape: tuple[int, ...], position: Point, heading: float, spacing: float) -> tuple[Array, Array]:
-    """Return each pixel's distance astern of midships, and to one side of the track, in metres."""
-    down, across = (spacing * (np.arange(n, dtype=np.float32) - at) for n, at in zip(shape, position, strict=True))
-    row, column = direction(heading)
-    return np.add.outer(-row * down, -column * across), np.add.outer(column * down, -row * across)
+    return ShipTruth(as_point(position), as_point(position + shift), ship.heading % 360, ship.speed, lines)
 
 
 def trail(ship: Ship, astern: Array, aside: Array, spacing: float) -> Array:
@@ -102,14 +94,3 @@ def add_hull(image: Array, ship: Ship, position: Point, spacing: float, random: 
 def _bell(offset: Array) -> Array:
     """A Gaussian of full width 1 at half its height."""
     return np.exp(-4 * math.log(2) * np.minimum(offset**2, 16))
-
-
-def _point(place: Array) -> Point:
-    return float(place[0]), float(place[1])
-
-
-def _inside(start: Array, towards: Array, size: Array) -> tuple[Point, Point] | None:
-    """Return the ends of the part of a ray that lies in the scene."""
-    crossings = np.array([-start, size - start]) / np.where(np.abs(towards) < 1e-12, 1e-12, towards)
-    first, last = max(crossings.min(0).max(), 0), crossings.max(0).min()
-    return (_point(start + first * towards), _point(start + last * towards)) if last > first else None

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import fft
 
 from ...core.arrays import Array
-from .spectrum import GRAVITY, Spectrum
+from ..bearings import GRAVITY, direction
+from .spectrum import Spectrum
 
 _RELAXATION = 0.5  # per second: how fast Bragg waves recover from being strained
 
@@ -24,11 +25,6 @@ class Surface(NamedTuple):
     velocity: Array
     """Of the water, towards the radar."""
     acceleration: Array
-
-
-def direction(angle: float) -> tuple[float, float]:
-    """Return the unit vector (row, column) that points this many degrees clockwise from image up."""
-    return -math.cos(math.radians(angle)), math.sin(math.radians(angle))
 
 
 def responses(amplitudes: Array, down: Array, across: Array, incidence: float) -> Iterator[Array]:

@@ -1,0 +1,142 @@
+"""Wake detection, on real images and on simulated ones."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+import napari_sarcauchy as sc
+from napari_sarcauchy.sar.bearings import turn
+from napari_sarcauchy.sar.simulation import Simulation
+from napari_sarcauchy.sar.wakes import Wake
+
+from . import data
+from .tools import table
+
+SEEDS = range(1000, 1200)  # the thresholds were set on seeds below 100
+_HULLS = {"sentinel-1": (80, 280), "terrasar-x": (40, 140), "airborne": (25, 70)}
+_TOLERANCE = {"turbulent": 3, "narrow-v": 3, "kelvin": 5}  # degrees; Kelvin waves are highest inside their wedge
+_SLOTS = [("turbulent", 0), ("narrow-v", -1), ("narrow-v", 1), ("kelvin", -1), ("kelvin", 1)]
+
+
+def on_real_images(given: bool, **settings: Any) -> tuple[int, int, int]:
+    """Return the labelled wakes found, the wake-free chips with a false alarm, and unlabelled wakes reported."""
+    hits = false_alarms = others = 0
+    for name, labels in json.loads((data.ROOT / "wakes" / "labels.json").read_text())["images"].items():
+        scene = sc.read(data.ROOT / "wakes" / name)[-1]  # VV, where there are two bands
+        ships = [label["ship"] for label in labels] or [np.divide(scene.shape, 2)]
+        wakes = [wake for wake in sc.detect_wakes(scene, ships=ships if given else None, **settings) if wake.lines]
+        false_alarms += bool(wakes and not labels)
+        for label in labels:
+            near = [line for wake in wakes if math.dist(wake.ship, label["ship"]) < 20 for line in wake.lines]
+            hits += any(abs(turn(line.bearing, label["direction"])) <= 10 for line in near)
+        others += sum(all(math.dist(wake.ship, ship) >= 20 for ship in ships) for wake in wakes if labels)
+    return hits, false_alarms, others
+
+
+def random_scene(seed: int) -> Simulation:
+    """Every fourth ship lies still, and so has no wake."""
+    random = np.random.default_rng(seed)
+    radar = str(random.choice(["sentinel-1", "sentinel-1", "terrasar-x", "airborne"]))
+    length, speed, heading = random.uniform(*_HULLS[radar]), random.uniform(4, 12), random.uniform(0, 360)
+    ship = sc.Ship(
+        speed=speed * (seed % 4 > 0),
+        heading=heading,
+        length=length,
+        beam=length / random.uniform(6.5, 9),
+        draught=length / 20,
+    )
+    wind = {"wind_speed": random.uniform(3, 10), "wind_direction": random.uniform(0, 360)}
+    return sc.simulate_sea(ship=ship, radar=radar, looks=random.choice([1, 3, 4.4, 8]), seed=seed, **wind)
+
+
+def is_visible(sea: Simulation, line: Any) -> bool:
+    """Tell whether someone told exactly where to look would see the line.
+
+    A strip of the speckled amplitude along it must exceed parallel strips by 3.5 of their standard deviations.
+    """
+    amplitude = np.sqrt(np.minimum(sea.speckled.data, 10 * np.median(sea.speckled)))
+    step = np.subtract(line.end, line.start)
+    along = np.linspace(0.1, 1, max(int(np.hypot(*step)), 8))[:, None] * step + line.start
+    aside = np.arange(-200, 201)[:, None, None] * step[::-1] * [1, -1] / np.hypot(*step)
+    strips = ndimage.map_coordinates(amplitude, np.moveaxis(along + aside, 2, 0), order=1, mode="grid-wrap")
+    profiles = [strips.mean(1) * (-1 if line.kind == "turbulent" else 1)]
+    if line.kind == "kelvin":
+        profiles += [-profiles[0], ndimage.gaussian_filter(strips, 1.5).std(1)]
+    for profile, width in ((profile, width) for profile in profiles for width in (3, 7, 15)):
+        smooth = ndimage.uniform_filter1d(profile, width)
+        excess = smooth - np.median(smooth)
+        if excess[(slice(192, 209) if line.kind == "kelvin" else 200)].max() > 3.5 * 1.48 * np.median(np.abs(excess)):
+            return True
+    return False
+
+
+def slots(sea: Simulation, wake: Wake, visible_only: bool) -> Counter[str]:
+    """Count the five places of a wake. A line in the wrong place is a false positive."""
+    astern, counts = sea.truth[0].heading + 180, Counter[str]()
+
+    def bearing(line: Any) -> float:
+        return turn(astern, math.degrees(math.atan2(line.end[1] - line.start[1], line.start[0] - line.end[0])))
+
+    spare = list(wake.lines)
+    empty = []
+    for kind, side in _SLOTS:
+        true = next((line for line in sea.truth[0].lines if line.kind == kind and side * bearing(line) >= 0), None)
+        match = true and next(
+            (line for line in spare if line.kind == kind and abs(bearing(line) - bearing(true)) <= _TOLERANCE[kind]),
+            None,
+        )
+        if match:
+            spare.remove(match)
+            counts["TP"] += 1
+        else:
+            empty.append((kind, "FN" if true and (not visible_only or is_visible(sea, true)) else "TN"))
+    for kind, outcome in empty:
+        wrong = next((line for line in spare if line.kind == kind), None)
+        counts["FP" if wrong else outcome] += 1
+        spare = [line for line in spare if line is not wrong]
+    return counts
+
+
+def on_simulated_scenes(seeds: Iterable[int], **settings: Any) -> tuple[list[Counter[str]], list[Any]]:
+    counts, headings, speeds, false_alarms, found = [Counter[str](), Counter[str]()], [], [], 0, 0
+    for sea in map(random_scene, seeds):
+        (truth,), (wake,) = sea.truth, sc.detect_wakes(sea.speckled, ships=[sea.truth[0].imaged_position], **settings)
+        for visible_only in (0, 1):
+            counts[visible_only] += slots(sea, wake, bool(visible_only))
+        false_alarms += bool(wake.lines and not truth.speed)
+        if wake.heading is not None and truth.speed:
+            found += 1
+            headings.append(abs(turn(wake.heading, truth.heading)))
+            speeds += [abs(wake.speed / truth.speed - 1)] if wake.speed else []
+    return counts, [found, false_alarms, f"{np.median(headings):.2f}°", f"{np.median(speeds):.1%} of {len(speeds)}"]
+
+
+def measures(counts: Counter[str]) -> list[Any]:
+    tp, tn, fp, fn = (counts[name] for name in ("TP", "TN", "FP", "FN"))
+    sensitivity, fallout = tp / (tp + fn), fp / (fp + tn)
+    accuracy, f1 = (tp + tn) / counts.total(), 2 * tp / (2 * tp + fp + fn)
+    return [tp, tn, fp, fn, f"{accuracy:.1%}", f1, sensitivity / fallout if fp else math.inf, sensitivity - fallout]
+
+
+def methods() -> Iterator[tuple[str, dict[str, Any]]]:
+    yield "**adaptive**", {}
+    for penalty in ("cauchy", "gmc", "l1", "tv", None):
+        yield f"published, {penalty or 'plain Radon'}", {"method": "published", "penalty": penalty}
+
+
+def main() -> None:
+    cases = [("**adaptive**, ships given", True, {}), ("adaptive, ships found", False, {})]
+    cases.append(("published, ships given", True, {"method": "published"}))
+    header = ("method", "of 28 wakes", "false alarms on 11 chips", "unlabelled wakes reported")
+    table("Real images", header, ([name, *on_real_images(given, **each)] for name, given, each in cases))
+    results = {name: on_simulated_scenes(SEEDS, **each) for name, each in methods()}
+    header = ("method", "TP", "TN", "FP", "FN", "accuracy", "F1", "LR+", "Youden's J")
+    for index, title in enumerate(("every simulated line counts", "only visible lines count")):
+        table(f"Five slots: {title}", header, ([name, *measures(each[0][index])] for name, each in results.items()))
+    header = ("method", "of 150 wakes", "false alarms of 50", "median heading error", "median speed error")
+    table("Simulated ships", header, ([name, *each[1]] for name, each in results.items()))

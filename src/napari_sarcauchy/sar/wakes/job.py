@@ -1,0 +1,171 @@
+"""The wake detection job, and the function that runs it."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..bearings import Point, as_point, bearing_of, direction, turn
+from ..job import Job, Progress, part, run
+from ..memory import require_memory
+from ..metrics import intensity_of
+from ..restoration import as_scene
+from ..scene import Scene
+from .adaptive import adaptive
+from .motion import Geometry, heading_over_ground, speed_of, track
+from .published import published
+from .results import Line, Views, Wake
+from .sea import Sea
+from .settings import WakeSettings
+
+_DEFAULT = WakeSettings()
+_MOST_SHIPS = 200
+
+
+def detect_wakes(
+    image: Any,
+    *,
+    domain: str | None = _DEFAULT.domain,
+    ships: ArrayLike | None = None,
+    azimuth_axis: int = _DEFAULT.azimuth_axis,
+    method: str = _DEFAULT.method,
+    sensitivity: float = _DEFAULT.sensitivity,
+    max_shift: float | None = _DEFAULT.max_shift,
+    spacing: float | None = _DEFAULT.spacing,
+    range_over_velocity: float | None = _DEFAULT.range_over_velocity,
+    incidence: float | None = _DEFAULT.incidence,
+    penalty: str | None = _DEFAULT.penalty,
+    solver: str = _DEFAULT.solver,
+    gamma: float = _DEFAULT.gamma,
+    weight: float = _DEFAULT.weight,
+    iterations: int | None = _DEFAULT.iterations,
+) -> list[Wake]:
+    """Return a ``Wake`` for each ship in an array or a ``Scene``. One with no ``lines`` has no wake.
+
+    Positions are (row, column), and angles are degrees clockwise from image up.
+
+    Parameters
+    ----------
+    domain : "intensity", "amplitude", "db" or "complex". A guess is announced by a ``SarWarning``.
+    ships : where each ship appears. None finds them, brightest first.
+    azimuth_axis : the axis along which the radar flies, and so along which ships are displaced.
+    method : "adaptive", or "published" for the search of Karakuş, Achim and Yang.
+    sensitivity : adaptive only. Above 1 finds fainter wakes, with more false alarms.
+    max_shift : how many pixels a ship may be displaced from the start of its wake.
+    spacing, range_over_velocity, incidence : in metres, seconds and degrees, for speeds. None takes the scene's.
+    penalty : published only. "cauchy", "l1", "tv", "gmc", or None for the plain Radon transform.
+    solver, gamma, weight, iterations : published only. The solver "myula" also gives ``views.deviation``.
+    """
+    given = {name: value for name, value in locals().items() if name not in ("image", "ships")}
+    given["penalty"] = penalty or "none"
+    return run(detecting(image, ships, WakeSettings(**given)))
+
+
+def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Job[list[Wake]]:
+    """Its pictures are ``Views``."""
+    shape = np.shape(image)
+    require_memory(80 * math.prod(shape), "Searching this image", "Work on a smaller region.")
+    scene = yield from as_scene(image, settings.domain)
+    if len(shape) != 2:
+        raise ValueError(f"Wakes are sought in one image, not in a stack of shape {shape}. Choose one plane.")
+    # The detectors take the flight to run down the rows.
+    flip = bool(settings.azimuth_axis)
+    intensity = intensity_of(scene)
+    sea, geometry = Sea.of(intensity.T if flip else intensity), _geometry(scene, settings)
+    places = (
+        sea.ships() if ships is None else [as_point(place[:: -1 if flip else 1]) for place in _checked(ships, shape)]
+    )
+    note = (
+        f"Only the brightest {_MOST_SHIPS} of {len(places)} targets are searched."
+        if ships is None and len(places) > _MOST_SHIPS
+        else None
+    )
+    places = places[:_MOST_SHIPS] if note else places
+    yield Progress("Finding ships", 0, note=note, chosen={"spacing": geometry.spacing} if geometry.spacing else {})
+
+    wakes = []
+    for number, ship in enumerate(places):
+        job = (adaptive if settings.method == "adaptive" else published)(sea, ship, geometry, settings)
+        span = number / len(places), (number + 1) / len(places)
+        wakes.append((yield from part(job, span, lambda views: _flipped_views(views) if flip else views)))
+    wakes = [_with_motion(wake, sea, geometry) for wake in _one_owner_each(wakes)]
+    return [_flipped(wake) for wake in wakes] if flip else wakes
+
+
+def _checked(ships: ArrayLike, shape: tuple[int, ...]) -> Any:
+    places = np.asarray(ships, float)
+    if places.size and (places.ndim > 2 or places.shape[-1:] != (2,)):
+        raise ValueError(f"ships must be a list of (row, column), not an array of shape {places.shape}.")
+    for place in (places := places.reshape(-1, 2)):
+        if not ((place >= -0.5) & (place <= np.subtract(shape, 0.5))).all():
+            raise ValueError(f"The ship at {as_point(place)} is outside the image, of {shape[0]}×{shape[1]} pixels.")
+    return places
+
+
+def _geometry(scene: Scene, settings: WakeSettings) -> Geometry:
+    spacing = (settings.spacing, settings.spacing) if settings.spacing else scene.spacing
+    if spacing and settings.azimuth_axis:
+        spacing = spacing[1], spacing[0]
+    ratio = settings.range_over_velocity or (scene.radar and scene.radar.shift_per_speed)
+    incidence = settings.incidence or (scene.radar and scene.radar.incidence)
+    if not (spacing and ratio and incidence):
+        return Geometry(spacing)
+    shift = ratio * math.sin(math.radians(incidence)) / spacing[0]
+    return Geometry(spacing, shift, sides_known=scene.radar is not None and not settings.azimuth_axis)
+
+
+def _one_owner_each(wakes: list[Wake]) -> list[Wake]:
+    """Where two ships claim one wake, give it to the one that sees it start nearer."""
+
+    def strongest(wake: Wake) -> Line:
+        return max(wake.lines, key=lambda line: line.significance)
+
+    def claim(wake: Wake) -> float:
+        return strongest(wake).significance - 0.1 * math.dist(wake.ship, strongest(wake).start)
+
+    def runs_along(line: Line, other: Line) -> Any:
+        step = np.add(line.start, line.end) / 2 - other.start
+        along, aside = step @ direction(other.bearing), step @ direction(other.bearing + 90)
+        return (
+            abs(turn(line.bearing, other.bearing)) < 6
+            and abs(aside) < 5
+            and 0 < along < math.dist(other.start, other.end)
+        )
+
+    def owned(wake: Wake) -> Wake:
+        rivals = (other for other in wakes if wake.lines and other.lines and claim(other) > claim(wake))
+        if not any(runs_along(strongest(wake), line) for other in rivals for line in other.lines):
+            return wake
+        lost = tuple(replace(line, reason="it belongs to another ship") for line in wake.lines)
+        return replace(wake, lines=(), rejected=lost + wake.rejected)
+
+    return [owned(wake) for wake in wakes]
+
+
+def _with_motion(wake: Wake, sea: Sea, geometry: Geometry) -> Wake:
+    if not wake.lines:
+        return wake
+    speed, note = speed_of(wake.lines, sea.hull_near(wake.ship) or wake.ship, sea.relative, geometry)
+    return replace(
+        wake, heading=bearing_of(heading_over_ground(track(wake.lines), geometry)), speed=speed, speed_note=note
+    )
+
+
+def _swapped(point: Point) -> Point:
+    return point[1], point[0]
+
+
+def _flipped_views(views: Views) -> Views:
+    return replace(views, enhanced=views.enhanced.T, corner=(views.corner[1], views.corner[0]))
+
+
+def _flipped(wake: Wake) -> Wake:
+    lines, rejected = (
+        tuple(replace(line, start=_swapped(line.start), end=_swapped(line.end)) for line in group)
+        for group in (wake.lines, wake.rejected)
+    )
+    heading = None if wake.heading is None else (270 - wake.heading) % 360
+    views = wake.views and _flipped_views(wake.views)
+    return replace(wake, ship=_swapped(wake.ship), heading=heading, lines=lines, rejected=rejected, views=views)

@@ -1,0 +1,113 @@
+"""A ship's heading and speed, from the lines of its wake. Here the flight runs down the rows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ...core.arrays import Array
+from ..bearings import GRAVITY, KELVIN_ANGLE, Point, bearing_of, direction, turn
+from .results import Line
+
+FASTEST = 15.0  # m/s; the search for displaced wakes goes this far
+_LEAST_ANGLE = 15.0  # degrees between the track and the flight, below which the shift says too little
+_LEAST_SHIFT = 8.0  # pixels
+_CLEAR_PEAK = 12.0  # times the power that the sea has at that wavelength and bearing
+
+
+@dataclass(frozen=True)
+class Geometry:
+    spacing: tuple[float, float] | None = None
+    shift_per_speed: float | None = None
+    """Rows that a ship is displaced for each m/s of its speed over the ground towards the radar."""
+    sides_known: bool = False
+    """Whether the flight is known to run down the rows, with the radar on the left."""
+
+
+def track(lines: Sequence[Line]) -> float:
+    """Return the bearing of the wake's axis: the dark line, else the middle of a pair of arms, else the best."""
+    for kind in ("turbulent", "narrow-v", "kelvin"):
+        bearings = [line.bearing for line in lines if line.kind == kind]
+        if len(bearings) == (1 if kind == "turbulent" else 2):
+            return (bearings[0] + turn(bearings[0], bearings[-1]) / 2) % 360
+    return max(lines, key=lambda line: (line.kind != "kelvin", line.significance)).bearing
+
+
+def heading_over_ground(astern: float, geometry: Geometry) -> Array:
+    """Return the unit vector (row, column) of the heading, allowing for pixels that are not square."""
+    ahead = -np.multiply(direction(astern), geometry.spacing or 1)
+    return ahead / np.hypot(*ahead)
+
+
+def speed_of(lines: Sequence[Line], hull: Point, sea: Array, geometry: Geometry) -> tuple[float | None, str]:
+    """Return the speed and its source, or None and the reason."""
+    if geometry.spacing is None:
+        return None, "the pixel size is unknown"
+    by_shift, no_shift = _from_shift(lines, hull, geometry)
+    if by_shift:
+        return by_shift, "from the azimuth shift"
+    by_waves = _from_waves(lines, sea, geometry.spacing)
+    return (by_waves, "from the Kelvin wavelength") if by_waves else (None, f"{no_shift}, and no Kelvin waves show")
+
+
+def _from_shift(lines: Sequence[Line], hull: Point, geometry: Geometry) -> tuple[float | None, str]:
+    if geometry.shift_per_speed is None:
+        return None, "R / V or the incidence is unknown"
+    astern = track(lines)
+    outward = heading_over_ground(astern, geometry)[1]
+    if abs(outward) < math.sin(math.radians(_LEAST_ANGLE)):
+        return None, "the ship sails nearly along the flight"
+    # The ship really is where its track crosses the column of its image.
+    start = min(lines, key=lambda line: abs(turn(astern, line.bearing))).start
+    down, across = direction(astern)
+    shift = hull[0] - (start[0] + (hull[1] - start[1]) * down / across)
+    if abs(shift) < _LEAST_SHIFT:
+        return None, "the azimuth shift is too small to measure"
+    speed = -shift / (geometry.shift_per_speed * outward)
+    if (geometry.sides_known and speed < 0) or abs(speed) > 2 * FASTEST:
+        return None, "the azimuth shift does not fit the heading"
+    return float(abs(speed)), ""
+
+
+def _from_waves(lines: Sequence[Line], sea: Array, spacing: tuple[float, float]) -> float | None:
+    """Along the track the wavelength is 2πU²/g, and along an arm it is 4πU²/(√3·g)."""
+    astern = track(lines)
+    start = np.array(min(lines, key=lambda line: abs(turn(astern, line.bearing))).start)
+    found = [(0.0, 0.0)]
+    # The cuts run a little inside the arms, where the waves are highest, and beside the dark wake.
+    for angle in (-KELVIN_ANGLE + 1, KELVIN_ANGLE - 1, -7, 7):
+        ground = np.multiply(direction(astern), spacing)
+        step = np.divide(direction(bearing_of(ground) + angle), spacing) * min(spacing)
+        prominence, wavelength = _strongest_wave(sea, start, step)
+        # The transverse waves at this angle from the track, by stationary phase.
+        slope = math.tan(math.radians(abs(angle)))
+        wave = math.atan((1 - math.sqrt(1 - 8 * slope**2)) / (4 * slope))
+        along = math.cos(wave + math.radians(abs(angle))) / math.cos(wave) ** 2
+        found.append((prominence, math.sqrt(GRAVITY * along * wavelength * min(spacing) / (2 * math.pi))))
+    prominence, speed = max(found)
+    return speed if prominence > _CLEAR_PEAK else None
+
+
+def _strongest_wave(sea: Array, start: Array, step: Array) -> tuple[float, float]:
+    """Return how far a cut's strongest wave exceeds that of parallel cuts all over the image, and its length."""
+    places = start[:, None] + np.outer(step, np.arange(20, 420))
+    places = places[:, ((places >= 0) & (places <= np.subtract(sea.shape, 1)[:, None])).all(0)]
+    count, aside = places.shape[1], step[::-1] * [1, -1] / np.hypot(*step)
+    if count < 64:
+        return 0.0, 0.0
+
+    def power(offset: float) -> Array:
+        cuts = [
+            ndimage.map_coordinates(sea, places + (aside * (offset + k))[:, None], order=1, mode="grid-wrap")
+            for k in (-2, 0, 2)
+        ]
+        return np.mean(np.abs(fft.rfft((cuts - np.mean(cuts)) * np.hanning(count), 8 * count)) ** 2, 0)
+
+    usual = ndimage.uniform_filter1d(
+        np.median([power(offset) for offset in np.linspace(40, min(sea.shape) - 40, 11)], 0), 25
+    )
+    rates = fft.rfftfreq(8 * count)
+    ratio = np.where((rates > 4 / count) & (rates < 0.35), power(0) / np.maximum(usual, 1e-12), 0)
+    return float(ratio.max()), float(1 / max(rates[ratio.argmax()], 1e-9))

@@ -1,0 +1,58 @@
+"""What the wake detector returns. Positions are (row, column), and angles are degrees clockwise from image up."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...core.arrays import Array
+from ..bearings import Point, bearing_of
+
+
+@dataclass(frozen=True)
+class Line:
+    kind: str
+    """One of "turbulent", "narrow-v" and "kelvin"."""
+    start: Point
+    """The end nearer the ship."""
+    end: Point
+    contrast: float
+    """The mean amplitude on the line over that of the sea, less 1."""
+    significance: float
+    """How far the line stands out, in standard deviations of lines like it in the sea around."""
+    reason: str | None = None
+    """Why it was rejected, if it was."""
+
+    @property
+    def bearing(self) -> float:
+        return bearing_of(np.subtract(self.end, self.start))
+
+
+@dataclass(frozen=True, eq=False)
+class Views:
+    """What a detector looked at, for one ship."""
+
+    enhanced: Array
+    """The sea around the ship."""
+    corner: tuple[int, int]
+    """The place in the image of the first pixel of ``enhanced``."""
+    radon: Array
+    """[angle, offset]. The method's page in the manual gives the axes."""
+    marks: tuple[Point, ...] = ()
+    """The places in ``radon`` of the confirmed lines, and then of the rejected."""
+    deviation: Array | None = None
+    """The sampler's standard deviation of ``radon``."""
+
+
+@dataclass(frozen=True)
+class Wake:
+    """One ship's result. With no confirmed ``lines`` it has no wake, and no heading or speed."""
+
+    ship: Point
+    heading: float | None = None
+    speed: float | None = None
+    """m/s."""
+    lines: tuple[Line, ...] = ()
+    rejected: tuple[Line, ...] = ()
+    speed_note: str = "no wake"
+    """Where the speed comes from, or why there is none."""
+    views: Views | None = field(default=None, repr=False, compare=False)

@@ -1,0 +1,111 @@
+"""Making an image fit to search: the sea's own level and spread, the land, and the ships."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import ndimage
+
+from ...core.arrays import Array
+from ..bearings import Point, as_point
+
+_BLOCK = 16
+_SHIP, _MASKED, _GLARING = 2.0, 2.6, 8.0  # times the sea's amplitude. Anything dimmer may be a wake.
+_LARGEST_SHIP = 6000  # pixels, with its sidelobes
+_SIGMAS = 6.0  # by which a target also stands above the sea's spread, after smoothing
+_LONGEST_GAP = 7  # pixels between two parts of one ship
+
+
+@dataclass(frozen=True, eq=False)
+class Sea:
+    amplitude: Array
+    relative: Array
+    """Amplitude over the local level of the sea, which is 1 wherever the image is not usable."""
+    usable: Array
+    """False for no-data, land and bright targets."""
+    targets: Array
+    """Labels of the bright targets, by a constant false alarm rate test."""
+    brightness: Array
+    """``relative``, smoothed, with the targets still in it."""
+
+    @classmethod
+    def of(cls, intensity: Array) -> Self:
+        """``intensity`` has NaN for no-data."""
+        valid = np.isfinite(intensity)
+        amplitude = np.sqrt(
+            np.maximum(intensity, 0)
+            / (np.median(intensity[valid & (intensity > 0)]) if np.nanmax(intensity) > 0 else 1)
+        )
+        amplitude = np.where(valid, amplitude, 0).astype(np.float32)
+        share = ndimage.gaussian_filter(valid.astype(np.float32), 1, truncate=2)
+        smooth = np.where(valid, ndimage.gaussian_filter(amplitude, 1, truncate=2) / np.maximum(share, 1e-3), np.nan)
+
+        low, level, high = _block_quantiles(smooth, [0.16, 0.5, 0.84])
+        level = np.maximum(level, 1e-6)
+        land = _land(level, (high - low) / level)
+        water = ~land & np.isfinite(level)
+        level, spread = (_spread_out(blocks, water, amplitude.shape) for blocks in (level, (high - low) / (2 * level)))
+        valid &= ~_per_pixel(land, amplitude.shape)
+        brightness = np.where(valid, smooth / level, 1)
+        # The test is on the logarithm, whose tail is close to normal for speckle and waves alike.
+        bright = brightness > np.maximum(np.exp(_SIGMAS * np.log1p(spread)), _SHIP)
+        targets = ndimage.label(ndimage.maximum_filter(bright, _LONGEST_GAP))[0] * bright
+        ashore = np.bincount(targets.ravel()) > _LARGEST_SHIP
+        ashore[targets[_per_pixel(ndimage.maximum_filter(land, 3), targets.shape)]] = True
+        ashore[0] = False
+        halo = ndimage.maximum_filter(brightness > _GLARING, 25) & (brightness > 1 + 2.5 * spread)
+        usable = valid & ~ndimage.maximum_filter((bright & (brightness > _MASKED)) | ashore[targets] | halo, 5)
+        targets[ashore[targets]] = 0
+        return cls(amplitude, np.where(usable, amplitude / level, 1), usable, targets, brightness)
+
+    def ships(self) -> list[Point]:
+        """Return the centre of each target, brightest first."""
+        found = [self._measured(label, box) for label, box in enumerate(ndimage.find_objects(self.targets), 1) if box]
+        return [centre for _, centre in sorted(found, reverse=True)]
+
+    def hull_near(self, place: Point, within: float = 10) -> Point | None:
+        """Return the centre of the target nearest to a place, if one is that close."""
+        box = tuple(slice(max(round(at - within), 0), round(at + within) + 1) for at in place)
+        rows, columns = np.nonzero(self.targets[box])
+        if not len(rows):
+            return None
+        nearest = np.hypot(rows + box[0].start - place[0], columns + box[1].start - place[1]).argmin()
+        label = self.targets[box][rows[nearest], columns[nearest]]
+        return self._measured(label, ndimage.find_objects(self.targets, label)[-1])[1]
+
+    def _measured(self, label: int, box: tuple[slice, ...]) -> tuple[float, Point]:
+        weights = np.where(self.targets[box] == label, self.brightness[box] - 1, 0)
+        # Sidelobes, and any bright wake that touches the hull, are much dimmer than it.
+        weights = np.clip(weights, 0.3 * weights.max(), 0.6 * weights.max()) - 0.3 * weights.max()
+        return float(weights.sum()), as_point(np.add(ndimage.center_of_mass(weights), [box[0].start, box[1].start]))
+
+
+def _block_quantiles(image: Array, quantiles: list[float]) -> Array:
+    """Return [quantile, block row, block column], leaving out NaN."""
+    padded = np.pad(image, [(0, -side % _BLOCK) for side in image.shape], constant_values=np.nan)
+    blocks = padded.reshape(len(padded) // _BLOCK, _BLOCK, -1, _BLOCK).swapaxes(1, 2)
+    ordered = np.sort(blocks.reshape(*blocks.shape[:2], -1))
+    last = np.maximum(np.isfinite(ordered).sum(-1, keepdims=True) - 1, 0)
+    return np.moveaxis(np.take_along_axis(ordered, np.rint(last * quantiles).astype(int), -1), -1, 0)
+
+
+def _land(level: Array, roughness: Array) -> Array:
+    """Mark large areas that are both brighter and rougher than the calmest part of the image, or far brighter."""
+    calm = roughness <= np.nanquantile(roughness, 0.25)
+    calm &= roughness > 0 if (calm & (roughness > 0)).any() else True
+    unlike = (level > 1.4 * np.median(level[calm])) & (roughness > 1.8 * np.median(roughness[calm]))
+    unlike |= level > 3 * np.nanmedian(level)
+    mostly = ndimage.uniform_filter(unlike * 1.0, 5, mode="nearest") > 0.6
+    return ndimage.binary_dilation(mostly, np.ones((3, 3)), 2) & ndimage.binary_dilation(unlike, np.ones((3, 3)))
+
+
+def _spread_out(blocks: Array, known: Array, shape: tuple[int, ...]) -> Array:
+    """Interpolate block values to pixels, through a median that a ship or a wake does not move."""
+    if known.any():
+        blocks = blocks[tuple(ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True))]
+    blocks = ndimage.median_filter(np.nan_to_num(blocks, nan=1), 5, mode="nearest")
+    return ndimage.uniform_filter(_per_pixel(blocks.astype(np.float32), shape), 2 * _BLOCK + 1, mode="nearest")
+
+
+def _per_pixel(blocks: Array, shape: tuple[int, ...]) -> Array:
+    return blocks.repeat(_BLOCK, 0).repeat(_BLOCK, 1)[: shape[0], : shape[1]]
