@@ -1,6 +1,7 @@
 """Timing, memory, tuning and printing."""
 
 import itertools
+import math
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
@@ -33,11 +34,18 @@ def best(score: Callable[..., float], **grid: Iterable[Any]) -> float:
 
 def climbed(score: Callable[..., float], **start: float) -> float:
     """Return the highest score reached by doubling or halving one setting at a time, then by steps of √2."""
+
+    def attempt(settings: dict[str, float]) -> float:
+        try:
+            return score(**settings)
+        except ValueError:  # outside the setting's range
+            return -math.inf
+
     top = score(**start)
     for stride, name in itertools.product((2, 2**0.5), start):
         for factor in (stride, 1 / stride):
             moves = 0
-            while moves < 6 and (tried := score(**start | {name: start[name] * factor})) > top + 1e-3:
+            while moves < 6 and (tried := attempt(start | {name: start[name] * factor})) > top + 1e-3:
                 top, start, moves = tried, start | {name: start[name] * factor}, moves + 1
             if moves:
                 break

@@ -4,6 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ def on_real_images(given: bool, **settings: Any) -> tuple[int, int, int]:
     return hits, false_alarms, others
 
 
+@cache
 def random_scene(seed: int) -> Simulation:
     """Every fourth ship lies still, and so has no wake."""
     random = np.random.default_rng(seed)
@@ -54,6 +56,7 @@ def random_scene(seed: int) -> Simulation:
     return sc.simulate_sea(ship=ship, radar=radar, looks=random.choice([1, 3, 4.4, 8]), seed=seed, **wind)
 
 
+@cache
 def is_visible(sea: Simulation, line: Any) -> bool:
     """Tell whether someone told exactly where to look would see the line.
 

@@ -66,13 +66,13 @@ def test_more_wavelet_levels_smooth_more(speckled):
 
 @pytest.mark.parametrize("looks", [1, 4.4])
 def test_point_targets_and_thin_lines_are_kept(looks, speckled):
-    noisy = speckled(looks) * np.select([COLUMNS == 30, COLUMNS == 60], [6, 0.1], 1)
+    noisy = speckled(looks) * np.select([COLUMNS == 30, COLUMNS // 3 == 20], [6, 0.1], 1)
     noisy[40, 95], noisy[90, 100] = 100, 1e6
     result = sc.despeckle(noisy, domain="intensity")
     np.testing.assert_allclose(result[[40, 90], [95, 100]], [100, 1e6], rtol=0.35)
     assert np.median(result[85:96, 95:106]) < 1.5
     assert result[:, 30].mean() > 4
-    assert result[:, 60].mean() < 0.5
+    assert result[:, 61].mean() < 0.5
 
 
 def test_sea_texture_is_kept(speckled):

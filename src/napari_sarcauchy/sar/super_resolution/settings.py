@@ -54,6 +54,6 @@ class SuperResolveSettings(RestorationSettings):
         if self.blur is None and self.method == "published":
             yield Progress("Preparing", 0, chosen={"blur": float(self.factor)})
             return gaussian_psf(self.factor, 2 * self.factor + 1)
-        blur = self.blur or max(measured, _LEAST_BLUR) * self.factor
+        blur = self.blur or max(0.75 * measured, _LEAST_BLUR) * self.factor
         yield Progress("Preparing", 0, chosen={"blur": blur})
         return gaussian_psf(blur)

@@ -39,13 +39,15 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
     yield Progress("Searching", 0.05, chosen={"max_shift": largest})
 
     bearings = np.arange(360.0)
-    starts, shifts = _starts(bearings, largest, geometry.sides_known)
+    # The shift is proportional to the speed towards the radar, and so to the sine of the bearing.
+    farthest = -largest * np.sin(np.radians(bearings))[:, None]
+    starts, shifts = _starts(180 - bearings, farthest, farthest * (0 if geometry.sides_known else -1))
     # Short lines are many and so are lucky more often, and most wakes start near their ship.
     doubt = np.where(
         np.isfinite(starts), (0.4 if geometry.shift_per_speed else 0.9) * np.log1p(np.abs(shifts) / 12), np.inf
     )
     enhanced, refused = field[..., 0].copy(), []
-    for _ in range(2):
+    for _attempt in range(2):
         table = rays.measure(field, centre, bearings, starts)
         views = Views(enhanced, (corner[0], corner[1]), _signed(table))
         yield Progress("Searching", 0.5, picture=partial(replace, views))
@@ -54,10 +56,9 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
             table, merit, centre, starts, _FIRST / settings.sensitivity, sea.brightness[window] > _SIDELOBED
         )
         refused += tried
-        sidelobes = [ray for ray, reason in tried if reason == _SIDELOBE]
-        if not first or not sidelobes or first.sort == DARK:
+        if not first or not tried or (first.sort == DARK and all(reason == _SIDELOBE for _, reason in tried)):
             break
-        for ray in sidelobes:  # a strip that only crosses one also looks bright, so search again without them
+        for ray, _ in tried:  # a strip that only crosses one of these stands out too, so search again without them
             _erase(field, ray)
     found: list[Ray] = []
     if first:
@@ -81,14 +82,24 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
     )
 
 
-def _starts(bearings: Array, largest: float, one_sided: bool) -> tuple[Array, Array]:
-    """Return, for each line, how far along it the wake would start, and how many rows that is from the ship."""
-    offsets = np.arange(-round(largest) - _SLACK, round(largest) + _SLACK + 1)
-    sine, cosine = (wave(np.radians(bearings))[:, None] for wave in (np.sin, np.cos))
-    # The shift is proportional to the speed towards the radar, and so to the sine of the bearing.
-    ends = -largest * sine, (0 if one_sided else largest) * sine
-    shifts = np.clip(offsets / np.where(np.abs(sine) < 1e-9, 1, sine), np.minimum(*ends), np.maximum(*ends))
-    return np.where(np.abs(offsets - shifts * sine) <= _SLACK, -shifts * cosine, np.nan), shifts
+def _starts(turns: Array, first: Array, last: Array) -> tuple[Array, Array]:
+    """Place each line's start, given that a wake's vertex lies from ``first`` to ``last`` pixels along some axis.
+
+    ``turns`` are the angles from each line to that axis. Returns [line, offset]: how far along the line the start
+    is, or NaN if the line misses that stretch; and where on the axis it is.
+    """
+    sine, cosine = (wave(np.radians(turns))[:, None] for wave in (np.sin, np.cos))
+    reach = round(float(np.abs([first * sine, last * sine]).max())) + _SLACK
+    offsets = np.arange(-reach, reach + 1)
+    places = np.clip(
+        offsets / np.where(np.abs(sine) < 1e-9, np.inf, sine), np.minimum(first, last), np.maximum(first, last)
+    )
+    return np.where(np.abs(offsets - places * sine) <= _SLACK, places * cosine, np.nan), places
+
+
+def _foot(ray: Ray, place: Array) -> Point:
+    """Return the point of the ray's line that is nearest to a place."""
+    return as_point(ray.start + np.multiply(direction(ray.bearing), (place - ray.start) @ direction(ray.bearing)))
 
 
 def _ray_at(table: Rays, index: tuple[int, ...], centre: Point, along: float) -> Ray:
@@ -146,16 +157,19 @@ def _erase(field: Array, ray: Ray) -> None:
 
 def _with_companions(field: Array, first: Ray, needed: float) -> Job[list[Ray]]:
     """Erase each line as it is found, or every strip that crosses it would count as another."""
-    fan = first.bearing + np.arange(-_FAN, _FAN + 1.0)
-    starts = np.full((2 * len(fan), 2 * _SLACK + 1), np.nan)
-    starts[: len(fan)] = 0
+    turns = np.arange(-_FAN, _FAN + 1.0)
+    fan = first.bearing + np.append(turns, turns + 180)
+    # The nearer the first line runs to the flight, the less it says about where along it the wake starts.
+    slide = min(_SLACK / max(abs(direction(first.bearing)[1]), 1e-6) - _SLACK, 48)
     found = [first]
     while len(found) < 6:
         yield Progress("Following the wake", 0.5 + 0.08 * len(found))
         _erase(field, found[-1])
-        table = rays.measure(field, first.start, np.append(fan, fan + 180), starts)
+        starts, slides = _starts(-turns, np.full((len(turns), 1), -slide), np.full((len(turns), 1), slide))
+        starts = np.vstack([starts, starts * np.nan])
+        table = rays.measure(field, found[0].start, fan, starts)
         merit = table.significance + 0.7 * np.log(np.minimum(table.length / first.length, 1))
-        merit[ROUGH] -= 0.6
+        merit -= [[[0.0]], [[0.0]], [[0.6]]] + 0.01 * np.abs(np.vstack([slides, slides]))
         if "turbulent" in (names := kinds(found)):  # then there are few places left to look, and less luck
             away = np.abs(turn(found[names.index("turbulent")].bearing, table.bearings))
             merit[:, (away >= 17) & (away <= 20)] += 0.6
@@ -166,7 +180,10 @@ def _with_companions(field: Array, first: Ray, needed: float) -> Job[list[Ray]]:
         index = tuple(map(int, np.unravel_index(merit.argmax(), merit.shape)))
         if merit[index] < needed:
             break
-        found.append(_ray_at(table, index, first.start, 0))
+        found.append(_ray_at(table, index, found[0].start, np.nan_to_num(starts[index[1:]])))
+        if slide and abs(turn(first.bearing, found[-1].bearing)) > 10:
+            vertex = first.start + slides[index[1:]] * np.array(direction(first.bearing))
+            found, slide = [replace(ray, start=_foot(ray, vertex)) for ray in found], 0
     return found
 
 

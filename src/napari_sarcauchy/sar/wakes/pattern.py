@@ -47,7 +47,8 @@ def kinds(found: list[Ray]) -> list[str | None]:
             if names[number] is None and place not in taken:
                 total, names[number] = total + worth, _PLACES[place][0]
                 taken.add(place)
-        total *= 1.4 if names.count("kelvin") == 2 else 1  # chance seldom gives the whole wedge
+        if names.count("kelvin") == 2:  # chance seldom gives the whole wedge
+            total *= 2.2 if "turbulent" in names else 1.2
         best = max(best, (total, names), key=lambda each: each[0])
     return best[1]
 

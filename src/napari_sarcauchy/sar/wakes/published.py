@@ -58,8 +58,7 @@ class _Extremum:
 
 
 def published(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) -> Job[Wake]:
-    farthest = max(max(at, side - at) for at, side in zip(ship, sea.relative.shape, strict=True))
-    half = int(np.clip(farthest, 8, _LARGEST_TILE // 2))
+    half = int(np.clip(max(sea.amplitude.shape), 16, _LARGEST_TILE)) // 2
     corner = round(ship[0]) - half, round(ship[1]) - half
     places = np.ix_(*(np.arange(first, first + 2 * half) for first in corner))
     tile, usable = (
