@@ -19,6 +19,7 @@ from . import data
 from .tools import table
 
 SEEDS = range(1000, 1200)  # the thresholds were set on seeds below 100
+_WEIGHT = 0.25  # the best of 0.25, 0.5 and 1 for every penalty, on those seeds
 _HULLS = {"sentinel-1": (80, 280), "terrasar-x": (40, 140), "airborne": (25, 70)}
 _TOLERANCE = {"turbulent": 3, "narrow-v": 3, "kelvin": 5}  # degrees; Kelvin waves are highest inside their wedge
 _SLOTS = [("turbulent", 0), ("narrow-v", -1), ("narrow-v", 1), ("kelvin", -1), ("kelvin", 1)]
@@ -129,7 +130,7 @@ def measures(counts: Counter[str]) -> list[Any]:
 def methods() -> Iterator[tuple[str, dict[str, Any]]]:
     yield "**adaptive**", {}
     for penalty in ("cauchy", "gmc", "l1", "tv", None):
-        yield f"published, {penalty or 'plain Radon'}", {"method": "published", "penalty": penalty}
+        yield f"published, {penalty or 'plain Radon'}", {"method": "published", "penalty": penalty, "weight": _WEIGHT}
 
 
 def main() -> None:

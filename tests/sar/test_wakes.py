@@ -92,7 +92,7 @@ def test_either_method_at_any_heading_on_either_axis(method, axis, astern, speck
 @pytest.mark.parametrize("settings", [{"penalty": name} for name in ("gmc", "l1", "tv", None)] + [{"solver": "myula"}])
 def test_the_published_method_with_each_penalty_and_the_sampler(settings):
     sea = sc.simulate_sea(ship=replace(SHIP, heading=20, speed=5), radar="sentinel-1", shape=(200, 200))
-    (wake,) = sc.detect_wakes(sea.speckled, method="published", **settings)
+    (wake,) = sc.detect_wakes(sea.speckled, method="published", weight=0.25, **settings)
     assert abs(turn(wake.heading, 20)) < 3
     assert (wake.views.deviation is not None) == ("solver" in settings)
 

@@ -19,7 +19,7 @@ class DespeckleDock(RestorationDock):
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
         self.form = self.add_form(DespeckleSettings)
-        self.ratio = widgets.CheckBox(name="ratio", text="")
+        self.ratio = widgets.CheckBox(name="ratio", text=" ")
         self.main.add("Ratio image", self.ratio, "Add noisy over filtered. Structure in it is detail that was lost.")
 
     def prepare(self) -> Task:

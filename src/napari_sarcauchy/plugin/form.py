@@ -41,7 +41,7 @@ class Form:
         self._kind, self._specs = kind, kind.specs()
         self.controls: dict[str, Any] = {}
         self._labels: dict[str, QLabel] = {}
-        for name in sorted(self._specs, key=lambda name: name != "method"):
+        for name in sorted(self._specs, key=lambda name: name not in ("method", "factor")):
             spec = self._specs[name]
             rows = main if (not spec.advanced if in_view is None else name in in_view) else folded
             self.controls[name] = _control(name, spec)
@@ -101,7 +101,7 @@ def _control(name: str, spec: Spec) -> Any:
         choices = [(_AUTO, None)] * spec.optional + [(choice, choice) for choice in spec.choices]
         return widgets.ComboBox(name=name, choices=choices)
     if spec.limits is None:
-        return widgets.CheckBox(name=name, text="")
+        return widgets.CheckBox(name=name, text=" ")
     if spec.optional:
         control = widgets.LineEdit(name=name)
         control.native.setPlaceholderText(_AUTO)

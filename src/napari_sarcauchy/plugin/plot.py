@@ -41,6 +41,7 @@ class ConvergencePlot(ThemedPlot):
         super().__init__(130)
         self.setToolTip("By iteration: the relative change in the estimate, and the cost above its least so far.")
         self.setLogMode(y=True)
+        self.setLimits(minYRange=2.1)  # decades, so that two are always labelled
         self.getAxis("left").logTickStrings = _decades
         self.changes: list[tuple[int, float]] = []
         self.costs: list[tuple[int, float]] = []

@@ -33,9 +33,13 @@ def wake_layers(wakes: Sequence[Wake], name: str, placement: dict[str, Any], sho
         columns = ["kind", "bearing", "contrast", "significance"] + ["reason"] * (title == "rejected")
         features = {"ship": [number for number, _ in pairs]}
         features |= {column: [getattr(line, column) for _, line in pairs] for column in columns}
-        text = {"string": "{kind} {bearing:.0f}°", "size": 8, "color": "white"}
         if pairs:
             ends = [(line.start, line.end) for _, line in pairs]
+            # The lines of a wake lie close together, so blank rows set their labels at different heights.
+            labels = [
+                "\n" * (index % 5 * 3) + f"{line.kind} {line.bearing:.0f}°" for index, (_, line) in enumerate(pairs)
+            ]
+            text: dict[str, Any] = {"string": labels, "size": 10, "color": [COLOURS[line.kind] for _, line in pairs]}
             layers.append(lines_layer(ends, features, name=f"{name} {title}", text=text, **style, **placement))
     arrows = [(wake.ship, np.multiply(direction(track(wake.lines)), -_ARROW)) for wake in wakes if wake.lines]
     if arrows:

@@ -53,7 +53,7 @@ class WakeDock(ImageDock):
             "Ships", "A Points layer with a point on each ship.", lambda layer: isinstance(layer, Points), "find them"
         )
         self.form = self.add_form(WakeSettings)
-        self.show_rejected = widgets.CheckBox(name="rejected", text="")
+        self.show_rejected = widgets.CheckBox(name="rejected", text=" ")
         self.main.add(
             "Show rejected", self.show_rejected, "Also draw the candidates that failed. Their features say why."
         )

@@ -37,16 +37,18 @@ class News:
 
 
 class _Ration:
-    """Lets a side task take no more than a share of the time."""
+    """Lets a side task take no more than a share of the time, after a first allowance that a short run needs."""
 
     def __init__(self, share: float, shortest_wait: float) -> None:
-        self._share, self._shortest_wait, self._next = share, shortest_wait, 0.0
+        self._share, self._shortest_wait, self._next, self._allowance = share, shortest_wait, 0.0, 0.08
 
     def attempt(self, task: Callable[[], Any]) -> Any:
         if (start := time.perf_counter()) < self._next:
             return None
         result = task()
-        self._next = start + max((time.perf_counter() - start) / self._share, self._shortest_wait)
+        taken = time.perf_counter() - start
+        self._allowance -= taken
+        self._next = start + max(taken / self._share if self._allowance < 0 else 0, self._shortest_wait)
         return result
 
 

@@ -51,7 +51,7 @@ def detect_wakes(
     domain : "intensity", "amplitude", "db" or "complex". A guess is announced by a ``SarWarning``.
     ships : where each ship appears. None finds them, brightest first.
     azimuth_axis : the axis along which the radar flies, and so along which ships are displaced.
-    method : "adaptive", or "published" for the search of Karakuş, Achim and Yang.
+    method : "adaptive", or "published" for the search of Yang, Karakuş and Achim.
     sensitivity : adaptive only. Above 1 finds fainter wakes, with more false alarms.
     max_shift : how many pixels a ship may be displaced from the start of its wake.
     spacing, range_over_velocity, incidence : in metres, seconds and degrees, for speeds. None takes the scene's.

@@ -1,4 +1,4 @@
-"""Wake detection as Karakuş, Achim and Yang published it. Here the flight runs down the rows.
+"""Wake detection as Yang, Karakuş and Achim published it. Here the flight runs down the rows.
 
 The Radon image X of a tile Y round the ship is estimated from Y ≈ C·X, where C is filtered back-projection. A dark
 and a bright line close together are then sought in it, and other arms beside them.

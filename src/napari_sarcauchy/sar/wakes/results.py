@@ -18,7 +18,10 @@ class Line:
     contrast: float
     """The mean amplitude on the line over that of the sea, less 1."""
     significance: float
-    """How far the line stands out, in standard deviations of lines like it in the sea around."""
+    """How far the line stands out, in standard deviations of lines like it in the sea around.
+
+    For the published method it is the height in the Radon image, in standard deviations of that image's noise.
+    """
     reason: str | None = None
     """Why it was rejected, if it was."""
 
@@ -36,7 +39,7 @@ class Views:
     corner: tuple[int, int]
     """The place in the image of the first pixel of ``enhanced``."""
     radon: Array
-    """[angle, offset]. The method's page in the manual gives the axes."""
+    """[angle, offset]: by bearing from 0° in steps of 1°, or if published by θ from −90° in steps of 0.25°."""
     marks: tuple[Point, ...] = ()
     """The places in ``radon`` of the confirmed lines, and then of the rejected."""
     deviation: Array | None = None
