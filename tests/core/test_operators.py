@@ -57,6 +57,7 @@ def test_a_wavelet_with_no_exact_adjoint_is_refused():
         Wavelet((8, 8), "bior2.2", 1)
 
 
+@pytest.mark.filterwarnings("ignore:Radon transform")
 def test_radon_matches_scikit_image_and_back_projection_inverts_it(random):
     image, angles = np.pad(ndimage.gaussian_filter(random.random((41, 41)), 1), 12), np.arange(0, 180, 1.0)
     image = ndimage.gaussian_filter(image, 1.5)

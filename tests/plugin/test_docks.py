@@ -155,7 +155,7 @@ def test_wakes_are_drawn_in_register_and_a_row_centres_the_view(viewer, dock, fi
     assert arrows.data[0, 1] / 40 == pytest.approx((-np.cos(np.pi / 6), 0.5), abs=0.02)
     assert len(wakes.radon.marks.data) >= len(lines.data)
     wakes.table.selectRow(0)
-    assert viewer.camera.center[1:] == pytest.approx(truth.data_to_world(truth.data[-1][1]), abs=30)
+    assert viewer.scene.camera.center[1:] == pytest.approx(truth.data_to_world(truth.data[-1][1]), abs=30)
     assert float(wakes.table.item(0, 3).text().split()[0]) == pytest.approx(11, rel=0.15)
 
 
@@ -187,7 +187,7 @@ def test_the_app_fits_a_small_screen_and_leaves_the_canvas_most_of_it(viewer, qt
     window, docks = viewer.window._qt_window, viewer.window.dock_widgets
     assert [not each.visibleRegion().isEmpty() for each in docks.values()] == [True] + [False] * (len(docks) - 1)
     for each in docks.values():
-        each.more.expand(animate=False)
+        each.more.click()
     qtbot.wait(200)
     assert (window.width(), window.height()) == (1366, 768)
     assert window.centralWidget().width() > 1366 / 2

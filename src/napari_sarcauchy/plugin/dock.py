@@ -7,7 +7,6 @@ from typing import Any
 from magicgui import widgets
 from qtpy.QtCore import QEvent, QSize, Qt, QTimer
 from qtpy.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QPushButton, QScrollArea, QVBoxLayout, QWidget
-from superqt import QCollapsible
 
 from ..core.compiled import is_compiling
 from ..sar.job import Job
@@ -191,14 +190,12 @@ class JobDock(QWidget):
             plot.set_theme(self.viewer.theme)
 
     def _lay_out(self) -> None:
-        self.more = QCollapsible("More settings")
-        self.more.setDuration(0)
-        self.more.addWidget(self.folded)
-        self.more.layout().setContentsMargins(0, 0, 0, 0)
-        self.more.content().layout().setContentsMargins(0, 0, 0, 0)
+        self.more = QPushButton("More settings")
+        self.more.setCheckable(True)
+        self.more.toggled.connect(self.folded.setVisible)
         controls = QWidget()
-        self.controls = _column(controls, 0, self.main, self.more)
-        self.controls.addStretch()
+        _column(controls, 0, self.main, self.more, self.folded).addStretch()
+        self.folded.hide()
         scroll = QScrollArea()
         scroll.setWidget(controls)
         scroll.setWidgetResizable(True)

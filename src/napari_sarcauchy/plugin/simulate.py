@@ -50,6 +50,6 @@ class _SimulationTask(Task):
     def finish(self, result: Simulation) -> list[str]:
         for data in simulation_layers(result):
             self._viewer.add_layer(Layer.create(*data))
-        self._viewer.scale_bar.visible = True
+        self._viewer.canvas.overlays.scale_bar.visible = True
         level = 10 * np.log10(np.median(result.clean.data))
         return [f"Median σ⁰ {level:.1f} dB. Wave height {4 * result.elevation.std():.2f} m, wakes included."]

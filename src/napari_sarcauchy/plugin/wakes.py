@@ -127,7 +127,7 @@ class _WakeTask(Task):
         return self._dock.has_lost(self._input, self._enhanced)
 
     def go_to(self, number: int) -> None:
-        self._dock.viewer.camera.center = self._input.data_to_world(self._corner + self._wakes[number].ship)
+        self._dock.viewer.scene.camera.center = self._input.data_to_world(self._corner + self._wakes[number].ship)
         self._show_ship(number)
         self._dock.say([_row(number + 1, self._wakes[number])[1]])
 

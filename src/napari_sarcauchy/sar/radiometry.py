@@ -116,7 +116,7 @@ def _moments(blocks: Array) -> tuple[Array, Array]:
 def _log_cumulants(image: Array) -> tuple[float, float]:
     """Return the variance and third moment of the logarithm where the image is flattest."""
     blocks = flattest_patches(image, 0.06)
-    level = blocks.mean((1, 2), keepdims=True)
+    level = np.maximum(blocks, 0).mean((1, 2), keepdims=True)
     second, third = _moments(np.log(np.where(blocks > 0, blocks, level)))
     return (float(np.median(second)), float(np.median(third))) if len(second) else (0.0, 0.0)
 
