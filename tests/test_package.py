@@ -10,6 +10,8 @@ import pytest
 
 import napari_sarcauchy as sc
 from napari_sarcauchy.sar.despeckling import DespeckleSettings
+from napari_sarcauchy.sar.formation import FormSettings
+from napari_sarcauchy.sar.statistics import FitSettings
 from napari_sarcauchy.sar.super_resolution import SuperResolveSettings
 
 ROOT = Path(__file__).parent.parent
@@ -35,8 +37,9 @@ def test_imports_point_one_way(level):
         assert not {name[0] for name in names} & {"napari", "qtpy", "magicgui", "pyqtgraph", "superqt"}
 
 
-def test_importing_the_package_loads_nothing_heavy():
-    code = "import sys, napari_sarcauchy; print(*{'napari', 'qtpy', 'numba', 'rasterio'} & set(sys.modules))"
+def test_importing_the_package_and_listing_the_plugin_load_nothing_heavy():
+    code = "import sys, npe2, napari_sarcauchy; npe2.PluginManifest.from_distribution('napari-sarcauchy');"
+    code += "print(*{'napari', 'qtpy', 'numba', 'rasterio'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
@@ -45,10 +48,16 @@ def test_every_public_name_loads_and_is_documented():
 
 
 @pytest.mark.parametrize(
-    ("function", "kind"), [(sc.despeckle, DespeckleSettings), (sc.super_resolve, SuperResolveSettings)]
+    ("function", "kind"),
+    [
+        (sc.despeckle, DespeckleSettings),
+        (sc.super_resolve, SuperResolveSettings),
+        (sc.form_image, FormSettings),
+        (sc.fit_amplitude, FitSettings),
+    ],
 )
 def test_a_function_takes_each_setting_with_its_default(function, kind):
-    defaults = {name: each.default for name, each in inspect.signature(function).parameters.items() if name != "image"}
+    defaults = {name: each.default for name, each in list(inspect.signature(function).parameters.items())[1:]}
     assert defaults == kind().as_plain()
 
 

@@ -9,52 +9,70 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .core.penalties import cauchy_prox
-    from .io import read
+    from .io import read, read_phase_history, write
+    from .io.whole_scenes import process_scene
     from .sar.degradation import add_speckle, degrade, gaussian_psf
     from .sar.despeckling import despeckle
+    from .sar.formation import PhaseHistory, form_image, project, simulate_phase_history
     from .sar.job import SarWarning
     from .sar.metrics import equivalent_looks, estimate_looks, psnr, ratio_image, rmse, smse, ssim
     from .sar.radar import Radar
     from .sar.scene import Scene
     from .sar.simulation import Ship, simulate_sea
+    from .sar.statistics import cauchy_rician, fit_amplitude
     from .sar.super_resolution import super_resolve
+    from .sar.uncertainty import sample_posterior
     from .sar.wakes import detect_wakes
 
 __version__ = version("napari-sarcauchy")
 __all__ = [
+    "PhaseHistory",
     "Radar",
     "SarWarning",
     "Scene",
     "Ship",
     "add_speckle",
     "cauchy_prox",
+    "cauchy_rician",
     "degrade",
     "despeckle",
     "detect_wakes",
     "equivalent_looks",
     "estimate_looks",
+    "fit_amplitude",
+    "form_image",
     "gaussian_psf",
+    "process_scene",
+    "project",
     "psnr",
     "ratio_image",
     "read",
+    "read_phase_history",
     "rmse",
+    "sample_posterior",
+    "simulate_phase_history",
     "simulate_sea",
     "smse",
     "ssim",
     "super_resolve",
+    "write",
 ]
 
 _HOMES = {
     "core.penalties": ("cauchy_prox",),
-    "io": ("read",),
+    "io": ("read", "read_phase_history", "write"),
+    "io.whole_scenes": ("process_scene",),
     "sar.degradation": ("add_speckle", "degrade", "gaussian_psf"),
     "sar.despeckling": ("despeckle",),
+    "sar.formation": ("PhaseHistory", "form_image", "project", "simulate_phase_history"),
     "sar.job": ("SarWarning",),
     "sar.metrics": ("equivalent_looks", "estimate_looks", "psnr", "ratio_image", "rmse", "smse", "ssim"),
     "sar.radar": ("Radar",),
     "sar.scene": ("Scene",),
     "sar.simulation": ("Ship", "simulate_sea"),
+    "sar.statistics": ("cauchy_rician", "fit_amplitude"),
     "sar.super_resolution": ("super_resolve",),
+    "sar.uncertainty": ("sample_posterior",),
     "sar.wakes": ("detect_wakes",),
 }
 

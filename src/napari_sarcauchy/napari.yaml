@@ -9,15 +9,30 @@ contributions:
     - id: napari-sarcauchy.super_resolve
       title: Super-resolve
       python_name: napari_sarcauchy.plugin.super_resolve:SuperResolveDock
+    - id: napari-sarcauchy.form_image
+      title: Form image
+      python_name: napari_sarcauchy.plugin.formation:FormImageDock
     - id: napari-sarcauchy.detect_wakes
       title: Detect wakes
       python_name: napari_sarcauchy.plugin.wakes:WakeDock
+    - id: napari-sarcauchy.fit_statistics
+      title: Fit statistics
+      python_name: napari_sarcauchy.plugin.statistics:StatisticsDock
     - id: napari-sarcauchy.simulate_sea
       title: Simulate sea
       python_name: napari_sarcauchy.plugin.simulate:SimulateDock
     - id: napari-sarcauchy.read
       title: Open a SAR file
       python_name: napari_sarcauchy.plugin.reader:get_reader
+    - id: napari-sarcauchy.write_images
+      title: Save as GeoTIFF
+      python_name: napari_sarcauchy.plugin.writer:write_images
+    - id: napari-sarcauchy.write_features
+      title: Save as GeoJSON or CSV
+      python_name: napari_sarcauchy.plugin.writer:write_vectors
+    - id: napari-sarcauchy.sample_point_targets
+      title: Make the phase history sample
+      python_name: napari_sarcauchy.plugin.samples:point_targets
     - id: napari-sarcauchy.sample_urban
       title: Make the urban sample
       python_name: napari_sarcauchy.plugin.samples:urban
@@ -35,8 +50,12 @@ contributions:
       display_name: Despeckle
     - command: napari-sarcauchy.super_resolve
       display_name: Super-resolve
+    - command: napari-sarcauchy.form_image
+      display_name: Form image
     - command: napari-sarcauchy.detect_wakes
       display_name: Detect wakes
+    - command: napari-sarcauchy.fit_statistics
+      display_name: Fit statistics
     - command: napari-sarcauchy.simulate_sea
       display_name: Simulate sea
   menus:
@@ -44,13 +63,28 @@ contributions:
       - command: napari-sarcauchy.despeckle
     napari/layers/transform:
       - command: napari-sarcauchy.super_resolve
+      - command: napari-sarcauchy.form_image
     napari/layers/measure:
+      - command: napari-sarcauchy.fit_statistics
       - command: napari-sarcauchy.detect_wakes
     napari/layers/generate:
       - command: napari-sarcauchy.simulate_sea
   readers:
     - command: napari-sarcauchy.read
-      filename_patterns: ["*.tif", "*.tiff", "*.mat", "*.npy", "*.TIF", "*.TIFF", "*.MAT", "*.NPY"]
+      accepts_directories: true
+      filename_patterns:
+        ["*.tif", "*.tiff", "*.png", "*.jpg", "*.jpeg", "*.jp2", "*.vrt", "*.img", "*.hdr", "*.dat", "*.bin", "*.slc",
+         "*.safe", "*.zip", "*.xml", "*.dim", "*.nitf", "*.ntf", "*.nsf", "*.sicd", "*.sidd", "*.cphd", "*.cos", "*.n1",
+         "*.h5", "*.hdf5", "*.he5", "*.mat", "*.npy", "*.0[0-9][0-9]", "*.0[0-9][0-9][0-9]"]
+  writers:
+    - command: napari-sarcauchy.write_images
+      display_name: GeoTIFF
+      layer_types: ["image*", "labels*"]
+      filename_extensions: [".tif", ".tiff"]
+    - command: napari-sarcauchy.write_features
+      display_name: Wakes and ships
+      layer_types: ["shapes*", "points*"]
+      filename_extensions: [".geojson", ".csv"]
   sample_data:
     - command: napari-sarcauchy.sample_urban
       key: urban
@@ -64,3 +98,6 @@ contributions:
     - command: napari-sarcauchy.sample_low_resolution
       key: low_resolution
       display_name: Low resolution and its original (simulated)
+    - command: napari-sarcauchy.sample_point_targets
+      key: point_targets
+      display_name: Phase history of point targets (simulated)

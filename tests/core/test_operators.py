@@ -5,7 +5,11 @@ from skimage import draw, transform
 
 from napari_sarcauchy.core.operators import BandLimit, BlurDecimate, Identity, Wavelet
 from napari_sarcauchy.core.radon import FilteredBackProjection, Radon
+from napari_sarcauchy.core.scattered import Bridge
+from napari_sarcauchy.sar.formation import simulate_phase_history
+from napari_sarcauchy.sar.formation.projection import Projection
 
+ECHOES = simulate_phase_history([0, 0], frequencies=np.linspace(9e9, 1e10, 15), pulses=13, distance=30, azimuth=(5, 17))
 LOPSIDED = np.random.default_rng(1).random((5, 4)) - 0.1
 OPERATORS = {
     "identity": (Identity(), (9, 7)),
@@ -16,6 +20,7 @@ OPERATORS = {
     "blur wider than the image": (BlurDecimate((4, 4), np.ones((11, 11)) / 121, 4), (4, 4)),
     "radon": (Radon((9, 12), np.arange(0, 180, 11.0)), (9, 12)),
     "back-projection": (FilteredBackProjection(Radon((7, 6), np.arange(0, 180, 20.0))), (9, 16)),
+    "projection": (Projection(ECHOES, np.linspace(-1, 1, 11), np.linspace(0.5, -0.5, 8)), (8, 11)),
     "band limit": (BandLimit(np.abs(LOPSIDED), 3, (4, 3)), (15, 12)),
 }
 
@@ -33,8 +38,10 @@ def test_the_adjoint_is_exact_and_precision_is_kept(name, dtype, random):
     forward = operator.forward(x)
     y = draw(forward.shape)
     back = operator.adjoint(y)
-    assert forward.real.dtype == back.real.dtype == x.real.dtype
-    assert abs(np.vdot(y, forward) - np.vdot(back, x)) < 300 * np.finfo(dtype).eps * np.linalg.norm(y)
+    precision = np.float32 if name == "projection" else x.real.dtype
+    assert forward.real.dtype == back.real.dtype == precision
+    bound = 300 * np.finfo(precision).eps * np.linalg.norm(y) * (operator.norm if name == "projection" else 1)
+    assert abs(np.vdot(y, forward) - np.vdot(back, x)) < bound
 
 
 @pytest.mark.parametrize("name", OPERATORS)
@@ -50,6 +57,15 @@ def test_blur_is_scipys_convolution_sampled_from_the_first_pixel(border, mode, f
     x = random.normal(size=(701, 698))  # large enough to be shared between threads
     expected = ndimage.convolve(x, LOPSIDED, mode=mode)[::factor, ::factor]
     np.testing.assert_allclose(BlurDecimate(x.shape, LOPSIDED, factor, border).forward(x), expected, atol=1e-12)
+
+
+def test_scattered_points_are_joined_by_the_fourier_sum(random):
+    places, waves = random.uniform((-3, 40), (9, 41), (300, 2)), random.uniform((100, -20), (130, 5), (200, 2))
+    values, phase = random.normal(size=(300, 2)).astype("f").view("F")[:, 0], random.uniform(0, 1e4, 200)
+    bridge, sums = Bridge(*(np.array([each.min(0), each.max(0)]) for each in (places, waves))), np.zeros(200, "F")
+    bridge.carry(values, bridge.positions(*places.T.copy()), bridge.frequencies(*waves.T.copy(), phase), sums, False)
+    expected = np.exp(-1j * (waves @ places.T + phase[:, None])) @ values
+    assert np.linalg.norm(sums - expected) < 1e-3 * np.linalg.norm(expected)
 
 
 def test_a_wavelet_with_no_exact_adjoint_is_refused():

@@ -64,9 +64,8 @@ def test_files_with_no_image_are_named_with_the_cause(tmp_path):
     np.save(tmp_path / "objects.npy", np.array([[{}, {}], [{}, {}]]))
     scipy.io.savemat(tmp_path / "struct.mat", {"data": {"a": 1}})
     (tmp_path / "notes.txt").write_text("a")
-    (tmp_path / "virtual.tif").write_text('<VRTDataset rasterXSize="2" rasterYSize="2"><VRTRasterBand/></VRTDataset>')
     causes = {"line.npy": "shape", "objects.npy": "not an array of numbers", "struct.mat": "only: data"}
-    for name, cause in (causes | {"notes.txt": "known type", "virtual.tif": "not a TIFF", "no.tif": "exist"}).items():
+    for name, cause in (causes | {"notes.txt": "known format", "no.tif": "exist"}).items():
         with pytest.raises(OSError, match=f"{name}.*{cause}"):
             sc.read(tmp_path / name)
 

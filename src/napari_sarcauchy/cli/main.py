@@ -9,19 +9,46 @@ from importlib.util import find_spec
 from .. import __version__
 
 _QT_BINDINGS = ("PySide6", "PyQt6", "PyQt5")
+COMMANDS = {
+    "despeckle": "remove speckle",
+    "super-resolve": "resample on a finer grid, and sharpen",
+    "form": "form an image from phase history",
+    "wakes": "detect ship wakes",
+    "fit": "fit distributions to the amplitudes",
+    "simulate": "simulate a sea with a ship",
+    "info": "say what a file holds",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="sarcauchy", description="Open napari with the SAR docks ready.")
-    parser.add_argument("files", nargs="*", metavar="FILE", help="images to open; with none, a sample opens")
-    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    files = parser.parse_args(arguments).files
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
     try:
-        _view(files)
+        if arguments and arguments[0] in COMMANDS:
+            from .commands import run_command
+
+            return run_command(arguments[0], COMMANDS[arguments[0]], arguments[1:])
+        _view(_parser().parse_args(arguments).files)
     except (ValueError, OSError) as error:
-        print(f"sarcauchy: {error}", file=sys.stderr)
+        print(f"sarcauchy: {' '.join(str(error).split())}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        print("sarcauchy: cancelled. No file was left half written.", file=sys.stderr)
+        return 130
     return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    listed = "".join(f"\n  {name:15}{purpose}" for name, purpose in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="sarcauchy",
+        usage="%(prog)s [FILE ...]\n       %(prog)s COMMAND ...",
+        description="Open napari with the SAR docks ready, or run one job with no window.",
+        epilog=f"commands, each with its own --help:{listed}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("files", nargs="*", metavar="FILE", help="files or products to open; with none, a sample opens")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    return parser
 
 
 def _view(files: list[str]) -> None:

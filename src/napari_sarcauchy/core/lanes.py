@@ -70,6 +70,41 @@ def add_scaled(_: Any, total: Any, lanes: Any, array: Any, index: Any) -> Any:
     return _LANES(total, lanes, array, types.intp), emit
 
 
+@intrinsic
+def zeros(_: Any) -> Any:
+    return _LANES(), lambda *_: _VECTOR([0.0] * WIDTH)
+
+
+@intrinsic
+def times_pair(_: Any, lanes: Any, even: Any, odd: Any) -> Any:
+    """Multiply the even lanes by one number and the odd lanes by another."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        evens, odds = (_spread(builder, each) for each in arguments[1:])
+        return builder.fmul(arguments[0], builder.shuffle_vector(evens, odds, _indices([0, WIDTH] * (WIDTH // 2))))
+
+    return _LANES(lanes, types.float32, types.float32), emit
+
+
+@intrinsic
+def pair_sums(_: Any, left: Any, right: Any) -> Any:
+    """Return the sums of left · right over the even lanes, and over the odd lanes."""
+    pair = types.UniTuple(types.float32, 2)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        total, size = builder.fmul(*arguments), WIDTH
+        while (size := size // 2) >= 2:
+            halves = (builder.shuffle_vector(total, total, _indices(range(at, at + size))) for at in (0, size))
+            total = builder.fadd(*halves)
+        return context.make_tuple(builder, pair, [builder.extract_element(total, ir.IntType(32)(i)) for i in (0, 1)])
+
+    return pair(left, right), emit
+
+
+def _indices(values: Any) -> Any:
+    return ir.VectorType(ir.IntType(32), len(values))(list(values))
+
+
 def _spread(builder: Any, scalar: Any) -> Any:
     single = builder.insert_element(_VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), WIDTH)([0] * WIDTH))
+    return builder.shuffle_vector(single, single, _indices([0] * WIDTH))

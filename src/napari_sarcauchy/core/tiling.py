@@ -27,7 +27,7 @@ def tiles(shape: tuple[int, ...], size: int, margin: int, stride: int = 1) -> It
     cuts = []
     for side in shape:
         count = -(-side // size)
-        starts = [side * index // count // stride * stride for index in range(count)]
+        starts = sorted({side * index // count // stride * stride for index in range(count)})
         cuts.append(list(pairwise([*starts, side])))
     for spans in product(*cuts):
         wide = (slice(max(a - margin, 0), min(b + margin, side)) for (a, b), side in zip(spans, shape, strict=True))

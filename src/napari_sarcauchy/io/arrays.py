@@ -1,25 +1,46 @@
 """NumPy files, and turning any bare array into scenes."""
 
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
-from ..sar.radiometry import guess_domain
-from ..sar.restoration import planes_first
+from ..core.lazy import LazyImage
+from ..sar.memory import free_memory
+from ..sar.patches import survey
+from ..sar.radiometry import guess_domain, sample_of
 from ..sar.scene import Scene
+from .errors import check_length, check_size
+
+_LARGEST_LOADED = 17_000_000  # pixels; a larger band stays on disk
 
 
 def read_npy(path: Path) -> list[Scene]:
     try:
         # Mapping checks the header against the file's size before anything is allocated, and never unpickles.
-        array = np.array(np.lib.format.open_memmap(path, "r"))
-    except ValueError as error:
+        array = np.lib.format.open_memmap(path, "r")
+    except (ValueError, OverflowError) as error:
         raise ValueError(f"it is cut short, or is not an array of numbers saved by NumPy ({error}).") from error
     if not is_image(array):
         raise ValueError(f"it holds {array.dtype} values of shape {array.shape}, where an image was expected.")
+    if array.ndim == 2 and array.flags.c_contiguous:
+        return [scene_of(raw_image(path, array.offset, array.shape, array.dtype), None, name=path.stem)]
     return scenes_of(array, path.stem)
+
+
+def raw_image(path: Path, offset: int, shape: tuple[int, ...], dtype: Any) -> LazyImage:
+    """Return rows of values stored one after another."""
+    check_size(*shape)
+    check_length(path, offset + math.prod(shape) * np.dtype(dtype).itemsize)
+
+    def read(rows: slice, columns: slice) -> Array:
+        # A map that outlived the read would keep its pages in the process's memory.
+        start, count = offset + rows.start * shape[1] * np.dtype(dtype).itemsize, rows.stop - rows.start
+        return np.array(np.memmap(path, dtype, "r", start, (count, shape[1]))[:: rows.step, columns])
+
+    return LazyImage((shape[0], shape[1]), dtype, read)
 
 
 def is_image(value: Any) -> bool:
@@ -33,17 +54,33 @@ def is_grey(channels: Array, tolerance: float = 0) -> bool:
 
 
 def scenes_of(array: Array, name: str) -> list[Scene]:
-    """Return a scene for each plane."""
-    planes = planes_first(array.squeeze())[0]
-    planes = planes.reshape(-1, *planes.shape[-2:])
-    if len(planes) in (3, 4) and planes.dtype == np.uint8 and is_grey(planes):
+    """Return a scene for each plane. A last axis of up to four, after two longer ones, is taken for bands."""
+    array = array.squeeze()
+    if array.ndim == 3 and array.shape[2] <= 4 < min(array.shape[:2]):
+        array = np.moveaxis(array, 2, 0)
+    check_size(array.shape[-2], array.shape[-1], math.prod(array.shape[:-2]))
+    planes = [array[index] for index in np.ndindex(array.shape[:-2])]
+    if len(planes) in (3, 4) and array.dtype == np.uint8 and is_grey(np.stack([survey(each) for each in planes])):
         planes = planes[:1]
     names = [name] if len(planes) == 1 else [f"{name} {number + 1}" for number in range(len(planes))]
     return [scene_of(plane, None, name=name) for plane, name in zip(planes, names, strict=True)]
 
 
-def scene_of(plane: Array, domain: str | None, **details: Any) -> Scene:
-    plane = np.ascontiguousarray(plane, plane.dtype.newbyteorder("="))
-    if np.iscomplexobj(plane):
+def scene_of(plane: Any, domain: str | None, **details: Any) -> Scene:
+    """Return the scene of an array or a lazy image, which is loaded if it is small. No ``domain`` means a guess."""
+    check_size(*plane.shape)
+    if isinstance(plane, np.memmap):
+        plane = LazyImage(plane.shape, plane.dtype, lambda *window, mapped=plane: np.array(mapped[window]))
+    if not isinstance(plane, LazyImage) or plane.size <= min(_LARGEST_LOADED, free_memory() / 100):
+        plane = np.ascontiguousarray(plane, plane.dtype.newbyteorder("="))
+    if plane.dtype.kind == "c":
         domain = "complex"
-    return Scene(plane, domain or guess_domain(plane), domain_guessed=domain is None, **details)
+    details.setdefault("domain_guessed", domain is None)
+    return Scene(plane, domain or _guessed(survey(plane)), **details)
+
+
+def _guessed(sample: Array) -> str:
+    values = sample_of(sample)
+    # Tools often store a product's integers as floats.
+    whole = values.size and values.min() > 0 and (values == np.rint(values)).all() and np.median(values) < 1000
+    return "amplitude" if whole else guess_domain(sample)

@@ -1,104 +1,170 @@
-"""GeoTIFF, PNG and JPEG, through GDAL."""
+"""GeoTIFF, ENVI, VRT, PNG, JPEG and the other local formats of GDAL."""
 
 import math
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import rasterio
 from rasterio.enums import ColorInterp, MaskFlags
-from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
 
 from ..core.arrays import Array
+from ..core.lazy import LazyImage, paired, view
 from ..sar.georeference import ControlPoint, Georeference
-from ..sar.memory import require_memory
+from ..sar.job import SarWarning
+from ..sar.patches import survey
 from ..sar.radiometry import floating
 from ..sar.scene import Scene
 from .arrays import is_grey, scene_of
+from .gdal import Raster, guarded
+from .iceye import with_iceye_tags
+from .records import TAG, stored_details
 
-# Any other driver could follow a file that only claims to be a TIFF to other files, or onto the network.
-_DRIVERS = ["GTiff", "PNG", "JPEG"]
 _JPEG_TOLERANCE = 6  # levels by which compression can part the channels of a grey picture
 _DOMAIN_WORDS = {
     "db": {"db", "decibel", "decibels"},
     "amplitude": {"amplitude", "magnitude"},
     "intensity": {"intensity", "power"},
 }
+_PARTS = {"i", "re", "real"}, {"q", "im", "imag", "imaginary"}
+_ALL = slice(None)
 
 
 def read_raster(path: Path) -> list[Scene]:
-    try:
-        with (
-            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-            rasterio.Env(**_STRICT),
-            rasterio.DatasetReader(path.resolve(), driver=_DRIVERS) as file,
-        ):
-            return _scenes(file, path.stem)
-    except RasterioIOError as error:
-        raise ValueError(f"it is cut short, or is not a TIFF, PNG or JPEG ({error.__cause__ or error}).") from error
+    raster = Raster(_beside(path) if path.suffix.lower() == ".hdr" else path)
+    with guarded():
+        file, name = raster.file, path.stem
+        bands = _bands(raster)
+        common: dict[str, Any] = {
+            "georeference": georeference_of(file),
+            "spacing": spacing_of(file),
+            "sources": tuple(raster.files),
+        }
+        scenes = []
+        for index, (label, band) in bands.items():
+            if isinstance(band, LazyImage):
+                band[-1, -1]  # a large file that is cut short fails now, and not in the middle of a job
+            details = common | {"name": name if len(bands) == 1 else f"{name} {label}"}
+            details |= {"nodata": file.nodatavals[index - 1]} | stored_details(file.tags(index).get(TAG))
+            scenes.append(scene_of(band, details.pop("domain", None) or _declared_domain(file, index), **details))
+        tags = file.tags()
+    if "ICEYE" in tags.get("PRODUCT_NAME", "") + tags.get("SATELLITE_NAME", ""):
+        return [with_iceye_tags(scene, tags) for scene in scenes]
+    if tags.get("TIFFTAG_IMAGEDESCRIPTION", "").startswith("Sentinel-1") and file.dtypes[0] == "uint16":
+        return [replace(scene, domain="amplitude", domain_guessed=False) for scene in scenes]
+    return scenes
 
 
-# Without these, GDAL fills the missing part of a truncated picture and says nothing.
-_STRICT = {"GDAL_ERROR_ON_LIBJPEG_WARNING": True, "GDAL_PNG_WHOLE_IMAGE_OPTIM": False}
+def physical(stored: Any, nodata: float | None, scale: float = 1, offset: float = 0) -> Any:
+    """Return stored values as what they stand for, with NaN for no-data."""
+    # Dark complex speckle rounds to zero, so there the jobs tell data from no-data by the pattern.
+    nodata = None if nodata == 0 and stored.dtype.kind == "c" else nodata
+    if nodata is None and (scale, offset) == (1, 0):
+        return stored
+
+    def convert(values: Array) -> Array:
+        scaled = floating(values) if (scale, offset) == (1, 0) else floating(values) * scale + offset
+        return scaled if nodata is None else np.where(values == nodata, np.nan, scaled)
+
+    return view(stored, _ALL, _ALL, convert)
 
 
-def _scenes(file: Any, name: str) -> list[Scene]:
-    size = 8 if file.dtypes[0] == "complex_int16" else np.dtype(file.dtypes[0]).itemsize
-    require_memory(file.count * file.height * file.width * size, "reading it", "Open a subset.")
-    bands = {index: file.read(index) for index in file.indexes if file.colorinterp[index - 1] != ColorInterp.alpha}
-    if file.colorinterp[0] == ColorInterp.palette:
-        table = np.array([colour[:3] for _, colour in sorted(file.colormap(1).items())], np.uint8)
-        if is_grey(table.T):
-            bands[1] = table[bands[1], 0]
-    lossy = file.driver == "JPEG" or file.profile.get("compress") == "jpeg"
-    if len(bands) == 3 and bands[1].dtype.kind == "u" and is_grey(np.stack([*bands.values()]), lossy * _JPEG_TOLERANCE):
-        bands = {2: bands[2]} if lossy else {1: bands[1]}
-    place, spacing = _georeference(file), _spacing(file)
-    return [
-        scene_of(
-            _values(file, index, band),
-            _declared_domain(file, index),
-            name=name if len(bands) == 1 else f"{name} {file.descriptions[index - 1] or index}",
-            nodata=file.nodatavals[index - 1],
-            georeference=place,
-            spacing=spacing,
-        )
-        for index, band in bands.items()
-    ]
-
-
-def _values(file: Any, index: int, band: Array) -> Array:
-    flags, nodata = file.mask_flag_enums[index - 1], file.nodatavals[index - 1]
-    missing = None
-    if MaskFlags.per_dataset in flags:
-        missing = file.read_masks(index) == 0
-    elif nodata is not None and not (nodata == 0 and np.iscomplexobj(band)):
-        # Dark complex speckle rounds to zero, so there the jobs tell data from no-data by the pattern.
-        missing = band == nodata
-    scale, offset = file.scales[index - 1], file.offsets[index - 1]
-    if (scale, offset) != (1, 0):
-        band = floating(band) * scale + offset
-    return np.where(missing, np.nan, floating(band)) if missing is not None and missing.any() else band
-
-
-def _declared_domain(file: Any, index: int) -> str | None:
-    words = set(re.findall("[a-z]+", f"{file.units[index - 1]} {file.descriptions[index - 1]}".lower()))
-    return next((domain for domain, names in _DOMAIN_WORDS.items() if words & names), None)
-
-
-def _georeference(file: Any) -> Georeference | None:
+def georeference_of(file: Any) -> Georeference | None:
     if not file.transform.is_identity:
-        return Georeference(file.crs and file.crs.to_wkt(), tuple(file.transform)[:6])
+        return Georeference(file.crs.to_wkt() if file.crs else None, tuple(file.transform)[:6])
     points, crs = file.gcps
     control = tuple(ControlPoint(point.row, point.col, point.x, point.y, point.z or 0.0) for point in points)
-    return Georeference(crs and crs.to_wkt(), None, control) if control else None
+    return Georeference(crs.to_wkt() if crs else None, None, control) if control else None
 
 
-def _spacing(file: Any) -> tuple[float, float] | None:
+def spacing_of(file: Any) -> tuple[float, float] | None:
     if file.transform.is_identity or not (file.crs and file.crs.is_projected):
         return None
     a, b, _, d, e, _ = tuple(file.transform)[:6]
     metres = file.crs.linear_units_factor[1]
     return metres * math.hypot(b, e), metres * math.hypot(a, d)
+
+
+def _beside(header: Path) -> Path:
+    """Return the image that an ENVI header describes."""
+    suffixes = ("", ".img", ".dat", ".bin", ".raw", ".bsq", ".bil", ".bip", ".slc")
+    for image in (header.with_name(header.stem + each) for suffix in suffixes for each in (suffix, suffix.upper())):
+        if image.is_file():
+            return image
+    raise ValueError("it is a header, and no image of the same name lies beside it.")
+
+
+def _bands(raster: Raster) -> dict[int, tuple[str, Any]]:
+    """Return the label and the values of each band, by the index of the first stored band behind it."""
+    file = raster.file
+    bands = {
+        index: _values(raster, index) for index in file.indexes if file.colorinterp[index - 1] != ColorInterp.alpha
+    }
+    labels = {index: file.descriptions[index - 1] or str(index) for index in bands}
+    if TAG not in file.tags(1):
+        lossy = file.driver == "JPEG" or file.profile.get("compress") == "jpeg"
+        colours = len(bands) == 3 and np.dtype(bands[1].dtype if "c" in file.dtypes[0] else file.dtypes[0]).kind == "u"
+        if colours and is_grey(np.nan_to_num([survey(each) for each in bands.values()]), lossy * _JPEG_TOLERANCE):
+            bands = {2: bands[2]} if lossy else {1: bands[1]}
+        for index in list(bands):
+            if index in bands and index + 1 in bands and _are_parts(raster, index, bands[index], bands[index + 1]):
+                # Zero is the usual no-data value, and one part alone is often zero in good data.
+                parts = (raster.band(at) if file.nodata == 0 else bands[at] for at in (index, index + 1))
+                bands[index] = paired(*parts)
+                del bands[index + 1]
+                words = [word for word in re.split(r"[\W_]+", labels[index]) if word.lower() not in _PARTS[0]]
+                labels[index] = " ".join(words) if file.descriptions[index - 1] else f"{index}+{index + 1}"
+    return {index: (labels[index], band) for index, band in bands.items()}
+
+
+def _values(raster: Raster, index: int) -> Any:
+    file, stored = raster.file, raster.band(index)
+    if file.colorinterp[index - 1] == ColorInterp.palette:
+        table = np.array([colour[:3] for _, colour in sorted(file.colormap(index).items())], np.uint8)
+        if is_grey(table.T):
+            stored = view(stored, _ALL, _ALL, table[:, 0].take)
+    values = physical(stored, file.nodatavals[index - 1], file.scales[index - 1], file.offsets[index - 1])
+    if MaskFlags.per_dataset not in file.mask_flag_enums[index - 1]:
+        return values
+    mask = raster.band(index, mask=True)
+    if mask.size < 1e7 and np.all(mask):
+        return values
+    dtype = floating(np.zeros(1, values.dtype)).dtype
+    return LazyImage(values.shape, dtype, lambda *window: np.where(mask[window], floating(values[window]), np.nan))
+
+
+def _are_parts(raster: Raster, index: int, first: Any, second: Any) -> bool:
+    """Tell whether a band and the next are I and Q: by their names, or else by being zero-mean noise."""
+    file = raster.file
+    if first.dtype.kind not in "if" or _declared_domain(file, index):
+        return False
+    if all(_words(file, index + part) & names for part, names in enumerate(_PARTS)):
+        return True
+    if index % 2 == 0 or file.count % 2:
+        return False
+    samples = [np.nan_to_num(floating(survey(band))) for band in (first, second)]
+    for product in (*samples, samples[0] * samples[1]):
+        signs = np.sign(product[product != 0])
+        if signs.size < 50 or abs(signs.mean()) > 0.08 + 3 / math.sqrt(signs.size):
+            return False
+    # Speckle in dB can straddle zero too, but it leans towards low values.
+    low, middle, high = np.quantile(samples[0], [0.02, 0.5, 0.98])
+    if not 0.72 < (high - middle) / max(middle - low, 1e-30) < 1.4:
+        return False
+    warnings.warn(f"Bands {index} and {index + 1} look like I and Q, and are read as one.", SarWarning, stacklevel=2)
+    return True
+
+
+def _words(file: Any, index: int) -> set[str]:
+    return set(re.findall("[a-z]+", f"{file.units[index - 1]} {file.descriptions[index - 1]}".lower()))
+
+
+def _declared_domain(file: Any, index: int) -> str | None:
+    return domain_named(f"{file.units[index - 1]} {file.descriptions[index - 1]}")
+
+
+def domain_named(text: str) -> str | None:
+    words = set(re.findall("[a-z]+", text.lower()))
+    return next((domain for domain, names in _DOMAIN_WORDS.items() if words & names), None)

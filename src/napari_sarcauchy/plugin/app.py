@@ -5,15 +5,16 @@ from typing import Any
 
 from napari.layers import Layer
 from npe2 import PluginManager
-from qtpy.QtCore import QTimer
+from qtpy.QtCore import Qt, QTimer
+from qtpy.QtWidgets import QTabWidget
 
-from .layers import LayerData
+from .layers import HISTORY, LayerData
 
 PLUGIN = "napari-sarcauchy"
 
 
 def set_up(viewer: Any, layers: Sequence[LayerData]) -> None:
-    """Add these layers, or a sample if there are none, and every dock as a tab with the first on top."""
+    """Add these layers, or a sample if there are none, and every dock as a tab."""
     for data in layers:
         viewer.add_layer(Layer.create(*data))
     if not layers:
@@ -24,4 +25,7 @@ def set_up(viewer: Any, layers: Sequence[LayerData]) -> None:
     docks = [viewer.window.add_plugin_dock_widget(PLUGIN, name, tabify=True)[0] for name in names]
     for dock, name in zip(docks, names, strict=True):
         dock.setWindowTitle(name)  # the tab's text, where the plugin's name would crowd out the job's
-    QTimer.singleShot(0, docks[0].raise_)  # the tabs exist only once the window has been laid out
+    # Six tabs side by side would each show two letters.
+    docks[0].parent().setTabPosition(Qt.DockWidgetArea.RightDockWidgetArea, QTabWidget.TabPosition.East)
+    first = names.index("Form image") if any(HISTORY in layer.metadata for layer in viewer.layers) else 0
+    QTimer.singleShot(0, docks[first].raise_)  # the tabs exist only once the window has been laid out

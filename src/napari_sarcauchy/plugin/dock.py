@@ -9,9 +9,11 @@ from qtpy.QtCore import QEvent, QSize, Qt, QTimer
 from qtpy.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from ..core.compiled import is_compiling
+from ..sar.catalogue import as_python, job_of
 from ..sar.job import Job
 from ..sar.settings import Settings
 from .form import Form, Rows
+from .keeper import Keeper
 from .plot import ConvergencePlot, ThemedPlot
 from .worker import News, Worker, message_for
 
@@ -23,6 +25,8 @@ class Task:
     """One press of Run: a job, and what to do in the window with what it makes."""
 
     job: Job[Any]
+    is_live = False
+    """Whether a change in the window started it. Any later task then takes its place."""
 
     def show(self, picture: Any) -> None:
         """Display an estimate from part of the way."""
@@ -42,14 +46,17 @@ class JobDock(QWidget):
     def __init__(self, viewer: Any) -> None:
         super().__init__()
         self.viewer = viewer
-        self.main, self.folded = Rows(), Rows()
+        self.main, self.folded, self.tools = Rows(), Rows(), Rows()
         self.run_button, self.pause_button, self.cancel_button = map(QPushButton, ("Run", "Pause", "Cancel"))
         self.progress, self.plot, self.message = QProgressBar(), ConvergencePlot(), QLabel()
         self.worker: Worker | None = None
         self._task, self._started = Task(), 0.0
         self._forms: list[Form] = []
         self._layer_boxes: list[Any] = []
+        self.last_chosen: dict[str, Any] = {}
+        """What runs have chosen for the settings on auto."""
         self._chosen: dict[str, Any] = {}
+        self._waiting: Callable[[], Task] | None = None
         self._notes: list[str] = []
         self._timer = QTimer(self)
         self._lay_out()
@@ -63,10 +70,34 @@ class JobDock(QWidget):
         viewer.events.theme.connect(self._follow_theme)
         self._follow_theme()
         self._set_running(False)
+        self.keeper = Keeper(self)
 
     def prepare(self) -> Task:
         """Read the controls and return the task, or raise a ``ValueError`` that says what is wrong."""
         raise NotImplementedError
+
+    @property
+    def job_name(self) -> str:
+        return job_of(self._forms[0].kind())
+
+    def settings(self) -> Any:
+        return self._forms[0].read()
+
+    def apply(self, settings: Any) -> None:
+        """Put saved settings into the controls."""
+        self._forms[0].show(settings)
+
+    def as_python(self) -> str:
+        """Return the call that does what Run would."""
+        return as_python(self.settings())
+
+    def attempt(self, action: Callable[[], Any]) -> Any:
+        """Do something for the user, and return its result, or else None after saying what went wrong."""
+        try:
+            return action()
+        except Exception as error:
+            self.say([message_for(error)], failed=True)
+            return None
 
     def add_form(self, kind: type[Settings], in_view: tuple[str, ...] | None = None) -> Form:
         self._forms.append(Form(kind, self.main, self.folded, in_view))
@@ -97,22 +128,28 @@ class JobDock(QWidget):
             box.reset_choices()
 
     def run(self) -> None:
+        self.start(self.prepare)
+
+    def start(self, prepare: Callable[[], Task]) -> None:
+        """Start a task, unless one that the user asked for is running. A live one is dropped for it."""
         if self.worker is not None:
+            if self._task.is_live:
+                self._waiting = prepare
+                self.worker.cancel()
             return
         self._chosen, self._notes = {}, []
-        try:
-            self._task = self.prepare()
-        except Exception as error:
-            self.say([message_for(error)], failed=True)
+        if (task := self.attempt(prepare)) is None:
             return
-        self.worker, self._started = Worker(self._task.job), time.perf_counter()
+        self._task, self.worker, self._started = task, Worker(task.job), time.perf_counter()
         self.destroyed.connect(self.worker.cancel)
         self.plot.restart()
         self.progress.setValue(0)
-        self.say([])
+        if not task.is_live:
+            self.say([])
         self._set_running(True)
 
     def cancel(self) -> None:
+        self._waiting = None
         if self.worker is not None:
             self.worker.cancel()
             self.cancel_button.setEnabled(False)
@@ -134,7 +171,8 @@ class JobDock(QWidget):
         assert self.worker is not None
         news = self.worker.collect()
         try:
-            self._take(news)
+            if self._waiting is None:
+                self._take(news)
         except Exception as error:
             self.worker.cancel()
             news.ending = "failed"
@@ -144,6 +182,9 @@ class JobDock(QWidget):
             self.worker, self._task = None, Task()
             self.progress.setFormat(news.ending.capitalize())
             self._set_running(False)
+            if waiting := self._waiting:
+                self._waiting = None
+                self.start(waiting)
 
     def _take(self, news: News) -> None:
         self.progress.setValue(100 if news.ending == "done" else round(100 * news.fraction))
@@ -152,6 +193,7 @@ class JobDock(QWidget):
         self.plot.extend(news.changes, news.costs)
         if news.chosen:
             self._chosen |= news.chosen
+            self.last_chosen |= news.chosen
             for form in self._forms:
                 form.show_chosen(self._chosen)
         if news.notes:
@@ -176,12 +218,12 @@ class JobDock(QWidget):
             self.worker.pause(paused)
 
     def _set_running(self, running: bool) -> None:
-        self.run_button.setEnabled(not running)
+        self.run_button.setEnabled(not running or self._task.is_live)
         self.pause_button.setChecked(False)
         self.pause_button.setEnabled(running)
         self.cancel_button.setEnabled(running)
         if running:
-            self._timer.start(_POLL)
+            self._timer.start(_POLL // 3 if self._task.is_live else _POLL)
         else:
             self._timer.stop()
 
@@ -190,13 +232,17 @@ class JobDock(QWidget):
             plot.set_theme(self.viewer.theme)
 
     def _lay_out(self) -> None:
-        self.more = QPushButton("More settings")
-        self.more.setCheckable(True)
-        self.more.toggled.connect(self.folded.setVisible)
-        controls = QWidget()
-        _column(controls, 0, self.main, self.more, self.folded).addStretch()
-        self.folded.hide()
-        scroll = QScrollArea()
+        self.more, self.explore, toggles = QPushButton("More settings"), QPushButton("Tools"), QHBoxLayout()
+        controls, scroll = QWidget(), QScrollArea()
+        column = _column(controls, 0, self.main, self.tools, self.folded)
+        column.insertLayout(1, toggles)
+        column.addStretch()
+        for button, rows in ((self.more, self.folded), (self.explore, self.tools)):
+            button.setCheckable(True)
+            button.toggled.connect(rows.setVisible)
+            button.toggled.connect(lambda shown, rows=rows: _reveal(scroll, rows) if shown else None)
+            toggles.addWidget(button)
+            rows.hide()
         scroll.setWidget(controls)
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
@@ -216,6 +262,14 @@ class JobDock(QWidget):
         layout.insertLayout(1, buttons)
         layout.setStretch(0, 1)
         self.setMinimumWidth(_WIDTH - 20)
+
+
+def _reveal(scroll: QScrollArea, rows: QWidget) -> None:
+    """Scroll to rows that were just unfolded, once they have been laid out."""
+    timer = QTimer(scroll, singleShot=True)
+    timer.timeout.connect(lambda: scroll.verticalScrollBar().setValue(rows.y() - 30))
+    timer.timeout.connect(timer.deleteLater)
+    timer.start(30)
 
 
 def _column(parent: QWidget, margin: int, *children: QWidget) -> QVBoxLayout:

@@ -1,13 +1,15 @@
 """Controls for a job's settings, made from their descriptions."""
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
 from magicgui import widgets
-from qtpy.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QWidget
+from qtpy.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
 from ..sar.settings import Settings, Spec
+from .dial import Dial
 
 _AUTO = "auto"
 
@@ -22,6 +24,25 @@ class Rows(QWidget):
         self._grid.setVerticalSpacing(3)
         self._grid.setColumnMinimumWidth(0, 92)
         self._grid.setColumnStretch(1, 1)
+
+    def add_buttons(self, *buttons: tuple[str, str, Callable[[], Any]]) -> list[QPushButton]:
+        """Add a row of buttons, each as its text, its help and what it does."""
+        line, made = QHBoxLayout(), []
+        for text, help, action in buttons:
+            made.append(QPushButton(text))
+            made[-1].setToolTip(help)
+            made[-1].clicked.connect(lambda _=False, action=action: action())
+            line.addWidget(made[-1])
+        self._grid.addLayout(line, self._grid.rowCount(), 0, 1, 2)
+        return made
+
+    def add_wide(self, widget: QWidget) -> None:
+        self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, 2)
+
+    def add_tick(self, label: str, help: str, value: bool = False) -> Any:
+        box = widgets.CheckBox(value=value, text=" ")
+        self.add(label, box, help)
+        return box
 
     def add(self, label: str, control: Any, help: str) -> QLabel:
         text, row = QLabel(label), self._grid.rowCount()
@@ -38,7 +59,7 @@ class Form:
     """One settings class's controls, the few that matter in ``main`` and the rest in ``folded``."""
 
     def __init__(self, kind: type[Settings], main: Rows, folded: Rows, in_view: Collection[str] | None = None) -> None:
-        self._kind, self._specs = kind, kind.specs()
+        self.kind, self._specs = kind, kind.specs()
         self.controls: dict[str, Any] = {}
         self._labels: dict[str, QLabel] = {}
         for name in sorted(self._specs, key=lambda name: name not in ("method", "factor")):
@@ -47,20 +68,36 @@ class Form:
             self.controls[name] = _control(name, spec)
             label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
             self._labels[name] = rows.add(label, self.controls[name], spec.help)
+        self._unrounded: dict[str, tuple[Any, Any]] = {}
         self.show(kind())
-        if "method" in self.controls:
-            self.controls["method"].changed.connect(self._show_what_applies)
+        if kind.SELECTOR in self.controls:
+            self.controls[kind.SELECTOR].changed.connect(self._show_what_applies)
             self._show_what_applies()
 
     def show(self, settings: Settings) -> None:
-        for name, control in self.controls.items():
-            value = getattr(settings, name)
-            control.value = ("" if value is None else f"{value:g}") if isinstance(control, widgets.LineEdit) else value
+        for name in self.controls:
+            self.set(name, getattr(settings, name))
+
+    def set(self, name: str, value: Any) -> None:
+        control = self.controls[name]
+        is_text = isinstance(control, widgets.LineEdit)
+        control.value = ("" if value is None else _brief(value, 10)) if is_text else value
+        self._unrounded[name] = control.value, value
+
+    def on_change(self, callback: Callable[..., None]) -> None:
+        for control in self.controls.values():
+            control.changed.connect(callback)
+
+    def sweepable(self) -> dict[str, Spec]:
+        """Return the single numbers that the chosen method reads."""
+        return {
+            name: spec for name, spec in self._specs.items() if spec.limits and not spec.pair and self._applies(name)
+        }
 
     def read(self, **others: Any) -> Any:
         """Return the settings. Those that are hidden, since the method ignores them, keep their defaults."""
         values = {name: self._value(name) for name in self.controls if self._applies(name)}
-        return self._kind(**(values | others))
+        return self.kind(**(values | others))
 
     def show_chosen(self, chosen: Mapping[str, Any]) -> None:
         """Show beside each "auto" what the job chose for it."""
@@ -78,17 +115,24 @@ class Form:
 
     def _value(self, name: str) -> Any:
         control = self.controls[name]
+        shown, unrounded = self._unrounded[name]
+        if control.value == shown:
+            return unrounded
         if not isinstance(control, widgets.LineEdit):
             return control.value
+        text, spec = control.value.strip(), self._specs[name]
         try:
-            return None if control.value.strip() in ("", _AUTO) else float(control.value)
+            if text in ("", _AUTO):
+                return None
+            numbers = tuple(map(float, re.split(r"[\s,;×x]+", text))) if spec.pair else float(text)
+            return numbers * 2 if name == "shape" and np.size(numbers) == 1 else numbers
         except ValueError:
-            label = self._specs[name].label
-            raise ValueError(f"{label} must be a number, or empty for auto, not {control.value!r}.") from None
+            wanted = "two numbers" if spec.pair else "a number"
+            raise ValueError(f"{spec.label} must be {wanted}, or empty for auto, not {text!r}.") from None
 
     def _applies(self, name: str) -> bool:
         methods = self._specs[name].methods
-        return methods is None or self.controls["method"].value in methods
+        return methods is None or self.controls[self.kind.SELECTOR].value in methods
 
     def _show_what_applies(self) -> None:
         for name, control in self.controls.items():
@@ -107,6 +151,8 @@ def _control(name: str, spec: Spec) -> Any:
         control.native.setPlaceholderText(_AUTO)
         return control
     low, high = spec.limits
+    if spec.slider:
+        return Dial(low, high)
     if spec.kind is int:
         return widgets.SpinBox(name=name, min=int(low), max=int(high), value=int(low), step=1 + (name == "window"))
     control = widgets.FloatSpinBox(name=name, min=low, max=high, value=low, step=0.1 if high <= 30 else 1)
@@ -114,5 +160,7 @@ def _control(name: str, spec: Spec) -> Any:
     return control
 
 
-def _brief(value: Any) -> str:
-    return value if isinstance(value, str) else ", ".join(f"{each:.3g}" for each in np.atleast_1d(value))
+def _brief(value: Any, digits: int = 3) -> str:
+    if isinstance(value, str):
+        return value
+    return ", ".join(f"{each:.{9 if isinstance(each, np.integer) else digits}g}" for each in np.atleast_1d(value))

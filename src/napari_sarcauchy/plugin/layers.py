@@ -1,10 +1,14 @@
 """From scenes to napari layers."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.lazy import view
+from ..sar.formation import PhaseHistory, quick_look
 from ..sar.radiometry import sample_of
 from ..sar.scene import Scene
 
@@ -13,6 +17,46 @@ SCENE = "scene"
 """The key in a layer's metadata of the scene behind it, which holds complex data and georeferencing."""
 TWIN = "clean_twin"
 """The key in a simulated layer's metadata of the scene that is its truth."""
+HISTORY = "phase_history"
+"""The key in a quick-look layer's metadata of the phase history behind it."""
+DECIBELS = "zero_db"
+"""The key, if a layer shows its scene in dB, of the amplitude that is 0 dB."""
+AUXILIARY = "auxiliary"
+"""A key that is true for a layer that only illustrates, such as a preview. No dock takes one as input unasked."""
+FEATURES = "ships"
+"""The key in a layer of wakes of their ships, as features to save with it."""
+FLOOR = -50.0
+_COARSEST = 1024  # pixels a side, for the top of a pyramid
+
+
+def scene_behind(data: Any, metadata: dict[str, Any]) -> Scene | None:
+    """Return a layer's scene, with the layer's own values unless those only picture it."""
+    scene = metadata.get(SCENE)
+    if not isinstance(scene, Scene) or scene.shape != tuple(data.shape):
+        return None
+    return scene if scene.domain == "complex" or DECIBELS in metadata else replace(scene, data=data)
+
+
+def in_decibels(scene: Scene, zero: float) -> Array:
+    amplitude = np.abs(scene.data) if scene.domain != "intensity" else np.sqrt(np.maximum(scene.data, 0))
+    return 20 * np.log10(np.maximum(amplitude / np.float32(zero), np.float32(1e-6)))
+
+
+def formed_placement(scene: Scene) -> dict[str, Any]:
+    """Return layer arguments that put a formed image's origin at 0 m."""
+    translate = -np.floor_divide(scene.shape, 2) * scene.spacing
+    return {"scale": scene.spacing, "translate": translate, "units": ("m", "m"), "axis_labels": ("−y", "x")}
+
+
+def quick_look_layer(history: PhaseHistory, name: str) -> LayerData:
+    scene = replace(quick_look(history), name=name)
+    peak = float(np.abs(scene.data).max())
+    picture = in_decibels(scene, peak)
+    # A very bright target would push the clutter below the floor, so the whole window then moves down.
+    clutter = float(np.median(picture))
+    top = 0.0 if clutter > FLOOR - 3 else round(max(clutter, -90) - FLOOR - 8)
+    arguments = {"name": name, "metadata": {SCENE: scene, HISTORY: history, DECIBELS: peak}}
+    return picture, arguments | formed_placement(scene) | {"contrast_limits": (top + FLOOR, top)}, "image"
 
 
 def viewable(data: Array) -> Array:
@@ -41,7 +85,14 @@ def in_metres(scene: Scene) -> dict[str, Any]:
 
 def image_layer(scene: Scene, **arguments: Any) -> LayerData:
     defaults = {"name": scene.name, "rgb": False, "metadata": {SCENE: scene}}
-    return (viewable(scene.data), defaults | in_metres(scene) | contrast(scene.data, scene.domain) | arguments, "image")
+    if isinstance(scene.data, np.ndarray):
+        data: Any = viewable(scene.data)
+        sample = data
+    else:
+        steps = [2**level for level in range(max(math.ceil(math.log2(max(scene.shape) / _COARSEST)), 1) + 1)]
+        data = [view(scene.data, slice(None, None, step), slice(None, None, step), viewable) for step in steps]
+        data[-1] = sample = np.asarray(data[-1])
+    return data, defaults | in_metres(scene) | contrast(sample, scene.domain) | arguments, "image"
 
 
 def twin_layers(observed: Scene, truth: Scene) -> list[LayerData]:

@@ -1,6 +1,8 @@
-"""The convergence plot."""
+"""Plots in the viewer's colours, and the convergence plot."""
 
+import html
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyqtgraph
@@ -8,6 +10,7 @@ from napari.utils.theme import get_theme
 from qtpy.QtCore import QSize
 from qtpy.QtWidgets import QSizePolicy
 
+COLOURS = ("#2b9fe6", "#e68a2b", "#3cb44b", "#e5536f", "#a578e0", "#b8a400")
 Points = Sequence[tuple[int, float]]
 
 
@@ -20,6 +23,9 @@ class ThemedPlot(pyqtgraph.PlotWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setMouseEnabled(False, False)
         self.hideButtons()
+        for side in ("left", "bottom"):
+            self.getAxis(side).logTickStrings = _logarithmic_ticks
+            self.getAxis(side).enableAutoSIPrefix(False)
         self.legend = self.addLegend(offset=(-2, 1), labelTextSize="8pt", verSpacing=-6)
 
     def sizeHint(self) -> QSize:
@@ -35,6 +41,19 @@ class ThemedPlot(pyqtgraph.PlotWidget):
             self.getAxis(side).setPen(theme.secondary.as_hex())
             self.getAxis(side).setTextPen(theme.text.as_hex())
 
+    def curve(self, x: Any, y: Any, colour: str, name: str | None = None, width: int = 2, **style: Any) -> Any:
+        """Add a line. Its name stays plain text."""
+        return self.plot(x, y, pen=pyqtgraph.mkPen(colour, width=width), name=name and html.escape(name), **style)
+
+    def add_cursor(self) -> Any:
+        cursor = pyqtgraph.InfiniteLine(pen=pyqtgraph.mkPen(COLOURS[2], width=2), movable=True)
+        self.addItem(cursor, ignoreBounds=True)
+        return cursor
+
+    def set_logarithmic(self, x: bool, y: bool) -> None:
+        self.setLogMode(x, y)
+        self.enableAutoRange()
+
 
 class ConvergencePlot(ThemedPlot):
     def __init__(self) -> None:
@@ -42,14 +61,17 @@ class ConvergencePlot(ThemedPlot):
         self.setToolTip("By iteration: the relative change in the estimate, and the cost above its least so far.")
         self.setLogMode(y=True)
         self.setLimits(minYRange=2.1)  # decades, so that two are always labelled
-        self.getAxis("left").logTickStrings = _decades
         self.changes: list[tuple[int, float]] = []
         self.costs: list[tuple[int, float]] = []
-        self._change_curve = self.plot(pen=pyqtgraph.mkPen("#2b9fe6", width=2), name="change")
-        self._cost_curve = self.plot(pen=pyqtgraph.mkPen("#e68a2b", width=2), name="cost above least")
+        self._change_curve = self.curve([], [], COLOURS[0], "change")
+        self._cost_curve = self.curve([], [], COLOURS[1], "cost above least")
+        self.marker = self.add_cursor()
+        """Marks the iteration that a replay shows."""
+        self.marker.hide()
 
     def restart(self) -> None:
         self.changes, self.costs = [], []
+        self.marker.hide()
         self._change_curve.setData([], [])
         self._cost_curve.setData([], [])
 
@@ -67,5 +89,11 @@ class ConvergencePlot(ThemedPlot):
             self._cost_curve.setData(iterations[shown], excess[shown] / excess[shown].max(initial=1e-300))
 
 
-def _decades(values: Sequence[float], *_: float) -> list[str]:
-    return [f"1e{round(value)}" if abs(value - round(value)) < 1e-6 else "" for value in values]
+def _logarithmic_ticks(values: Sequence[float], *_: float) -> list[str]:
+    """Label the decades, and 2 and 5 within them where they are few."""
+    leads = (
+        (1, 2, 5) if len(values) and 1 < len(values) < 22 and np.ptp(values) < 1.8 and max(np.abs(values)) < 3 else (1,)
+    )
+    marked = (any(abs(10 ** (value - np.floor(value + 1e-6)) - lead) < 1e-3 for lead in leads) for value in values)
+    texts = (f"{10**value:.3g}" if abs(value) < 2.9 else f"1e{round(value)}" for value in values)
+    return [text * mark for text, mark in zip(texts, marked, strict=True)]

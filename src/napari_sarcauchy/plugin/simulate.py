@@ -24,23 +24,34 @@ class SimulateDock(JobDock):
         self.main.add("Ships", self.ships, "After the first, each has a random place and heading.")
         self.ship = self.add_form(Ship)
         self.radar = self.add_form(Radar, in_view=("band", "polarisation"))
+        self._fleet: tuple[Ship, ...] = ()
         self.preset.changed.connect(self._load_preset)
 
     def prepare(self) -> Task:
-        settings = self.sea.read(radar=self.radar.read())
-        ships = [self.ship.read() for _ in range(self.ships.value)]
+        return _SimulationTask(self.viewer, self.settings())
+
+    def settings(self) -> SeaSettings:
+        settings, first = self.sea.read(radar=self.radar.read()), self.ship.read()
+        if len(self._fleet) == self.ships.value and [replace(each, position=None) for each in self._fleet[:1]] == [
+            first
+        ]:
+            return replace(settings, ships=self._fleet)  # as loaded, with places that no control shows
+        ships = [first] * self.ships.value
         random, size = np.random.default_rng(settings.seed), np.array([settings.rows, settings.columns])
         for number in range(1, len(ships)):
             position = tuple(random.uniform(0.15, 0.85, 2) * size)
-            ships[number] = replace(ships[number], position=position, heading=random.uniform(0, 360))
-        return _SimulationTask(self.viewer, replace(settings, ships=tuple(ships)))
+            ships[number] = replace(first, position=position, heading=random.uniform(0, 360))
+        return replace(settings, ships=tuple(ships))
+
+    def apply(self, settings: SeaSettings) -> None:
+        self.sea.show(settings)
+        self.ship.show(settings.ships[0] if settings.ships else Ship())
+        self.radar.show(settings.radar)
+        self.ships.max = max(self.ships.max, len(settings.ships))
+        self._fleet, self.ships.value = settings.ships, len(settings.ships)
 
     def _load_preset(self, name: str) -> None:
-        preset = PRESETS[name]
-        self.sea.show(preset)
-        self.ship.show(preset.ships[0])
-        self.radar.show(preset.radar)
-        self.ships.value = len(preset.ships)
+        self.apply(PRESETS[name])
 
 
 class _SimulationTask(Task):

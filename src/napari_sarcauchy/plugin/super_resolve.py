@@ -1,23 +1,49 @@
 """The Super-resolve dock."""
 
-from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
+from napari.layers import Image
 
-from ..sar.job import Job
+from ..sar import metrics
+from ..sar.job import Job, Progress
+from ..sar.scene import Scene
 from ..sar.super_resolution import SuperResolveSettings, super_resolving
-from .dock import Task
 from .image_dock import is_image
-from .restoration import Outcome, RestorationDock, RestorationTask
+from .restoration import RestorationDock, RestorationTrial
 
 _LARGEST_PSF = 65
 
 
+class _ResolveTrial(RestorationTrial):
+    JOB = super_resolving
+    YARDSTICK: ClassVar = "cubic", {"method": "cubic"}
+    BLIND_MEASURE = "sharpness (%)"
+
+    def title(self, settings: SuperResolveSettings) -> str:
+        return f"{self.name} ×{settings.factor}" + f" ({settings.method})" * (settings.method != "adaptive")
+
+    def blind_quality(self, result: Scene) -> float:
+        """The root mean square step in amplitude between neighbours, over the mean. Noise raises it too."""
+        amplitude = np.sqrt(np.maximum(metrics.intensity_of(result), 0))
+        steps = sum(np.nanmean(np.diff(amplitude, axis=axis) ** 2) for axis in (-2, -1))
+        return float(100 * np.sqrt(steps / 2) / np.nanmean(amplitude))
+
+    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+        yield Progress("Measuring", 1, picture=lambda: result)
+        chosen, report = result.provenance[-1]["chosen"], []
+        if "looks" in chosen:
+            report.append(f"Speckle of {chosen['looks']:.1f} looks was removed first.")
+        if band := chosen.get("bandwidth"):
+            report.append(f"The band fills {band[0]:.0%} of the sampling rate down and {band[1]:.0%} across.")
+        return report + self.scores(result), []
+
+
 class SuperResolveDock(RestorationDock):
+    SETTINGS, TRIAL = SuperResolveSettings, _ResolveTrial
+
     def __init__(self, napari_viewer: Any) -> None:
         super().__init__(napari_viewer)
-        self.form = self.add_form(SuperResolveSettings)
         self.psf = self.add_layer_box(
             "PSF",
             f"The point spread function on the fine grid: an image layer of up to {_LARGEST_PSF} pixels a side.",
@@ -25,17 +51,10 @@ class SuperResolveDock(RestorationDock):
             "Gaussian",
         )
 
-    def prepare(self) -> Task:
-        settings = self.form.read(psf=self.psf.value and np.array(self.psf.value.data))
-        suffix = f"×{settings.factor}" + ("" if settings.method == "adaptive" else f" ({settings.method})")
-        return RestorationTask(self, suffix, settings.factor, partial(_reported, settings=settings))
+    def settings(self) -> SuperResolveSettings:
+        return self.form.read(psf=self.psf.value and np.array(self.psf.value.data))
 
-
-def _reported(image: Any, settings: SuperResolveSettings) -> Job[Outcome]:
-    result = yield from super_resolving(image, settings)
-    chosen, report = result.provenance[-1]["chosen"], []
-    if "looks" in chosen:
-        report.append(f"Speckle of {chosen['looks']:.1f} looks was removed first.")
-    if "bandwidth" in chosen:
-        report.append("The band fills {:.0%} of the sampling rate down and {:.0%} across.".format(*chosen["bandwidth"]))
-    return Outcome(result, report)
+    def apply(self, settings: SuperResolveSettings) -> None:
+        super().apply(settings)
+        loaded = settings.psf is not None
+        self.psf.value = self.add_result(Image(settings.psf, name="PSF", visible=False), False) if loaded else None

@@ -1,5 +1,6 @@
 """A small read-only table for a dock's results."""
 
+import html
 from collections.abc import Iterable, Sequence
 
 from qtpy.QtCore import QSize
@@ -17,10 +18,15 @@ class Table(QTableWidget):
         self.horizontalHeader().setStretchLastSection(True)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(20)
+        self.setWordWrap(False)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setFixedHeight(height)
 
     def sizeHint(self) -> QSize:
         return QSize(200, self.height())
+
+    def selected(self) -> int | None:
+        return next((item.row() for item in self.selectedItems()), None)
 
     def fill(self, rows: Iterable[tuple[Sequence[str], str]]) -> None:
         """Each row is its cells, and its tooltip."""
@@ -29,4 +35,4 @@ class Table(QTableWidget):
             self.insertRow(number)
             for column, text in enumerate(cells):
                 self.setItem(number, column, QTableWidgetItem(text))
-                self.item(number, column).setToolTip(tooltip)
+                self.item(number, column).setToolTip(f"<p>{html.escape(tooltip)}</p>")  # Qt would read tags in it

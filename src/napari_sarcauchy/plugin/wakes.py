@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph
-from magicgui import widgets
 from napari.layers import Image, Layer, Points
 
+from ..io.vectors import ship_features
+from ..sar.catalogue import as_python
 from ..sar.job import Job, Progress
+from ..sar.scene import Scene
 from ..sar.wakes import Views, Wake, WakeSettings, detecting
 from .dock import Task
 from .image_dock import ImageDock
+from .layers import AUXILIARY, FEATURES, SCENE
 from .plot import ThemedPlot
 from .source import in_pixels
 from .table import Table
@@ -53,9 +56,8 @@ class WakeDock(ImageDock):
             "Ships", "A Points layer with a point on each ship.", lambda layer: isinstance(layer, Points), "find them"
         )
         self.form = self.add_form(WakeSettings)
-        self.show_rejected = widgets.CheckBox(name="rejected", text=" ")
-        self.main.add(
-            "Show rejected", self.show_rejected, "Also draw the candidates that failed. Their features say why."
+        self.show_rejected = self.main.add_tick(
+            "Show rejected", "Also draw the failed candidates. Their features say why."
         )
         self.radon, self.table = RadonView(), Table(("ship", "lines", "heading", "speed"), 100)
         self.add_output(self.radon)
@@ -65,6 +67,21 @@ class WakeDock(ImageDock):
         self.show_rejected.changed.connect(self._show_rejected)
         self.form.controls["method"].changed.connect(self._show_plot)
         self._show_plot()
+        self.image.changed.connect(self._take_geometry)
+        self._take_geometry()
+
+    def as_python(self) -> str:
+        task = _WakeTask(self)
+        ships = {} if task.ships is None else {"ships": task.ships}
+        return as_python(self.settings(), self.source(self.region.value).as_python(), **ships)
+
+    def _take_geometry(self) -> None:
+        scene = self.image.value and self.image.value.metadata.get(SCENE)
+        known = {"spacing": scene.spacing} if isinstance(scene, Scene) and scene.spacing else {}
+        if isinstance(scene, Scene) and scene.viewing:
+            self.form.set("azimuth_axis", scene.viewing.azimuth_axis)
+            known |= scene.viewing._asdict()
+        self.form.show_chosen(known)
 
     def prepare(self) -> Task:
         return _WakeTask(self)
@@ -77,8 +94,8 @@ class WakeDock(ImageDock):
             self.latest.rejected.visible = shown
 
     def _go_to_ship(self) -> None:
-        if self.latest and self.table.selectedItems():
-            self.latest.go_to(self.table.selectedItems()[0].row())
+        if self.latest and (row := self.table.selected()) is not None:
+            self.latest.go_to(row)
 
 
 class _WakeTask(Task):
@@ -88,7 +105,7 @@ class _WakeTask(Task):
         self._enhanced: Any = None
         self.rejected: Any = None
         self._wakes: list[Wake] = []
-        self._ships = None if dock.ships.value is None else self._ships_in(dock.ships.value)
+        self.ships = None if dock.ships.value is None else self._ships_in(dock.ships.value)
         self.job = self._detecting(dock.form.read())
 
     def show(self, picture: Views, wake: Wake | None = None) -> None:
@@ -97,7 +114,13 @@ class _WakeTask(Task):
         limit = 3 * float(picture.enhanced.std()) or 1.0
         if self._enhanced is None:
             self._enhanced = self._dock.add_result(
-                Image(picture.enhanced, name=f"{self._source.name} enhanced", rgb=False, **placement)
+                Image(
+                    picture.enhanced,
+                    name=f"{self._source.name} enhanced",
+                    rgb=False,
+                    metadata={AUXILIARY: True},
+                    **placement,
+                )
             )
         else:
             self._enhanced.data, self._enhanced.translate = picture.enhanced, placement["translate"]
@@ -110,14 +133,16 @@ class _WakeTask(Task):
         if not result:
             return ["No ship was found. Mark the ships in a Points layer."]
         self._show_ship(0)
+        about = {SCENE: result[0].scene, FEATURES: list(ship_features(result))}
         if self._enhanced is not None:
             self._enhanced.visible = False
         if result[0].views and result[0].views.deviation is not None:
             dock.add_result(Image(result[0].views.deviation, name=f"{name} Radon deviation, ship 1", visible=False))
-        if self._ships is None:
+        if self.ships is None:
             style = {"face_color": "transparent", "border_color": "cyan", "size": 16}
-            dock.add_result(Points([wake.ship for wake in result], name=f"{name} ships", **style, **placement))
-        for data in wake_layers(result, name, placement, dock.show_rejected.value):
+            ships = [wake.ship for wake in result]
+            dock.add_result(Points(ships, name=f"{name} ships", metadata=dict(about), **style, **placement))
+        for data in wake_layers(result, name, placement | {"metadata": about}, dock.show_rejected.value):
             layer = dock.add_result(Layer.create(*data))
             self.rejected = layer if "reason" in data[1].get("features", ()) else self.rejected
         count = sum(bool(wake.lines) for wake in result)
@@ -145,7 +170,7 @@ class _WakeTask(Task):
 
     def _detecting(self, settings: WakeSettings) -> Job[list[Wake]]:
         yield Progress("Reading", 0)
-        return (yield from detecting(self._source.load(), self._ships, settings))
+        return (yield from detecting(self._source.load(), self.ships, settings))
 
 
 def _row(number: int, wake: Wake) -> tuple[list[str], str]:

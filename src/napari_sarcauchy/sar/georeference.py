@@ -1,7 +1,15 @@
 """Where an image's pixels lie on the Earth."""
 
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
+
+DEGREES = (
+    'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
+    'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
+)
+_RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563
 
 
 class ControlPoint(NamedTuple):
@@ -22,6 +30,11 @@ class Georeference:
     """(a, b, c, d, e, f), where x = a·column + b·row + c and y = d·column + e·row + f."""
     control_points: tuple[ControlPoint, ...] = ()
 
+    @classmethod
+    def from_degrees(cls, points: Iterable[ControlPoint]) -> Self:
+        """Return the georeference of control points whose x and y are WGS 84 longitude and latitude."""
+        return cls(DEGREES, None, tuple(points))
+
     def regridded(self, origin: tuple[int, int] = (0, 0), factor: float = 1) -> Self:
         """Describe a grid ``factor`` times as fine, whose first pixel is centred on pixel ``origin``."""
         top, left = (start + 0.5 - 0.5 / factor for start in origin)
@@ -35,3 +48,15 @@ class Georeference:
             for point in self.control_points
         )
         return replace(self, transform=transform, control_points=points)
+
+
+def geodetic(position: Sequence[float]) -> tuple[float, float, float]:
+    """Return the WGS 84 longitude, latitude and height of an Earth-centred position in metres."""
+    x, y, z = map(float, position)
+    across, eccentricity = math.hypot(x, y), _FLATTENING * (2 - _FLATTENING)
+    latitude = math.atan2(z, across)
+    for _ in range(6):
+        normal = _RADIUS / math.sqrt(1 - eccentricity * math.sin(latitude) ** 2)
+        latitude = math.atan2(z + eccentricity * normal * math.sin(latitude), across)
+    height = across * math.cos(latitude) + z * math.sin(latitude) - _RADIUS**2 / normal
+    return math.degrees(math.atan2(y, x)), math.degrees(latitude), height

@@ -60,6 +60,16 @@ def relayed(job: Job[Result], change: Callable[[Progress], Progress]) -> Job[Res
         yield change(progress)
 
 
+def noting(job: Job[Result], chosen: dict[str, Any]) -> Job[Result]:
+    """Run one job inside another, gathering what it chose."""
+
+    def note(progress: Progress) -> Progress:
+        chosen.update(progress.chosen)
+        return progress
+
+    return relayed(job, note)
+
+
 def part(job: Job[Result], span: tuple[float, float], picture: Callable[[Any], Any] | None) -> Job[Result]:
     """Run a job as this ``span`` of a larger one, which turns its pictures into its own or drops them."""
 

@@ -1,5 +1,7 @@
 """Square patches of an image, from which its noise is measured."""
 
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
@@ -8,6 +10,16 @@ from ..core.arrays import Array
 
 _SIDE = 16
 _GRID = 48  # a larger image is sampled: patches along each axis
+
+
+def survey(image: Any) -> Array:
+    """Return a mosaic of the patches that estimates use, reading little else of an image that is on disk."""
+    rows, columns = (
+        np.arange(side) if side <= _SIDE * _GRID else (_starts(side, _SIDE)[:, None] + np.arange(_SIDE)).ravel()
+        for side in image.shape[-2:]
+    )
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    return np.concatenate([np.asarray(image[..., run[0] : run[-1] + 1, :])[..., columns] for run in runs], -2)
 
 
 def patches(image: Array) -> Array:
@@ -44,16 +56,17 @@ def _grid(image: Array) -> tuple[Array, Array]:
     """Return patches [down, across, row, column] of a stack's first plane, and which are usable."""
     plane = np.asarray(image[(0,) * (image.ndim - 2)])
     window = tuple(min(side, _SIDE) for side in plane.shape)
-    down, across = (
-        np.linspace(0, side - size, min(side // size, _GRID)).astype(int)
-        for side, size in zip(plane.shape, window, strict=True)
-    )
+    down, across = map(_starts, plane.shape, window)
     grid = sliding_window_view(plane, window)[down[:, None], across]
     grid = grid if grid.dtype.kind == "f" and grid.itemsize >= 4 else grid.astype(np.float32)
     low, high = grid.min((2, 3), keepdims=True), grid.max((2, 3), keepdims=True)
     varied = (np.isfinite(low) & np.isfinite(high) & (low < high))[..., 0, 0]
     usable = varied & (((grid == low) | (grid == high)).mean((2, 3)) < 0.1)
     return grid, usable if usable.sum() >= 4 else varied
+
+
+def _starts(side: int, size: int) -> Array:
+    return np.rint(np.linspace(0, side - size, min(side // size, _GRID)) - 0.499999).astype(int)
 
 
 def _thinned(blocks: Array, most: int) -> Array:

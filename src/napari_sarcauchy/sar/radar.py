@@ -2,11 +2,30 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
 from .settings import Settings, setting
 
 BANDS = {"L": 1.275e9, "C": 5.405e9, "X": 9.65e9}  # Hz
 LIGHT_SPEED = 299_792_458.0
+
+
+class Viewing(NamedTuple):
+    """How a radar saw the middle of a scene."""
+
+    incidence: float
+    """Degrees from the vertical."""
+    range_over_velocity: float
+    """Slant range over the platform's speed, in seconds."""
+    azimuth_axis: int = 0
+    """The image's axis along which the radar flew."""
+
+    @classmethod
+    def of(cls, incidence: float, slant_range: Any, velocity: Any, azimuth_axis: int = 0) -> Self | None:
+        """Return None if any part is unknown, which NaN stands for."""
+        speed = math.hypot(*velocity)
+        known = 0 < incidence < 90 and slant_range > 0 and speed > 0
+        return cls(float(incidence), float(slant_range / speed), azimuth_axis) if known else None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,13 +17,16 @@ from ..core.arrays import Array
 from ..core.penalties import PENALTIES, Penalty, convexity_note
 from ..core.solvers import SOLVERS
 from ..core.tiling import Window, tiles
-from .job import Job, Progress, part, provenance, relayed
+from .job import Job, Progress, noting, part, provenance
 from .memory import require_memory
 from .nodata import fill_missing, find_missing
 from .radiometry import DOMAINS, as_image, domain_note, floating, from_intensity, guess_domain, to_intensity
 from .scene import Scene
 from .settings import Settings, setting
 
+Value = TypeVar("Value")
+Known = dict[str, Any]
+"""What has been measured of a scene, by name."""
 SOLVED = ("adaptive", "published")
 _WORKING_BYTES = 48  # for each pixel of the result, while a plane is solved
 _BRIGHTEST = 1e12  # times the typical intensity; beyond it single precision overflows in the solvers
@@ -35,7 +38,12 @@ class RestorationSettings(Settings):
         "cauchy", "Penalty", "The prior. Cauchy keeps strong edges at full contrast.", choices=PENALTIES, methods=SOLVED
     )
     strength: float = setting(
-        1.0, "Strength", "Higher is smoother. Lower keeps more detail and more noise.", limits=(0.1, 10), methods=SOLVED
+        1.0,
+        "Strength",
+        "Higher is smoother. Lower keeps more detail and more noise.",
+        limits=(0.1, 10),
+        slider=True,
+        methods=SOLVED,
     )
     looks: float | None = setting(
         None, "Looks", "Equivalent looks of the intensity. Fewer looks mean more smoothing.", limits=(0.3, 10_000)
@@ -101,7 +109,15 @@ class Plane:
     """Single-precision intensity, or complex values for a method that asks for them; of typical size 1."""
     missing: Array | None
     """The pixels that were no-data, and are now filled."""
-    single_look: bool
+    is_from_complex: bool
+    nominal_looks: float | None
+    known: Known
+
+    def estimate(self, name: str, measure: Callable[[], Value]) -> Value:
+        """Measure something of the image, unless it is known already for the scene that this is a tile of."""
+        if name not in self.known:
+            self.known[name] = measure()
+        return self.known[name]
 
     @property
     def measured(self) -> Array:
@@ -128,24 +144,38 @@ def as_scene(image: Any, domain: str | None = None, looks: float | None = None) 
 
 
 def restoring(
-    image: Any, settings: RestorationSettings, name: str, method: Method, *, factor: int = 1, coherent: bool = False
+    image: Any,
+    settings: RestorationSettings,
+    name: str,
+    method: Method,
+    known: Known | None,
+    *,
+    factor: int = 1,
+    coherent: bool = False,
 ) -> Job[Scene]:
-    """Run a method on each plane of an image. A ``coherent`` one takes and gives complex data as it is."""
+    """Run a method on each plane of an image. A ``coherent`` one takes and gives complex data as it is.
+
+    An empty ``known`` gathers what is measured, and a filled one is used in place of measuring.
+    """
     chosen: dict[str, Any] = {}
-
-    def noted(progress: Progress) -> Progress:
-        chosen.update(progress.chosen)
-        return progress
-
     shape = np.shape(image)
-    needed = factor**2 * (_WORKING_BYTES * math.prod(shape[-2:]) + 24 * math.prod(shape))
-    require_memory(needed, f"An image of {'×'.join(map(str, shape))}", "Work on a smaller region.")
-    scene = yield from relayed(as_scene(image, settings.domain, settings.looks), noted)
+    cure = "Work on a smaller region, or file to file: with the dock's Whole scene button, or the command line."
+    require_memory(working_bytes(shape, factor), f"An image of {'×'.join(map(str, shape))}", cure)
+    scene = yield from noting(as_scene(image, settings.domain, settings.looks), chosen)
     domain = "intensity" if scene.domain == "complex" and not coherent else scene.domain
-    on_plane = partial(_on_plane, method=method, domains=(scene.domain, domain), factor=factor)
-    data = yield from relayed(on_plane(scene.data) if scene.data.ndim == 2 else _on_stack(scene.data, on_plane), noted)
+    nominal = 1.0 if scene.domain == "complex" else scene.looks
+    on_plane = partial(_on_plane, method=method, domains=(scene.domain, domain), factor=factor, nominal_looks=nominal)
+    if scene.ndim == 2:
+        job = on_plane(scene.data, known={} if known is None else known, may_be_empty=bool(known))
+    else:
+        job = _on_stack(scene.data, on_plane)
+    data = yield from noting(job, chosen)
     record = provenance(name, settings, chosen)
     return replace(scene.regridded(data, factor), domain=domain, provenance=(*scene.provenance, record))
+
+
+def working_bytes(shape: tuple[int, ...], factor: int) -> int:
+    return factor**2 * (_WORKING_BYTES * math.prod(shape[-2:]) + 24 * math.prod(shape))
 
 
 def refining(image: Array, refined: Callable[[Window], Array]) -> Job[None]:
@@ -180,20 +210,26 @@ def _on_stack(stack: Array, on_plane: Callable[..., Job[Array]]) -> Job[Array]:
         return np.reshape([*done, latest, *waiting], stack.shape[:-2] + latest.shape)
 
     for number, index in enumerate(np.ndindex(stack.shape[:-2])):
-        job = on_plane(stack[index], may_be_empty=True)
+        job = on_plane(stack[index], known={}, may_be_empty=True)
         done.append((yield from part(job, (number / count, (number + 1) / count), stacked)))
     return stacked(done.pop())
 
 
 def _on_plane(
-    data: Array, method: Method, domains: tuple[str, str], factor: int, may_be_empty: bool = False
+    data: Array,
+    method: Method,
+    domains: tuple[str, str],
+    factor: int,
+    nominal_looks: float | None,
+    known: Known,
+    may_be_empty: bool,
 ) -> Job[Array]:
     source, target = domains
     missing = find_missing(data, source)
     if missing.all() and not may_be_empty:
         raise ValueError("The image has no valid pixel: all of it is NaN or no-data. Choose another region.")
     precision = floating(data[:1, :1]).real.dtype
-    values, scale = _normalised(data, missing, source, coherent=target == "complex")
+    values, scale = _normalised(data, missing, source, target == "complex", known)
     holes = missing if missing.any() else None
     if holes is not None:
         # Each fine pixel follows the coarse one that it is nearest to.
@@ -215,14 +251,16 @@ def _on_plane(
         return finished(np.zeros([side * factor for side in data.shape], values.dtype))
     if holes is not None:
         fill_missing(values, holes)
-    return finished((yield from part(method(Plane(values, holes, source == "complex")), (0, 1), finished)))
+    return finished(
+        (yield from part(method(Plane(values, holes, source == "complex", nominal_looks, known)), (0, 1), finished))
+    )
 
 
-def _normalised(data: Array, missing: Array, domain: str, coherent: bool) -> tuple[Array, float]:
+def _normalised(data: Array, missing: Array, domain: str, coherent: bool, known: Known) -> tuple[Array, float]:
     """Return new single-precision values whose typical magnitude is 1, and what they were divided by."""
     values = floating(data) if coherent else to_intensity(data, domain)
     sample = np.abs(values[~missing][:: max(values.size // 50_000, 1) | 1])
-    scale = float(np.median(sample[sample > 0])) if sample.any() else 1.0
+    scale = known.setdefault("scale", float(np.median(sample[sample > 0])) if sample.any() else 1.0)
     values = np.where(missing, 0, values) / scale
     if not coherent:
         np.clip(values, -_BRIGHTEST, _BRIGHTEST, out=values)

@@ -1,14 +1,18 @@
 """An image, with what is known about it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.lazy import view
 from .georeference import Georeference
-from .radar import Radar
+from .memory import require_memory
+from .radar import Radar, Viewing
 from .radiometry import DOMAINS
 
 
@@ -17,7 +21,7 @@ class Scene:
     """One band of a SAR image. ``np.asarray`` gives its values; no-data is NaN, or a region of zeros."""
 
     data: Any = field(repr=False)
-    """[row, column], or a stack of such planes."""
+    """[row, column], or a stack of such planes. A large file's band stays on disk, and is read as it is sliced."""
     domain: str
     """What the values are: "intensity", "amplitude", "db" or "complex"."""
     _: KW_ONLY
@@ -28,8 +32,14 @@ class Scene:
     """The value that stood for no-data in the file."""
     georeference: Georeference | None = field(default=None, repr=False)
     spacing: tuple[float, float] | None = None
-    """Metres from row to row and from column to column."""
+    """Metres on the ground from row to row and from column to column."""
+    looks: float | None = None
+    """As the file's metadata gives them."""
+    viewing: Viewing | None = field(default=None, repr=False)
     radar: Radar | None = field(default=None, repr=False)
+    """Of a simulation."""
+    sources: tuple[Path, ...] = field(default=(), repr=False)
+    """The files that it came from. Saving never replaces them."""
     provenance: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     """A record for each job that led to this scene, oldest first: its settings, and the values it chose."""
 
@@ -38,7 +48,20 @@ class Scene:
             raise ValueError(f"domain must be one of {', '.join(map(repr, DOMAINS))}, not {self.domain!r}.")
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        if not isinstance(self.data, np.ndarray):
+            require_memory(2 * math.prod(self.shape) * self.dtype.itemsize, f"Loading {self.name}", "Crop it first.")
         return np.array(self.data, dtype, copy=copy)
+
+    def __getitem__(self, index: Any) -> Array:
+        return np.asarray(self.data[index])
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.data.dtype
+
+    @property
+    def ndim(self) -> int:
+        return self.data.ndim
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -48,12 +71,22 @@ class Scene:
         """Return the scene with new values, on a grid ``factor`` times as fine with the same first pixel."""
         place = self.georeference and self.georeference.regridded(factor=factor)
         spacing = self.spacing and (self.spacing[0] / factor, self.spacing[1] / factor)
-        return replace(self, data=data, georeference=place, spacing=spacing)
+        return replace(self, data=data, georeference=place, spacing=spacing, looks=None)
 
-    def crop(self, rows: slice, columns: slice) -> Self:
-        """Return a window of the scene, georeferenced to match."""
+    def crop(self, rows: slice, columns: slice, *, lazy: bool = False) -> Self:
+        """Return a window of the scene, georeferenced to match. Unless ``lazy``, one that is on disk is read now."""
         (top, _, down), (left, _, across) = rows.indices(self.shape[-2]), columns.indices(self.shape[-1])
         if (down, across) != (1, 1):
             raise ValueError("A crop takes every pixel in its window. Use slices with no step.")
         place = self.georeference and self.georeference.regridded((top, left))
-        return replace(self, data=self.data[..., rows, columns], georeference=place)
+        data = view(self.data, rows, columns) if lazy and self.ndim == 2 else self.data[..., rows, columns]
+        return replace(self, data=data, georeference=place)
+
+    def summary(self) -> str:
+        """Say in a line what is known of the scene."""
+        parts = [f"{'dB' if self.domain == 'db' else self.domain}{' (a guess)' * self.domain_guessed}"]
+        parts += [f"{self.looks:g} look{'s' * (self.looks != 1)}"] if self.looks else []
+        parts += [f"pixels of {self.spacing[0]:.3g}×{self.spacing[1]:.3g} m"] if self.spacing else []
+        if self.viewing:
+            parts.append(f"incidence {self.viewing.incidence:.1f}°, R/V {self.viewing.range_over_velocity:.0f} s")
+        return ", ".join(parts + ["georeferenced"] * bool(self.georeference and self.georeference.crs))

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -24,11 +24,19 @@ class Spec:
     advanced: bool = False
     methods: Collection[str] | None = None
     """The methods that read this setting, if not all do."""
+    slider: bool = False
+    """Whether it is worth dragging. The slider is logarithmic."""
+    pair: bool = False
+    """Whether the value is two numbers, each within the limits."""
 
     def checked(self, name: str, value: Any) -> Any:
         """Return the value as a plain Python object, or raise a ``ValueError`` that says what is allowed."""
         if value is None and self.optional:
             return None
+        if self.pair:
+            if np.shape(value) != (2,):
+                raise ValueError(f"{name} must be two numbers, not {value!r}.")
+            return tuple(replace(self, pair=False, optional=False).checked(name, each) for each in value)
         if self.choices is not None:
             if not isinstance(value, str) or value not in self.choices:
                 raise ValueError(f"{name} must be one of {', '.join(map(repr, self.choices))}, not {value!r}.")
@@ -41,6 +49,8 @@ class Spec:
                 span = f"from {low:.10g} to {high:.10g} {self.unit}".strip()
                 raise ValueError(f"{name} must be {sort} {span}, not {value!r}.")
             return self.kind(value)
+        if self.kind is bool and value not in (True, False):
+            raise ValueError(f"{name} must be true or false, not {value!r}.")
         return bool(value) if self.kind is bool else value
 
 
@@ -53,6 +63,9 @@ def setting(default: Any, label: str, help: str, *, kind: type | None = None, **
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    SELECTOR: ClassVar[str] = "method"
+    """The setting whose values the others' ``methods`` list."""
+
     def __post_init__(self) -> None:
         for name, spec in self.specs().items():
             object.__setattr__(self, name, spec.checked(name, getattr(self, name)))
@@ -60,6 +73,18 @@ class Settings:
     @classmethod
     def specs(cls) -> dict[str, Spec]:
         return {each.name: each.metadata["spec"] for each in fields(cls) if "spec" in each.metadata}
+
+    @classmethod
+    def from_plain(cls, values: Mapping[str, Any]) -> Self:
+        """Undo ``as_plain``. A setting that is left out keeps its default."""
+        if unknown := set(values) - {each.name for each in fields(cls)}:
+            raise ValueError(f"This job has no setting named {', '.join(sorted(unknown))}.")
+        return cls(**values)
+
+    def changed(self) -> dict[str, Any]:
+        """Return the settings that are not at their defaults."""
+        defaults = type(self)().as_plain()
+        return {name: getattr(self, name) for name, value in self.as_plain().items() if value != defaults[name]}
 
     def as_plain(self) -> dict[str, Any]:
         """Return every setting as something that JSON can hold."""

@@ -32,9 +32,10 @@ def myula(
     burn_in: int,
     step: float | None = None,
     smoothing: float | None = None,
+    temperature: float = 1.0,
     seed: int = 0,
 ) -> Iterator[Sample]:
-    """Sample the density ∝ exp(−cost), with the proximable term replaced by its Moreau envelope.
+    """Sample the density ∝ exp(−cost / temperature), with the proximable term replaced by its Moreau envelope.
 
     ``step`` (δ) and ``smoothing`` (ω) default to 1/25 and 1/4 of the safe step, the values of Karakuş and
     co-workers. Draws never settle, so give the run a fixed length. A longer step mixes faster and widens
@@ -49,7 +50,7 @@ def myula(
     for iteration in count(1):
         random.standard_normal(dtype=variance.dtype, out=as_reals(noise))
         drift = problem.smooth.gradient(draw) + (draw - problem.proximable.prox(draw, smoothing)) / smoothing
-        draw = draw - step * drift + math.sqrt(2 * step) * noise
+        draw = draw - step * drift + math.sqrt(2 * step * temperature) * noise
         share = 1 / max(iteration - burn_in, 1)
         previous, mean = mean, mean + share * (draw - mean)
         variance = (1 - share) * (variance + share * energy(draw - previous))

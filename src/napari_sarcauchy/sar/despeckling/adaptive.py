@@ -20,9 +20,12 @@ _LEVELLING = 41  # pixels over which the mean is restored
 
 def measured_speckle(plane: Plane, looks: float | None, correlation: float | None = None) -> Job[Speckle]:
     """Estimate whatever of the speckle the user did not give."""
-    speckle = estimate_speckle(plane.measured, looks)
-    if plane.single_look and looks is None and speckle.looks < 3:  # zeros and texture only blur what is known
-        speckle = Speckle(1.0, speckle.correlation)
+    speckle = plane.estimate("speckle", lambda: estimate_speckle(plane.measured, looks))
+    if looks is None and (nominal := plane.nominal_looks):
+        # Metadata outlives filtering and resampling, so it counts only where the image bears it out. At one
+        # look, zeros and texture blur the measurement most.
+        agrees = speckle.looks < 3 if plane.is_from_complex else 0.8 < speckle.looks / nominal < 1.25
+        speckle = Speckle(nominal, speckle.correlation) if agrees else speckle
     if correlation is not None:
         speckle = Speckle(speckle.looks, (correlation, correlation))
     yield Progress("Measuring speckle", 0, chosen={"looks": speckle.looks, "correlation": speckle.correlation})

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.arrays import Array
 from ..job import Job, Progress, run
-from ..restoration import Plane, planes_first, restoring
+from ..restoration import Known, Plane, planes_first, restoring
 from ..scene import Scene
 from .adaptive import adaptive, measured_speckle, positive
 from .classical import FILTERS
@@ -57,8 +57,8 @@ def despeckle(
     return as_given(run(despeckling(image, settings)))
 
 
-def despeckling(image: Any, settings: DespeckleSettings) -> Job[Scene]:
-    return restoring(image, settings, "despeckle", partial(_on_plane, settings=settings))
+def despeckling(image: Any, settings: DespeckleSettings, known: Known | None = None) -> Job[Scene]:
+    return restoring(image, settings, "despeckle", partial(_on_plane, settings=settings), known)
 
 
 def _on_plane(plane: Plane, settings: DespeckleSettings) -> Job[Array]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.arrays import energy
 from ..degradation import degrade, gaussian_psf
+from ..formation import PhaseHistory, simulate_phase_history
 from ..job import run
 from ..scene import Scene
 from .job import Simulation, simulate_sea, simulating
@@ -39,6 +40,15 @@ def low_resolution() -> tuple[Scene, Scene]:
     return _named(
         "low-resolution town", degrade(original, psf=gaussian_psf(0.9), bsnr=40, seed=0), original, "original"
     )
+
+
+def point_targets() -> PhaseHistory:
+    """Return an F of scatterers that fade by 30 dB, in which a mirroring would show, and a close pair."""
+    letter = [(-6, y) for y in range(10, -11, -4)] + [(x, 10) for x in (-2, 2, 6)] + [(-2, 2), (2, 2)]
+    places = np.add([*letter, (6, -8), (6.35, -8)], (0.03, 0.05))
+    amplitudes = np.append(np.logspace(0, -1.5, len(letter)), (0.3, 0.3))
+    band = np.linspace(9.3e9, 9.9e9, 160)
+    return simulate_phase_history(places, amplitudes, frequencies=band, pulses=160, snr=10)
 
 
 def _named(name: str, observed: Scene, truth: Scene, suffix: str = "clean") -> tuple[Scene, Scene]:

@@ -11,7 +11,7 @@ from ...core.arrays import Array
 from ..bearings import ray_frame
 from ..job import Job, Progress, provenance, run
 from ..memory import require_memory
-from ..radar import Radar
+from ..radar import Radar, Viewing
 from ..scene import Scene
 from ..speckle import Speckle
 from . import imaging
@@ -122,9 +122,9 @@ def simulating(settings: SeaSettings) -> Job[Simulation]:
     yield Progress("Adding speckle", 0.9, chosen={"correlation": correlation})
     speckle = Speckle(settings.looks, (correlation, correlation)).draw(shape, speckle_random, settings.law)
     record = provenance("simulate_sea", settings, {"correlation": correlation})
-    spacing = radar.spacing, radar.spacing
+    spacing, viewing = (radar.spacing, radar.spacing), Viewing(radar.incidence, radar.shift_per_speed)
     scenes = [
-        Scene(data, "intensity", name=name, spacing=spacing, radar=radar, provenance=(record,))
+        Scene(data, "intensity", name=name, spacing=spacing, viewing=viewing, radar=radar, provenance=(record,))
         for name, data in (("simulated sea, clean", clean), ("simulated sea", clean * speckle))
     ]
     return Simulation(scenes[0], scenes[1], surface.elevation[inside].copy(), truth)

@@ -1,7 +1,9 @@
 """The settings of the simulator, and its presets."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 from ..bearings import GRAVITY
 from ..radar import Radar
@@ -89,6 +91,15 @@ class SeaSettings(Settings):
     )
     ships: tuple[Ship, ...] = (Ship(),)
     radar: Radar = field(default=RADARS["airborne"])
+
+    @classmethod
+    def from_plain(cls, values: Mapping[str, Any]) -> Self:
+        values = dict(values)
+        if "ships" in values:
+            values["ships"] = tuple(map(Ship.from_plain, values["ships"]))
+        if "radar" in values:
+            values["radar"] = Radar.from_plain(values["radar"])
+        return super().from_plain(values)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -26,20 +26,29 @@ _LEFT_BY_DESPECKLING = 0.1  # the noise assumed in a despeckled image, as a shar
 
 
 def adaptive(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
+    coarse, blur, noise, start, wide = yield from prepared(plane, settings)
+    span = (0.2 if coarse is not plane.values else 0, 1)
+    fine = yield from part(_deblurring(coarse, blur, noise, start, settings), span, np.asarray)
+    if not wide:
+        return fine
+    # Deblurring digs a moat round a strong target, but nothing is much darker than the darkest pixel near it.
+    return np.maximum(fine, 0.5 * ndimage.minimum_filter(coarse, 3).repeat(blur.factor, 0).repeat(blur.factor, 1))
+
+
+def prepared(plane: Plane, settings: SuperResolveSettings) -> Job[tuple[Array, BlurDecimate, float, Array, bool]]:
+    """Return the image free of speckle, its blur, its noise, a first guess, and whether its range is wide."""
     coarse, factor = plane.values, settings.factor
-    speckle = None if settings.noise and not settings.looks else _speckle_in(plane, settings.looks)
+    unspeckled = settings.noise and not settings.looks
+    speckle = None if unspeckled else plane.estimate("speckle", lambda: _speckle_in(plane, settings.looks))
     if speckle:
         coarse = yield from part(_despeckled(coarse, speckle, settings), (0, 0.2), partial(_log_cubic, factor=factor))
     psf = yield from settings.point_spread(speckle.response_width if speckle else 0)
     blur = BlurDecimate((factor * coarse.shape[0], factor * coarse.shape[1]), psf, factor)
-    noise = settings.noise or (_LEFT_BY_DESPECKLING if speckle else variational.estimate_noise(plane.measured))
-    wide = coarse.min() > 0 and (speckle or coarse.max() > _WIDE_RANGE)
-    start = _log_cubic(coarse, factor) if wide else cubic(coarse, factor)
-    fine = yield from part(_deblurring(coarse, blur, noise, start, settings), (0.2 if speckle else 0, 1), np.asarray)
-    if not wide:
-        return fine
-    # Deblurring digs a moat round a strong target, but nothing is much darker than the darkest pixel near it.
-    return np.maximum(fine, 0.5 * ndimage.minimum_filter(coarse, 3).repeat(factor, 0).repeat(factor, 1))
+    noise = settings.noise or (_LEFT_BY_DESPECKLING if speckle else 0)
+    noise = noise or plane.estimate("noise", lambda: variational.estimate_noise(plane.measured))
+    positive = bool(coarse.min() > 0)
+    wide = plane.estimate("wide", lambda: positive and bool(speckle or coarse.max() > _WIDE_RANGE)) and positive
+    return coarse, blur, noise, _log_cubic(coarse, factor) if wide else cubic(coarse, factor), wide
 
 
 def _log_cubic(coarse: Array, factor: int) -> Array:

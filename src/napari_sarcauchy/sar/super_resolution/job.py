@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Array
 from ..job import Job, Progress, run
-from ..restoration import Plane, planes_first, restoring
+from ..restoration import Known, Plane, planes_first, restoring
 from ..scene import Scene
 from .adaptive import adaptive
 from .coherent import coherent
@@ -62,9 +62,9 @@ def super_resolve(
     return as_given(run(super_resolving(image, settings)))
 
 
-def super_resolving(image: Any, settings: SuperResolveSettings) -> Job[Scene]:
+def super_resolving(image: Any, settings: SuperResolveSettings, known: Known | None = None) -> Job[Scene]:
     method = partial(_on_plane, settings=settings)
-    return restoring(image, settings, "super_resolve", method, factor=settings.factor, coherent=True)
+    return restoring(image, settings, "super_resolve", method, known, factor=settings.factor, coherent=True)
 
 
 def _on_plane(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:

@@ -19,7 +19,7 @@ _THRESHOLD = 0.02  # standard deviations of the noise; the paper gives no weight
 
 def published(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
     psf = yield from settings.point_spread()
-    peak = float(np.abs(plane.values).max())
+    peak = plane.estimate("peak", lambda: float(np.abs(plane.values).max()))
     coarse = plane.values / peak
     start = cubic(coarse, settings.factor)
     data = LeastSquares(BlurDecimate(start.shape, psf, settings.factor), coarse)
@@ -43,7 +43,7 @@ def _penalty(plane: Plane, peak: float, settings: SuperResolveSettings) -> Job[P
         gamma, weight = settings.gamma or _GAMMA, settings.weight or 1.0
         yield Progress("Preparing", 0, chosen={"gamma": gamma, "weight": weight})
         return Cauchy(weight * settings.strength, gamma)
-    noise = settings.noise or estimate_noise(plane.measured.real)
+    noise = settings.noise or plane.estimate("noise", lambda: estimate_noise(plane.measured.real))
     weight = settings.weight or _THRESHOLD * noise / peak
     yield Progress("Preparing", 0, chosen={"noise": noise, "weight": weight})
     return family(weight * settings.strength)

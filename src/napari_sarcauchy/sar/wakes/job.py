@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..bearings import Point, as_point, bearing_of, direction, turn
-from ..job import Job, Progress, part, run
+from ..job import Job, Progress, part, provenance, run
 from ..memory import require_memory
 from ..metrics import intensity_of
 from ..restoration import as_scene
@@ -72,6 +72,10 @@ def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Jo
         raise ValueError(f"Wakes are sought in one image, not in a stack of shape {shape}. Choose one plane.")
     # The detectors take the flight to run down the rows.
     flip = bool(settings.azimuth_axis)
+    if scene.viewing and (axis := scene.viewing.azimuth_axis) != settings.azimuth_axis:
+        yield Progress(
+            "Preparing", 0, note=f"The file says that the flight runs along axis {axis}. Check the azimuth axis."
+        )
     intensity = intensity_of(scene)
     sea, geometry = Sea.of(intensity.T if flip else intensity), _geometry(scene, settings)
     places = (
@@ -91,7 +95,9 @@ def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Jo
         span = number / len(places), (number + 1) / len(places)
         wakes.append((yield from part(job, span, lambda views: _flipped_views(views) if flip else views)))
     wakes = [_with_motion(wake, sea, geometry) for wake in _one_owner_each(wakes)]
-    return [_flipped(wake) for wake in wakes] if flip else wakes
+    record = provenance("detect_wakes", settings, {"domain": scene.domain})
+    searched = replace(scene, provenance=(*scene.provenance, record))
+    return [replace(_flipped(wake) if flip else wake, scene=searched) for wake in wakes]
 
 
 def _checked(ships: ArrayLike, shape: tuple[int, ...]) -> Any:
@@ -108,8 +114,8 @@ def _geometry(scene: Scene, settings: WakeSettings) -> Geometry:
     spacing = (settings.spacing, settings.spacing) if settings.spacing else scene.spacing
     if spacing and settings.azimuth_axis:
         spacing = spacing[1], spacing[0]
-    ratio = settings.range_over_velocity or (scene.radar and scene.radar.shift_per_speed)
-    incidence = settings.incidence or (scene.radar and scene.radar.incidence)
+    ratio = settings.range_over_velocity or (scene.viewing and scene.viewing.range_over_velocity)
+    incidence = settings.incidence or (scene.viewing and scene.viewing.incidence)
     if not (spacing and ratio and incidence):
         return Geometry(spacing)
     shift = ratio * math.sin(math.radians(incidence)) / spacing[0]

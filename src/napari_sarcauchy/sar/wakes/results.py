@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ..bearings import Point, bearing_of
+from ..scene import Scene
 
 
 @dataclass(frozen=True)
@@ -59,3 +60,5 @@ class Wake:
     speed_note: str = "no wake"
     """Where the speed comes from, or why there is none."""
     views: Views | None = field(default=None, repr=False, compare=False)
+    scene: Scene | None = field(default=None, repr=False, compare=False)
+    """The image that was searched. Its provenance ends with the search's settings."""

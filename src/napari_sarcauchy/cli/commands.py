@@ -1,0 +1,208 @@
+"""The commands that run one job with no window."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .. import io
+from ..io.atomic import check_target, write_text
+from ..io.phase_history import is_phase_history, read_channels
+from ..io.settings_files import read_settings
+from ..io.tables import csv_text
+from ..io.whole_scenes import TILE, processing
+from ..io.writing import FEATURES, IMAGES
+from ..sar.catalogue import JOBS
+from ..sar.despeckling import despeckling
+from ..sar.formation import forming
+from ..sar.radar import Radar
+from ..sar.scene import Scene
+from ..sar.simulation import Ship, simulating
+from ..sar.simulation.settings import RADARS
+from ..sar.statistics import MODELS, fitting
+from ..sar.super_resolution import super_resolving
+from ..sar.wakes import detecting
+from .flags import Parser, add_flags, with_flags
+from .running import for_each, outputs_for, shown
+
+_JOBS = dict(zip(("despeckle", "super-resolve", "form", "wakes", "fit", "simulate"), JOBS, strict=True))
+
+
+def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
+    options = _parser(name, purpose).parse_intermixed_args(arguments)
+    if name == "info":
+        return for_each(_describe, list(map(Path, options.inputs)), options.inputs)
+    job = _JOBS[name]
+    settings = with_flags(read_settings(options.settings, job) if options.settings else JOBS[job](), options)
+    command = {"form": _form, "wakes": _wakes, "fit": _fit, "simulate": _simulate}.get(name, _restore)
+    return command(options, settings)
+
+
+def _parser(name: str, purpose: str) -> Parser:
+    parser = Parser(prog=f"sarcauchy {name}", description=f"{purpose.capitalize()}.", allow_abbrev=False)
+    add = parser.add_argument
+    if name != "simulate":
+        last = "; a last one that is a .csv file or ends in / takes the table" * (name == "fit")
+        add("inputs", nargs="+", metavar="IN", help=f"files or product folders{last}")
+    if name == "info":
+        return parser
+    if name != "fit":
+        kind = ".geojson or .csv" if name == "wakes" else ".tif"
+        add("output", metavar="OUT", help=f"a {kind} file" + ", or a folder for many results" * (name != "simulate"))
+    add("--settings", type=Path, metavar="FILE", help="saved settings, or a saved result; flags override them")
+    if name not in ("form", "simulate"):
+        add("--bands", type=int, nargs="+", metavar="N", help="which bands, counted from 1 as info lists them")
+        add("--region", type=int, nargs=4, metavar=("TOP", "LEFT", "ROWS", "COLUMNS"), help="a window, in pixels")
+    if name in ("despeckle", "super-resolve"):
+        add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
+        add("--tile", type=int, metavar="N", help=TILE.help)
+    if name == "super-resolve":
+        add("--psf", type=Path, metavar="FILE", help="the point spread function on the fine grid, as an image file")
+    elif name == "form":
+        add("--channel", metavar="NAME", help="a polarisation or a CPHD channel (default: the first)")
+    elif name == "wakes":
+        add("--ship", type=float, nargs=2, action="append", metavar=("ROW", "COLUMN"), help="repeat for each ship")
+        add("--csv", action="store_true", help="in a folder, write CSV and not GeoJSON")
+    elif name == "fit":
+        add("--models", nargs="+", choices=list(MODELS), metavar="NAME", help=f"any of {', '.join(MODELS)}")
+    elif name == "simulate":
+        add("--clean", type=Path, metavar="FILE", help="also save the scene with no speckle")
+        add("--radar", choices=list(RADARS), help="a preset, which the radar's flags then alter")
+        add("--no-ship", action="store_true", help="simulate the sea alone")
+        add_flags(parser, Ship, "the ship", "ship_")
+        add_flags(parser, Radar, "the radar")
+    add_flags(parser, JOBS[_JOBS[name]])
+    return parser
+
+
+def _scenes(path: Path, options: Namespace) -> list[Scene]:
+    scenes = io.read(path)
+    if not all(1 <= band <= len(scenes) for band in options.bands or ()):
+        raise ValueError(f"{path.name} has {len(scenes)} band(s). See them with: sarcauchy info")
+    scenes = [scenes[band - 1] for band in options.bands] if options.bands else scenes
+    if not options.region:
+        return scenes
+    top, left, rows, columns = options.region
+    if min(top, left, rows - 1, columns - 1) < 0 or any(top >= s.shape[0] or left >= s.shape[1] for s in scenes):
+        raise ValueError(f"The region holds no pixel of {path.name}, which has {scenes[0].shape} rows and columns.")
+    return [
+        scene.crop(slice(top, top + rows), slice(left, left + columns), lazy=rows * columns > 1e7) for scene in scenes
+    ]
+
+
+def _restore(options: Namespace, settings: Any) -> int:
+    is_finer = hasattr(settings, "factor")
+    if is_finer and options.psf:
+        settings = replace(settings, psf=io.read(options.psf)[0][...])
+
+    def task(path: Path, output: Path) -> None:
+        groups: dict[Any, list[Scene]] = {}
+        for scene in _scenes(path, options):
+            groups.setdefault((scene.shape, is_finer and scene.domain == "complex", scene.georeference), []).append(
+                scene
+            )
+        for number, scenes in enumerate(groups.values(), 1):
+            # Bands on different grids cannot share a file.
+            target = output if len(groups) == 1 else output.with_stem(f"{output.stem}_{number}")
+            check_target(target, scenes[0].sources)
+            if options.scheduler or options.tile or scenes[0].data.size > 4e6:
+                shown(processing(scenes, target, settings, options.scheduler, options.tile), path.name)
+            else:
+                job = super_resolving if is_finer else despeckling
+                io.write(target, [shown(job(scene, settings), scene.name) for scene in scenes])
+            print(target)
+
+    inputs = list(map(Path, options.inputs))
+    return for_each(task, inputs, outputs_for(inputs, options.output, IMAGES, "resolved" if is_finer else "despeckled"))
+
+
+def _form(options: Namespace, settings: Any) -> int:
+    """Into a file, the inputs are one aperture. Into a folder, each is formed apart."""
+
+    def task(paths: Any, output: Path) -> None:
+        history = io.read_phase_history(paths, channel=options.channel)
+        io.write(output, shown(forming(history, settings), history.name))
+        print(output)
+
+    inputs, joined = list(map(Path, options.inputs)), Path(options.output).suffix.lower() in IMAGES
+    outputs = outputs_for(inputs[:1] if joined else inputs, options.output, IMAGES, "formed")
+    return for_each(task, [inputs] if joined else inputs, outputs)
+
+
+def _wakes(options: Namespace, settings: Any) -> int:
+    def task(path: Path, output: Path) -> None:
+        scenes = _scenes(path, options)
+        # Wakes show best with like polarisation, which is the later band of VH and VV.
+        scene = next(
+            (each for each in scenes if {"VV", "HH"} & set(each.name.upper().replace("_", " ").split())), scenes[-1]
+        )
+        from_file = scene.viewing and "azimuth_axis" not in options and not options.settings
+        own = replace(settings, azimuth_axis=scene.viewing.azimuth_axis) if from_file and scene.viewing else settings
+        top, left = (options.region or (0, 0))[:2]
+        ships = options.ship and [(row - top, column - left) for row, column in options.ship]
+        wakes = shown(detecting(scene, ships, own), scene.name)
+        io.write(output, wakes, source=None if wakes else scene)
+        print(f"{output}: wakes behind {sum(bool(wake.lines) for wake in wakes)} of {len(wakes)} ships in {scene.name}")
+
+    inputs = list(map(Path, options.inputs))
+    return for_each(task, inputs, outputs_for(inputs, options.output, FEATURES[:: -1 if options.csv else 1], "wakes"))
+
+
+def _fit(options: Namespace, settings: Any) -> int:
+    settings = replace(settings, models=options.models or settings.models)
+
+    def task(path: Path, output: Path | None) -> None:
+        rows, sources = [], [path]
+        for scene in _scenes(path, options):
+            if (stride := round((scene.data.size / 8e6) ** 0.5)) > 1:
+                print(f"{scene.name}: fitting one pixel in {stride} along each axis")
+                scene = replace(scene, data=scene[::stride, ::stride])
+            fits = shown(fitting(scene, settings), scene.name).fits
+            rows += [{"band": scene.name} | fit.as_row() for fit in fits]
+            sources += scene.sources
+            print(f"{scene.name}\n  {'model':18}{'AICc - least':>13}{'KS':>8}  parameters")
+            for fit in fits:
+                values = fit.message or ", ".join(f"{name} {value:.4g}" for name, value in fit.params.items())
+                print(f"  {fit.model:18}{fit.aicc - fits[0].aicc:13.1f}{fit.ks:8.4f}  {values}")
+        if output:
+            write_text(output, csv_text(rows), sources)
+
+    *first, last = options.inputs
+    is_table = first and (
+        last.lower().endswith((".csv", "/", "\\")) or (Path(last).is_dir() and not io.is_product(Path(last)))
+    )
+    inputs = list(map(Path, first if is_table else options.inputs))
+    return for_each(task, inputs, outputs_for(inputs, last, (".csv",), "fits") if is_table else [None] * len(inputs))
+
+
+def _simulate(options: Namespace, settings: Any) -> int:
+    ships = () if options.no_ship else tuple(with_flags(ship, options, "ship_") for ship in settings.ships)
+    settings = replace(settings, ships=ships, radar=with_flags(RADARS.get(options.radar, settings.radar), options))
+
+    def task(_: None, output: Path) -> None:
+        simulation = shown(simulating(settings), output.name)
+        for path, scene in ((output, simulation.speckled), (options.clean, simulation.clean)):
+            if path:
+                io.write(path, scene)
+                print(path)
+
+    return for_each(task, [None], [Path(options.output)])
+
+
+def _describe(path: Path, _: str) -> None:
+    lines = []
+    if path.exists() and is_phase_history(path):
+        for name, history in read_channels([path]).items():
+            (pulses, count), angles, band = history.samples.shape, history.azimuths, history.frequencies / 1e9
+            lines.append(
+                f"  phase history {name}: {pulses} pulses from {angles.min():.2f}° to {angles.max():.2f}°, "
+                f"{count} frequencies from {band.min():.4g} to {band.max():.4g} GHz"
+            )
+    else:
+        for number, scene in enumerate(io.read(path), 1):
+            lines.append(
+                f"  {number}. {scene.name}: {scene.shape[0]}×{scene.shape[1]} {scene.dtype}, {scene.summary()}"
+            )
+            lines += [f"     made by {each['job']}, version {each['version']}" for each in scene.provenance]
+    print(path, *lines, sep="\n")

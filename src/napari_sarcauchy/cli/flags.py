@@ -1,0 +1,35 @@
+"""Flags made from a job's settings."""
+
+import argparse
+from dataclasses import replace
+from typing import Any, NoReturn
+
+from ..sar.settings import Settings, Spec
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}. See --help.\n")
+
+
+def add_flags(parser: Parser, kind: type[Settings], title: str = "settings", prefix: str = "") -> None:
+    """A flag that is not given leaves no value, so that a settings file can supply it."""
+    group, defaults = parser.add_argument_group(title), kind()
+    for name, spec in kind.specs().items():
+        default = getattr(defaults, name)
+        help = f"{spec.help} ({f'{spec.unit}; ' if spec.unit else ''}default: {'auto' if default is None else default})"
+        flag = f"--{prefix}{name}".replace("_", "-")
+        group.add_argument(flag, default=argparse.SUPPRESS, help=help.replace("%", "%%"), **_how_to_read(spec))
+
+
+def with_flags(settings: Any, options: argparse.Namespace, prefix: str = "") -> Any:
+    given = vars(options)
+    return replace(settings, **{name: given[prefix + name] for name in settings.specs() if prefix + name in given})
+
+
+def _how_to_read(spec: Spec) -> dict[str, Any]:
+    if spec.kind is bool:
+        return {"action": argparse.BooleanOptionalAction}
+    if spec.choices is not None:
+        return {"choices": list(spec.choices)} if len(spec.choices) < 12 else {"metavar": "NAME"}
+    return {"type": spec.kind, "metavar": "N"} | ({"nargs": 2} if spec.pair else {})

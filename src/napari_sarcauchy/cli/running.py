@@ -1,0 +1,77 @@
+"""Running jobs in a terminal: progress, notes, and batches."""
+
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from tqdm import tqdm
+
+from ..io.atomic import check_target
+from ..io.writing import check_suffix
+from ..sar.job import Job
+
+Result = TypeVar("Result")
+
+
+def tell(text: Any, *_: Any, **__: Any) -> None:
+    tqdm.write(f"sarcauchy: {' '.join(str(text).split())}", sys.stderr)
+
+
+def shown(job: Job[Result], label: str) -> Result:
+    """Run a job under a progress bar. Into a log, it prints a line at each quarter."""
+    quarters, told = 0, set()
+    with tqdm(total=100, leave=False, disable=None, bar_format="{desc} {bar} {n} % {remaining}") as bar:
+        try:
+            while True:
+                progress = next(job)
+                bar.set_description_str(f"{label}: {progress.stage}", refresh=False)
+                bar.update(max(round(100 * progress.fraction) - bar.n, 0))
+                if bar.disable and int(4 * progress.fraction) > quarters:
+                    quarters = int(4 * progress.fraction)
+                    print(f"{label}: {25 * quarters} %", file=sys.stderr)
+                if progress.note and progress.note not in told:
+                    told.add(progress.note)
+                    tell(f"{label}: {progress.note}")
+        except StopIteration as end:
+            return end.value
+        finally:
+            job.close()
+
+
+def outputs_for(inputs: Sequence[Path], output: str, suffixes: tuple[str, ...], tag: str) -> list[Path]:
+    """Return a file for each input: the one named, or else files in the folder named."""
+    target = Path(output)
+    is_folder = target.is_dir() or output.endswith(("/", "\\"))
+    if not is_folder and len(inputs) == 1:
+        check_suffix(target, suffixes, "These results")
+        check_target(target, inputs)
+        return [target]
+    if not is_folder and target.suffix:
+        raise ValueError(f"With several inputs, the last argument must be a folder for the results, not {output}.")
+    target.mkdir(parents=True, exist_ok=True)
+    taken, outputs = {each.resolve() for each in inputs}, []
+    for path in inputs:
+        stem, number = f"{path.resolve().stem}_{tag}", 1
+        while (name := target / f"{stem}{f'_{number}' * (number > 1)}{suffixes[0]}").resolve() in taken:
+            number += 1
+        taken.add(name.resolve())
+        outputs.append(name)
+    return outputs
+
+
+def for_each(task: Callable[[Any, Any], None], inputs: Sequence[Any], outputs: Sequence[Any]) -> int:
+    """Do every one, whatever becomes of the others, and return the exit status."""
+    failures = 0
+    with warnings.catch_warnings():
+        warnings.showwarning = tell  # type: ignore[assignment]
+        for source, output in zip(inputs, outputs, strict=True):
+            try:
+                task(source, output)
+            except Exception as error:
+                name = source.name if isinstance(source, Path) else ""
+                cause = str(error) if isinstance(error, ValueError | OSError) else f"{type(error).__name__} {error}"
+                tell(cause if name in cause else f"{name}: {cause}")
+                failures += 1
+    return int(failures > 0)

@@ -1,0 +1,84 @@
+"""An image that is read a window at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+
+Read = Callable[[slice, slice], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class LazyImage:
+    """Indexing reads only what is asked for, and gives an ordinary array."""
+
+    shape: tuple[int, int]
+    dtype: Any
+    read: Read = field(repr=False)
+    """Takes two slices that lie within the image, are not empty, and have all three numbers, with a positive step."""
+    ndim = 2
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "dtype", np.dtype(self.dtype).newbyteorder("="))
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(self[:, :], dtype)
+
+    def __getitem__(self, index: Any) -> Array:
+        spans: list[range] = []
+        rest: list[Any] = []
+        for side, each in zip(self.shape, _two(index), strict=True):
+            if not isinstance(each, slice | Integral):
+                raise IndexError("A lazy image takes numbers and slices. Read a window, and index that.")
+            span: Any = range(side)[each]
+            rest.append(slice(None, None, 1 if span.step > 0 else -1) if isinstance(span, range) else 0)
+            spans.append(span[:: 1 if span.step > 0 else -1] if isinstance(span, range) else range(span, span + 1))
+        if not all(spans):
+            return np.empty([len(span) for span in spans], self.dtype)[tuple(rest)]
+        window = (slice(span[0], span[-1] + 1, span.step) for span in spans)
+        return np.asarray(self.read(*window), self.dtype)[tuple(rest)]
+
+
+def view(image: Any, rows: slice, columns: slice, change: Callable[[Array], Array] = np.asarray) -> LazyImage:
+    """Return ``change(image[rows, columns])`` without reading it. ``change`` works pixel by pixel."""
+    spans = range(image.shape[0])[rows], range(image.shape[1])[columns]
+
+    def read(*window: slice) -> Array:
+        parts = (span[each] for span, each in zip(spans, window, strict=True))
+        return change(np.asarray(image[tuple(slice(part.start, part.stop, part.step) for part in parts)]))
+
+    return LazyImage((len(spans[0]), len(spans[1])), change(np.ones((1, 1), image.dtype)).dtype, read)
+
+
+def paired(real: Any, imaginary: Any) -> LazyImage:
+    """Return the complex image with these two parts."""
+    if real.shape != imaginary.shape:
+        raise ValueError(f"its I and Q parts have different sizes, {real.shape} and {imaginary.shape}.")
+    dtype = np.complex128 if real.dtype == np.float64 else np.complex64
+
+    def read(*window: slice) -> Array:
+        values = np.asarray(real[window]).astype(dtype)
+        values.imag = imaginary[window]
+        return values
+
+    return LazyImage(real.shape, dtype, read)
+
+
+def _two(index: Any) -> list[Any]:
+    parts = list(index) if isinstance(index, tuple) else [index]
+    at = next((place for place, each in enumerate(parts) if each is Ellipsis), len(parts))
+    before, after = parts[:at], parts[at + 1 :]
+    if len(before) + len(after) > 2:
+        raise IndexError("An image has two axes.")
+    return [*before, *[slice(None)] * (2 - len(before) - len(after)), *after]

@@ -1,0 +1,101 @@
+"""Choosing the reader for a path."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..sar.formation import quick_look
+from ..sar.scene import Scene
+from . import mstar
+from .arrays import read_npy, scene_of
+from .cosmo import cosmo_scenes
+from .dimap import read_dimap
+from .errors import MOST_BANDS, naming
+from .hdf5 import holds_numbers, image_of, opened, value_of
+from .iceye import iceye_scenes
+from .matlab import read_mat
+from .nisar import nisar_scenes
+from .nitf import read_nitf
+from .phase_history import is_phase_history, read_channels
+from .raster import read_raster
+from .sentinel1 import read_safe
+
+Reader = Callable[[Path], list[Scene]]
+
+
+def read(path: str | os.PathLike[str]) -> list[Scene]:
+    """Return one ``Scene`` for each band of a SAR file or product folder.
+
+    The domain comes from the metadata where it has any. Otherwise it is guessed from the values, and the scene's
+    ``domain_guessed`` says so. No-data comes back as NaN. A large band stays on disk, and is read as it is
+    sliced. Phase history gives its matched-filter image.
+    """
+    path = Path(path)
+    with naming(path):
+        if is_phase_history(path):
+            return [quick_look(history) for history in read_channels([path]).values()]
+        reader = _reader_for(path)
+        if reader is None:
+            raise ValueError("it is a folder, but not a Sentinel-1 or BEAM-DIMAP product, nor phase history.")
+        scenes = reader(path.absolute())
+    return [replace(scene, sources=(path.absolute(), *scene.sources)) for scene in scenes]
+
+
+def is_product(folder: Path) -> bool:
+    return _reader_for(folder) is not None or is_phase_history(folder)
+
+
+def _read_hdf5(path: Path) -> list[Scene]:
+    with opened(path) as file:
+        if "science" in file:
+            scenes = nisar_scenes(file, path.stem)
+        elif "s_i" in file:
+            scenes = iceye_scenes(file, path.stem)
+        elif str(value_of(file, "Mission ID")).startswith(("CSK", "CSG")):
+            scenes = cosmo_scenes(file, path.stem)
+        else:
+            images: list[tuple[str, Any]] = []
+
+            def note(name: str, item: Any) -> None:
+                if holds_numbers(item) and item.ndim == 2 and min(item.shape) >= 8 and len(images) < MOST_BANDS:
+                    images.append((name, item))
+
+            file.visititems(note)
+            scenes = [scene_of(image_of(item), None, name=f"{path.stem} {name}") for name, item in images]
+    if not scenes:
+        raise ValueError("it holds no imagery. NISAR, ICEYE, COSMO-SkyMed or a 2-D array was expected.")
+    return scenes
+
+
+def _read_xml(path: Path) -> list[Scene]:
+    try:
+        return read_raster(path)  # RADARSAT-2 and TerraSAR-X are opened by their XML
+    except ValueError as error:
+        raise ValueError("it is metadata, and not an image. Open its product's folder, or the image.") from error
+
+
+READERS: dict[str, Reader] = {
+    ".mat": read_mat,
+    ".npy": read_npy,
+    ".dim": read_dimap,
+    ".xml": _read_xml,
+    **dict.fromkeys((".safe", ".zip"), read_safe),
+    **dict.fromkeys((".h5", ".hdf5", ".he5"), _read_hdf5),
+    **dict.fromkeys((".nitf", ".ntf", ".nsf", ".sicd", ".sidd"), read_nitf),
+}
+"""By suffix. Any other file is told by its first bytes, or goes to GDAL."""
+_SIGNATURES: dict[bytes, Reader] = {mstar.SIGNATURE: mstar.read_mstar, b"\x89HDF": _read_hdf5, b"NITF": read_nitf}
+
+
+def _reader_for(path: Path) -> Reader | None:
+    if path.is_dir():
+        if path.suffix.lower() == ".data" and path.with_suffix(".dim").is_file():
+            return read_dimap
+        return read_safe if path.suffix.lower() == ".safe" or (path / "manifest.safe").is_file() else None
+    if path.suffix.lower() in READERS:
+        return READERS[path.suffix.lower()]
+    with path.open("rb") as file:
+        start = file.read(32).lstrip()
+    return next((reader for signature, reader in _SIGNATURES.items() if start.startswith(signature)), read_raster)

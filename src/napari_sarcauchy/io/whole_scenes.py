@@ -1,0 +1,179 @@
+"""Despeckling and super-resolution of a scene of any size, tile by tile on dask, into a GeoTIFF.
+
+The job first runs on a mosaic of patches from all over the scene. Every tile then uses what was measured there, so
+all are treated alike. This process does all the reading and writing; workers need no access to the files.
+"""
+
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import dask
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.tiling import Tile, Window, tiles
+from ..sar.catalogue import JOBS
+from ..sar.despeckling import DespeckleSettings, despeckling
+from ..sar.job import Job, Progress, part, run
+from ..sar.patches import survey
+from ..sar.restoration import Known
+from ..sar.scene import Scene
+from ..sar.settings import Spec
+from ..sar.super_resolution import super_resolving
+from .atomic import check_target
+from .geotiff import BLOCK, creating
+from .reading import read
+from .writing import IMAGES, check_suffix
+
+TILE = Spec("Tile", "The side of a tile, in pixels of the input.", int, (32, 16_384), optional=True)
+_TILES = {1: 1536, 2: 768, 3: 512, 4: 512}  # by factor
+_MARGIN = 32  # pixels; what lies further away changes a result by less than a part in a thousand
+_AT_ONCE = 2  # tiles in one process. Each already uses every core, and the second fills the gaps.
+Compute = Callable[..., Sequence[Array]]
+
+
+def process_scene(
+    job: str,
+    source: Scene | Sequence[Scene] | str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    scheduler: str | None = None,
+    tile: int | None = None,
+    **settings: Any,
+) -> None:
+    """Run "despeckle" or "super_resolve" on a file or on scenes of any size, and save the result as a GeoTIFF.
+
+    Memory does not grow with the scene. ``settings`` are that function's own. ``scheduler`` is the address of a
+    ``dask.distributed`` cluster, and ``tile`` the side of a tile in pixels.
+    """
+    if job not in ("despeckle", "super_resolve"):
+        raise ValueError(f"job must be 'despeckle' or 'super_resolve', not {job!r}.")
+    scenes = (
+        read(source) if isinstance(source, str | os.PathLike) else [source] if isinstance(source, Scene) else source
+    )
+    run(processing(scenes, Path(output), JOBS[job].from_plain(settings), scheduler, tile))
+
+
+def processing(
+    scenes: Sequence[Scene], output: Path, settings: Any, scheduler: str | None = None, tile: int | None = None
+) -> Job[None]:
+    check_suffix(output, IMAGES, "Images")
+    check_target(output, [path for scene in scenes for path in scene.sources])
+    factor = getattr(settings, "factor", 1)
+    size = TILE.checked("tile", tile) or _TILES[factor]
+    # The published wavelets must fall on the same pixels in every tile, and reach further with more levels.
+    margin = max(_MARGIN, 8 * 2**settings.levels) if isinstance(settings, DespeckleSettings) else _MARGIN
+    plans = []
+    for scene in scenes:
+        plans.append((yield from part(_planned(scene, settings, factor), (0, 0), None)))
+    with _computer(scheduler) as (compute, batch), creating(output, [result for result, _, _ in plans]) as writer:
+        for band, (scene, (result, own, known)) in enumerate(zip(scenes, plans, strict=True)):
+            writer.describe(band, result)
+            pieces = list(tiles(scene.shape, max(size, 2 * margin), margin, BLOCK if size > BLOCK else margin))
+            done = 0
+            for finished in _results(scene, pieces, own, known, compute, batch):
+                if finished:
+                    writer.put(band, _finer(finished[0].own, factor), finished[1])
+                    done += 1
+                yield Progress("Processing tiles", (band + done / len(pieces)) / len(scenes))
+        yield Progress("Saving", 1)
+
+
+def _job(scene: Scene, settings: Any, known: Known) -> Job[Scene]:
+    return (despeckling if isinstance(settings, DespeckleSettings) else super_resolving)(scene, settings, known)
+
+
+def _planned(scene: Scene, settings: Any, factor: int) -> Job[tuple[Scene, Any, Known]]:
+    """Return the result with no values, the settings for its tiles, and what was measured."""
+    if not isinstance(scene, Scene) or scene.ndim != 2:
+        raise ValueError("Whole scenes are single images, as read() gives them. Pass a stack's planes as a list.")
+    yield Progress("Surveying", 0)
+    known: Known = {}
+    sample = survey(scene.data)
+    if factor > 1 and scene.domain == "complex":  # only the scale is shared; each tile measures its own band
+        sample = sample[:: max(len(sample) // 64, 1), :: max(sample.shape[1] // 64, 1)]
+    trial = yield from _job(replace(scene, data=sample), settings, known)
+    empty = np.broadcast_to(np.zeros((), trial.dtype), [factor * side for side in scene.shape])
+    *earlier, record = trial.provenance
+    chosen = {name: value for name, value in record["chosen"].items() if name != "bandwidth"}
+    result = replace(trial, data=empty, provenance=(*earlier, {**record, "chosen": chosen}))
+    return result, replace(settings, domain=chosen["domain"]), known
+
+
+def _results(
+    scene: Scene, pieces: list[Tile], settings: Any, known: Known, compute: Compute, batch: int
+) -> Iterator[tuple[Tile, Array] | None]:
+    """Yield each tile with its values, and None now and then while waiting. One batch is written as the next runs."""
+
+    def computed(group: list[Tile]) -> list[tuple[Tile, Array]]:
+        task = dask.delayed(_restored, traverse=False)
+        inputs = (_Input(np.asarray(scene.data[each.read]), scene.looks, settings, known, each.kept) for each in group)
+        return list(zip(group, compute(*map(task, inputs)), strict=True))
+
+    with ThreadPoolExecutor(1, "sarcauchy tiles") as background:
+        finished: list[tuple[Tile, Array]] = []
+        for start in range(0, len(pieces), batch):
+            running = background.submit(computed, pieces[start : start + batch])
+            yield from finished
+            while not wait([running], 0.2).done:
+                yield None
+            finished = running.result()
+        yield from finished
+
+
+class _Input:
+    """One tile's work, in an object that dask does not look into."""
+
+    def __init__(self, values: Array, looks: float | None, settings: Any, known: Known, kept: Window) -> None:
+        self.scene, self.settings, self.known, self.kept = (
+            Scene(values, settings.domain, looks=looks),
+            settings,
+            known,
+            kept,
+        )
+
+
+def _restored(tile: _Input) -> Array:
+    job = _job(tile.scene, tile.settings, dict(tile.known))
+    try:
+        while True:  # any note was given once, for the survey
+            next(job)
+    except StopIteration as end:
+        return np.ascontiguousarray(end.value.data[_finer(tile.kept, getattr(tile.settings, "factor", 1))])
+
+
+def _finer(window: Window, factor: int) -> Window:
+    return tuple(slice(axis.start * factor, axis.stop * factor) for axis in window)
+
+
+@contextmanager
+def _computer(address: str | None) -> Iterator[tuple[Compute, int]]:
+    """Give a function that computes delayed tiles, and how many to hand it at a time."""
+    if address is None:
+        with ThreadPoolExecutor(_AT_ONCE, "sarcauchy tile") as pool:
+            yield (lambda *tasks: dask.compute(*tasks, scheduler="threads", pool=pool)), _AT_ONCE
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError('A cluster needs dask.distributed. Install it with: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except OSError as error:
+        raise OSError(f"No dask scheduler answers at {address}. Start one, or leave the scheduler out.") from error
+
+    def compute(*tasks: Any) -> Sequence[Array]:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return dask.compute(*tasks, scheduler=client)
+
+    with client:
+        if not (threads := sum(client.nthreads().values())):
+            raise OSError(f"The cluster at {address} has no worker. Start one with: dask worker {address}")
+        yield compute, min(2 * threads, 64)

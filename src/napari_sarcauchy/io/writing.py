@@ -1,0 +1,44 @@
+"""Choosing the writer for a result."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ..sar.radiometry import as_image, guess_domain
+from ..sar.scene import Scene
+from ..sar.statistics import Fit
+from ..sar.wakes import Wake
+from .atomic import write_text
+from .geotiff import write_geotiff
+from .tables import csv_text
+from .vectors import wake_features, write_features
+
+IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv")
+
+
+def write(path: str | os.PathLike[str], scene: Any, *, source: Scene | None = None) -> None:
+    """Save a result. The file appears whole or not at all, and a file that the result came from is never replaced.
+
+    A ``Scene``, a list of them or an array goes to GeoTIFF, with its georeferencing, no-data and provenance. The
+    list from ``detect_wakes`` goes to ``.geojson`` or ``.csv``, in degrees if its scene was georeferenced; for
+    wakes found in a bare array, ``source`` is a scene that places them. The list from ``fit_amplitude`` goes to CSV.
+    """
+    path, items = Path(path), list(scene) if isinstance(scene, list | tuple) else [scene]
+    if all(isinstance(each, Wake) for each in items):
+        check_suffix(path, FEATURES, "Wakes")
+        write_features(path, wake_features(items), source or next((wake.scene for wake in items), None))
+    elif all(isinstance(each, Fit) for each in items):
+        check_suffix(path, (".csv",), "Fits")
+        write_text(path, csv_text([fit.as_row() for fit in items]))
+    else:
+        check_suffix(path, IMAGES, "Images")
+        write_geotiff(path, [each if isinstance(each, Scene) else _guessed(as_image(each)) for each in items])
+
+
+def check_suffix(path: Path, allowed: tuple[str, ...], what: str) -> None:
+    if path.suffix.lower() not in allowed:
+        raise ValueError(f"{what} are saved as {' or '.join(allowed)}, so {path.name} needs another suffix.")
+
+
+def _guessed(image: Any) -> Scene:
+    return Scene(image, guess_domain(image), domain_guessed=True)

@@ -1,0 +1,5 @@
+"""The Fit statistics dock."""
+
+from .dock import StatisticsDock
+
+__all__ = ["StatisticsDock"]

@@ -1,0 +1,8 @@
+"""Fitting distributions to amplitudes."""
+
+from .cauchy_rician import cauchy_rician
+from .job import Fit, Fitted, fit_amplitude, fitting
+from .models import MODELS
+from .settings import FitSettings
+
+__all__ = ["MODELS", "Fit", "FitSettings", "Fitted", "cauchy_rician", "fit_amplitude", "fitting"]
