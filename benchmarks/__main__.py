@@ -6,7 +6,18 @@ from importlib import import_module
 
 import napari_sarcauchy as sc
 
-NAMES = ("speed", "despeckling", "super_resolution", "sea", "wakes", "streaming")
+NAMES = (
+    "speed",
+    "despeckling",
+    "super_resolution",
+    "formation",
+    "sea",
+    "wakes",
+    "statistics",
+    "uncertainty",
+    "whole_scenes",
+    "streaming",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")

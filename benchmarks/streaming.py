@@ -1,4 +1,4 @@
-"""What streaming into a layer adds to a run. The layers are hidden, so drawing is left out."""
+"""What streaming adds to a run, and how soon a preview follows a change. Layers are hidden, to leave drawing out."""
 
 import os
 import sys
@@ -49,8 +49,36 @@ def rows() -> Iterator[list[Any]]:
     viewer.close()
 
 
+def previews() -> Iterator[list[str]]:
+    import napari
+    from qtpy.QtCore import QEventLoop, QTimer
+
+    viewer, sea = napari.Viewer(), sc.simulate_sea(shape=(512, 512)).speckled.data
+    viewer.add_image(sea)
+    dock, loop = viewer.window.add_plugin_dock_widget(PLUGIN, "Despeckle")[1], QEventLoop()
+    viewer.reset_view()
+    dock.live.value = True
+    while len(viewer.layers) < 2:
+        QTimer.singleShot(200, loop.quit)
+        loop.exec()
+    viewer.layers[0].visible = viewer.layers[1].visible = False
+    viewer.layers[1].events.data.connect(lambda _: loop.quit())
+    waits = []
+    for strength in np.linspace(0.7, 1.5, 15):
+        QTimer.singleShot(300, loop.quit)
+        loop.exec()
+        start, dock.form.controls["strength"].value = time.perf_counter(), strength
+        loop.exec()
+        waits.append(time.perf_counter() - start)
+    assert viewer.layers[1].data.shape == sea.shape
+    scripted = seconds(partial(sc.despeckle, sea), 7)
+    yield [f"{1e3 * np.median(waits):.0f} ms", f"{1e3 * max(waits):.0f} ms", f"{np.median(waits) / scripted:.2f}×"]
+    viewer.close()
+
+
 def main() -> None:
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         print("\nStreaming needs a display. Run the benchmarks under xvfb-run.")
         return
     table("Streaming", ("dock", "in a script", "added in the dock", "frames", "longest wait of a 50 ms timer"), rows())
+    table("From moving a slider to the preview of 512²", ("median", "longest", "beside a script's run"), previews())

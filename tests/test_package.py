@@ -1,8 +1,8 @@
 import ast
 import inspect
+import os
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import npe2
@@ -66,13 +66,42 @@ def test_the_manifest_is_valid_and_its_commands_import():
     assert (ROOT / "napari.yaml").resolve() == (PACKAGE / "napari.yaml").resolve()
 
 
-def test_the_wheel_holds_the_manifest_and_makes_the_samples(tmp_path):
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path)
-    assert (tmp_path / "napari_sarcauchy" / "napari.yaml").read_bytes() == (PACKAGE / "napari.yaml").read_bytes()
-    assert {path.relative_to(tmp_path) for path in tmp_path.rglob("*.npz")} == {
-        Path("napari_sarcauchy", "sar", job, "refinement.npz") for job in ("despeckling", "super_resolution")
-    }
-    code = "from napari_sarcauchy.plugin import samples; print(samples.__file__, len(samples.ship_wake()))"
-    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
-    assert printed.strip() == f"{tmp_path / 'napari_sarcauchy' / 'plugin' / 'samples.py'} 4"
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A wheel that is built here and installed in a folder outside the checkout."""
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
+    install = ["-m", "pip", "install", "--quiet", "--no-deps", "--no-index", "--target", folder / "site"]
+    subprocess.run([sys.executable, *install, *folder.glob("*.whl")], check=True)
+    return folder / "site"
+
+
+def run_outside(site, *arguments):
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    return subprocess.check_output([sys.executable, *arguments], cwd=site.parent, env=environment, text=True)
+
+
+def test_the_wheel_runs_the_commands(installed):
+    command = next(installed.glob("*/sarcauchy*"))
+    run_outside(installed, command, "simulate", "sea.tif", "--rows", "64", "--columns", "64")
+    run_outside(installed, command, "despeckle", "sea.tif", "smooth.tif")
+    run_outside(installed, command, "super-resolve", "smooth.tif", "fine.tif", "--looks", "100")
+    assert "128×128" in run_outside(installed, command, "info", "fine.tif")
+
+
+def test_the_wheel_opens_the_app_and_every_sample(installed):
+    code = """
+import napari, npe2
+from napari_sarcauchy.plugin import app
+viewer = napari.Viewer()
+app.set_up(viewer, [])
+for sample in npe2.PluginManager.instance().get_manifest(app.PLUGIN).contributions.sample_data:
+    viewer.open_sample(app.PLUGIN, sample.key)
+print(app.__file__, len(viewer.window.dock_widgets), len(viewer.layers))
+viewer.close()
+"""
+    assert run_outside(installed, "-c", code).split() == [
+        str(installed / PACKAGE.name / "plugin" / "app.py"),
+        "6",
+        "13",
+    ]

@@ -1,4 +1,5 @@
 import pytest
+from qtpy.QtWidgets import QApplication
 
 from napari_sarcauchy.plugin.app import PLUGIN
 
@@ -33,7 +34,19 @@ def finish(qtbot):
     def wait(dock, press=True):
         if press:
             dock.run_button.click()
-        qtbot.waitUntil(dock.run_button.isEnabled, timeout=120_000)
+        qtbot.waitUntil(lambda: dock.worker is None and dock.run_button.isEnabled(), timeout=120_000)
         return dock.message.text()
 
     return wait
+
+
+@pytest.fixture
+def copied(viewer):
+    """Return a function that presses Copy Python, and runs the code as napari's console would."""
+
+    def run(dock):
+        dock.keeper.buttons[2].click()
+        exec(QApplication.clipboard().text(), names := {"viewer": viewer})
+        return names["result"]
+
+    return run

@@ -74,22 +74,35 @@ def _scene(product: _Product, image: PurePosixPath) -> Scene:
     band, name = raster.band(1), " ".join(image.stem.upper().split("-")[:5])
     if product.path.is_dir():
         band[-1, -1]  # a file that is cut short fails now; in a zip, that would take a pass over all of it
+    corner = 0, 0
     if annotation is not None:
-        described = tuple(int(number_of(annotation, f"{_IMAGE}numberOf{axis}")) for axis in ("Lines", "Samples"))
-        details |= _acquisition(annotation)
-        if described == band.shape:
-            details["georeference"] = _control_points(annotation) or details["georeference"]
-        else:
-            warnings.warn(
-                f"{name} has {band.shape[0]}×{band.shape[1]} pixels, and its annotation describes "
-                f"{described[0]}×{described[1]}. Its place in the scene is unknown, so the annotation's control "
-                "points are not used, and calibration takes it for the first corner.",
-                SarWarning,
-                stacklevel=2,
-            )
+        corner, place = _placed(annotation, band.shape, details["georeference"], name)
+        details |= _acquisition(annotation) | {"georeference": place}
     if table is None:
         return scene_of(band, "amplitude", name=name, nodata=0, **details)
-    return scene_of(_calibrated(band, table), "intensity", name=f"{name} sigma0", nodata=0, **details)
+    return scene_of(_calibrated(band, table, corner), "intensity", name=f"{name} sigma0", nodata=0, **details)
+
+
+def _placed(
+    annotation: Element, shape: tuple[int, int], own: Georeference | None, name: str
+) -> tuple[tuple[int, int], Georeference | None]:
+    """Return where in the annotated scene a TIFF starts, and its georeference. It may have been cropped."""
+    rows, columns = (int(number_of(annotation, f"{_IMAGE}numberOf{axis}")) for axis in ("Lines", "Samples"))
+    points = _control_points(annotation)
+    if shape == (rows, columns):
+        return (0, 0), points or own
+    # Cropping with GDAL leaves the window's offset, in pixels, as a transform with no CRS.
+    if own and own.transform and not own.crs:
+        a, b, left, d, e, top = own.transform
+        if (a, b, d, e) == (1, 0, 0, 1) and 0 <= top <= rows - shape[0] and 0 <= left <= columns - shape[1]:
+            return (round(top), round(left)), points and points.regridded((round(top), round(left)))
+    warnings.warn(
+        f"{name} has {shape[0]}×{shape[1]} pixels, and its annotation describes {rows}×{columns}. Its place in the "
+        "scene is unknown, so the annotation's control points are not used, and calibration assumes the first corner.",
+        SarWarning,
+        stacklevel=2,
+    )
+    return (0, 0), own
 
 
 def _acquisition(annotation: Element) -> dict[str, Any]:
@@ -116,12 +129,12 @@ def _control_points(annotation: Element) -> Georeference | None:
     return Georeference.from_degrees(ControlPoint(*point) for point in points) if points else None
 
 
-def _calibrated(band: LazyImage, table: Element) -> LazyImage:
+def _calibrated(band: LazyImage, table: Element, corner: tuple[int, int]) -> LazyImage:
     """Divide by the table, interpolated on both axes. Detected values are then squared, and complex ones kept."""
     vectors = list(table.iter("calibrationVector"))
     if not vectors:
         raise ValueError("its calibration table is empty.")
-    lines, pixels = [number_of(vector, "line") for vector in vectors], np.arange(band.shape[1])
+    lines, pixels = [number_of(vector, "line") - corner[0] for vector in vectors], corner[1] + np.arange(band.shape[1])
     gains = np.array([np.interp(pixels, numbers_of(v, "pixel"), numbers_of(v, "sigmaNought")) for v in vectors], "f")
 
     def read(rows: slice, columns: slice) -> Array:

@@ -88,8 +88,8 @@ class _CompareTask(Task):
     def finish(self, result: dict[str, tuple[Scene, float, float]]) -> list[str]:
         comparison, trial = self._comparison, self._trial
         look = trial.look(next(iter(result.values()))[0])
-        # The grid starts with the top layer.
-        layers = [Output(comparison.dock, name).display(trial, result[name][0], **look) for name in reversed(result)]
+
+        layers = [Output(comparison.dock, name).display(trial, result[name][0], **look) for name in result]
         comparison.arrange(layers)
         comparison.table.fill(
             ([name, f"{score:.2f}", f"{taken:.2f} s"], name) for name, (_, score, taken) in result.items()

@@ -6,6 +6,7 @@ from typing import Any
 
 from magicgui import widgets
 from qtpy.QtCore import QEvent, QSize, Qt, QTimer
+from qtpy.QtOpenGLWidgets import QOpenGLWidget
 from qtpy.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from ..core.compiled import is_compiling
@@ -52,6 +53,7 @@ class JobDock(QWidget):
         self.worker: Worker | None = None
         self._task, self._started = Task(), 0.0
         self._forms: list[Form] = []
+        self._listening: list[tuple[Any, Callable[..., None]]] = []
         self._layer_boxes: list[Any] = []
         self.last_chosen: dict[str, Any] = {}
         """What runs have chosen for the settings on auto."""
@@ -64,10 +66,10 @@ class JobDock(QWidget):
         self.run_button.clicked.connect(self.run)
         self.pause_button.toggled.connect(self._pause)
         self.cancel_button.clicked.connect(self.cancel)
-        # napari holds bound methods weakly, so a closed dock leaves no callback behind.
         for event in (viewer.layers.events.inserted, viewer.layers.events.removed, viewer.layers.events.renamed):
-            event.connect(self.reset_choices)
-        viewer.events.theme.connect(self._follow_theme)
+            self.listen(event, self.reset_choices)
+        self.listen(viewer.layers.events.removing, self._make_canvas_current)
+        self.listen(viewer.events.theme, self._follow_theme)
         self._follow_theme()
         self._set_running(False)
         self.keeper = Keeper(self)
@@ -90,6 +92,11 @@ class JobDock(QWidget):
     def as_python(self) -> str:
         """Return the call that does what Run would."""
         return as_python(self.settings())
+
+    def listen(self, event: Any, callback: Callable[..., None]) -> None:
+        """Connect to one of the viewer's events, for as long as the dock is open."""
+        self._listening.append((event, callback))
+        event.connect(callback)
 
     def attempt(self, action: Callable[[], Any]) -> Any:
         """Do something for the user, and return its result, or else None after saying what went wrong."""
@@ -163,8 +170,11 @@ class JobDock(QWidget):
 
     def event(self, event: QEvent) -> bool:
         # Closing a dock sends its widget no close event; napari only takes the widget out of it.
-        if event.type() == QEvent.Type.ParentChange and self.parent() is None and getattr(self, "worker", None):
-            self.cancel()
+        if event.type() == QEvent.Type.ParentChange and hasattr(self, "keeper"):
+            for emitter, callback in self._listening:
+                (emitter.disconnect if self.parent() is None else emitter.connect)(callback)
+            if self.parent() is None:
+                self.cancel()
         return super().event(event)
 
     def _poll(self) -> None:
@@ -226,6 +236,14 @@ class JobDock(QWidget):
             self._timer.start(_POLL // 3 if self._task.is_live else _POLL)
         else:
             self._timer.stop()
+
+    def _make_canvas_current(self, _: Any = None) -> None:
+        """napari frees a layer's graphics in whichever OpenGL context is current, and crashes later if it is wrong."""
+        window = self
+        while window.parent() is not None:
+            window = window.parent()
+        for canvas in window.findChildren(QOpenGLWidget):
+            canvas.makeCurrent()
 
     def _follow_theme(self, _: Any = None) -> None:
         for plot in self.findChildren(ThemedPlot):

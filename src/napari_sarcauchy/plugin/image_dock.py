@@ -22,19 +22,24 @@ class ImageDock(JobDock):
         super().__init__(viewer)
         self.results: weakref.WeakSet[Any] = weakref.WeakSet()
         self.image = self.add_layer_box(self.INPUT, "The layer to work on. It is never changed.", self.accepts)
-        self.about = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText, enabled=False)
+        self.about = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.about.setStyleSheet("font-size: 8pt; font-style: italic")
         self.main.add_wide(self.about)
         self.image.changed.connect(self._describe)
-        visible = [layer for layer in viewer.layers if self.accepts(layer) and layer.visible]
-        if visible:
-            self.image.value = visible[-1]
-        viewer.layers.selection.events.active.connect(self._follow_selection)
+        self._take_top_layer()
+        self.listen(viewer.layers.selection.events.active, self._follow_selection)
         self._follow_selection()
         self._describe()
 
     @staticmethod
     def accepts(layer: Any) -> bool:
         return is_image(layer)
+
+    def reset_choices(self, _: Any = None) -> None:
+        is_lost = hasattr(self, "about") and self.has_lost(self.image.value)
+        super().reset_choices()
+        if is_lost:
+            self._take_top_layer()
 
     def description(self, layer: Any) -> str:
         """Say what the file tells of a layer."""
@@ -59,6 +64,11 @@ class ImageDock(JobDock):
         if active and not select:
             self.viewer.layers.selection.active, active.mode = active, mode
         return layer
+
+    def _take_top_layer(self) -> None:
+        shown = [each for each in self.image.choices if each.visible and not each.metadata.get(AUXILIARY)]
+        if shown := [each for each in shown if each not in self.results] or shown:
+            self.image.value = shown[-1]
 
     def _describe(self) -> None:
         self.about.setText("" if self.image.value is None else self.description(self.image.value))

@@ -18,7 +18,7 @@ class LinkedStack:
     def __init__(self, dock: Any, cursor: Any) -> None:
         self._dock, self._cursor, self._places = dock, cursor, np.zeros(1)
         self.layer: Any = None
-        dock.viewer.dims.events.current_step.connect(self._follow_slider)
+        dock.listen(dock.viewer.dims.events.current_step, self._follow_slider)
         cursor.sigDragged.connect(lambda line: self.go_to(line.value()))
 
     @property

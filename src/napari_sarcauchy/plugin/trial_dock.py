@@ -51,8 +51,8 @@ class TrialDock(ImageDock):
         self.image.changed.connect(self._restart_preview)
         self.live.changed.connect(self._restart_preview)
         if follows_view:
-            self.viewer.scene.camera.events.center.connect(self.request_preview)
-            self.viewer.scene.camera.events.zoom.connect(self.request_preview)
+            self.listen(self.viewer.scene.camera.events.center, self.request_preview)
+            self.listen(self.viewer.scene.camera.events.zoom, self.request_preview)
 
     def prepare(self) -> Task:
         task = _RunTask(self)

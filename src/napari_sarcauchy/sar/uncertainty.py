@@ -1,7 +1,7 @@
 """The posterior mean and standard deviation of a job's result, by MYULA.
 
-A weight that gives the best single estimate is too weak to be a density: its draws would be mostly noise. So the
-priors here have weights of their own, set on simulated scenes, which strength multiplies. No network is used.
+The penalty that gives the best single estimate makes a poor density, whose intervals miss the truth. So the priors
+here have a weight and a γ of their own, set for coverage on simulated scenes. No network is used.
 """
 
 import math
@@ -34,9 +34,9 @@ from .super_resolution.adaptive import prepared
 SAMPLES = Spec("Draws", "The length of the sampler's chain. A quarter is burn-in.", int, (20, 1_000_000))
 DEFAULT_SAMPLES = 1000
 # The power of (1 + |·|²/γ²) in each prior's denominator, and its γ.
-_DESPECKLING = 1.5, 0.16  # on steps in log intensity
-_DEBLURRING = 1.5, 3.0  # on steps in intensity, in standard deviations of the noise
-_FORMATION = 1.5, 0.3  # on complex pixels, in units of the clutter: the bivariate Cauchy law
+_DESPECKLING = 1.5, 1.2  # on steps in log intensity
+_DEBLURRING = 1.0, 10.0  # on steps in intensity, in standard deviations of the noise
+_FORMATION = 2.0, 1.2  # on complex pixels, in units of the clutter
 
 
 class Posterior(NamedTuple):
@@ -145,6 +145,6 @@ def _formed(history: Any, settings: FormSettings, chain: Chain) -> Job[tuple[Sce
     problem = Problem(model.data, PENALTIES[settings.penalty].like_cauchy(weight * settings.strength, gamma))
     step = 0.5 / (model.data.lipschitz + weight * settings.strength / gamma**2)
     last = yield from chain(problem, start, temperature, step, lambda x: scene_on(grid, model.image(x), history))
-    chosen = {"gamma": gamma, "weight": weight, "clutter": model.unit}
+    chosen = {"gamma": gamma, "weight": weight, "noise": math.sqrt(2 * temperature) * model.sample_unit}
     mean = scene_on(grid, model.image(last.estimate), history)
     return replace(mean, provenance=(provenance("form_image", settings, chosen),)), model.image(last.deviation)

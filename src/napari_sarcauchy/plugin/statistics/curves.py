@@ -10,6 +10,7 @@ from ...sar.statistics import Fit, Fitted
 from ..plot import COLOURS
 
 _BEST = 3
+_SYMBOLS = {"delta": "δ", "gamma": "γ", "alpha": "α", "sigma": "σ", "kappa": "κ", "nu": "ν"}
 
 
 class Curve(NamedTuple):
@@ -31,3 +32,7 @@ def curves(fits: Sequence[Fit], chosen: str | None) -> list[Curve]:
     good = [fit for fit in fits if not fit.message]
     shown = [fit for rank, fit in enumerate(good) if rank < _BEST or fit.model in ("cauchy-rician", chosen)]
     return [Curve(fit.model, colour, fit) for fit, colour in zip(shown, COLOURS, strict=False)]
+
+
+def brief_parameters(fit: Fit) -> str:
+    return ", ".join(f"{_SYMBOLS.get(name, name)} {value:.3g}" for name, value in fit.params.items())

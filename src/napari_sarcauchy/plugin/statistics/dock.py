@@ -18,13 +18,13 @@ from ..dock import Task
 from ..image_dock import ImageDock, is_region
 from ..keeper import ask_where_to_save
 from ..table import Table
+from .curves import brief_parameters
 from .fitting import FitTask
 from .images import MapsTask, ThresholdTask
 from .inset import Inset
 from .plot import VIEWS, FitPlot
 from .regions import MOST_REGIONS, regions_of
 
-_SYMBOLS = {"delta": "δ", "gamma": "γ", "alpha": "α", "sigma": "σ", "kappa": "κ", "nu": "ν"}
 _WHOLE = 25e6  # pixels; of a larger image, maps and thresholds cover only the chosen region
 
 
@@ -54,9 +54,9 @@ class StatisticsDock(ImageDock):
         self.view.changed.connect(self._draw_plot)
         self.on_canvas.changed.connect(self._draw_inset)
         self.table.itemSelectionChanged.connect(self._draw)
-        self.viewer.scene.camera.events.zoom.connect(self._redraw_soon)
-        self.viewer.layers.events.inserted.connect(self._take_new_regions)
-        self.viewer.layers.events.removed.connect(self._forget)
+        self.listen(self.viewer.scene.camera.events.zoom, self._redraw_soon)
+        self.listen(self.viewer.layers.events.inserted, self._take_new_regions)
+        self.listen(self.viewer.layers.events.removed, self._forget)
 
     def settings(self) -> FitSettings:
         return self.form.read(models=self.models.value)
@@ -228,6 +228,6 @@ class StatisticsDock(ImageDock):
 def _row(region: str, fit: Fit, best: Fit) -> tuple[list[str], str]:
     if fit.message:
         return [region, fit.model, "", "", fit.message], fit.message
-    values = ", ".join(f"{_SYMBOLS.get(name, name)} {value:.3g}" for name, value in fit.params.items())
+    values = brief_parameters(fit)
     details = ", ".join(f"{name} {value:.6g}" for name, value in fit.as_row().items() if isinstance(value, float))
     return [region, fit.model, f"{fit.aicc - best.aicc:.0f}", f"{fit.ks:.3f}", values], details

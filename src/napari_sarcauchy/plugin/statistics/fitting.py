@@ -9,6 +9,7 @@ from ...core.arrays import Array
 from ...sar.job import Job, Progress, part
 from ...sar.statistics import FitSettings, Fitted, fitting
 from ..dock import Task
+from .curves import brief_parameters
 from .regions import Region, regions_of
 
 _MOST_PARTS = 200_000  # complex values kept for the histograms of I and Q
@@ -87,7 +88,7 @@ def _key(region: Region, drawn: list[Array]) -> Any:
 
 def _verdict(fitted: Fitted, prefix: str) -> str:
     best, names = fitted.fits[0], [fit.model for fit in fitted.fits if not fit.message]
-    text = f"{prefix}{best.model} fits best."
+    text = f"{prefix}{best.model} fits best, with {brief_parameters(best)}."
     if "cauchy-rician" in names:
         ours = fitted.fits[rank := names.index("cauchy-rician")]
         if rank:

@@ -13,8 +13,8 @@ from ...sar.statistics import Fitted
 from ..layers import AUXILIARY
 from .curves import curves, histogram
 
-_SIZE, _GAP = np.array([170.0, 250.0]), 10  # down and across, and the distance from the region
-_TOP, _LEFT, _BOTTOM, _RIGHT = 22, 14, 134, 238  # of the axes
+_SIZE, _GAP = np.array([176.0, 280.0]), 10  # down and across, and the distance from the region
+_TOP, _LEFT, _BOTTOM, _RIGHT = 24, 14, 138, 268  # of the axes
 
 
 class Inset:
@@ -62,6 +62,13 @@ class Inset:
         return np.clip(corner, first + gap, np.maximum(last - size - gap, first + gap)) if in_view else corner
 
 
+def _ticks(low: float, high: float) -> Array:
+    """Return up to five round values."""
+    unit = 10 ** np.floor(np.log10((high - low) / 5))
+    step = next(unit * each for each in (1, 2, 5, 10) if (high - low) / (unit * each) <= 5)
+    return np.arange(np.floor(low / step) + 1, high / step) * step
+
+
 def _parts(title: str, fitted: Fitted, model: str | None) -> list[tuple[Any, ...]]:
     """Return each shape as its outline in screen pixels, kind, edge, face, width, text and the text's colour."""
     (edges, density), lines = histogram(fitted), curves(fitted.fits, model)
@@ -84,11 +91,11 @@ def _parts(title: str, fitted: Fitted, model: str | None) -> list[tuple[Any, ...
         if a[0] - b[0] > 0.3
     ]
     parts += [path([(_TOP, _LEFT), (_BOTTOM, _LEFT), (_BOTTOM, _RIGHT)], "white", 1), label(11, _SIZE[1] / 2, title)]
-    for tick in np.linspace(edges[0], edges[-1], 9)[1::2]:
+    for tick in _ticks(edges[0], edges[-1]):
         column = placed(np.array([tick]), np.zeros(1))[0, 1]
         parts += [
             path([(_BOTTOM, column), (_BOTTOM + 4, column)], "white", 1),
-            label(_BOTTOM + 12, column, f"{tick:.3g}"),
+            label(_BOTTOM + 12, column, f"{tick:.6g}"),
         ]
     parts.append(label(_BOTTOM + 26, _SIZE[1] / 2, "density against amplitude", "#c8c8c8"))
     x = np.linspace(edges[0], edges[-1], 61)[1:]
@@ -96,6 +103,6 @@ def _parts(title: str, fitted: Fitted, model: str | None) -> list[tuple[Any, ...
         rank = fitted.fits.index(fit) + 1
         parts += [
             path(placed(x, fit.distribution.pdf(x)), colour, 1.8),
-            label(_TOP + 8 + 13 * row, 180, f"{rank}. {name}", colour),
+            label(_TOP + 8 + 14 * row, 190, f"{rank}. {name}", colour),
         ]
     return parts

@@ -55,6 +55,8 @@ class Model:
     matched: Array
     """The matched filter, at the scale that best fits the data."""
     unit: float
+    sample_unit: float
+    """What an amplitude of 1, and a sample of 1, stand for."""
     window: tuple[slice, ...]
 
     def image(self, estimate: Array) -> Array:
@@ -77,7 +79,7 @@ def modelling(history: PhaseHistory, grid: Grid) -> Job[Model]:
     for norm in projection.norm_estimates(gain):  # noqa: B007
         yield Progress("Measuring the aperture", 0, picture=lambda: matched[window] * np.float32(level))
     data = LeastSquares(Scaled(projection, gain, norm), samples / np.float32(unit * math.sqrt(curvature)))
-    return Model(data, matched / np.float32(unit), unit * level, window)
+    return Model(data, matched / np.float32(unit), unit * level, unit * level * math.sqrt(curvature), window)
 
 
 def reconstructing(history: PhaseHistory, grid: Grid, settings: FormSettings) -> Job[Array]:

@@ -45,7 +45,7 @@ def low_resolution() -> tuple[Scene, Scene]:
 def point_targets() -> PhaseHistory:
     """Return an F of scatterers that fade by 30 dB, in which a mirroring would show, and a close pair."""
     letter = [(-6, y) for y in range(10, -11, -4)] + [(x, 10) for x in (-2, 2, 6)] + [(-2, 2), (2, 2)]
-    places = np.add([*letter, (6, -8), (6.35, -8)], (0.03, 0.05))
+    places = np.add([*letter, (6, -8), (6.8, -8)], (0.03, 0.05))
     amplitudes = np.append(np.logspace(0, -1.5, len(letter)), (0.3, 0.3))
     band = np.linspace(9.3e9, 9.9e9, 160)
     return simulate_phase_history(places, amplitudes, frequencies=band, pulses=160, snr=10)

@@ -1,0 +1,57 @@
+"""Time and peak memory of whole scenes, file to file, each in a process of its own."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import napari_sarcauchy as sc
+
+from . import data
+from .tools import seconds, table
+
+# The process's own high-water mark. Linux's getrusage would carry over that of its parent.
+_MEASURED = """
+import sys, time, warnings, napari_sarcauchy as sc
+from pathlib import Path
+warnings.simplefilter("ignore")
+sc.process_scene, sc.despeckle(sc.simulate_sea(shape=(64, 64)).speckled)
+start = time.perf_counter()
+exec(sys.argv[1])
+print(time.perf_counter() - start, Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+"""
+
+
+def measured(code: str) -> tuple[float, float]:
+    """Return seconds and GB."""
+    taken, peak = subprocess.check_output([sys.executable, "-c", _MEASURED, code], text=True).split()
+    return float(taken), 1024e-9 * float(peak)
+
+
+def rows(folder: Path) -> Iterator[list[str]]:
+    patch = sc.simulate_sea(shape=(2048, 2048), ship=None).speckled.data
+    for job, side in (("despeckle", 10_000), ("super_resolve", 5_000)):
+        in_memory = seconds(partial(getattr(sc, job), patch, domain="intensity"), 2) / patch.size
+        for each in (round(side / 10**0.5), side):
+            image = np.tile(patch, (5, 5))[:each, :each]
+            sc.write(folder / "in.tif", sc.Scene(image, "intensity"))
+            taken, peak = measured(
+                f"sc.process_scene({job!r}, {str(folder / 'in.tif')!r}, {str(folder / 'out.tif')!r})"
+            )
+            made = f"{(each * 10_000 / side) ** 2 / 1e6:.0f} Mpx"
+            yield [job, made, f"{taken:.0f} s", f"{taken / image.size / in_memory:.2f}×", f"{peak:.2f} GB"]
+    product = str(next((data.ROOT / "formats" / "safe_full_size").glob("*GRD*")))
+    taken, peak = measured(f"from napari_sarcauchy.plugin.reader import read_layers; read_layers({product!r})")
+    yield ["open a GRD product as a layer", "430 Mpx", f"{taken:.1f} s", "", f"{peak:.2f} GB"]
+
+
+def main() -> None:
+    if sys.platform != "linux":
+        print("\nPeak memory is read from /proc, so whole scenes are measured on Linux only.")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        table("Whole scenes", ("job", "result", "time", "a pixel, beside in memory", "peak memory"), rows(Path(folder)))

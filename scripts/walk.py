@@ -1,0 +1,108 @@
+"""A new user's walk through the viewer: every sample through its docks, the tools, and chains of jobs.
+
+The end-to-end test runs it. As a script it retakes the manual's screenshots, or saves every stop in a folder:
+
+    xvfb-run -s "-screen 0 1366x768x24" python -m scripts.walk [FOLDER [THEME]]
+"""
+
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import napari
+from PIL import Image
+from qtpy.QtTest import QTest
+
+from napari_sarcauchy.plugin.app import PLUGIN, set_up
+
+IMAGES = Path(__file__).parent.parent / "docs" / "images"
+IN_THE_MANUAL = ("despeckle", "compare", "sweep", "super-resolve", "form", "wakes", "statistics", "simulate")
+
+
+def opened(viewer: Any, name: str) -> Any:
+    frame, dock = viewer.window.add_plugin_dock_widget(PLUGIN, name)
+    frame.raise_()
+    QTest.qWait(20)
+    return dock
+
+
+def settled(dock: Any, button: Any = None) -> Any:
+    """Press a button, if one is given, and wait until the dock is idle."""
+    if button is not None:
+        button.click()
+    QTest.qWait(150)
+    deadline = time.monotonic() + 180
+    while dock.worker is not None and time.monotonic() < deadline:
+        dock.worker.wait(0.02)
+        QTest.qWait(1)
+    return dock
+
+
+def ran(viewer: Any, name: str, sample: str | None = None) -> Any:
+    if sample:
+        viewer.layers.clear()
+        viewer.open_sample(PLUGIN, sample)
+    dock = opened(viewer, name)
+    return settled(dock, dock.run_button)
+
+
+def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
+    """Yield the name of each stop, and the dock that has just finished there."""
+    viewer.window.resize(1366, 768)
+    set_up(viewer, [])
+    dock = opened(viewer, "Despeckle")
+    region = viewer.add_shapes([[(0, 256), (512, 512)]], name="region", face_color="transparent", edge_color="orange")
+    dock.region.value = region
+    yield "despeckle", settled(dock, dock.run_button)
+    del viewer.layers[2:]
+    dock.explore.click()
+    yield "compare", settled(dock, dock.compare_button)
+    yield "sweep", settled(dock, dock.sweep.button)
+    del viewer.layers[2:]
+    dock.samples.value = 300
+    yield "uncertainty", settled(dock, dock.uncertainty_button)
+    del viewer.layers[2:]
+    dock.explore.click()
+    dock.live.value = True
+    yield "preview", settled(dock)
+    dock.live.value = False
+
+    dock = opened(viewer, "Fit statistics")
+    shapes = viewer.add_shapes(name="blocks")
+    shapes.add_rectangles(
+        [[(300, 40), (420, 160)], [(60, 60), (200, 200)]], face_color="transparent", edge_color="orange"
+    )
+    yield "statistics", settled(dock)
+    yield "super-resolve", ran(viewer, "Super-resolve", "low_resolution")
+    yield "sea", ran(viewer, "Despeckle", "speckled_sea")
+
+    opened(viewer, "Form image").keep.value = True
+    yield "replay", ran(viewer, "Form image", "point_targets")
+    del viewer.layers[-1]
+    yield "form", opened(viewer, "Form image")
+    yield "form, despeckle", ran(viewer, "Despeckle")
+    yield "form, despeckle, fit", ran(viewer, "Fit statistics")
+
+    yield "wakes", ran(viewer, "Detect wakes", "ship_wake")
+    ran(viewer, "Despeckle", "ship_wake")
+    yield "despeckle, wakes", ran(viewer, "Detect wakes")
+    viewer.layers.clear()
+    yield "simulate", ran(viewer, "Simulate sea")
+
+
+def main(folder: str | None = None, theme: str = "dark") -> None:
+    viewer = napari.Viewer(title="SAR Cauchy")
+    viewer.theme = theme
+    for name, _ in walk(viewer):
+        if folder or name in IN_THE_MANUAL:
+            viewer.reset_view()
+            QTest.qWait(500)
+            picture = Image.fromarray(viewer.window.screenshot(flash=False)[..., :3])
+            picture.save(Path(folder, f"{name}.png") if folder else IMAGES / f"{name}.jpg", quality=88)
+    viewer.close()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

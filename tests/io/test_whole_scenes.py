@@ -1,0 +1,102 @@
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+import napari_sarcauchy as sc
+from napari_sarcauchy.core.lazy import LazyImage
+from napari_sarcauchy.io.whole_scenes import processing
+from napari_sarcauchy.sar.despeckling import DespeckleSettings
+
+
+@pytest.fixture
+def ramp(speckled):
+    """With a bright target on a tile's edge, and a hole across another."""
+    image = speckled(3, (256, 384)) * np.geomspace(1, 30, 384, dtype="f")
+    image[128, 127], image[40:70, 240:270] = 1e4, np.nan
+    return sc.Scene(image, "intensity")
+
+
+@pytest.mark.parametrize(
+    ("job", "settings"),
+    [
+        ("despeckle", {}),
+        ("despeckle", {"penalty": "tv", "strength": 2}),
+        ("despeckle", {"method": "refined-lee"}),
+        ("despeckle", {"method": "published", "levels": 2, "iterations": 30}),
+        ("super_resolve", {}),
+        ("super_resolve", {"looks": 100, "factor": 3}),
+    ],
+)
+def test_tiled_equals_untiled(tmp_path, ramp, job, settings):
+    if "looks" in settings:  # an image with no speckle
+        ramp = sc.degrade(sc.simulate_sea(shape=(400, 600), seed=1).clean, seed=0)
+    sc.process_scene(job, ramp, tmp_path / "a.tif", tile=128, **settings)
+    (tiled,), whole = sc.read(tmp_path / "a.tif"), getattr(sc, job)(ramp, **settings)
+    np.testing.assert_array_equal(np.isnan(tiled), np.isnan(whole))
+    error = np.abs(tiled.data - whole.data) / np.maximum(whole.data, np.nanquantile(whole.data, 0.1))
+    assert np.nanmean(error) < 1e-3
+    assert np.nanmax(error) < 0.03
+    assert tiled.provenance == whole.provenance
+
+
+def test_looks_are_those_of_the_whole_scene_and_empty_tiles_stay_empty(tmp_path, speckled):
+    image = speckled(4, (1100, 900)) ** 0.5
+    image[:, :420] = 0
+    np.save(tmp_path / "a.npy", image)
+    sc.process_scene("despeckle", tmp_path / "a.npy", tmp_path / "a.tif", tile=300, domain="amplitude")
+    (tiled,), whole = sc.read(tmp_path / "a.tif"), sc.despeckle(sc.Scene(image, "amplitude"))
+    assert tiled.provenance[0]["chosen"]["looks"] == pytest.approx(whole.provenance[0]["chosen"]["looks"], rel=1e-3)
+    np.testing.assert_allclose(tiled, whole, rtol=0.01)
+
+
+def test_a_small_region_of_a_huge_image_reads_only_itself(speckled):
+    reads = []
+
+    def read(rows, columns):
+        reads.append((rows, columns))
+        return speckled(4, (rows.stop - rows.start, columns.stop - columns.start))
+
+    scene = sc.Scene(LazyImage((25_000, 17_000), np.float32, read), "intensity")
+    assert sc.despeckle(scene.crop(slice(9000, 9100), slice(50, 250))).shape == (100, 200)
+    assert reads == [(slice(9000, 9100, 1), slice(50, 250, 1))]
+
+
+def test_a_cancel_leaves_the_earlier_file_and_no_other(tmp_path, ramp):
+    (tmp_path / "a.tif").write_text("earlier")
+    job = processing([ramp], tmp_path / "a.tif", DespeckleSettings(), tile=64)
+    next(progress for progress in job if progress.fraction > 0.2)
+    assert len(list(tmp_path.iterdir())) == 2
+    job.close()
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_cluster_gives_the_same_file_though_a_worker_is_lost(tmp_path, ramp):
+    distributed = pytest.importorskip("distributed")
+    sc.process_scene("despeckle", ramp, tmp_path / "local.tif", tile=64)
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
+        address, flags = (
+            cluster.scheduler_address,
+            ["--nthreads", "1", "--host", "127.0.0.1", "--no-nanny", "--no-dashboard"],
+        )
+        with pytest.raises(OSError, match="no worker"):
+            sc.process_scene("despeckle", ramp, tmp_path / "none.tif", scheduler=address)
+        workers = [
+            subprocess.Popen([sys.executable, "-m", "dask", "worker", address, *flags], cwd=tmp_path) for _ in range(2)
+        ]
+        try:
+            deadline = time.monotonic() + 60
+            while len(cluster.scheduler.workers) < 2 and time.monotonic() < deadline:
+                time.sleep(0.1)
+            assert len(cluster.scheduler.workers) == 2
+            for progress in processing([ramp], tmp_path / "cluster.tif", DespeckleSettings(), address, 64):
+                if progress.fraction > 0.2:
+                    workers[0].kill()
+            assert len(cluster.scheduler.workers) == 1
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    np.testing.assert_allclose(sc.read(tmp_path / "cluster.tif"), sc.read(tmp_path / "local.tif"), rtol=1e-5)
