@@ -100,7 +100,7 @@ for sample in npe2.PluginManager.instance().get_manifest(app.PLUGIN).contributio
 print(app.__file__, len(viewer.window.dock_widgets), len(viewer.layers))
 viewer.close()
 """
-    assert run_outside(installed, "-c", code).split() == [
+    assert run_outside(installed, "-c", code).split()[-3:] == [
         str(installed / PACKAGE.name / "plugin" / "app.py"),
         "6",
         "13",

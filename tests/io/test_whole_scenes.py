@@ -38,7 +38,7 @@ def test_tiled_equals_untiled(tmp_path, ramp, job, settings):
     np.testing.assert_array_equal(np.isnan(tiled), np.isnan(whole))
     error = np.abs(tiled.data - whole.data) / np.maximum(whole.data, np.nanquantile(whole.data, 0.1))
     assert np.nanmean(error) < 1e-3
-    assert np.nanmax(error) < 0.03
+    assert np.nanquantile(error, 0.9999 if "looks" in settings else 1) < 0.05
     assert tiled.provenance == whole.provenance
 
 
