@@ -177,21 +177,18 @@ def _ramped(grid: Array, down: Array, across: Array, out: Array) -> None:
 def _scatter(
     values: Array, cells: Array, fractions: Array, factors: Array, sign: float, bumps: Array, grid: Array, stride: int
 ) -> None:
-    # Neighbours write to overlapping cells, which stalls the processor, so points are taken from eight runs in turn.
-    run = -(-len(values) // 8)
-    for start in range(run):
-        for i in range(start, len(values), run):
-            real, imaginary, factor = values[i].real, sign * values[i].imag, factors[i]
-            row, column = divmod(fractions[i], _FRACTIONS)
-            line = lanes.times_pair(
-                lanes.load(bumps, column * lanes.WIDTH),
-                real * factor.real - imaginary * factor.imag,
-                real * factor.imag + imaginary * factor.real,
-            )
-            for tap in range(_TAPS):
-                at = cells[i] + tap * stride
-                total = lanes.add_scaled(lanes.load(grid, at), line, bumps, row * lanes.WIDTH + 2 * tap)
-                lanes.store(total, grid, at, np.float32(-np.inf))
+    for i in range(len(values)):
+        real, imaginary, factor = values[i].real, sign * values[i].imag, factors[i]
+        row, column = divmod(fractions[i], _FRACTIONS)
+        line = lanes.times_pair(
+            lanes.load(bumps, column * lanes.WIDTH),
+            real * factor.real - imaginary * factor.imag,
+            real * factor.imag + imaginary * factor.real,
+        )
+        for tap in range(_TAPS):
+            at = cells[i] + tap * stride
+            total = lanes.add_scaled(lanes.load(grid, at), line, bumps, row * lanes.WIDTH + 2 * tap)
+            lanes.store(total, grid, at, np.float32(-np.inf))
 
 
 @kernel

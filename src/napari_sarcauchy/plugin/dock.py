@@ -15,6 +15,7 @@ from ..sar.job import Job
 from ..sar.settings import Settings
 from .form import Form, Rows
 from .keeper import Keeper
+from .pace import Pace
 from .plot import ConvergencePlot, ThemedPlot
 from .worker import News, Worker, message_for
 
@@ -60,7 +61,7 @@ class JobDock(QWidget):
         self._chosen: dict[str, Any] = {}
         self._waiting: Callable[[], Task] | None = None
         self._notes: list[str] = []
-        self._timer = QTimer(self)
+        self._timer, self._pace = QTimer(self), Pace(self)
         self._lay_out()
         self._timer.timeout.connect(self._poll)
         self.run_button.clicked.connect(self.run)
@@ -149,6 +150,7 @@ class JobDock(QWidget):
             return
         self._task, self.worker, self._started = task, Worker(task.job), time.perf_counter()
         self.destroyed.connect(self.worker.cancel)
+        self._pace.restart(hold=task.is_live)
         self.plot.restart()
         self.progress.setValue(0)
         if not task.is_live:
@@ -179,6 +181,10 @@ class JobDock(QWidget):
 
     def _poll(self) -> None:
         assert self.worker is not None
+        is_urgent = self.worker.wait(0) or self.pause_button.isChecked()
+        if not (is_urgent or self._pace.is_due()):
+            return
+        self._pace.begin()
         news = self.worker.collect()
         try:
             if self._waiting is None:
