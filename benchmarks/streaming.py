@@ -1,4 +1,4 @@
-"""What streaming adds to a run, and how soon a preview follows a change. Layers are hidden, to leave drawing out."""
+"""What streaming adds to a run, and how soon a preview follows a change. The canvas is not redrawn."""
 
 import os
 import sys
@@ -15,22 +15,31 @@ from napari_sarcauchy.plugin.app import PLUGIN
 from .tools import seconds, table
 
 
+def hide_canvas() -> None:
+    from qtpy.QtOpenGLWidgets import QOpenGLWidget
+    from qtpy.QtWidgets import QApplication
+
+    QApplication.processEvents()
+    for widget in QApplication.allWidgets():
+        if isinstance(widget, QOpenGLWidget):
+            widget.setUpdatesEnabled(False)
+
+
 def in_dock(viewer: Any, dock: Any) -> tuple[float, int, float]:
     """Return the run's time, its frames, and the longest that a 50 ms timer had to wait."""
     from qtpy.QtCore import QEventLoop, QTimer
 
     loop, timer, ticks, frames = QEventLoop(), QTimer(), [time.perf_counter()], []
 
-    def hide(event: Any) -> None:
-        event.value.visible = False
+    def watch(event: Any) -> None:
         event.value.events.data.connect(lambda _: frames.append(1))
 
-    viewer.layers.events.inserted.connect(hide)
+    viewer.layers.events.inserted.connect(watch)
     timer.timeout.connect(lambda: (ticks.append(time.perf_counter()), dock.worker is None and loop.quit()))
     timer.start(50)
     dock.run_button.click()
     loop.exec()
-    viewer.layers.events.inserted.disconnect(hide)
+    viewer.layers.events.inserted.disconnect(watch)
     return ticks[-1] - ticks[0], len(frames), float(np.diff(ticks).max())
 
 
@@ -39,12 +48,13 @@ def rows() -> Iterator[list[Any]]:
 
     viewer = napari.Viewer()
     sea = sc.simulate_sea(shape=(1024, 1024)).speckled.data
-    layer = viewer.add_image(sea, visible=False)
-    for name, job, iterations in (("Despeckle", sc.despeckle, 2000), ("Super-resolve", sc.super_resolve, 300)):
+    layer = viewer.add_image(sea)
+    hide_canvas()
+    for name, job, iterations in (("Despeckle", sc.despeckle, 1500), ("Super-resolve", sc.super_resolve, 200)):
         dock = viewer.window.add_plugin_dock_widget(PLUGIN, name)[1]
         dock.image.value, dock.form.controls["iterations"].value = layer, str(iterations)
-        scripted = seconds(partial(job, sea, iterations=iterations))
-        taken, frames, wait = min(in_dock(viewer, dock) for _ in range(3))
+        runs = [(seconds(partial(job, sea, iterations=iterations), 1), in_dock(viewer, dock)) for _ in range(3)]
+        scripted, (taken, frames, wait) = map(min, zip(*runs, strict=True))
         yield [name, f"{scripted:.1f} s", f"{taken / scripted - 1:+.0%}", frames, f"{1e3 * wait:.0f} ms"]
     viewer.close()
 
@@ -61,7 +71,7 @@ def previews() -> Iterator[list[str]]:
     while len(viewer.layers) < 2:
         QTimer.singleShot(200, loop.quit)
         loop.exec()
-    viewer.layers[0].visible = viewer.layers[1].visible = False
+    hide_canvas()
     viewer.layers[1].events.data.connect(lambda _: loop.quit())
     waits = []
     for strength in np.linspace(0.7, 1.5, 15):

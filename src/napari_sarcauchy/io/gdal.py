@@ -30,7 +30,7 @@ _OPTIONS = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
     "GDAL_HTTP_PROXY": "none://none",
     "GDAL_HTTPS_PROXY": "none://none",
-    "GDAL_CACHEMAX": 64 << 20,
+    "GDAL_CACHEMAX": 48 << 20,
 }
 _ADDRESS = re.compile(r"://|[/\\]vsi\w+[/\\?]|^\s*[/\\]{2}")
 _DEEPEST = 8  # virtual rasters within one another

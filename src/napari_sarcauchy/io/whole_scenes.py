@@ -32,7 +32,7 @@ from .reading import read
 from .writing import IMAGES, check_suffix
 
 TILE = Spec("Tile", "The side of a tile, in pixels of the input.", int, (32, 16_384), optional=True)
-_TILES = {1: 1536, 2: 768, 3: 512, 4: 512}  # by factor
+_TILES = {1: 1024, 2: 512, 3: 384, 4: 256}  # by factor
 _MARGIN = 32  # pixels; what lies further away changes a result by less than a part in a thousand
 _AT_ONCE = 2  # tiles in one process. Each already uses every core, and the second fills the gaps.
 Compute = Callable[..., Sequence[Array]]
@@ -75,7 +75,7 @@ def processing(
     with _computer(scheduler) as (compute, batch), creating(output, [result for result, _, _ in plans]) as writer:
         for band, (scene, (result, own, known)) in enumerate(zip(scenes, plans, strict=True)):
             writer.describe(band, result)
-            pieces = list(tiles(scene.shape, max(size, 2 * margin), margin, BLOCK if size > BLOCK else margin))
+            pieces = list(tiles(scene.shape, max(size, 2 * margin), margin, BLOCK if size >= 2 * BLOCK else margin))
             done = 0
             for finished in _results(scene, pieces, own, known, compute, batch):
                 if finished:

@@ -151,11 +151,12 @@ class JobDock(QWidget):
         self._task, self.worker, self._started = task, Worker(task.job), time.perf_counter()
         self.destroyed.connect(self.worker.cancel)
         self._pace.restart(hold=task.is_live)
-        self.plot.restart()
-        self.progress.setValue(0)
-        if not task.is_live:
+        self._timer.start(_POLL // 4 if task.is_live else _POLL)
+        if not task.is_live:  # a live task is usually over before a repaint would be
+            self.plot.restart()
+            self.progress.setValue(0)
             self.say([])
-        self._set_running(True)
+            self._set_running(True)
 
     def cancel(self) -> None:
         self._waiting = None
@@ -206,6 +207,7 @@ class JobDock(QWidget):
         self.progress.setValue(100 if news.ending == "done" else round(100 * news.fraction))
         stage = "Paused" if self.pause_button.isChecked() else news.stage
         self.progress.setFormat("Compiling, on first use only" if is_compiling() else f"{stage} %p%")
+        self.cancel_button.setEnabled(self.cancel_button.isEnabled() or self._task.is_live)
         self.plot.extend(news.changes, news.costs)
         if news.chosen:
             self._chosen |= news.chosen
@@ -234,13 +236,11 @@ class JobDock(QWidget):
             self.worker.pause(paused)
 
     def _set_running(self, running: bool) -> None:
-        self.run_button.setEnabled(not running or self._task.is_live)
+        self.run_button.setEnabled(not running)
         self.pause_button.setChecked(False)
         self.pause_button.setEnabled(running)
         self.cancel_button.setEnabled(running)
-        if running:
-            self._timer.start(_POLL // 3 if self._task.is_live else _POLL)
-        else:
+        if not running:
             self._timer.stop()
 
     def _make_canvas_current(self, _: Any = None) -> None:

@@ -8,8 +8,8 @@ import time
 
 from qtpy.QtCore import QObject, QTimer
 
-_SHARE, _ALLOWANCE = 0.08, 0.2  # of the time, after these first seconds of painting
-_LONGEST_WAIT, _HOLD = 1.0, 0.4  # seconds
+_SHARE, _ALLOWANCE = 0.05, 0.2  # of the time, after these first seconds of painting
+_LONGEST_WAIT, _HOLD = 1.5, 0.4  # seconds
 
 
 class Pace:

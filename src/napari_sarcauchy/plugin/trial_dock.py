@@ -1,12 +1,13 @@
 """A dock whose job makes an image, and so can be previewed, replayed, swept, compared and sampled."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 from magicgui import widgets
 from qtpy.QtCore import QTimer
 
-from ..sar.job import Job, part
+from ..sar.job import Job, relayed
 from ..sar.scene import Scene
 from ..sar.settings import Settings
 from ..sar.uncertainty import DEFAULT_SAMPLES, SAMPLES, Posterior
@@ -18,7 +19,7 @@ from .replay import Recording, Replay
 from .sweep import Sweep
 from .trial import Output, Trial
 
-_SETTLE = 25  # ms without a change before a preview starts
+_SETTLE = 15  # ms without a change before a preview starts
 
 
 class TrialDock(ImageDock):
@@ -88,7 +89,7 @@ class TrialDock(ImageDock):
     def _preview_task(self) -> Task:
         trial = self.trial(preview=True)
         self._preview = self._preview or Output(self, f"{trial.name} preview", select=False, **{AUXILIARY: True})
-        self._show_only(self.plot)
+        self._show_only()
         return _PreviewTask(self, trial, self._preview)
 
     def _sample(self) -> None:
@@ -137,7 +138,8 @@ class _PreviewTask(_StreamingTask):
 
     def __init__(self, dock: TrialDock, trial: Trial, output: Output) -> None:
         super().__init__(dock, trial, output)
-        self.job = part(trial.running(dock.settings()), (0, 1), None)  # the last preview stays until this one is done
+        # The last preview stays until this one is done, and no time goes on pictures or on the plot.
+        self.job = relayed(trial.running(dock.settings()), lambda each: replace(each, picture=None, step=None))
 
     def finish(self, result: Scene) -> list[str]:
         if self._dock.live.value and self._output is self._dock._preview:

@@ -56,7 +56,7 @@ class Worker:
     def __init__(self, job: Job[Any]) -> None:
         self._news, self._lock = News(), threading.Lock()
         self._going, self._cancelled = threading.Event(), False
-        self._pictures, self._costs = _Ration(0.05, 0.04), _Ration(0.03, 0.0)
+        self._pictures, self._costs = _Ration(0.03, 0.04), _Ration(0.02, 0.0)
         self._steps = 0
         self._going.set()
         self._thread = threading.Thread(target=self._work, args=(job,), name="sarcauchy job", daemon=True)
