@@ -1,10 +1,11 @@
-"""What streaming adds to a run, and how soon a preview follows a change. The canvas is not redrawn."""
+"""What streaming adds to a run, and how soon a preview follows a change. A hidden window leaves out the drawing."""
 
 import os
 import sys
 import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,7 @@ from napari_sarcauchy.plugin.app import PLUGIN
 
 from .tools import seconds, table
 
-
-def hide_canvas() -> None:
-    from qtpy.QtOpenGLWidgets import QOpenGLWidget
-    from qtpy.QtWidgets import QApplication
-
-    QApplication.processEvents()
-    for widget in QApplication.allWidgets():
-        if isinstance(widget, QOpenGLWidget):
-            widget.setUpdatesEnabled(False)
+_WINDOW = {False: "hidden", True: "drawn"}
 
 
 def in_dock(viewer: Any, dock: Any) -> tuple[float, int, float]:
@@ -43,35 +36,42 @@ def in_dock(viewer: Any, dock: Any) -> tuple[float, int, float]:
     return ticks[-1] - ticks[0], len(frames), float(np.diff(ticks).max())
 
 
-def rows() -> Iterator[list[Any]]:
+def rows(drawn: bool) -> Iterator[list[Any]]:
     import napari
 
-    viewer = napari.Viewer()
+    viewer = napari.Viewer(show=drawn)
     sea = sc.simulate_sea(shape=(1024, 1024)).speckled.data
     layer = viewer.add_image(sea)
-    hide_canvas()
     for name, job, iterations in (("Despeckle", sc.despeckle, 1500), ("Super-resolve", sc.super_resolve, 200)):
         dock = viewer.window.add_plugin_dock_widget(PLUGIN, name)[1]
         dock.image.value, dock.form.controls["iterations"].value = layer, str(iterations)
         runs = [(seconds(partial(job, sea, iterations=iterations), 1), in_dock(viewer, dock)) for _ in range(3)]
         scripted, (taken, frames, wait) = map(min, zip(*runs, strict=True))
-        yield [name, f"{scripted:.1f} s", f"{taken / scripted - 1:+.0%}", frames, f"{1e3 * wait:.0f} ms"]
+        yield [
+            name,
+            _WINDOW[drawn],
+            f"{scripted:.1f} s",
+            f"{taken / scripted - 1:+.0%}",
+            frames,
+            f"{1e3 * wait:.0f} ms",
+        ]
     viewer.close()
 
 
-def previews() -> Iterator[list[str]]:
+def previews(drawn: bool) -> Iterator[list[str]]:
     import napari
     from qtpy.QtCore import QEventLoop, QTimer
 
-    viewer, sea = napari.Viewer(), sc.simulate_sea(shape=(512, 512)).speckled.data
+    viewer, sea = napari.Viewer(show=drawn), sc.simulate_sea(shape=(512, 512)).speckled.data
     viewer.add_image(sea)
     dock, loop = viewer.window.add_plugin_dock_widget(PLUGIN, "Despeckle")[1], QEventLoop()
+    QTimer.singleShot(500, loop.quit)
+    loop.exec()
     viewer.reset_view()
     dock.live.value = True
     while len(viewer.layers) < 2:
         QTimer.singleShot(200, loop.quit)
         loop.exec()
-    hide_canvas()
     viewer.layers[1].events.data.connect(lambda _: loop.quit())
     waits = []
     for strength in np.linspace(0.7, 1.5, 15):
@@ -82,7 +82,12 @@ def previews() -> Iterator[list[str]]:
         waits.append(time.perf_counter() - start)
     assert viewer.layers[1].data.shape == sea.shape
     scripted = seconds(partial(sc.despeckle, sea), 7)
-    yield [f"{1e3 * np.median(waits):.0f} ms", f"{1e3 * max(waits):.0f} ms", f"{np.median(waits) / scripted:.2f}×"]
+    yield [
+        _WINDOW[drawn],
+        f"{1e3 * np.median(waits):.0f} ms",
+        f"{1e3 * max(waits):.0f} ms",
+        f"{np.median(waits) / scripted:.2f}×",
+    ]
     viewer.close()
 
 
@@ -90,5 +95,13 @@ def main() -> None:
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         print("\nStreaming needs a display. Run the benchmarks under xvfb-run.")
         return
-    table("Streaming", ("dock", "in a script", "added in the dock", "frames", "longest wait of a 50 ms timer"), rows())
-    table("From moving a slider to the preview of 512²", ("median", "longest", "beside a script's run"), previews())
+    table(
+        "Streaming",
+        ("dock", "window", "in a script", "added in the dock", "frames", "longest wait of a 50 ms timer"),
+        chain(rows(False), rows(True)),
+    )
+    table(
+        "From moving a slider to the preview of 512²",
+        ("window", "median", "longest", "beside a script's run"),
+        chain(previews(False), previews(True)),
+    )
