@@ -80,8 +80,8 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
 
     opened(viewer, "Form image").keep.value = True
     yield "replay", ran(viewer, "Form image", "point_targets")
-    del viewer.layers[-1]
-    yield "form", opened(viewer, "Form image")
+    opened(viewer, "Form image").keep.value = False
+    yield "form", ran(viewer, "Form image", "point_targets")
     yield "form, despeckle", ran(viewer, "Despeckle")
     yield "form, despeckle, fit", ran(viewer, "Fit statistics")
 

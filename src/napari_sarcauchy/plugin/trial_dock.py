@@ -33,10 +33,7 @@ class TrialDock(ImageDock):
     def add_controls(self, follows_view: bool) -> None:
         self.form = self.add_form(self.SETTINGS)
         self.live = self.main.add_tick("Live preview", "Show the effect of each change at once, in a passing layer.")
-        self.keep = self.tools.add_tick("Replay", "Keep the iterations of each Run, as a stack on the slider.")
-        self.replay, self.sweep, self.comparison = Replay(self), Sweep(self), Comparison(self)
-        self.samples = widgets.SpinBox(min=20, max=1_000_000, value=DEFAULT_SAMPLES, step=500)
-        self.tools.add(SAMPLES.label, self.samples, SAMPLES.help)
+        self.comparison = Comparison(self)
         self.compare_button, self.uncertainty_button = self.tools.add_buttons(
             (
                 "Compare",
@@ -45,6 +42,10 @@ class TrialDock(ImageDock):
             ),
             ("Uncertainty", "Sample the posterior with MYULA, for its mean and standard deviation.", self._sample),
         )
+        self.keep = self.tools.add_tick("Replay", "Keep the iterations of each Run, as a stack on the slider.")
+        self.replay, self.sweep = Replay(self), Sweep(self)
+        self.samples = widgets.SpinBox(min=20, max=1_000_000, value=DEFAULT_SAMPLES, step=500)
+        self.folded.add(SAMPLES.label, self.samples, f"For Uncertainty. {SAMPLES.help}")
         self._preview: Output | None = None
         self._settling = QTimer(self, singleShot=True, interval=_SETTLE)
         self._settling.timeout.connect(self._start_preview)
