@@ -6,6 +6,7 @@ import pytest
 import napari_sarcauchy as sc
 from benchmarks.wakes import on_real_images
 from napari_sarcauchy.sar.bearings import direction, ray_frame, turn
+from napari_sarcauchy.sar.simulation import demos
 
 SHIP = sc.Ship(speed=10, length=160, beam=24, draught=8)
 
@@ -161,3 +162,9 @@ def test_a_tiny_or_constant_image_has_no_wake(image, method):
 def test_bad_input_is_named(image, ships, cause):
     with pytest.raises(ValueError, match=cause):
         sc.detect_wakes(image, ships=ships)
+
+
+def test_a_despeckled_image_gives_the_same_heading():
+    simulation = demos.ship_wake()
+    (wake,) = sc.detect_wakes(sc.despeckle(simulation.speckled))
+    assert wake.heading == pytest.approx(simulation.truth[0].heading, abs=1)

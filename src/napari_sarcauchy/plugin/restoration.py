@@ -147,7 +147,9 @@ class RestorationTrial(Trial):
         domains = ["intensity"]
 
         def scene_of(data: Array) -> Scene:  # despeckling turns complex data into intensity
-            return Scene(data, "intensity" if domains[-1] == "complex" and not np.iscomplexobj(data) else domains[-1])
+            domain = "intensity" if domains[-1] == "complex" and not np.iscomplexobj(data) else domains[-1]
+            scene = self.image.regridded(data, self._factor) if isinstance(self.image, Scene) else Scene(data, domain)
+            return replace(scene, domain=domain)
 
         def change(progress: Progress) -> Progress:
             domains[-1], make = progress.chosen.get("domain", domains[-1]), progress.picture

@@ -13,6 +13,8 @@ _BLOCK = 16
 _SHIP, _MASKED, _GLARING = 2.0, 2.6, 8.0  # times the sea's amplitude. Anything dimmer may be a wake.
 _LARGEST_SHIP = 6000  # pixels, with its sidelobes
 _SIGMAS = 6.0  # by which a target also stands above the sea's spread, after smoothing
+# Of the sea's amplitude: the step between neighbours below which an image was filtered, and the noise given back.
+_SMOOTH, _GRAIN = 0.025, 0.2
 _LONGEST_GAP = 7  # pixels between two parts of one ship
 
 
@@ -56,7 +58,7 @@ class Sea:
         halo = ndimage.maximum_filter(brightness > _GLARING, 25) & (brightness > 1 + 2.5 * spread)
         usable = valid & ~ndimage.maximum_filter((bright & (brightness > _MASKED)) | ashore[targets] | halo, 5)
         targets[ashore[targets]] = 0
-        return cls(amplitude, np.where(usable, amplitude / level, 1), usable, targets, brightness)
+        return cls(amplitude, _grained(np.where(usable, amplitude / level, 1), usable), usable, targets, brightness)
 
     def ships(self) -> list[Point]:
         """Return the centre of each target, brightest first."""
@@ -109,3 +111,11 @@ def _spread_out(blocks: Array, known: Array, shape: tuple[int, ...]) -> Array:
 
 def _per_pixel(blocks: Array, shape: tuple[int, ...]) -> Array:
     return blocks.repeat(_BLOCK, 0).repeat(_BLOCK, 1)[: shape[0], : shape[1]]
+
+
+def _grained(relative: Array, usable: Array) -> Array:
+    """Give a despeckled image some noise back. Against a sea with no spread, any trace would be significant."""
+    steps = np.abs(np.diff(relative))[usable[:, 1:] & usable[:, :-1]][::7]
+    if not len(steps) or np.median(steps) > _SMOOTH:
+        return relative
+    return relative + _GRAIN * usable * np.random.default_rng(0).standard_normal(relative.shape, np.float32)
