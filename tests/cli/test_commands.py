@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 
 import napari_sarcauchy as sc
 from napari_sarcauchy.cli.main import COMMANDS, main
@@ -65,6 +66,8 @@ def test_one_bad_file_does_not_stop_a_batch(command):
         (("despeckle", "a.tif", "no/b.tif"), "does not exist"),
         (("despeckle", "a.tif", "b.tif", "--strength", 99), "from 0.1 to 10"),
         (("despeckle", "a.tif", "b.tif", "--bands", 2), "1 band"),
+        (("despekle", "a.tif", "b.tif"), "Did you mean despeckle"),
+        (("simulate", "b.tif", "--clean", "b.tif"), "of its own"),
         (("form", "a.tif", "b.tif"), "not phase history"),
         (("fit", "a.tif", "--region", 9999, 0, 5, 5), "no pixel"),
         (("simulate", "b.tif", "--wind-speed", 50), "from 3 to 20"),
@@ -111,3 +114,10 @@ def test_a_command_loads_no_qt_and_needs_no_display(tmp_path):
     words = [sys.executable, "-c", code, "despeckle", WAKE, "a.tif", "--tile", "200"]
     ended = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert (ended.stdout.split(), "50 %" in ended.stderr) == (["a.tif", "set()"], True)
+
+
+def test_no_result_of_a_batch_takes_anothers_name(command, speckled):
+    scipy.io.savemat("two.mat", {"a": speckled(4, (40, 40)), "b": speckled(4, (50, 50))})
+    np.save("two.npy", speckled(4, (30, 30)))
+    assert command("despeckle", "two.mat", "two.npy", "out/")[0] == 0
+    assert sorted(sc.read(path)[0].shape[0] for path in Path("out").iterdir()) == [30, 40, 50]

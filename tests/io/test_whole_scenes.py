@@ -15,6 +15,7 @@ from napari_sarcauchy.sar.despeckling import DespeckleSettings
 def ramp(speckled):
     """With a bright target on a tile's edge, and a hole across another."""
     image = speckled(3, (256, 384)) * np.geomspace(1, 30, 384, dtype="f")
+    image[150:, :100] -= 1  # as noise removal leaves
     image[128, 127], image[40:70, 240:270] = 1e4, np.nan
     return sc.Scene(image, "intensity")
 
@@ -25,7 +26,7 @@ def ramp(speckled):
         ("despeckle", {}),
         ("despeckle", {"penalty": "tv", "strength": 2}),
         ("despeckle", {"method": "refined-lee"}),
-        ("despeckle", {"method": "published", "levels": 2, "iterations": 30}),
+        ("despeckle", {"method": "published", "levels": 2}),
         ("super_resolve", {}),
         ("super_resolve", {"looks": 100, "factor": 3}),
     ],

@@ -185,3 +185,16 @@ def test_bad_settings_name_the_cause(tmp_path, text, cause):
 def test_a_simulation_as_python_has_the_same_settings():
     settings = replace(PRESETS["Sentinel-1-like"], rows=40, columns=48)
     assert eval(as_python(settings)).speckled.provenance[0]["settings"] == settings.as_plain()
+
+
+def test_masks_channels_and_each_bands_own_values_survive(tmp_path, speckled):
+    image = speckled(4, (20, 30))
+    sc.write(tmp_path / "a.tif", sc.Scene(np.ma.masked_greater(image, 1), "intensity", looks=np.float32(4)))
+    np.testing.assert_array_equal(np.isnan(sc.read(tmp_path / "a.tif")[0]), image > 1)
+    sc.write(tmp_path / "a.tif", np.dstack([image, 2 * image]))
+    np.testing.assert_array_equal(sc.read(tmp_path / "a.tif"), [image, 2 * image])
+    sc.write(tmp_path / "a.tif", [sc.Scene(image, "intensity", nodata=0), sc.Scene(0 * image, "db")])
+    assert not sc.read(tmp_path / "a.tif")[1].data.any()
+    scene = sc.Scene(image, "intensity", georeference=UTM)
+    with pytest.raises(ValueError, match="different ones"):
+        sc.write(tmp_path / "a.tif", [scene.crop(slice(top, top + 5), slice(None)) for top in (0, 5)])

@@ -123,6 +123,7 @@ def test_a_span_a_band_and_a_share_choose_the_samples():
     history, grid = three_targets(), {"shape": (31, 31), "spacing": 0.3, "penalty": None}
     chosen = sc.form_image(history, azimuth=(358, 0), band=(9.6e9, 9.9e9), **grid)
     np.testing.assert_array_equal(chosen, sc.form_image(history.subset(slice(32), slice(32, None)), **grid))
+    np.testing.assert_array_equal(*(sc.form_image(history, azimuth=span, **grid) for span in ((1, -1), (-1, 1))))
     thin = [sc.form_image(history, share=0.25, seed=seed, **grid) for seed in (0, 0, 1)]
     assert thin[0].provenance[0]["chosen"]["pulses"] == 16
     assert np.array_equal(thin[0], thin[1])
@@ -143,6 +144,7 @@ def test_subapertures_keep_a_glint_that_the_whole_aperture_dilutes():
         ({"band": (1e9, 2e9)}, "No frequency"),
         ({"autofocus": True}, "no autofocus"),
         ({"shape": (10**6, 5)}, "from 1 to 16384"),
+        ({"spacing": 1000, "shape": (21, 21)}, "far larger"),
         ({"spacing": -1}, "spacing must"),
         ({"subapertures": 100}, "fewer"),
     ],
@@ -162,3 +164,9 @@ def test_bad_histories_name_the_cause():
         sc.form_image(sc.PhaseHistory(0 * parts[0], *parts[1:]))
     with pytest.raises(ValueError, match="pixel size"):
         sc.project(np.ones((3, 3)), good)
+
+
+def test_a_crop_projects_from_where_it_lies():
+    history = three_targets()
+    image = sc.form_image(history, shape=(81, 81))
+    assert error_db(sc.project(image.crop(slice(5, 60), slice(20, 81)), history), history.samples) < -30

@@ -93,6 +93,13 @@ def test_gg_rician_has_its_tabulated_values():
     assert densities == pytest.approx([0.298509203, 0.2158811], rel=1e-5)
 
 
+@pytest.mark.parametrize("delta", [0, 1, 4, 15, 100])
+def test_gg_rician_of_shape_two_is_rician_however_narrow(delta):
+    rice = stats.rice(2 * delta, scale=0.5**0.5)
+    places = rice.ppf([1e-4, 0.1, 0.5, 0.9, 1 - 1e-4])
+    np.testing.assert_allclose(MODELS["gg-rician"].distribution(2, delta, 1).pdf(places), rice.pdf(places), rtol=2e-4)
+
+
 def test_a_million_samples_give_the_full_optimum(random):
     samples = sc.cauchy_rician(2, 2).rvs(10**6, random_state=random)
     found, log_density = list(fit(samples).params.values()), MODELS["cauchy-rician"].log_density
@@ -168,3 +175,7 @@ def test_maps_follow_two_halves_and_keep_holes(random):
         [np.median(maps[:, 10:, part], (1, 2)) for part in (slice(55), slice(85, None))], [(2, 2), (40, 3)], rtol=0.06
     )
     assert np.isnan(maps).sum() == 2
+
+
+def test_nearly_constant_samples_are_fitted(random):
+    assert sc.fit_amplitude(1 + 1e-6 * random.normal(size=2000))[0].ks < 0.03

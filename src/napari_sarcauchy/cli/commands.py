@@ -12,7 +12,7 @@ from ..io.phase_history import is_phase_history, read_channels
 from ..io.settings_files import read_settings
 from ..io.tables import csv_text
 from ..io.whole_scenes import TILE, processing
-from ..io.writing import FEATURES, IMAGES
+from ..io.writing import FEATURES, IMAGES, check_suffix
 from ..sar.catalogue import JOBS
 from ..sar.despeckling import despeckling
 from ..sar.formation import forming
@@ -104,8 +104,8 @@ def _restore(options: Namespace, settings: Any) -> int:
             )
         for number, scenes in enumerate(groups.values(), 1):
             # Bands on different grids cannot share a file.
-            target = output if len(groups) == 1 else output.with_stem(f"{output.stem}_{number}")
-            check_target(target, scenes[0].sources)
+            target = output if len(groups) == 1 else output.with_stem(f"{output.stem}_part{number}")
+            check_target(target, [*scenes[0].sources, *([options.psf] if is_finer and options.psf else [])])
             if options.scheduler or options.tile or scenes[0].data.size > 4e6:
                 shown(processing(scenes, target, settings, options.scheduler, options.tile), path.name)
             else:
@@ -172,6 +172,8 @@ def _fit(options: Namespace, settings: Any) -> int:
     is_table = first and (
         last.lower().endswith((".csv", "/", "\\")) or (Path(last).is_dir() and not io.is_product(Path(last)))
     )
+    if first and not is_table and not Path(last).exists():
+        raise FileNotFoundError(f"{last} does not exist. If it is meant for the table, end its name in .csv.")
     inputs = list(map(Path, first if is_table else options.inputs))
     return for_each(task, inputs, outputs_for(inputs, last, (".csv",), "fits") if is_table else [None] * len(inputs))
 
@@ -181,6 +183,11 @@ def _simulate(options: Namespace, settings: Any) -> int:
     settings = replace(settings, ships=ships, radar=with_flags(RADARS.get(options.radar, settings.radar), options))
 
     def task(_: None, output: Path) -> None:
+        for path in filter(None, (output, options.clean)):
+            check_suffix(path, IMAGES, "Images")
+            check_target(path)
+        if options.clean and options.clean.resolve() == output.resolve():
+            raise ValueError("The clean scene needs a file of its own. Give --clean another name.")
         simulation = shown(simulating(settings), output.name)
         for path, scene in ((output, simulation.speckled), (options.clean, simulation.clean)):
             if path:

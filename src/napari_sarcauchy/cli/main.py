@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from importlib.util import find_spec
 
 from .. import __version__
@@ -27,6 +28,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from .commands import run_command
 
             return run_command(arguments[0], COMMANDS[arguments[0]], arguments[1:])
+        if (
+            arguments
+            and not os.path.exists(arguments[0])
+            and (near := get_close_matches(arguments[0], COMMANDS, 1, 0.75))
+        ):
+            raise ValueError(f"{arguments[0]} is neither a file nor a command. Did you mean {near[0]}?")
         _view(_parser().parse_args(arguments).files)
     except (ValueError, OSError) as error:
         print(f"sarcauchy: {' '.join(str(error).split())}", file=sys.stderr)

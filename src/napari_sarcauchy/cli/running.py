@@ -36,6 +36,8 @@ def shown(job: Job[Result], label: str) -> Result:
                     tell(f"{label}: {progress.note}")
         except StopIteration as end:
             return end.value
+        except ValueError as error:
+            raise ValueError(f"{label}: {error}") from error
         finally:
             job.close()
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -58,6 +58,8 @@ class GeoTiffWriter:
 
 
 def write_geotiff(path: Path, scenes: Sequence[Scene]) -> None:
+    if shapes := [scene.shape for scene in scenes if scene.ndim < 2 or 0 in scene.shape]:
+        raise ValueError(f"An image needs rows and columns, but this one has shape {shapes[0]}.")
     bands = [
         scene if scene.ndim == 2 else replace(scene, data=scene.data[index], name=f"{scene.name} {number}")
         for scene in scenes
@@ -93,16 +95,21 @@ def creating(path: Path, bands: Sequence[Scene]) -> Iterator[GeoTiffWriter]:
             cause = error.__cause__ or error
             raise OSError(f"{path} cannot be written; the disk may be full ({cause}). Nothing was changed.") from error
     for stale in (".aux.xml", ".ovr"):  # made by a GIS for the file that was replaced
-        path.with_name(path.name + stale).unlink(missing_ok=True)
+        with suppress(OSError):
+            path.with_name(path.name + stale).unlink()
 
 
 def _profile(bands: Sequence[Scene]) -> dict[str, Any]:
     first = bands[0]
     if any((band.shape, band.dtype.kind == "c") != (first.shape, first.dtype.kind == "c") for band in bands):
         raise ValueError("The bands of one GeoTIFF need one size, and to be all real or all complex. Save them apart.")
+    if any(band.georeference not in (None, first.georeference) for band in bands):
+        raise ValueError("The bands of one GeoTIFF share one place, and these lie in different ones. Save them apart.")
     dtype = np.result_type(*(band.dtype for band in bands), np.uint8)
-    dtype = np.dtype(np.float32) if dtype == np.float16 else dtype
-    nodata = first.nodata if first.nodata is not None else np.nan if dtype.kind == "f" else None
+    dtype = np.dtype({"e": "f", "g": "d", "G": "D"}.get(dtype.char, dtype))
+    # One band's no-data value may be good data in another.
+    shared = first.nodata if len({band.nodata for band in bands}) == 1 else None
+    nodata = shared if shared is not None else np.nan if dtype.kind == "f" else None
     if dtype.kind in "ui" and nodata is not None and not np.iinfo(dtype).min <= nodata <= np.iinfo(dtype).max:
         nodata = None
     profile = {"height": first.shape[0], "width": first.shape[1], "count": len(bands), "dtype": dtype, "nodata": nodata}

@@ -24,9 +24,9 @@ def read_phase_history(
     """
     channels = read_channels([paths] if isinstance(paths, str | os.PathLike) else paths)
     names = {name.upper(): name for name in channels}
-    if channel is not None and channel.upper() not in names:
+    if channel is not None and str(channel).upper() not in names:
         raise ValueError(f"There is no channel {channel!r}. Choose among: {', '.join(map(repr, channels))}.")
-    history = channels[names[channel.upper()]] if channel is not None else next(iter(channels.values()))
+    history = channels[names[str(channel).upper()]] if channel is not None else next(iter(channels.values()))
     return history.focused() if autofocus else history
 
 

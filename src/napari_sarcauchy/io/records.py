@@ -5,6 +5,7 @@ from typing import Any
 
 from ..sar.radar import Viewing
 from ..sar.scene import Scene
+from ..sar.settings import plain
 from .errors import check_metadata_size
 
 TAG, FORMAT = "SARCAUCHY", 1
@@ -15,12 +16,12 @@ def record_of(scene: Scene) -> str:
         "format": FORMAT,
         "domain": scene.domain,
         "domain_guessed": scene.domain_guessed,
-        "spacing": scene.spacing and [float(step) for step in scene.spacing],
+        "spacing": scene.spacing,
         "looks": scene.looks,
         "viewing": scene.viewing and scene.viewing._asdict(),
         "provenance": scene.provenance,
     }
-    return json.dumps(record)
+    return json.dumps(plain(record))
 
 
 def stored_details(text: str | None) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from ..core.arrays import Array
 from ..core.tiling import Tile, Window, tiles
 from ..sar.catalogue import JOBS
 from ..sar.despeckling import DespeckleSettings, despeckling
-from ..sar.job import Job, Progress, part, run
+from ..sar.job import Job, Progress, part, relayed, run
 from ..sar.patches import survey
 from ..sar.restoration import Known
 from ..sar.scene import Scene
@@ -63,6 +63,8 @@ def process_scene(
 def processing(
     scenes: Sequence[Scene], output: Path, settings: Any, scheduler: str | None = None, tile: int | None = None
 ) -> Job[None]:
+    if not len(scenes) or not all(isinstance(each, Scene) and each.ndim == 2 for each in scenes):
+        raise ValueError("A whole scene is a path, or scenes of one plane each, as read() gives them.")
     check_suffix(output, IMAGES, "Images")
     check_target(output, [path for scene in scenes for path in scene.sources])
     factor = getattr(settings, "factor", 1)
@@ -91,14 +93,20 @@ def _job(scene: Scene, settings: Any, known: Known) -> Job[Scene]:
 
 def _planned(scene: Scene, settings: Any, factor: int) -> Job[tuple[Scene, Any, Known]]:
     """Return the result with no values, the settings for its tiles, and what was measured."""
-    if not isinstance(scene, Scene) or scene.ndim != 2:
-        raise ValueError("Whole scenes are single images, as read() gives them. Pass a stack's planes as a list.")
     yield Progress("Surveying", 0)
     known: Known = {}
     sample = survey(scene.data)
     if factor > 1 and scene.domain == "complex":  # only the scale is shared; each tile measures its own band
         sample = sample[:: max(len(sample) // 64, 1), :: max(sample.shape[1] // 64, 1)]
-    trial = yield from _job(replace(scene, data=sample), settings, known)
+    taken = [0]
+
+    def counted(progress: Progress) -> Progress:
+        taken[0] += progress.step is not None
+        return progress
+
+    trial = yield from relayed(_job(replace(scene, data=sample), settings, known), counted)
+    if settings.method == "published":  # its stopping rule would end each tile at a different step
+        settings = replace(settings, iterations=max(taken[0], 1))
     empty = np.broadcast_to(np.zeros((), trial.dtype), [factor * side for side in scene.shape])
     *earlier, record = trial.provenance
     chosen = {name: value for name, value in record["chosen"].items() if name != "bandwidth"}

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..sar.radiometry import as_image, guess_domain
+from ..sar.radiometry import guess_domain
+from ..sar.restoration import planes_first
 from ..sar.scene import Scene
 from ..sar.statistics import Fit
 from ..sar.wakes import Wake
@@ -24,6 +25,8 @@ def write(path: str | os.PathLike[str], scene: Any, *, source: Scene | None = No
     wakes found in a bare array, ``source`` is a scene that places them. The list from ``fit_amplitude`` goes to CSV.
     """
     path, items = Path(path), list(scene) if isinstance(scene, list | tuple) else [scene]
+    if not items and path.suffix.lower() in IMAGES:
+        raise ValueError("There is no image to save: the list is empty.")
     if all(isinstance(each, Wake) for each in items):
         check_suffix(path, FEATURES, "Wakes")
         write_features(path, wake_features(items), source or next((wake.scene for wake in items), None))
@@ -32,7 +35,7 @@ def write(path: str | os.PathLike[str], scene: Any, *, source: Scene | None = No
         write_text(path, csv_text([fit.as_row() for fit in items]))
     else:
         check_suffix(path, IMAGES, "Images")
-        write_geotiff(path, [each if isinstance(each, Scene) else _guessed(as_image(each)) for each in items])
+        write_geotiff(path, [each if isinstance(each, Scene) else _guessed(planes_first(each)[0]) for each in items])
 
 
 def check_suffix(path: Path, allowed: tuple[str, ...], what: str) -> None:

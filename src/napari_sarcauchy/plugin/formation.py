@@ -44,7 +44,7 @@ class FormImageDock(TrialDock):
         parts = {id(each): each for each in (one.metadata[HISTORY] for one in self._layers())}.values()
         angles = np.concatenate([each.azimuths for each in parts])
         several = f", from {len(parts)} layers" * (len(parts) > 1)
-        return f"{len(angles)} pulses from {angles.min():.3g}° to {angles.max():.3g}°{several}"
+        return f"{len(angles)} pulses from {angles.min():.1f}° to {angles.max():.1f}°{several}"
 
     def trial(self, preview: bool = False) -> Trial:
         return _FormTrial(self, self._layers())

@@ -68,7 +68,7 @@ class RestorationSettings(Settings):
         methods=SOLVED,
     )
     iterations: int | None = setting(
-        None, "Iterations", "The most steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=SOLVED
+        None, "Iterations", "The steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=SOLVED
     )
     solver: str = setting(
         "forward-backward",

@@ -13,7 +13,7 @@ from ..core.lazy import view
 from .georeference import Georeference
 from .memory import require_memory
 from .radar import Radar, Viewing
-from .radiometry import DOMAINS
+from .radiometry import DOMAINS, as_image
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,12 @@ class Scene:
     def __post_init__(self) -> None:
         if self.domain not in DOMAINS:
             raise ValueError(f"domain must be one of {', '.join(map(repr, DOMAINS))}, not {self.domain!r}.")
+        if np.ma.isMaskedArray(self.data) or not hasattr(self.data, "shape"):
+            object.__setattr__(self, "data", as_image(self.data))
+        if self.spacing is not None:
+            if np.shape(self.spacing) != (2,):
+                raise ValueError(f"spacing must be two numbers, for rows and for columns, not {self.spacing!r}.")
+            object.__setattr__(self, "spacing", tuple(map(float, self.spacing)))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         if not isinstance(self.data, np.ndarray):

@@ -32,6 +32,7 @@ from .super_resolution import SuperResolveSettings
 from .super_resolution.adaptive import prepared
 
 SAMPLES = Spec("Draws", "The length of the sampler's chain. A quarter is burn-in.", int, (20, 1_000_000))
+_SEED = Spec("Seed", "", int, (0, 2**31 - 1))
 DEFAULT_SAMPLES = 1000
 # The power of (1 + |·|²/γ²) in each prior's denominator, and its γ.
 _DESPECKLING = 1.5, 1.2  # on steps in log intensity
@@ -62,17 +63,17 @@ def sample_posterior(
 
 def sampling(data: Any, settings: Settings, samples: int, seed: int = 0) -> Job[Posterior]:
     """Its pictures are those of the job itself."""
-    chain = partial(_chain, samples=SAMPLES.checked("samples", samples), seed=seed)
+    chain = partial(_chain, samples=SAMPLES.checked("samples", samples), seed=_SEED.checked("seed", seed))
     if isinstance(settings, FormSettings):
         mean, deviation, domain = *(yield from _formed(data, settings, chain)), "amplitude"
     else:
         assert isinstance(settings, RestorationSettings)
-        mean, deviation = yield from _restored(data, settings, chain)
+        mean, deviation = yield from _restored(data, replace(settings, method="adaptive"), chain)  # type: ignore[call-arg]
         domain = mean.domain
     *earlier, last = mean.provenance
     record = {**last, "job": "sample_posterior", "of": last["job"], "samples": samples, "seed": seed}
     mean = replace(mean, provenance=(*earlier, record))
-    return Posterior(mean, replace(mean, data=deviation, domain=domain, nodata=None))
+    return Posterior(mean, replace(mean, data=deviation, domain=domain, nodata=None, name=f"{mean.name} deviation"))
 
 
 Chain = Callable[..., Job[Sample]]
@@ -110,7 +111,7 @@ def _restored(image: Any, settings: RestorationSettings, chain: Chain) -> Job[tu
 
 def _despeckled(plane: Plane, settings: Any, chain: Chain) -> Job[tuple[Array, Array]]:
     speckle = yield from measured_speckle(plane, settings.looks, settings.correlation)
-    intensity, temperature = positive(plane.values, speckle.looks), speckle.grain / speckle.looks
+    intensity, temperature = positive(plane, speckle.looks), speckle.grain / speckle.looks
     gamma = settings.gamma or _DESPECKLING[1] * speckle.looks**-0.3
     weight = settings.weight or _DESPECKLING[0] * temperature
     penalty = PENALTIES[settings.penalty].like_cauchy(weight * settings.strength, gamma)

@@ -23,7 +23,7 @@ def histogram(fitted: Fitted, far: bool = False) -> tuple[Array, Array]:
     """Return edges and densities. Unless ``far``, the bins stop soon after the bulk."""
     seen = fitted.observations
     top = min(seen.quantile(0.9995), 25 * seen.scale) if far else min(seen.quantile(0.995), 5 * seen.scale)
-    edges, shares = seen.histogram(int(np.clip(len(seen) ** 0.5 / 1.5, 6, 60)), max(top, seen.quantile(0.8)))
+    edges, shares = seen.histogram(int(np.clip(len(seen) ** 0.5 / 1.5, 6, 40)), max(top, seen.quantile(0.8)))
     return edges, shares / np.diff(edges)
 
 

@@ -55,6 +55,7 @@ class StatisticsDock(ImageDock):
         self.on_canvas.changed.connect(self._draw_inset)
         self.table.itemSelectionChanged.connect(self._draw)
         self.listen(self.viewer.scene.camera.events.zoom, self._redraw_soon)
+        self.listen(self.viewer.layers.events.inserted, self._redraw_soon)  # to stay on top
         self.listen(self.viewer.layers.events.inserted, self._take_new_regions)
         self.listen(self.viewer.layers.events.removed, self._forget)
 
@@ -123,15 +124,15 @@ class StatisticsDock(ImageDock):
         self.attempt(action)
 
     def _add_tools(self) -> None:
-        self.window_side, self.rate = widgets.SpinBox(min=5, max=101, value=17, step=2), widgets.LineEdit(value="1e-4")
-        self.tools.add("Window (px)", self.window_side, "The side of the sliding window of the maps.")
-        self.tools.add(
-            "False alarms", self.rate, "The chance that a pixel of the selected model exceeds the threshold."
-        )
         self.maps_button, self.threshold_button, self.export_button = self.tools.add_buttons(
             ("δ, γ maps", "Add maps of Cauchy-Rician's parameters.", lambda: self.start(self._maps_task)),
             ("Threshold", "Mark what exceeds the selected fit's threshold.", lambda: self.start(self._threshold_task)),
             ("Export…", "Save the table as CSV, or the plot as PNG or SVG.", self._ask_to_export),
+        )
+        self.window_side, self.rate = widgets.SpinBox(min=5, max=101, value=17, step=2), widgets.LineEdit(value="1e-4")
+        self.tools.add("Window (px)", self.window_side, "The side of the sliding window of the maps.")
+        self.tools.add(
+            "False alarms", self.rate, "The chance that a pixel of the selected model exceeds the threshold."
         )
 
     def _ask_to_export(self) -> None:

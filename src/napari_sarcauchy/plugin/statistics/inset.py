@@ -13,8 +13,8 @@ from ...sar.statistics import Fitted
 from ..layers import AUXILIARY
 from .curves import curves, histogram
 
-_SIZE, _GAP = np.array([176.0, 280.0]), 10  # down and across, and the distance from the region
-_TOP, _LEFT, _BOTTOM, _RIGHT = 24, 14, 138, 268  # of the axes
+_SIZE, _GAP = np.array([204.0, 330.0]), 10  # down and across, and the distance from the region
+_TOP, _LEFT, _BOTTOM, _RIGHT = 24, 14, 122, 316  # of the axes
 
 
 class Inset:
@@ -74,7 +74,7 @@ def _parts(title: str, fitted: Fitted, model: str | None) -> list[tuple[Any, ...
     (edges, density), lines = histogram(fitted), curves(fitted.fits, model)
 
     def placed(x: Array, y: Array) -> Array:
-        height = np.minimum(y / (1.25 * density.max()), 1) * (_BOTTOM - _TOP)
+        height = np.minimum(y / (1.15 * density.max()), 1) * (_BOTTOM - _TOP)
         return np.column_stack([_BOTTOM - height, np.interp(x, edges[[0, -1]], (_LEFT, _RIGHT))])
 
     def path(points: Any, colour: str, width: float) -> tuple[Any, ...]:
@@ -103,6 +103,6 @@ def _parts(title: str, fitted: Fitted, model: str | None) -> list[tuple[Any, ...
         rank = fitted.fits.index(fit) + 1
         parts += [
             path(placed(x, fit.distribution.pdf(x)), colour, 1.8),
-            label(_TOP + 8 + 14 * row, 190, f"{rank}. {name}", colour),
+            label(_BOTTOM + 43 + 14 * (row // 2), _SIZE[1] * (0.26 + 0.48 * (row % 2)), f"{rank}. {name}", colour),
         ]
     return parts

@@ -35,6 +35,7 @@ class FitPlot(ThemedPlot):
         self.clear()
         self.set_logarithmic(view == "tail", view in ("log density", "tail"))
         self.setLabel("bottom", {"I and Q": "value", "chain": "iteration"}.get(view, "amplitude"))
+        self.legend.setOffset((2, -2) if view == "tail" else (-2, 1))
         fitted = regions[region]
         if view == "regions":
             for (name, each), colour in zip(regions.items(), COLOURS * 2, strict=False):

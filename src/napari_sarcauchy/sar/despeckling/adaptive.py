@@ -32,15 +32,15 @@ def measured_speckle(plane: Plane, looks: float | None, correlation: float | Non
     return speckle
 
 
-def positive(intensity: Array, looks: float) -> Array:
+def positive(plane: Plane, looks: float) -> Array:
     """Turn each value at or below zero into a low one that the speckle could have given there.
 
     Rounding and noise removal leave such values. Taken at its word, a zero would dig a hole in the result.
     """
-    empty = intensity <= 0
+    intensity, empty = plane.values, plane.values <= 0
+    share, least = plane.estimate("zeros", lambda: (empty.mean(), np.min(intensity, where=~empty, initial=1)))
     if empty.any():
-        low = float(special.gammaincinv(looks, max(0.6 * empty.mean(), 0.02)) / looks)
-        least = np.min(intensity, where=~empty, initial=1)
+        low = float(special.gammaincinv(looks, max(0.6 * share, 0.02)) / looks)
         intensity = np.where(empty, low * np.maximum(variational.median_3x3(intensity), least), intensity)
     return np.maximum(intensity, _DARKEST) if intensity.min() < _DARKEST else intensity
 

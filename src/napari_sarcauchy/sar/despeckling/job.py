@@ -63,7 +63,7 @@ def despeckling(image: Any, settings: DespeckleSettings, known: Known | None = N
 
 def _on_plane(plane: Plane, settings: DespeckleSettings) -> Job[Array]:
     speckle = yield from measured_speckle(plane, settings.looks, settings.correlation)
-    intensity = positive(plane.values, speckle.looks)
+    intensity = positive(plane, speckle.looks)
     if settings.method in FILTERS:
         yield Progress("Filtering", 0.1)
         return FILTERS[settings.method](intensity, speckle.looks, settings.window)

@@ -39,7 +39,8 @@ def published(intensity: Array, speckle: Speckle, settings: DespeckleSettings) -
     yield Progress("Preparing", 0, chosen={"iterations": iterations})
     steps = SOLVERS[settings.solver](problem, details, step)
     # The change in a step is proportional to its length, and the tolerance is for the paper's.
-    steps = until_settled(steps, iterations, _TOLERANCE * min(step / _STEP, 1), by_peak=True)
+    tolerance = 0 if settings.iterations else _TOLERANCE * min(step / _STEP, 1)
+    steps = until_settled(steps, iterations, tolerance, by_peak=True)
     return image((yield from part(solving(steps, iterations), (0, 1), image)))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Self
 
@@ -73,6 +74,7 @@ class PhaseHistory:
 
     def subset(self, pulses: Any = slice(None), frequencies: Any = slice(None)) -> Self:
         """Return some of the pulses and frequencies. Each is a slice, a mask or an array of indices."""
+        pulses, frequencies = ([each] if isinstance(each, Integral) else each for each in (pulses, frequencies))
         kept = self.frequencies if self.frequencies.ndim == 1 else self.frequencies[pulses]
         return replace(
             self,

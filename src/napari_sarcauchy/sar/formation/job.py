@@ -77,7 +77,15 @@ def project(image: ArrayLike, history: PhaseHistory, *, spacing: float | None = 
     checked = FormSettings(shape=values.shape, spacing=spacing)
     if checked.shape is None or checked.spacing is None:
         raise ValueError("An array does not tell its pixel size. Give spacing, in metres.")
-    return Projection(_checked(history), *Grid(checked.shape, checked.spacing).axes).forward(values)
+    x, y = Grid(checked.shape, checked.spacing).axes
+    if isinstance(image, Scene) and image.provenance and image.provenance[0]["job"] == "form_image":
+        place = image.georeference
+        if place and place.transform:  # a crop has moved the origin
+            across, _, left, _, down, top = place.transform
+            x, y = left + across * (np.arange(len(x)) + 0.5), top + down * (np.arange(len(y)) + 0.5)
+        elif list(image.shape) != image.provenance[0]["chosen"]["shape"]:
+            raise ValueError("This image is no longer on the grid that it was formed on. Project it before cropping.")
+    return Projection(_checked(history), x, y).forward(values)
 
 
 def quick_look(history: PhaseHistory) -> Scene:
@@ -177,7 +185,9 @@ def _checked(history: Any) -> PhaseHistory:
 def _selected(history: PhaseHistory, settings: FormSettings) -> PhaseHistory:
     if settings.azimuth:
         (first, last), angles = settings.azimuth, history.azimuths
-        kept = (angles - first + 1e-6) % 360 <= (last - first if last >= first else (last - first) % 360) + 2e-6
+        if first > last:  # the shorter way round: across 360°, or just in the other order
+            first, last = (first, last + 360) if first - last > 180 else (last, first)
+        kept = (angles - first + 1e-6) % 360 <= last - first + 2e-6
         if not kept.any():
             raise ValueError(
                 f"No pulse is in that azimuth span. They lie from {angles.min():.4g}° to {angles.max():.4g}°."

@@ -43,6 +43,12 @@ class Projection:
         self._history, self._x, self._y, self._tolerance = history, x, y, tolerance
         self._wavenumbers = history.wavenumbers
         self._band = np.stack([self._wavenumbers.min(1), self._wavenumbers.max(1)])
+        cells = np.prod([np.ptp(axis) * np.ptp(self._band) / (2 * np.pi) for axis in (x, y)])
+        if cells > 2e7 + 100 * (history.samples.size + x.size * y.size):
+            raise ValueError(
+                f"A grid of {np.ptp(x):.4g}×{np.ptp(y):.4g} m is far larger than the scene that these samples can "
+                "tell from its ghosts. Use a smaller pixel size, or leave it on auto."
+            )
         self._probes = tuple(axis.min() + np.ptp(axis) * _PROBES for axis in (x, y))
         halves = np.array_split(np.argsort(history.azimuths, kind="stable"), 2)
         self._runs = [run for half in halves if len(half) for run in self._split(half)]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,13 @@ from scipy import integrate, special, stats
 
 from ...core.arrays import Array
 
-# The tanh-sinh rule on (0, 1). Its nodes crowd at the ends, where the integrand below has its peaks and corners.
-_STEPS = np.arange(-12, 13) * 0.21
-_PLACES = special.expit(math.pi * np.sinh(_STEPS))
-_SHARES = 0.21 * math.pi * np.cosh(_STEPS) * _PLACES * (1 - _PLACES)
+
+@cache
+def _tanh_sinh(count: int) -> tuple[Array, Array]:
+    """Return 2·count + 1 nodes on (0, 1), and their weights. They crowd at the ends."""
+    steps, step = np.linspace(-2.55, 2.55, 2 * count + 1, retstep=True)
+    places = special.expit(math.pi * np.sinh(steps))
+    return places, step * math.pi * np.cosh(steps) * places * (1 - places)
 
 
 def g0_log_density(r: Array, alpha: Any, gamma: Any, looks: Any) -> Array:
@@ -34,14 +37,16 @@ def k_log_density(r: Array, shape: Any, looks: Any, power: Any) -> Array:
 
 def gg_rician_log_density(r: Array, alpha: float, delta: float, gamma: float) -> Array:
     """I and Q are independent generalised Gaussians. The angle is integrated over a half turn, between corners."""
+    # The integrand peaks at the corners, and the narrower the law, the more nodes that takes.
+    places, shares = _tanh_sinh(12 + round(5 * max(alpha, 1) * math.log(1 + min(delta / gamma, 1e7) / 2)))
     crossing = np.arcsin(np.minimum(delta / r, 1))
     corners = np.stack([np.full_like(r, 0.25), 0.25 + np.abs(crossing / math.pi - 0.25), 1 - crossing / math.pi], -1)
     lengths = math.pi * np.diff(corners, append=1.25)[..., None]
-    angle, radius = math.pi * corners[..., None] + lengths * _PLACES, r[..., None, None] / gamma
+    angle, radius = math.pi * corners[..., None] + lengths * places, r[..., None, None] / gamma
     exponent = np.abs(radius * np.cos(angle) - delta / gamma) ** alpha
     exponent += np.abs(radius * np.sin(angle) - delta / gamma) ** alpha
     least = exponent.min((-2, -1), keepdims=True)
-    total = (np.exp(least - exponent) * lengths * _SHARES).sum((-2, -1))
+    total = (np.exp(least - exponent) * lengths * shares).sum((-2, -1))
     return np.log(total * r * (alpha / gamma) ** 2 / 2) - least[..., 0, 0] - 2 * special.gammaln(1 / alpha)
 
 

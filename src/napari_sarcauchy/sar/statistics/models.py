@@ -53,6 +53,16 @@ def _rician(r: Array, delta: float, sigma: float) -> Array:
     return np.log(r / sigma**2 * special.i0e(r * offset / sigma**2)) - ((r - offset) / sigma) ** 2 / 2
 
 
+def _rice(delta: float, sigma: float) -> Any:
+    """Far from zero the law is normal to a part in a million, and scipy's own takes minutes."""
+    offset = _ROOT_2 * delta
+    return (
+        stats.rice(offset / sigma, scale=sigma)
+        if offset < 300 * sigma
+        else stats.norm(math.hypot(offset, sigma), sigma)
+    )
+
+
 MODELS: dict[str, Model] = {
     "cauchy-rician": Model((_DELTA, _GAMMA), log_density, cauchy_rician, lambda s: [(0.6, min(0.6 * s, 0.5))]),
     "laplace-rician": Model(
@@ -88,7 +98,7 @@ MODELS: dict[str, Model] = {
     "rician": Model(
         (_DELTA, Parameter("sigma", 1)),
         _rician,
-        lambda delta, sigma: stats.rice(_ROOT_2 * delta / sigma, scale=sigma),
+        _rice,
         lambda s: [(0.6, s)],
     ),
     "nakagami": Model(

@@ -133,6 +133,8 @@ def observe(samples: Any, domain: str) -> Observations:
         notes.append(f"{total - len(values):,} no-data pixels were left out.")
     if domain != "db" and len(values) and values[len(values) // 2] < 0:
         raise ValueError(f"Most values are negative, so they are not {domain}. If they are dB, set the domain.")
+    if domain == "db" and len(values) and values[-1] > 300:
+        raise ValueError(f"The domain is given as dB, but the values reach {values[-1]:.3g}. Check the domain.")
 
     changes = values[1:] != values[:-1]
     levels = counts = None

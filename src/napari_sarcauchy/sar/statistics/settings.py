@@ -1,5 +1,6 @@
 """The settings of fitting."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -34,7 +35,9 @@ class FitSettings(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.models is not None:
-            given = [self.models] if isinstance(self.models, str) else self.models
+            given = (
+                self.models if isinstance(self.models, Iterable) and not isinstance(self.models, str) else [self.models]
+            )
             names = tuple(dict.fromkeys(str(name).lower().replace("generalized", "generalised") for name in given))
             if not names or set(names) - set(MODELS):
                 raise ValueError(f"models must be some of {', '.join(map(repr, MODELS))}, not {self.models!r}.")

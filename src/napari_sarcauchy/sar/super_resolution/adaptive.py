@@ -41,7 +41,7 @@ def prepared(plane: Plane, settings: SuperResolveSettings) -> Job[tuple[Array, B
     unspeckled = settings.noise and not settings.looks
     speckle = None if unspeckled else plane.estimate("speckle", lambda: _speckle_in(plane, settings.looks))
     if speckle:
-        coarse = yield from part(_despeckled(coarse, speckle, settings), (0, 0.2), partial(_log_cubic, factor=factor))
+        coarse = yield from part(_despeckled(plane, speckle, settings), (0, 0.2), partial(_log_cubic, factor=factor))
     psf = yield from settings.point_spread(speckle.response_width if speckle else 0)
     blur = BlurDecimate((factor * coarse.shape[0], factor * coarse.shape[1]), psf, factor)
     noise = settings.noise or (_LEFT_BY_DESPECKLING if speckle else 0)
@@ -55,10 +55,10 @@ def _log_cubic(coarse: Array, factor: int) -> Array:
     return np.exp(cubic(np.log(coarse), factor))
 
 
-def _despeckled(coarse: Array, speckle: Speckle, settings: SuperResolveSettings) -> Job[Array]:
+def _despeckled(plane: Plane, speckle: Speckle, settings: SuperResolveSettings) -> Job[Array]:
     yield Progress("Measuring speckle", 0, chosen={"looks": speckle.looks})
     shared = RestorationSettings(penalty=settings.penalty, strength=settings.strength, refine=settings.refine)
-    stage = despeckling.adaptive(despeckling.positive(coarse, speckle.looks), speckle, shared)
+    stage = despeckling.adaptive(despeckling.positive(plane, speckle.looks), speckle, shared)
     return (yield from relayed(stage, lambda progress: replace(progress, stage="Despeckling", chosen={})))
 
 

@@ -33,7 +33,7 @@ def published(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
         steps = gmc_saddle(data, penalty, start, settings.step or problem.safe_step)
     else:
         steps = SOLVERS[settings.solver](problem, start, step)
-    steps = until_settled(steps, iterations, _TOLERANCE, by_peak=True)
+    steps = until_settled(steps, iterations, 0 if settings.iterations else _TOLERANCE, by_peak=True)
     return peak * (yield from part(solving(steps, iterations), (0, 1), lambda estimate: peak * estimate))
 
 

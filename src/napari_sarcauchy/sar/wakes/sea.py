@@ -116,6 +116,6 @@ def _per_pixel(blocks: Array, shape: tuple[int, ...]) -> Array:
 def _grained(relative: Array, usable: Array) -> Array:
     """Give a despeckled image some noise back. Against a sea with no spread, any trace would be significant."""
     steps = np.abs(np.diff(relative))[usable[:, 1:] & usable[:, :-1]][::7]
-    if not len(steps) or np.median(steps) > _SMOOTH:
+    if not len(steps) or not 0 < np.median(steps) <= _SMOOTH:
         return relative
     return relative + _GRAIN * usable * np.random.default_rng(0).standard_normal(relative.shape, np.float32)
