@@ -207,3 +207,45 @@ def test_a_product_that_is_cut_short_says_so(formats, tmp_path, pattern):
     (path := tmp_path / whole.name).write_bytes(whole.read_bytes()[: whole.stat().st_size * 2 // 3])
     with pytest.raises(OSError, match=f"{whole.name}.*cut short"):
         sc.read(path)
+
+
+def test_an_eight_bit_sicd_in_several_segments(formats, tmp_path, random, monkeypatch):
+    with formats("nitf/cropped_sicd_110.nitf").open("rb") as file:
+        metadata = sicd.NitfReader(file).metadata
+    metadata.xmltree.find("{*}ImageData/{*}PixelType").text = "AMP8I_PHS8I"
+    metadata.file_header_part.ostaid = "test"
+    amplitude, phase = random.integers(0, 256, (2, 5, 5), np.uint8)
+    monkeypatch.setattr("sarkit.sicd._constants.IS_SIZE_MAX", 20)
+    with (tmp_path / "a.nitf").open("wb") as file, sicd.NitfWriter(file, metadata) as writer:
+        writer.write_image(np.rec.fromarrays([amplitude, phase], sicd.PIXEL_TYPES["AMP8I_PHS8I"]["dtype"]))
+    with (tmp_path / "a.nitf").open("rb") as file:
+        assert len(jbpy.Jbp().load(file)["ImageSegments"]) == 3
+    monkeypatch.setattr("napari_sarcauchy.io.arrays._LARGEST_LOADED", 0)
+    scene, expected = sc.read(tmp_path / "a.nitf")[0], amplitude * np.exp(2j * np.pi * phase / 256)
+    for rows in (slice(None), slice(1, 4), slice(0, 5, 3), slice(1, 5, 2)):
+        np.testing.assert_allclose(scene[rows], expected[rows], atol=1e-3)
+
+
+def test_nisar_control_points_come_from_the_cube_at_sea_level(formats, tmp_path):
+    with h5py.File(shutil.copyfile(formats("nisar_rslc_float16/*.h5"), tmp_path / "a.h5"), "r+") as file:
+        product = file["science/LSAR/RSLC"]
+        del product["metadata/geolocationGrid"]
+        height, row, column = np.meshgrid([-500, 0, 500], [0, 99], [0, 20, 49], indexing="ij")
+        product.create_group("metadata/geolocationGrid").update(
+            coordinateX=column / 100 + height,
+            coordinateY=row / 100,
+            epsg=4326,
+            heightAboveEllipsoid=[-500.0, 0, 500],
+            zeroDopplerTime=product["swaths/zeroDopplerTime"][[0, 99]],
+            slantRange=product["swaths/frequencyA/slantRange"][[0, 20, 49]],
+        )
+    points = np.array(sc.read(tmp_path / "a.h5")[0].georeference.control_points)
+    assert len(points) == 6
+    np.testing.assert_allclose(points[:, :2] - 0.5, 100 * points[:, [3, 2]], atol=1e-3)
+
+
+def test_an_mstar_scene_of_integers(tmp_path):
+    header = "[PhoenixHeaderVer01.04]\nPhoenixHeaderLength= 00200\nnative_header_length= 512\nNumberOfColumns= 2\n"
+    header += "NumberOfRows= 1\n[EndofPhoenixHeader]\n"
+    (tmp_path / "HB1").write_bytes(header.encode().ljust(712) + np.array([3, 5, 0, 1024], ">u2").tobytes())
+    np.testing.assert_allclose(sc.read(tmp_path / "HB1")[0], [[3, 5j]], atol=1e-5)

@@ -36,8 +36,10 @@ def wake_layers(wakes: Sequence[Wake], name: str, placement: dict[str, Any], sho
         if pairs:
             ends = [(line.start, line.end) for _, line in pairs]
             # The lines of a wake lie close together, so blank rows set their labels at different heights.
+            heights = [(number, line.start[0] + line.end[0]) for number, line in pairs]
+            above = [sum(other[0] == each[0] and other < each for other in heights) for each in heights]
             labels = [
-                "\n" * (index % 5 * 3) + f"{line.kind} {line.bearing:.0f}°" for index, (_, line) in enumerate(pairs)
+                "\n" * (3 * n) + f"{line.kind} {line.bearing:.0f}°" for n, (_, line) in zip(above, pairs, strict=True)
             ]
             text: dict[str, Any] = {"string": labels, "size": 10, "color": [COLOURS[line.kind] for _, line in pairs]}
             layers.append(lines_layer(ends, features, name=f"{name} {title}", text=text, **style, **placement))

@@ -92,7 +92,9 @@ class Worker:
         except StopIteration as end:
             ending, result = "done", end.value
         except Exception as error:
-            ending, result = "failed", message_for(error)
+            # When Python exits, it closes the kernels' pool before it asks the workers to stop.
+            exiting = isinstance(error, RuntimeError) and "cannot schedule new futures" in str(error)
+            ending, result = ("cancelled", None) if exiting else ("failed", message_for(error))
         job.close()
         with self._lock:
             self._news = replace(self._news, ending=ending, result=result)
