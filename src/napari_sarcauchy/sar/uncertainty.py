@@ -1,6 +1,6 @@
 """The posterior mean and standard deviation of a job's result, by MYULA.
 
-The penalty that gives the best single estimate makes a poor density, whose intervals miss the truth. So the priors
+The γ that gives the best single estimate makes a poor density, whose intervals are too narrow. So the priors
 here have a weight and a γ of their own, set for coverage on simulated scenes. No network is used.
 """
 
