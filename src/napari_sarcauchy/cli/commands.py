@@ -20,13 +20,20 @@ from ..sar.radar import Radar
 from ..sar.scene import Scene
 from ..sar.simulation import Ship, simulating
 from ..sar.simulation.settings import RADARS
-from ..sar.statistics import MODELS, fitting
+from ..sar.statistics import MODELS, fitting, thinning
 from ..sar.super_resolution import super_resolving
 from ..sar.wakes import detecting
 from .flags import Parser, add_flags, with_flags
 from .running import for_each, outputs_for, shown
 
-_JOBS = dict(zip(("despeckle", "super-resolve", "form", "wakes", "fit", "simulate"), JOBS, strict=True))
+_JOBS = {
+    "despeckle": "despeckle",
+    "super-resolve": "super_resolve",
+    "form": "form_image",
+    "wakes": "detect_wakes",
+    "fit": "fit_amplitude",
+    "simulate": "simulate_sea",
+}
 
 
 def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
@@ -137,7 +144,7 @@ def _wakes(options: Namespace, settings: Any) -> int:
         scene = next(
             (each for each in scenes if {"VV", "HH"} & set(each.name.upper().replace("_", " ").split())), scenes[-1]
         )
-        from_file = scene.viewing and "azimuth_axis" not in options and not options.settings
+        from_file = "azimuth_axis" not in options and not options.settings
         own = replace(settings, azimuth_axis=scene.viewing.azimuth_axis) if from_file and scene.viewing else settings
         top, left = (options.region or (0, 0))[:2]
         ships = options.ship and [(row - top, column - left) for row, column in options.ship]
@@ -155,7 +162,7 @@ def _fit(options: Namespace, settings: Any) -> int:
     def task(path: Path, output: Path | None) -> None:
         rows, sources = [], [path]
         for scene in _scenes(path, options):
-            if (stride := round((scene.data.size / 8e6) ** 0.5)) > 1:
+            if (stride := thinning(scene.data.size)) > 1:
                 print(f"{scene.name}: fitting one pixel in {stride} along each axis")
                 scene = replace(scene, data=scene[::stride, ::stride])
             fits = shown(fitting(scene, settings), scene.name).fits

@@ -22,6 +22,11 @@ class Tile:
         )
 
 
+def finer(window: Window, factor: int) -> Window:
+    """Return the same window on a grid ``factor`` times as fine."""
+    return tuple(slice(axis.start * factor, axis.stop * factor) for axis in window)
+
+
 def tiles(shape: tuple[int, ...], size: int, margin: int, stride: int = 1) -> Iterator[Tile]:
     """Cover ``shape`` with near-equal tiles of about ``size`` or less, which start at multiples of ``stride``."""
     cuts = []

@@ -11,6 +11,7 @@ from ..core.lazy import LazyImage
 from ..sar.memory import free_memory
 from ..sar.patches import survey
 from ..sar.radiometry import guess_domain, sample_of
+from ..sar.restoration import has_bands_last
 from ..sar.scene import Scene
 from .errors import check_length, check_size
 
@@ -54,9 +55,9 @@ def is_grey(channels: Array, tolerance: float = 0) -> bool:
 
 
 def scenes_of(array: Array, name: str) -> list[Scene]:
-    """Return a scene for each plane. A last axis of up to four, after two longer ones, is taken for bands."""
+    """Return a scene for each plane."""
     array = array.squeeze()
-    if array.ndim == 3 and array.shape[2] <= 4 < min(array.shape[:2]):
+    if has_bands_last(array):
         array = np.moveaxis(array, 2, 0)
     check_size(array.shape[-2], array.shape[-1], math.prod(array.shape[:-2]))
     planes = [array[index] for index in np.ndindex(array.shape[:-2])]

@@ -44,11 +44,10 @@ def read_raster(path: Path) -> list[Scene]:
         }
         scenes = []
         for index, (label, band) in bands.items():
-            if isinstance(band, LazyImage):
-                band[-1, -1]  # a large file that is cut short fails now, and not in the middle of a job
+            band[-1, -1]  # a large file that is cut short fails now, and not in the middle of a job
             details = common | {"name": name if len(bands) == 1 else f"{name} {label}"}
             details |= {"nodata": file.nodatavals[index - 1]} | stored_details(file.tags(index).get(TAG))
-            scenes.append(scene_of(band, details.pop("domain", None) or _declared_domain(file, index), **details))
+            scenes.append(scene_of(band, details.pop("domain", None) or domain_named(_label(file, index)), **details))
         tags = file.tags()
     if "ICEYE" in tags.get("PRODUCT_NAME", "") + tags.get("SATELLITE_NAME", ""):
         return [with_iceye_tags(scene, tags) for scene in scenes]
@@ -138,9 +137,9 @@ def _values(raster: Raster, index: int) -> Any:
 def _are_parts(raster: Raster, index: int, first: Any, second: Any) -> bool:
     """Tell whether a band and the next are I and Q: by their names, or else by being zero-mean noise."""
     file = raster.file
-    if first.dtype.kind not in "if" or _declared_domain(file, index):
+    if first.dtype.kind not in "if" or domain_named(_label(file, index)):
         return False
-    if all(_words(file, index + part) & names for part, names in enumerate(_PARTS)):
+    if all(_words(_label(file, index + part)) & names for part, names in enumerate(_PARTS)):
         return True
     if index % 2 == 0 or file.count % 2:
         return False
@@ -157,14 +156,13 @@ def _are_parts(raster: Raster, index: int, first: Any, second: Any) -> bool:
     return True
 
 
-def _words(file: Any, index: int) -> set[str]:
-    return set(re.findall("[a-z]+", f"{file.units[index - 1]} {file.descriptions[index - 1]}".lower()))
+def _label(file: Any, index: int) -> str:
+    return f"{file.units[index - 1]} {file.descriptions[index - 1]}"
 
 
-def _declared_domain(file: Any, index: int) -> str | None:
-    return domain_named(f"{file.units[index - 1]} {file.descriptions[index - 1]}")
+def _words(text: str) -> set[str]:
+    return set(re.findall("[a-z]+", text.lower()))
 
 
 def domain_named(text: str) -> str | None:
-    words = set(re.findall("[a-z]+", text.lower()))
-    return next((domain for domain, names in _DOMAIN_WORDS.items() if words & names), None)
+    return next((domain for domain, names in _DOMAIN_WORDS.items() if _words(text) & names), None)

@@ -52,15 +52,19 @@ def wake_features(wakes: Sequence[Wake]) -> Iterator[Feature]:
 def write_features(path: Path, features: Iterable[Feature], scene: Scene | None) -> None:
     """Write longitude and latitude where the scene is georeferenced, and else (column, row)."""
     place = scene.georeference if scene and scene.georeference and scene.georeference.crs else None
+    listed = list(features)
+    # A place ahead, if there is one, follows each feature's own points.
+    paths = [np.array([*each.points, *([] if each.ahead is None else [each.ahead])], float) for each in listed]
+    degrees = _degrees(place, paths) if place and paths else []
     entries, rows = [], []
-    for points, properties, ahead in features:
+    for number, (points, properties, ahead) in enumerate(listed):
         pixels = np.asarray(points, float)
         positions = pixels[:, ::-1]
         properties = {key: None if value != value else value for key, value in plain(properties).items()}
         if place:
-            positions = _degrees(place, pixels)
+            positions = degrees[number][: len(pixels)]
             if ahead is not None:
-                properties["true_heading"] = _true_bearing(*_degrees(place, np.array([pixels[0], ahead])))
+                properties["true_heading"] = _true_bearing(*degrees[number][[0, -1]])
             elif len(pixels) == 2:
                 properties["true_bearing"] = _true_bearing(*positions)
         shape = ("Point", positions[0]) if len(pixels) == 1 else ("LineString", positions)
@@ -81,9 +85,9 @@ def write_features(path: Path, features: Iterable[Feature], scene: Scene | None)
     write_text(path, text, scene.sources if scene else ())
 
 
-def _degrees(place: Georeference, pixels: Array) -> Array:
-    """Return [point, (longitude, latitude)] of pixel centres."""
-    rows, columns = pixels.T + 0.5
+def _degrees(place: Georeference, paths: list[Array]) -> list[Array]:
+    """Return [point, (longitude, latitude)] of each path's pixel centres. One spline is fitted for them all."""
+    rows, columns = np.concatenate(paths).T + 0.5
     with guarded():
         if place.transform:
             x, y = np.reshape(place.transform, (2, 3)) @ [columns, rows, np.ones(len(rows))]
@@ -94,7 +98,8 @@ def _degrees(place: Georeference, pixels: Array) -> Array:
             with GCPTransformer([GroundControlPoint(*point) for point in points], tps=True) as spline:
                 x, y = spline.xy(rows, columns, offset="ul")
         longitude, latitude = warp.transform(place.crs, "EPSG:4326", x, y)
-    return np.column_stack([(np.array(longitude) + 180) % 360 - 180, latitude])
+    positions = np.column_stack([(np.array(longitude) + 180) % 360 - 180, latitude])
+    return np.split(positions, np.cumsum([len(each) for each in paths])[:-1])
 
 
 def _true_bearing(start: Array, end: Array) -> float:

@@ -17,7 +17,7 @@ import dask
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.tiling import Tile, Window, tiles
+from ..core.tiling import Tile, Window, finer, tiles
 from ..sar.catalogue import JOBS
 from ..sar.despeckling import DespeckleSettings, despeckling
 from ..sar.job import Job, Progress, part, relayed, run
@@ -81,7 +81,7 @@ def processing(
             done = 0
             for finished in _results(scene, pieces, own, known, compute, batch):
                 if finished:
-                    writer.put(band, _finer(finished[0].own, factor), finished[1])
+                    writer.put(band, finer(finished[0].own, factor), finished[1])
                     done += 1
                 yield Progress("Processing tiles", (band + done / len(pieces)) / len(scenes))
         yield Progress("Saving", 1)
@@ -153,11 +153,7 @@ def _restored(tile: _Input) -> Array:
         while True:  # any note was given once, for the survey
             next(job)
     except StopIteration as end:
-        return np.ascontiguousarray(end.value.data[_finer(tile.kept, getattr(tile.settings, "factor", 1))])
-
-
-def _finer(window: Window, factor: int) -> Window:
-    return tuple(slice(axis.start * factor, axis.stop * factor) for axis in window)
+        return np.ascontiguousarray(end.value.data[finer(tile.kept, getattr(tile.settings, "factor", 1))])
 
 
 @contextmanager

@@ -41,7 +41,7 @@ class FormImageDock(TrialDock):
         return is_image(layer) and isinstance(layer.metadata.get(HISTORY), PhaseHistory)
 
     def description(self, layer: Any) -> str:
-        parts = {id(each): each for each in (one.metadata[HISTORY] for one in self._layers())}.values()
+        parts = [each.metadata[HISTORY] for each in self._layers()]
         angles = np.concatenate([each.azimuths for each in parts])
         several = f", from {len(parts)} layers" * (len(parts) > 1)
         return f"{len(angles)} pulses from {angles.min():.1f}° to {angles.max():.1f}°{several}"

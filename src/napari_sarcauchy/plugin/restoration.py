@@ -11,6 +11,7 @@ from napari.layers import Layer
 
 from .. import io
 from ..core.arrays import Array
+from ..core.tiling import finer
 from ..io.whole_scenes import processing
 from ..sar import metrics
 from ..sar.catalogue import as_python
@@ -178,7 +179,7 @@ class RestorationTrial(Trial):
     def _pair(self, result: Scene) -> tuple[Any, Array]:
         if mismatch := self._mismatch():
             raise ValueError(mismatch)
-        rows, columns = (slice(axis.start * self._factor, axis.stop * self._factor) for axis in self._source.window)
+        rows, columns = finer(self._source.window, self._factor)
         clean = replace(self._reference, window=(rows, columns)).load()
         # A clean image has no speckle to guess its domain by, so it is taken to share the result's.
         if isinstance(clean, Scene) and not clean.domain_guessed:

@@ -7,6 +7,7 @@ from napari.layers import Image
 
 from ..sar import metrics
 from ..sar.job import Job, Progress
+from ..sar.radiometry import from_intensity
 from ..sar.scene import Scene
 from ..sar.super_resolution import SuperResolveSettings, super_resolving
 from .image_dock import is_image
@@ -25,7 +26,7 @@ class _ResolveTrial(RestorationTrial):
 
     def blind_quality(self, result: Scene) -> float:
         """The root mean square step in amplitude between neighbours, over the mean. Noise raises it too."""
-        amplitude = np.sqrt(np.maximum(metrics.intensity_of(result), 0))
+        amplitude = from_intensity(metrics.intensity_of(result), "amplitude")
         steps = sum(np.nanmean(np.diff(amplitude, axis=axis) ** 2) for axis in (-2, -1))
         return float(100 * np.sqrt(steps / 2) / np.nanmean(amplitude))
 

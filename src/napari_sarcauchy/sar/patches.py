@@ -66,7 +66,8 @@ def _grid(image: Array) -> tuple[Array, Array]:
 
 
 def _starts(side: int, size: int) -> Array:
-    return np.rint(np.linspace(0, side - size, min(side // size, _GRID)) - 0.499999).astype(int)
+    count = min(side // size, _GRID)
+    return np.arange(count) * (side - size) // max(count - 1, 1)
 
 
 def _thinned(blocks: Array, most: int) -> Array:

@@ -188,15 +188,17 @@ def refining(image: Array, refined: Callable[[Window], Array]) -> Job[None]:
         yield Progress("Refining", done / len(pieces), picture=image.copy)
 
 
-def planes_first(image: Any) -> tuple[Any, Callable[[Scene], Any]]:
-    """Return an image as jobs take it, and the function that gives a result back in the caller's form.
+def has_bands_last(array: Array) -> bool:
+    """A last axis of up to four, after two longer ones, is taken for bands."""
+    return array.ndim == 3 and array.shape[2] <= 4 < min(array.shape[:2])
 
-    A last axis of up to four, after two longer ones, is taken for bands.
-    """
+
+def planes_first(image: Any) -> tuple[Any, Callable[[Scene], Any]]:
+    """Return an image as jobs take it, and the function that gives a result back in the caller's form."""
     if isinstance(image, Scene):
         return image, lambda result: result
     data = as_image(image)
-    if data.ndim == 3 and data.shape[2] <= 4 < min(data.shape[:2]):
+    if has_bands_last(data):
         return np.moveaxis(data, 2, 0), lambda result: np.moveaxis(result.data, 0, 2)
     return data, lambda result: result.data
 

@@ -10,6 +10,7 @@ from ...core.arrays import Array
 from ...sar.job import Job, Progress
 from ...sar.memory import require_memory
 from ...sar.metrics import intensity_of
+from ...sar.radiometry import from_intensity
 from ...sar.scene import Scene
 from ...sar.statistics import Fit
 from ...sar.statistics.maps import mapping
@@ -33,7 +34,7 @@ class _AmplitudeTask(Task):
         if np.ndim(image) != 2:
             raise ValueError("Maps and thresholds need one image, not a stack. Split the stack into layers.")
         self._like = image if isinstance(image, Scene) else Scene(image, "amplitude")
-        return np.sqrt(np.maximum(intensity_of(image, self._domain or self._like.domain), 0))
+        return from_intensity(intensity_of(image, self._domain or self._like.domain), "amplitude")
 
     def _arguments(self, data: Array, name: str) -> dict[str, Any]:
         scene = replace(self._like, data=data, domain="amplitude", name=name, nodata=None, looks=None)

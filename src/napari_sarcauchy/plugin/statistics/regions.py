@@ -13,10 +13,10 @@ from ...core.arrays import Array
 from ...sar.nodata import find_missing
 from ...sar.radiometry import floating
 from ...sar.scene import Scene
+from ...sar.statistics import thinning
 from ..source import Source, in_pixels
 
 MOST_REGIONS = 12
-_MOST_SAMPLES = 8e6  # a larger region is thinned
 
 
 class Region(NamedTuple):
@@ -27,8 +27,8 @@ class Region(NamedTuple):
     """Gives the pixels of the box that are inside, taking every nth on each axis."""
 
     def samples(self) -> Any:
-        """Return a scene or an array, with NaN outside the region. It may read from disk."""
-        loaded, stride = self.source.load(), max(round((np.prod(self.source.shape) / _MOST_SAMPLES) ** 0.5), 1)
+        """Return the region's pixels, as a scene or an array. It may read from disk."""
+        loaded, stride = self.source.load(), thinning(np.prod(self.source.shape, dtype=float))
         values = floating(np.asarray(loaded[..., ::stride, ::stride]))
         if self.mask is not None:
             domain = loaded.domain if isinstance(loaded, Scene) else "amplitude"

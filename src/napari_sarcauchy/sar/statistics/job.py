@@ -21,6 +21,7 @@ from .settings import FitSettings
 _DEFAULT = FitSettings()
 _COARSE, _FINE = 0.2, 0.03  # the steps of the summaries for searching and for scoring
 _SAMPLES_PER_PARAMETER = 5
+_ENOUGH = 8e6  # pixels
 MEASURES = ("log_likelihood", "aicc", "kl", "ks", "rse", "tail_75", "tail_90")
 
 
@@ -88,6 +89,11 @@ def fit_amplitude(
     """
     settings = FitSettings(**{name: value for name, value in locals().items() if name != "samples"})
     return run(fitting(samples, settings)).fits
+
+
+def thinning(pixels: float) -> int:
+    """Return the stride on each axis that leaves about as many pixels as are worth fitting."""
+    return max(round((pixels / _ENOUGH) ** 0.5), 1)
 
 
 def fitting(samples: Any, settings: FitSettings) -> Job[Fitted]:

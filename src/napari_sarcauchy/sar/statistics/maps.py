@@ -21,7 +21,7 @@ _FEWEST = 16  # valid pixels in a window
 
 
 def mapping(amplitude: Array, window: int) -> Job[Array]:
-    """Return [(δ, γ), row, column] of an amplitude image with NaN for no-data. Its pictures are the same."""
+    """Return [(δ, γ), row, column] of an amplitude image with NaN for no-data."""
     require_memory(48 * amplitude.size, "Mapping this image", "Work on a smaller region.")
     stride = max(window // 4, 1)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -29,16 +29,12 @@ def mapping(amplitude: Array, window: int) -> Job[Array]:
     padded = np.pad(logarithm, (window // 2, window // 2 + stride), constant_values=np.nan)
     windows = sliding_window_view(padded, (window, window))[::stride, ::stride]
     coarse = np.full((2, *windows.shape[:2]), np.nan, np.float32)
-
-    def full() -> Array:
-        places = np.indices(amplitude.shape, np.float32) / stride
-        maps = np.array([ndimage.map_coordinates(each, places, order=1) for each in coarse])
-        return np.where(np.isnan(amplitude), np.nan, maps)
-
     for row, line in enumerate(windows):
         coarse[:, row] = _estimates(np.sort(line.reshape(len(line), -1)))
-        yield Progress("Mapping", row / len(windows), picture=full)
-    return full()
+        yield Progress("Mapping", row / len(windows))
+    places = np.indices(amplitude.shape, np.float32) / stride
+    maps = np.array([ndimage.map_coordinates(each, places, order=1) for each in coarse])
+    return np.where(np.isnan(amplitude), np.nan, maps)
 
 
 def _estimates(values: Array) -> Array:
