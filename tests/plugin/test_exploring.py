@@ -153,3 +153,22 @@ def test_a_new_users_walk(viewer):
         assert viewer.canvas.size[1] > 600, stop
         assert viewer.screenshot(flash=False)[..., 0].std() > 10, stop
     assert stop == "simulate"
+
+
+@pytest.mark.parametrize(("name", "sample"), [("Super-resolve", None), ("Form image", "point_targets")])
+def test_the_other_image_docks_preview_sweep_and_sample(viewer, dock, sea, finish, qtbot, name, sample):
+    if sample:
+        viewer.open_sample(PLUGIN, sample)
+    widget = dock(name, iterations="8")
+    widget.live.value = True
+    qtbot.waitUntil(lambda: viewer.layers[-1].name.endswith("preview"), timeout=60_000)
+    widget.sweep.setting.value, widget.sweep.span.value = "strength", "0.5, 2, 3"
+    widget.sweep.button.click()
+    qtbot.waitUntil(lambda: viewer.layers[-1].name.endswith("sweep"), timeout=60_000)
+    finish(widget, press=False)
+    assert len(viewer.layers[-1].data) == len(set(widget.sweep.curve.yData)) == 3
+    widget.samples.value = 40
+    widget.uncertainty_button.click()
+    assert "standard deviation" in finish(widget, press=False)
+    assert viewer.layers[-1].data.shape == viewer.layers[-3].data.shape[1:]
+    assert viewer.layers[-1].data.min() > 0
