@@ -1,8 +1,7 @@
 """The Fourier sum between two sets of scattered points in the plane: y(κ) = Σ x(q)·exp(−i κ·q).
 
 Each set is tied to a small regular grid by a compact bump, and an FFT joins the two grids. The adjoint runs the
-same steps backwards, so it is exact, while the sum itself is good to about −65 dB. finufft has this transform
-too; the kernels here are several times faster, since they work in one precision at one accuracy.
+same steps backwards, so it is exact, while the sum itself is good to a part in a thousand.
 """
 
 import math

@@ -33,7 +33,7 @@ from .writing import IMAGES, check_suffix
 
 TILE = Spec("Tile", "The side of a tile, in pixels of the input.", int, (32, 16_384), optional=True)
 _TILES = {1: 1024, 2: 512, 3: 384, 4: 256}  # by factor
-_MARGIN = 32  # pixels; what lies further away changes a result by less than a part in a thousand
+_MARGIN = 32  # pixels by which tiles overlap
 _AT_ONCE = 2  # tiles in one process. Each already uses every core, and the second fills the gaps.
 Compute = Callable[..., Sequence[Array]]
 

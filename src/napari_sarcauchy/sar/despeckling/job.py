@@ -49,7 +49,7 @@ def despeckle(
     strength : above 1 is smoother; below 1 keeps more detail and more speckle.
     correlation, refine : adaptive only. The speckle's correlation between neighbours, and whether a small
         network finishes the solver's result.
-    gamma, weight, iterations : the penalty's scale γ in log intensity, its weight, and the most steps.
+    gamma, weight, iterations : the penalty's scale γ in log intensity, its weight, and the steps.
     solver, step, wavelet, levels : published only.
     """
     settings = DespeckleSettings(**{name: value for name, value in locals().items() if name != "image"})

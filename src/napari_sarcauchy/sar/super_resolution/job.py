@@ -54,7 +54,7 @@ def super_resolve(
     looks : of the speckle, which the adaptive method removes first. 100 or more says that there is none.
     noise : the standard deviation of additive noise, as a share of the median intensity.
     refine : adaptive only. Whether a small network finishes the solver's result.
-    gamma, weight, iterations : the penalty's scale γ, its weight, and the most steps.
+    gamma, weight, iterations : the penalty's scale γ, its weight, and the steps.
     solver, step : published only.
     """
     settings = SuperResolveSettings(**{name: value for name, value in locals().items() if name != "image"})
