@@ -11,7 +11,7 @@ from napari_sarcauchy.core.arrays import Array
 from napari_sarcauchy.core.penalties import PENALTIES
 from napari_sarcauchy.sar.despeckling import variational
 from napari_sarcauchy.sar.despeckling.classical import FILTERS
-from napari_sarcauchy.sar.speckle import Speckle
+from napari_sarcauchy.sar.image.speckle import Speckle
 
 from . import data, peers
 from .tools import best, climbed, table

@@ -8,7 +8,7 @@ from scipy import fft
 from skimage.transform import radon
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.core.radon import Radon
+from napari_sarcauchy.core.operators.radon import Radon
 from napari_sarcauchy.sar.despeckling.classical import FILTERS
 
 from . import data, peers

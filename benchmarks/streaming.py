@@ -68,7 +68,7 @@ def previews(drawn: bool) -> Iterator[list[str]]:
     QTimer.singleShot(500, loop.quit)
     loop.exec()
     viewer.reset_view()
-    dock.live.value = True
+    dock.tools.preview.tick.value = True
     while len(viewer.layers) < 2:
         QTimer.singleShot(200, loop.quit)
         loop.exec()

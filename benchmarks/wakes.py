@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.sar.bearings import turn
+from napari_sarcauchy.sar.geometry.bearings import turn
 from napari_sarcauchy.sar.simulation import Simulation
 from napari_sarcauchy.sar.wakes import Wake
 

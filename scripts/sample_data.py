@@ -10,7 +10,7 @@ import scipy.io
 from rasterio.control import GroundControlPoint
 
 from napari_sarcauchy.core.arrays import Array
-from napari_sarcauchy.sar.simulation import demos
+from napari_sarcauchy.sar.simulation import samples
 
 
 def write_tiff(path: Path, band: Array, description: str, dtype: str, **profile: Any) -> None:
@@ -21,20 +21,20 @@ def write_tiff(path: Path, band: Array, description: str, dtype: str, **profile:
 
 
 def write_all(folder: Path) -> None:
-    decibels = np.round(10 * np.log10(demos.ship_wake().speckled.data), 2)
+    decibels = np.round(10 * np.log10(samples.ship_wake().speckled.data), 2)
     rows, columns = np.indices(decibels.shape)
     decibels[columns > 490 - rows // 16] = -99  # the slanted edge of a swath
     place = {"crs": "EPSG:32630", "transform": rasterio.Affine(10, 0, 400_000, 0, -10, 5_100_000)}
     write_tiff(folder / "simulated_ship_wake_db.tif", decibels, "Sigma0_VV_db", "float32", nodata=-99, **place)
 
-    town = np.round(200 * demos.urban_complex().data)
+    town = np.round(200 * samples.urban_complex().data)
     corners = [(row, column) for row in (0, 256) for column in (0, 256)]
     points = [GroundControlPoint(r, c, c * 1e-4 - r * 2e-5, -r * 1e-4 - c * 2e-5, 0) for r, c in corners]
     write_tiff(folder / "simulated_town_slc.tif", town, "VV", "complex_int16", gcps=points, crs="EPSG:4326")
 
-    speckled, clean = (scene.data[:256, :256] for scene in demos.speckled_sea())
+    speckled, clean = (scene.data[:256, :256] for scene in samples.speckled_sea())
     scipy.io.savemat(folder / "simulated_sea.mat", {"clean": clean, "speckled": speckled}, do_compression=True)
-    np.save(folder / "simulated_low_resolution.npy", demos.low_resolution()[0].data)
+    np.save(folder / "simulated_low_resolution.npy", samples.low_resolution()[0].data)
 
 
 if __name__ == "__main__":

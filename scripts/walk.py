@@ -14,6 +14,7 @@ from typing import Any
 import napari
 from PIL import Image
 from qtpy.QtTest import QTest
+from qtpy.QtWidgets import QApplication
 
 from napari_sarcauchy.plugin.app import PLUGIN, set_up
 
@@ -23,8 +24,9 @@ IN_THE_MANUAL = ("despeckle", "compare", "sweep", "super-resolve", "form", "wake
 
 def opened(viewer: Any, name: str) -> Any:
     frame, dock = viewer.window.add_plugin_dock_widget(PLUGIN, name)
+    QApplication.processEvents()
     frame.raise_()
-    QTest.qWait(20)
+    QApplication.processEvents()
     return dock
 
 
@@ -32,11 +34,17 @@ def settled(dock: Any, button: Any = None) -> Any:
     """Press a button, if one is given, and wait until the dock is idle."""
     if button is not None:
         button.click()
-    QTest.qWait(150)
-    deadline = time.monotonic() + 180
-    while dock.worker is not None and time.monotonic() < deadline:
-        dock.worker.wait(0.02)
+    deadline = time.monotonic() + 600
+    while not dock.runner.is_idle and time.monotonic() < deadline:
+        if dock.worker is not None:
+            dock.worker.wait(0.02)
         QTest.qWait(1)
+    return dock
+
+
+def cleared(dock: Any) -> Any:
+    for layer in list(dock.results):
+        dock.results.remove(layer)
     return dock
 
 
@@ -56,18 +64,16 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     region = viewer.add_shapes([[(0, 256), (512, 512)]], name="region", face_color="transparent", edge_color="orange")
     dock.region.value = region
     yield "despeckle", settled(dock, dock.run_button)
-    del viewer.layers[2:]
-    dock.explore.click()
-    yield "compare", settled(dock, dock.compare_button)
-    yield "sweep", settled(dock, dock.sweep.button)
-    del viewer.layers[2:]
-    dock.samples.value = 300
-    yield "uncertainty", settled(dock, dock.uncertainty_button)
-    del viewer.layers[2:]
-    dock.explore.click()
-    dock.live.value = True
+    viewer.layers.remove(region)
+    cleared(dock).panel.tools_button.click()
+    yield "compare", settled(dock, dock.tools.compare_button)
+    yield "sweep", settled(dock, dock.tools.sweep.button)
+    cleared(dock).tools.uncertainty.samples.value = 300
+    yield "uncertainty", settled(dock, dock.tools.uncertainty_button)
+    cleared(dock).panel.tools_button.click()
+    dock.tools.preview.tick.value = True
     yield "preview", settled(dock)
-    dock.live.value = False
+    dock.tools.preview.tick.value = False
 
     dock = opened(viewer, "Fit statistics")
     shapes = viewer.add_shapes(name="blocks")
@@ -78,9 +84,9 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     yield "super-resolve", ran(viewer, "Super-resolve", "low_resolution")
     yield "sea", ran(viewer, "Despeckle", "speckled_sea")
 
-    opened(viewer, "Form image").keep.value = True
+    opened(viewer, "Form image").tools.replay.tick.value = True
     yield "replay", ran(viewer, "Form image", "point_targets")
-    opened(viewer, "Form image").keep.value = False
+    opened(viewer, "Form image").tools.replay.tick.value = False
     yield "form", ran(viewer, "Form image", "point_targets")
     yield "form, despeckle", ran(viewer, "Despeckle")
     yield "form, despeckle, fit", ran(viewer, "Fit statistics")

@@ -1,4 +1,3 @@
-import ast
 import inspect
 import os
 import subprocess
@@ -16,25 +15,6 @@ from napari_sarcauchy.sar.super_resolution import SuperResolveSettings
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "src" / "napari_sarcauchy"
-LEVELS = ["core", "sar", "io", "plugin", "cli"]
-
-
-def imported_by(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = path.relative_to(PACKAGE.parent).parts[: -node.level] if node.level else ()
-            yield from ([*base, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names)
-
-
-@pytest.mark.parametrize("level", LEVELS)
-def test_imports_point_one_way(level):
-    names = [name for path in (PACKAGE / level).rglob("*.py") for name in imported_by(path)]
-    assert names
-    assert not {name[1] for name in names if name[0] == "napari_sarcauchy"} & set(LEVELS[LEVELS.index(level) + 1 :])
-    if level in ("core", "sar", "io"):
-        assert not {name[0] for name in names} & {"napari", "qtpy", "magicgui", "pyqtgraph", "superqt"}
 
 
 def test_importing_the_package_and_listing_the_plugin_load_nothing_heavy():

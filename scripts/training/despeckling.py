@@ -12,7 +12,7 @@ from scipy import fft, ndimage
 from napari_sarcauchy.core.arrays import Array, energy
 from napari_sarcauchy.core.penalties import PENALTIES
 from napari_sarcauchy.sar.despeckling import refinement, variational
-from napari_sarcauchy.sar.speckle import Speckle
+from napari_sarcauchy.sar.image.speckle import Speckle
 
 from .fitting import Example, UNet, fit
 from .scenes import SIZE, Random, as_displayed, library, log_uniform, pick, with_texture

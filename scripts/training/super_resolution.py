@@ -12,7 +12,7 @@ from scipy import ndimage
 from napari_sarcauchy.core.arrays import Array
 from napari_sarcauchy.core.operators import BlurDecimate
 from napari_sarcauchy.core.penalties import PENALTIES
-from napari_sarcauchy.sar.degradation import degrade, gaussian_psf
+from napari_sarcauchy.sar.image.degradation import degrade, gaussian_psf
 from napari_sarcauchy.sar.super_resolution import refinement, variational
 from napari_sarcauchy.sar.super_resolution.interpolation import cubic
 

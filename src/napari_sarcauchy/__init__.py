@@ -4,27 +4,28 @@ They load on first use, so that importing the package, as napari does to list it
 """
 
 from importlib import import_module
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
+
+from .core import release
 
 if TYPE_CHECKING:
     from .core.penalties import cauchy_prox
     from .io import read, read_phase_history, write
     from .io.whole_scenes import process_scene
-    from .sar.degradation import add_speckle, degrade, gaussian_psf
     from .sar.despeckling import despeckle
     from .sar.formation import PhaseHistory, form_image, project, simulate_phase_history
-    from .sar.job import SarWarning
-    from .sar.metrics import equivalent_looks, estimate_looks, psnr, ratio_image, rmse, smse, ssim
-    from .sar.radar import Radar
-    from .sar.scene import Scene
+    from .sar.geometry.radar import Radar
+    from .sar.image.degradation import add_speckle, degrade, gaussian_psf
+    from .sar.image.metrics import equivalent_looks, estimate_looks, psnr, ratio_image, rmse, smse, ssim
+    from .sar.image.scene import Scene
+    from .sar.jobs.progress import SarWarning
+    from .sar.jobs.uncertainty import sample_posterior
     from .sar.simulation import Ship, simulate_sea
     from .sar.statistics import cauchy_rician, fit_amplitude
     from .sar.super_resolution import super_resolve
-    from .sar.uncertainty import sample_posterior
     from .sar.wakes import detect_wakes
 
-__version__ = version("napari-sarcauchy")
+__version__ = release.VERSION
 __all__ = [
     "PhaseHistory",
     "Radar",
@@ -62,17 +63,17 @@ _HOMES = {
     "core.penalties": ("cauchy_prox",),
     "io": ("read", "read_phase_history", "write"),
     "io.whole_scenes": ("process_scene",),
-    "sar.degradation": ("add_speckle", "degrade", "gaussian_psf"),
+    "sar.image.degradation": ("add_speckle", "degrade", "gaussian_psf"),
     "sar.despeckling": ("despeckle",),
     "sar.formation": ("PhaseHistory", "form_image", "project", "simulate_phase_history"),
-    "sar.job": ("SarWarning",),
-    "sar.metrics": ("equivalent_looks", "estimate_looks", "psnr", "ratio_image", "rmse", "smse", "ssim"),
-    "sar.radar": ("Radar",),
-    "sar.scene": ("Scene",),
+    "sar.jobs.progress": ("SarWarning",),
+    "sar.image.metrics": ("equivalent_looks", "estimate_looks", "psnr", "ratio_image", "rmse", "smse", "ssim"),
+    "sar.geometry.radar": ("Radar",),
+    "sar.image.scene": ("Scene",),
     "sar.simulation": ("Ship", "simulate_sea"),
     "sar.statistics": ("cauchy_rician", "fit_amplitude"),
     "sar.super_resolution": ("super_resolve",),
-    "sar.uncertainty": ("sample_posterior",),
+    "sar.jobs.uncertainty": ("sample_posterior",),
     "sar.wakes": ("detect_wakes",),
 }
 

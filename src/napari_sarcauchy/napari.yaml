@@ -5,22 +5,22 @@ contributions:
   commands:
     - id: napari-sarcauchy.despeckle
       title: Despeckle
-      python_name: napari_sarcauchy.plugin.despeckle:DespeckleDock
+      python_name: napari_sarcauchy.plugin.docks.despeckle:DespeckleDock
     - id: napari-sarcauchy.super_resolve
       title: Super-resolve
-      python_name: napari_sarcauchy.plugin.super_resolve:SuperResolveDock
+      python_name: napari_sarcauchy.plugin.docks.super_resolve:SuperResolveDock
     - id: napari-sarcauchy.form_image
       title: Form image
-      python_name: napari_sarcauchy.plugin.formation:FormImageDock
+      python_name: napari_sarcauchy.plugin.docks.form_image:FormImageDock
     - id: napari-sarcauchy.detect_wakes
       title: Detect wakes
-      python_name: napari_sarcauchy.plugin.wakes:WakeDock
+      python_name: napari_sarcauchy.plugin.docks.wakes:WakeDock
     - id: napari-sarcauchy.fit_statistics
       title: Fit statistics
-      python_name: napari_sarcauchy.plugin.statistics:StatisticsDock
+      python_name: napari_sarcauchy.plugin.docks.statistics:StatisticsDock
     - id: napari-sarcauchy.simulate_sea
       title: Simulate sea
-      python_name: napari_sarcauchy.plugin.simulate:SimulateDock
+      python_name: napari_sarcauchy.plugin.docks.simulate:SimulateDock
     - id: napari-sarcauchy.read
       title: Open a SAR file
       python_name: napari_sarcauchy.plugin.reader:get_reader

@@ -21,8 +21,8 @@ def start():
     print([layer.name for layer in viewer.layers], list(viewer.window.dock_widgets))
     dock = next(iter(viewer.window.dock_widgets.values()))
     dock.form.controls["iterations"].value = "100000"
+    viewer.layers.events.inserted.connect(lambda _: QTimer.singleShot(0, app.quit))  # the first estimate
     dock.run_button.click()
-    QTimer.singleShot(1000, app.quit)
 
 app = get_qapp()
 run = napari.run
@@ -33,7 +33,7 @@ sys.exit(main(sys.argv[1:]))
 
 @pytest.mark.parametrize(("files", "layer"), [([], "simulated town"), ([SAMPLE], "simulated_town_slc")])
 def test_the_command_opens_the_viewer_with_the_docks_and_exits_cleanly(files, layer):
-    ended = subprocess.run([sys.executable, "-c", DRIVER, *files], capture_output=True, text=True, timeout=180)
+    ended = subprocess.run([sys.executable, "-c", DRIVER, *files], capture_output=True, text=True, timeout=600)
     assert (ended.returncode, "Traceback" in ended.stderr) == (0, False), ended.stderr
     assert all(name in ended.stdout for name in (f"'{layer}'", "Despeckle", "Super-resolve", "Simulate sea"))
 

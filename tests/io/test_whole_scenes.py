@@ -1,6 +1,5 @@
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -88,14 +87,13 @@ def test_a_cluster_gives_the_same_file_though_a_worker_is_lost(tmp_path, ramp):
             subprocess.Popen([sys.executable, "-m", "dask", "worker", address, *flags], cwd=tmp_path) for _ in range(2)
         ]
         try:
-            deadline = time.monotonic() + 60
-            while len(cluster.scheduler.workers) < 2 and time.monotonic() < deadline:
-                time.sleep(0.1)
-            assert len(cluster.scheduler.workers) == 2
+            with distributed.Client(address, set_as_default=False) as client:
+                client.wait_for_workers(2, timeout=300)
             for progress in processing([ramp], tmp_path / "cluster.tif", DespeckleSettings(), address, 64):
                 if progress.fraction > 0.2:
                     workers[0].kill()
-            assert len(cluster.scheduler.workers) == 1
+                    workers[0].wait()
+            assert [worker.poll() is None for worker in workers] == [False, True]
         finally:
             for worker in workers:
                 worker.kill()

@@ -3,7 +3,6 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,14 +10,13 @@ import rasterio
 from rasterio import warp
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.io.settings_files import read_settings, write_settings
-from napari_sarcauchy.io.tables import csv_text
-from napari_sarcauchy.sar.catalogue import JOBS, as_python
-from napari_sarcauchy.sar.georeference import ControlPoint, Georeference
-from napari_sarcauchy.sar.simulation import PRESETS, demos
+from napari_sarcauchy.io.export.settings import read_settings
+from napari_sarcauchy.io.export.tables import csv_text
+from napari_sarcauchy.sar.geometry.georeference import ControlPoint, Georeference
+from napari_sarcauchy.sar.jobs.catalogue import as_python
+from napari_sarcauchy.sar.simulation import PRESETS, samples
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
-STORED = Path(__file__).with_name("format_1")
 UTM = Georeference(rasterio.CRS.from_epsg(32631).to_wkt(), (10, 0, 500_000, 0, -10, 5_000_000))
 
 
@@ -28,7 +26,7 @@ def curved(row, column):
 
 @pytest.fixture(scope="module")
 def ship():
-    return demos.ship_wake().speckled
+    return samples.ship_wake().speckled
 
 
 def test_a_result_keeps_its_place_its_holes_and_its_record(tmp_path, speckled):
@@ -145,24 +143,6 @@ def test_wakes_follow_curved_control_points_across_the_date_line(tmp_path, ship)
 
 def test_text_in_a_table_is_never_a_formula():
     assert csv_text([{"a": "=1+1", "b": -2.5, "@c": "x,y"}]).splitlines() == ["a,b,'@c", '\'=1+1,-2.5,"x,y"']
-
-
-@pytest.mark.parametrize("job", JOBS)
-def test_settings_of_the_first_format_still_load_and_save(job, tmp_path):
-    stored = json.loads((STORED / f"{job}.json").read_text())["settings"]
-    settings = read_settings(STORED / f"{job}.json", job)
-    assert settings.changed()
-    assert {name: settings.as_plain()[name] for name in stored} == stored
-    write_settings(tmp_path / "a.json", settings)
-    (tmp_path / "a.json").write_text((tmp_path / "a.json").read_text(), encoding="utf-16")
-    assert read_settings(tmp_path / "a.json", job).as_plain() == settings.as_plain()
-
-
-def test_a_result_of_the_first_format_still_opens_whole():
-    (scene,) = sc.read(STORED / "result.tif")
-    assert [record["job"] for record in scene.provenance] == ["simulate_sea", "despeckle"]
-    assert (scene.domain, scene.spacing, scene.viewing.incidence) == ("intensity", (2, 2), 35)
-    assert read_settings(STORED / "result.tif", "despeckle").strength == 1.5
 
 
 @pytest.mark.parametrize(

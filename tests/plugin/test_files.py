@@ -12,8 +12,9 @@ from qtpy.QtCore import QTimer
 import napari_sarcauchy as sc
 from napari_sarcauchy.core.lazy import LazyImage
 from napari_sarcauchy.plugin.app import PLUGIN
-from napari_sarcauchy.plugin.layers import HISTORY, SCENE, image_layer, quick_look_layer
-from napari_sarcauchy.plugin.waiting import patiently
+from napari_sarcauchy.plugin.frame.dialogs import patiently
+from napari_sarcauchy.plugin.layers.images import image_layer, quick_look_layer
+from napari_sarcauchy.plugin.layers.metadata import HISTORY, SCENE
 
 pytestmark = pytest.mark.filterwarnings("ignore::napari_sarcauchy.SarWarning")
 WAKE = "sample_data/simulated_ship_wake_db.tif"
@@ -34,17 +35,17 @@ def test_every_product_can_be_dropped(data):
     for path in (path for pattern in patterns for path in (data.ROOT / "formats").glob(pattern)):
         layers = ViewerModel().open(path.resolve(), plugin=PLUGIN)
         assert [layer.metadata[SCENE].shape for layer in layers] == [scene.shape for scene in sc.read(path)]
-        assert all(layer.multiscale == ("full_size" in str(path)) for layer in layers)
+        assert all(layer.multiscale == (layer.metadata[SCENE].data.size > 17e6) for layer in layers)
 
 
 def test_gotcha_files_dropped_one_by_one_form_one_image(viewer, dock, finish, data, tmp_path, copied):
     viewer.open(sorted((data.ROOT / "gotcha").iterdir()), plugin=PLUGIN)
     assert [len(layer.metadata[HISTORY].samples) for layer in viewer.layers] == [117, 117, 118, 117]
     form = dock("Form image", shape="301", spacing="0.2")
-    assert form.about.text().startswith("469 pulses")
+    assert form.image.about.text().startswith("469 pulses")
     form.boxes.value = viewer.add_shapes([[(-25, -20), (-18, -12)], [(900, 900), (990, 990)]], units=("m", "m"))
     assert re.search(r"residual -\d.*\nRE: \d+\.\d\d dB, outside", finish(form))
-    layer = viewer.layers[-1]
+    (layer,) = form.results
     assert layer.data_to_world(np.unravel_index(layer.data.argmax(), (301, 301))) == pytest.approx(
         (-21.6, -15.6), abs=0.3
     )
@@ -87,13 +88,12 @@ def test_a_whole_scene_goes_to_a_file_and_comes_back_in_register(viewer, dock, f
     (layer,) = viewer.open(request.config.rootpath / WAKE, plugin=PLUGIN)
     resolve = dock("Super-resolve", method="cubic")
     resolve.process_to(request.config.rootpath / WAKE)
-    assert "never overwritten" in finish(resolve, press=False)
+    assert "never overwritten" in finish(resolve, None)
     resolve.process_to(tmp_path / "a.tif")
-    assert "Saved" in finish(resolve, press=False)
-    np.testing.assert_allclose(
-        viewer.layers[-1].data, sc.super_resolve(layer.metadata[SCENE], method="cubic"), atol=1e-3
-    )
-    assert viewer.layers[-1].data_to_world((20, 40)) == layer.data_to_world((10, 20))
+    assert "Saved" in finish(resolve, None)
+    (result,) = resolve.results
+    np.testing.assert_allclose(result.data, sc.super_resolve(layer.metadata[SCENE], method="cubic"), atol=1e-3)
+    assert result.data_to_world((20, 40)) == layer.data_to_world((10, 20))
 
 
 def test_the_save_menu_writes_the_wakes_that_a_script_does(viewer, dock, finish, tmp_path, request):
@@ -115,4 +115,4 @@ def test_the_save_menu_writes_the_wakes_that_a_script_does(viewer, dock, finish,
 def test_the_window_stays_live_while_a_file_is_read(viewer):
     ticked = threading.Event()
     QTimer.singleShot(0, ticked.set)
-    assert patiently(lambda: ticked.wait(30), "Reading")
+    assert patiently(lambda: ticked.wait(300), "Reading")

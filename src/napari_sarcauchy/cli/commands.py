@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from .. import io
-from ..io.atomic import check_target, write_text
-from ..io.phase_history import is_phase_history, read_channels
-from ..io.settings_files import read_settings
-from ..io.tables import csv_text
+from ..io.access.atomic import check_target, write_text
+from ..io.export.settings import read_settings
+from ..io.export.tables import csv_text
+from ..io.formats.phase_history import is_phase_history, read_channels
 from ..io.whole_scenes import TILE, processing
 from ..io.writing import FEATURES, IMAGES, check_suffix
-from ..sar.catalogue import JOBS
 from ..sar.despeckling import despeckling
 from ..sar.formation import forming
-from ..sar.radar import Radar
-from ..sar.scene import Scene
+from ..sar.geometry.radar import Radar
+from ..sar.image.scene import Scene
+from ..sar.jobs.catalogue import JOBS
 from ..sar.simulation import Ship, simulating
 from ..sar.simulation.settings import RADARS
 from ..sar.statistics import MODELS, fitting, thinning
@@ -37,7 +37,7 @@ _JOBS = {
 
 
 def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
-    options = _parser(name, purpose).parse_intermixed_args(arguments)
+    options = parser_for(name, purpose).parse_intermixed_args(arguments)
     if name == "info":
         return for_each(_describe, list(map(Path, options.inputs)), options.inputs)
     job = _JOBS[name]
@@ -46,7 +46,7 @@ def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
     return command(options, settings)
 
 
-def _parser(name: str, purpose: str) -> Parser:
+def parser_for(name: str, purpose: str) -> Parser:
     parser = Parser(prog=f"sarcauchy {name}", description=f"{purpose.capitalize()}.", allow_abbrev=False)
     add = parser.add_argument
     if name != "simulate":

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from ..sar.settings import Settings, Spec
+from ..sar.jobs.settings import Settings, Spec
 
 
 class Parser(argparse.ArgumentParser):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib.util import find_spec
 
-from .. import __version__
+from ..core.release import VERSION
 
 _QT_BINDINGS = ("PySide6", "PyQt6", "PyQt5")
 COMMANDS = {
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             and (near := get_close_matches(arguments[0], COMMANDS, 1, 0.75))
         ):
             raise ValueError(f"{arguments[0]} is neither a file nor a command. Did you mean {near[0]}?")
-        _view(_parser().parse_args(arguments).files)
+        _view(viewer_parser().parse_args(arguments).files)
     except (ValueError, OSError) as error:
         print(f"sarcauchy: {' '.join(str(error).split())}", file=sys.stderr)
         return 1
@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
+def viewer_parser() -> argparse.ArgumentParser:
     listed = "".join(f"\n  {name:15}{purpose}" for name, purpose in COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="sarcauchy",
@@ -54,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="files or products to open; with none, a sample opens")
-    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     return parser
 
 

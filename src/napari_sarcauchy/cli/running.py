@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from ..io.atomic import check_target
+from ..io.access.atomic import check_target
 from ..io.writing import check_suffix
-from ..sar.job import Job
+from ..sar.jobs.progress import Job
 
 Result = TypeVar("Result")
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from .arrays import Array
-from .compiled import in_bands, kernel
-from .lanes import WIDTH, add_scaled, load, store
+from .kernels import in_bands, kernel
+from .kernels.lanes import WIDTH, add_scaled, load, store
 
 STRIDE = 4
 _RUN = 8  # pixels of a row convolved together

@@ -1,7 +1,7 @@
-"""Reading and writing SAR files. Each format has a module."""
+"""Reading and writing SAR files. It knows nothing of napari."""
 
-from .errors import UnreadableFileError
-from .phase_history import read_phase_history
+from .access.errors import UnreadableFileError
+from .formats.phase_history import read_phase_history
 from .reading import is_product, read
 from .writing import write
 

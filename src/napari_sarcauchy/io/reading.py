@@ -4,23 +4,19 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ..sar.formation import quick_look
-from ..sar.scene import Scene
-from . import mstar
-from .arrays import read_npy, scene_of
-from .cosmo import cosmo_scenes
-from .dimap import read_dimap
-from .errors import MOST_BANDS, naming
-from .hdf5 import holds_numbers, image_of, opened, value_of
-from .iceye import iceye_scenes
-from .matlab import read_mat
-from .nisar import nisar_scenes
-from .nitf import read_nitf
-from .phase_history import is_phase_history, read_channels
-from .raster import read_raster
-from .sentinel1 import read_safe
+from ..sar.image.scene import Scene
+from .access.errors import naming
+from .formats import mstar
+from .formats.dimap import read_dimap
+from .formats.hdf5 import read_hdf5
+from .formats.matlab import read_mat
+from .formats.nitf import read_nitf
+from .formats.npy import read_npy
+from .formats.phase_history import is_phase_history, read_channels
+from .formats.raster import read_raster
+from .formats.sentinel1 import read_safe
 
 Reader = Callable[[Path], list[Scene]]
 
@@ -47,28 +43,6 @@ def is_product(folder: Path) -> bool:
     return _reader_for(folder) is not None or is_phase_history(folder)
 
 
-def _read_hdf5(path: Path) -> list[Scene]:
-    with opened(path) as file:
-        if "science" in file:
-            scenes = nisar_scenes(file, path.stem)
-        elif "s_i" in file:
-            scenes = iceye_scenes(file, path.stem)
-        elif str(value_of(file, "Mission ID")).startswith(("CSK", "CSG")):
-            scenes = cosmo_scenes(file, path.stem)
-        else:
-            images: list[tuple[str, Any]] = []
-
-            def note(name: str, item: Any) -> None:
-                if holds_numbers(item) and item.ndim == 2 and min(item.shape) >= 8 and len(images) < MOST_BANDS:
-                    images.append((name, item))
-
-            file.visititems(note)
-            scenes = [scene_of(image_of(item), None, name=f"{path.stem} {name}") for name, item in images]
-    if not scenes:
-        raise ValueError("it holds no imagery. NISAR, ICEYE, COSMO-SkyMed or a 2-D array was expected.")
-    return scenes
-
-
 def _read_xml(path: Path) -> list[Scene]:
     try:
         return read_raster(path)  # RADARSAT-2 and TerraSAR-X are opened by their XML
@@ -82,11 +56,11 @@ READERS: dict[str, Reader] = {
     ".dim": read_dimap,
     ".xml": _read_xml,
     **dict.fromkeys((".safe", ".zip"), read_safe),
-    **dict.fromkeys((".h5", ".hdf5", ".he5"), _read_hdf5),
+    **dict.fromkeys((".h5", ".hdf5", ".he5"), read_hdf5),
     **dict.fromkeys((".nitf", ".ntf", ".nsf", ".sicd", ".sidd"), read_nitf),
 }
 """By suffix. Any other file is told by its first bytes, or goes to GDAL."""
-_SIGNATURES: dict[bytes, Reader] = {mstar.SIGNATURE: mstar.read_mstar, b"\x89HDF": _read_hdf5, b"NITF": read_nitf}
+_SIGNATURES: dict[bytes, Reader] = {mstar.SIGNATURE: mstar.read_mstar, b"\x89HDF": read_hdf5, b"NITF": read_nitf}
 
 
 def _reader_for(path: Path) -> Reader | None:

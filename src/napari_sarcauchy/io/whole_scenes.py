@@ -18,16 +18,16 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.tiling import Tile, Window, finer, tiles
-from ..sar.catalogue import JOBS
 from ..sar.despeckling import DespeckleSettings, despeckling
-from ..sar.job import Job, Progress, part, relayed, run
-from ..sar.patches import survey
-from ..sar.restoration import Known
-from ..sar.scene import Scene
-from ..sar.settings import Spec
+from ..sar.image.patches import survey
+from ..sar.image.scene import Scene
+from ..sar.jobs.catalogue import JOBS
+from ..sar.jobs.progress import Job, Progress, part, relayed, run
+from ..sar.jobs.restoration import Known
+from ..sar.jobs.settings import Spec
 from ..sar.super_resolution import super_resolving
-from .atomic import check_target
-from .geotiff import BLOCK, creating
+from .access.atomic import check_target
+from .export.geotiff import BLOCK, creating
 from .reading import read
 from .writing import IMAGES, check_suffix
 

@@ -4,15 +4,15 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..sar.radiometry import guess_domain
-from ..sar.restoration import planes_first
-from ..sar.scene import Scene
+from ..sar.image.radiometry import guess_domain
+from ..sar.image.scene import Scene
+from ..sar.jobs.inputs import planes_first
 from ..sar.statistics import Fit
 from ..sar.wakes import Wake
-from .atomic import write_text
-from .geotiff import write_geotiff
-from .tables import csv_text
-from .vectors import wake_features, write_features
+from .access.atomic import write_text
+from .export.geotiff import write_geotiff
+from .export.tables import csv_text
+from .export.vectors import wake_features, write_features
 
 IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv")
 

@@ -8,7 +8,7 @@ from npe2 import PluginManager
 from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QTabWidget
 
-from .layers import HISTORY, LayerData
+from .layers.metadata import HISTORY, LayerData
 
 PLUGIN = "napari-sarcauchy"
 

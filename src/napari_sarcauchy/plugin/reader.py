@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from .. import io
-from ..io.phase_history import is_phase_history, read_channels
-from .layers import LayerData, image_layer, quick_look_layer
-from .waiting import patiently
+from ..io.formats.phase_history import is_phase_history, read_channels
+from .frame.dialogs import patiently
+from .layers.images import image_layer, quick_look_layer
+from .layers.metadata import LayerData
 
 Paths = str | list[str]
 

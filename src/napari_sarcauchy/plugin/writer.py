@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from .. import io
-from ..io.vectors import Feature, write_features
+from ..io.export.vectors import Feature, write_features
 from ..io.writing import FEATURES as SUFFIXES
 from ..io.writing import check_suffix
-from ..sar.scene import Scene
-from .layers import FEATURES, SCENE, LayerData, scene_behind
-from .waiting import patiently
+from ..sar.image.scene import Scene
+from .frame.dialogs import patiently
+from .layers.metadata import FEATURES, SCENE, LayerData, scene_behind
 
 
 def write_images(path: str, layers: list[LayerData]) -> list[str]:

@@ -1,1 +1,1 @@
-"""The scene and its radiometry, and a package for each job."""
+"""The image, its geometry, what jobs share, and a package for each job."""

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array, as_inexact, as_reals, energy
-from ..compiled import in_bands, inlined, kernel
+from ..kernels import in_bands, inlined, kernel
 
 _BLOCK = 128  # values iterated in step, so that the loop vectorises
 _MOST_ITERATIONS = 80  # reached only at the triple root, b = 9 and e = 27, where each gains a factor 2/3

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..arrays import Array, energy
-from ..compiled import in_bands, kernel
+from ..kernels import in_bands, kernel
 from .l1 import L1
 
 

@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from ..arrays import Array, as_reals, energy
-from ..problem import Problem
+from .problem import Problem
 from .steps import Step
 
 

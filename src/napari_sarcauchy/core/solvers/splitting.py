@@ -10,10 +10,10 @@ from itertools import count
 import numpy as np
 
 from ..arrays import Array, as_reals, inner
-from ..compiled import in_bands, kernel
+from ..kernels import in_bands, kernel
 from ..penalties import GMC
 from ..penalties.l1 import soft_threshold
-from ..problem import LeastSquares, Problem, Smooth
+from .problem import LeastSquares, Problem, Smooth
 from .steps import Step
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, as_reals
-from ..compiled import in_bands, kernel
+from ..kernels import in_bands, kernel
 
 _RUNAWAY = 1e3  # a move this many times the first one is no longer convergence
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.compiled import in_bands, inlined, kernel
+from ...core.kernels import in_bands, inlined, kernel
 
 _DAMPING = 2.0  # Frost's constant
 

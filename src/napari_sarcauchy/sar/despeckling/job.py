@@ -4,10 +4,12 @@ from functools import partial
 from typing import Any
 
 from ...core.arrays import Array
-from ..job import Job, Progress, run
-from ..restoration import Known, Plane, planes_first, restoring
-from ..scene import Scene
-from .adaptive import adaptive, measured_speckle, positive
+from ..image.scene import Scene
+from ..jobs.inputs import planes_first
+from ..jobs.plane_speckle import measured_speckle, positive
+from ..jobs.progress import Job, Progress, run
+from ..jobs.restoration import Known, Plane, restoring
+from .adaptive import despeckling_adaptively
 from .classical import FILTERS
 from .published import published
 from .settings import DespeckleSettings
@@ -52,7 +54,23 @@ def despeckle(
     gamma, weight, iterations : the penalty's scale γ in log intensity, its weight, and the steps.
     solver, step, wavelet, levels : published only.
     """
-    settings = DespeckleSettings(**{name: value for name, value in locals().items() if name != "image"})
+    settings = DespeckleSettings(
+        domain=domain,
+        looks=looks,
+        method=method,
+        penalty=penalty,
+        strength=strength,
+        correlation=correlation,
+        refine=refine,
+        gamma=gamma,
+        weight=weight,
+        iterations=iterations,
+        solver=solver,
+        step=step,
+        wavelet=wavelet,
+        levels=levels,
+        window=window,
+    )
     image, as_given = planes_first(image)
     return as_given(run(despeckling(image, settings)))
 
@@ -67,4 +85,5 @@ def _on_plane(plane: Plane, settings: DespeckleSettings) -> Job[Array]:
     if settings.method in FILTERS:
         yield Progress("Filtering", 0.1)
         return FILTERS[settings.method](intensity, speckle.looks, settings.window)
-    return (yield from (adaptive if settings.method == "adaptive" else published)(intensity, speckle, settings))
+    method = despeckling_adaptively if settings.method == "adaptive" else published
+    return (yield from method(intensity, speckle, settings))

@@ -8,10 +8,10 @@ from scipy import special
 from ...core.arrays import Array
 from ...core.operators import Identity, Wavelet
 from ...core.penalties import PENALTIES, Blockwise, Cauchy, Penalty
-from ...core.problem import LeastSquares, Problem
 from ...core.solvers import SOLVERS, until_settled
-from ..job import Job, Progress, part, solving
-from ..speckle import Speckle
+from ...core.solvers.problem import LeastSquares, Problem
+from ..image.speckle import Speckle
+from ..jobs.progress import Job, Progress, part, solving
 from .settings import DespeckleSettings
 
 _GAMMA, _STEP, _ITERATIONS, _TOLERANCE = 0.5, 0.01, 200, 1e-3

@@ -11,14 +11,15 @@ from scipy import ndimage
 
 from ...core import network
 from ...core.arrays import Array
-from ...core.compiled import in_bands, inlined, kernel
-from ...core.edges import mean_3x3
-from ..speckle import Speckle
+from ...core.kernels import in_bands, inlined, kernel
+from ...core.penalties.edges import mean_3x3
+from ..image.speckle import Speckle
 
 WEIGHTS = Path(__file__).with_name("refinement.npz")
 LOOKS = (0.7, 100.0)
 """The range that the network was trained on."""
 _SURROUNDINGS = 15  # pixels
+_LONE_TARGET = 8  # times its neighbours' level
 
 
 def refine(intensity: Array, log_pilot: Array, speckle: Speckle) -> Array:
@@ -30,7 +31,7 @@ def refine(intensity: Array, log_pilot: Array, speckle: Speckle) -> Array:
     blend = pilot + (intensity - pilot) / (1 + np.exp(np.minimum(2 - trust, 60)))
     refined = blend * np.exp(np.clip(gain * speckle.looks**-0.5, -8, 8))
     # A lone target is never made brighter than it was seen.
-    return np.minimum(refined, np.maximum(intensity, 8 * np.exp(mean_3x3(log_pilot))))
+    return np.minimum(refined, np.maximum(intensity, _LONE_TARGET * np.exp(mean_3x3(log_pilot))))
 
 
 def conditions(speckle: Speckle) -> Array:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pywt
 
-from ..restoration import SOLVED, RestorationSettings
-from ..settings import setting
+from ..jobs.restoration_settings import SOLVED, RestorationSettings
+from ..jobs.settings import setting
 from .classical import FILTERS
 
 _WAVELETS = tuple(name for family in ("haar", "db", "sym", "coif") for name in pywt.wavelist(family))

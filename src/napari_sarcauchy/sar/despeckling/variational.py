@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from ...core.arrays import Array
-from ...core.compiled import in_bands, inlined, kernel
-from ...core.edges import EdgePenalty, mean_3x3
+from ...core.kernels.median import median_3x3
 from ...core.penalties import Penalty
-from ...core.problem import Problem
+from ...core.penalties.edges import EdgePenalty, mean_3x3
 from ...core.solvers import Step, accelerated
-from ..speckle import GammaLikelihood, Speckle
+from ...core.solvers.problem import Problem
+from ..image.speckle import GammaLikelihood, Speckle
 
 ITERATIONS = 20
 
@@ -41,27 +41,3 @@ def _first_guess(intensity: Array, looks: float) -> Array:
     # From the highest plausible speckle to twice that, the guess passes over to the pixel itself.
     share = np.clip(intensity / (highest_speckle * smooth) - 1, 0, 1)
     return smooth + share * (intensity - smooth)
-
-
-def median_3x3(image: Array) -> Array:
-    median = np.empty_like(image)
-    in_bands(_median_rows, median, np.pad(image, 1, "symmetric"))
-    return median
-
-
-@inlined
-def _middle(a: float, b: float, c: float) -> float:
-    return max(min(a, b), min(max(a, b), c))
-
-
-@kernel
-def _median_rows(out: Array, padded: Array, start: int, stop: int) -> None:
-    """With each column of three sorted, the median of nine is the middle of three candidates."""
-    low, mid, high = np.empty((3, padded.shape[1]), padded.dtype)
-    for i in range(start, stop):
-        for j in range(len(low)):
-            a, b, c = padded[i, j], padded[i + 1, j], padded[i + 2, j]
-            low[j], mid[j], high[j] = min(a, b, c), _middle(a, b, c), max(a, b, c)
-        for j in range(out.shape[1]):
-            lows, highs = max(low[j], low[j + 1], low[j + 2]), min(high[j], high[j + 1], high[j + 2])
-            out[i, j] = _middle(lows, _middle(mid[j], mid[j + 1], mid[j + 2]), highs)

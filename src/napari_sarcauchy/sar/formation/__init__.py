@@ -2,8 +2,9 @@
 
 from .history import PhaseHistory
 from .job import form_image, forming, project, quick_look, relative_error
+from .point_targets import simulate_phase_history
+from .posterior import sampling_formed
 from .settings import FormSettings
-from .targets import simulate_phase_history
 
 __all__ = [
     "FormSettings",
@@ -13,5 +14,6 @@ __all__ = [
     "project",
     "quick_look",
     "relative_error",
+    "sampling_formed",
     "simulate_phase_history",
 ]

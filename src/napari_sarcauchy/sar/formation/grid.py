@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from ...core.arrays import Array
-from ..georeference import ControlPoint, Georeference, geodetic
+from ..geometry.frames import geodetic
+from ..geometry.georeference import ControlPoint, Georeference
 from .history import PhaseHistory
 
 _PIXELS_PER_CELL = 1.5

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.arrays import Array
-from ..radar import LIGHT_SPEED
+from ..geometry.radar import LIGHT_SPEED
 
 
 @dataclass(frozen=True, eq=False)

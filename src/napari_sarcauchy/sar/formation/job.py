@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Array, inner
-from ..job import Job, Progress, noting, part, provenance, run
-from ..memory import require_memory
-from ..scene import Scene
+from ..image.scene import Scene
+from ..jobs.memory import require_memory
+from ..jobs.progress import Job, Progress, noting, part, run
+from ..jobs.provenance import provenance
 from .grid import Coverage, Grid
 from .history import PhaseHistory
 from .projection import Projection
@@ -59,9 +60,24 @@ def form_image(
     gamma, weight, iterations : the Cauchy scale γ in units of the clutter's amplitude, the weight, and the steps.
     pooled : whether Cauchy judges each pixel with its 3×3 neighbours.
     """
-    given: dict[str, Any] = {name: value for name, value in locals().items() if name != "history"}
-    given.update(penalty=penalty or "none", window=window or "none")
-    return run(forming(history, FormSettings(**given)))
+    settings = FormSettings(
+        shape=shape,
+        spacing=spacing,
+        penalty=penalty or "none",
+        strength=strength,
+        window=window or "none",
+        azimuth=azimuth,
+        band=band,
+        share=share,
+        seed=seed,
+        subapertures=subapertures,
+        autofocus=autofocus,
+        gamma=gamma,
+        weight=weight,
+        pooled=pooled,
+        iterations=iterations,
+    )
+    return run(forming(history, settings))
 
 
 def project(image: ArrayLike, history: PhaseHistory, *, spacing: float | None = None) -> Array:

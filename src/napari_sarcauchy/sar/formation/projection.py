@@ -13,8 +13,8 @@ import numpy as np
 from scipy import linalg
 
 from ...core.arrays import Array, inner
-from ...core.compiled import CORES, kernel, pool
-from ...core.scattered import Bridge, Side
+from ...core.kernels import CORES, kernel, pool
+from ...core.operators.scattered import Bridge, Side
 from .history import PhaseHistory
 
 EXACT = 0.006

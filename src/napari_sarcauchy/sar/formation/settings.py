@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ...core.penalties import PENALTIES
-from ..settings import Settings, setting
+from ..jobs.settings import Settings, setting
 
 LARGEST_SIDE = 16_384
 

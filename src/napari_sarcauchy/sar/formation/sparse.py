@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Array, inner
-from ...core.moduli import OnModulus, Pooled
 from ...core.penalties import GMC, PENALTIES, Cauchy, Proximable, TotalVariation
-from ...core.problem import LeastSquares, Problem
+from ...core.penalties.moduli import OnModulus, Pooled
 from ...core.solvers import Step, accelerated, gmc_saddle, until_settled
-from ..job import Job, Progress, part, solving
+from ...core.solvers.problem import LeastSquares, Problem
+from ..jobs.progress import Job, Progress, part, solving
 from .grid import Coverage, Grid
 from .history import PhaseHistory
 from .projection import Projection

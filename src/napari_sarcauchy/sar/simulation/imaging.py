@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.compiled import in_bands, kernel
-from ..radar import Radar
+from ...core.kernels import in_bands, kernel
+from ..geometry.radar import Radar
 
 _SIGMA_PER_RESOLUTION = 1 / (math.pi * math.sqrt(2))  # the response is exp(−π²x² / resolution²)
 _WIND_AT_19_5_M = 1.06  # times that at 10 m, for a logarithmic profile

@@ -8,12 +8,13 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ...core.arrays import Array
-from ..bearings import ray_frame
-from ..job import Job, Progress, provenance, run
-from ..memory import require_memory
-from ..radar import Radar, Viewing
-from ..scene import Scene
-from ..speckle import Speckle
+from ..geometry.bearings import ray_frame
+from ..geometry.radar import Radar, Viewing
+from ..image.scene import Scene
+from ..image.speckle import Speckle
+from ..jobs.memory import require_memory
+from ..jobs.progress import Job, Progress, run
+from ..jobs.provenance import provenance
 from . import imaging
 from .kelvin import add_kelvin_wake
 from .scattering import backscatter

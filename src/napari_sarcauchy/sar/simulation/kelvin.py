@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.nufft import Nufft
-from ..bearings import GRAVITY, direction
+from ...core.operators.nufft import Nufft
+from ..geometry.bearings import GRAVITY, direction
 from .settings import Ship
 from .waves import Surface, responses
 

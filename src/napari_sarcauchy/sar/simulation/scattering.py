@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.compiled import in_bands, kernel
-from ..bearings import direction
-from ..radar import Radar
+from ...core.kernels import in_bands, kernel
+from ..geometry.bearings import direction
+from ..geometry.radar import Radar
 from .spectrum import Spectrum
 from .waves import Surface
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from ..bearings import GRAVITY
-from ..radar import Radar
-from ..settings import Settings, setting
-from ..speckle import SPECKLE_LAWS
+from ..geometry.bearings import GRAVITY
+from ..geometry.radar import Radar
+from ..image.speckle import SPECKLE_LAWS
+from ..jobs.settings import Settings, setting
 from .spectrum import shortest_fetch
 
 RADARS = {

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Array
-from ..bearings import KELVIN_ANGLE, Point, as_point, direction, ray_within
-from ..radar import Radar
+from ..geometry.bearings import KELVIN_ANGLE, Point, as_point, direction, ray_within
+from ..geometry.radar import Radar
 from . import kelvin
 from .settings import Ship
 

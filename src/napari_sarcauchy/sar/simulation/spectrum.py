@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Array
-from ..bearings import GRAVITY
+from ..geometry.bearings import GRAVITY
 
 _CAPILLARY_WAVENUMBER, _CAPILLARY_SPEED = 370.0, 0.23  # of the slowest wave
 _DEVELOPED, _YOUNGEST = 0.84, 5.0  # the range of the inverse wave age

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from ...core.arrays import Array
-from ..bearings import GRAVITY, direction
+from ..geometry.bearings import GRAVITY, direction
 from .spectrum import Spectrum
 
 _RELAXATION = 0.5  # per second: how fast Bragg waves recover from being strained

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.arrays import Array
-from ..job import Job, Progress, part, run
-from ..memory import require_memory
-from ..radiometry import floating
-from ..scene import Scene
+from ..image.radiometry import floating
+from ..image.scene import Scene
+from ..jobs.memory import require_memory
+from ..jobs.progress import Job, Progress, part, run
 from .likelihood import maximised
 from .metropolis import Chain, sampling
 from .models import MODELS
@@ -87,7 +87,7 @@ def fit_amplitude(
     domain : what the values are. None takes a scene's own, and takes a real array for amplitude.
     estimator : "likelihood", or "metropolis" to sample Cauchy-Rician's posterior for ``iterations`` from ``seed``.
     """
-    settings = FitSettings(**{name: value for name, value in locals().items() if name != "samples"})
+    settings = FitSettings(models=models, domain=domain, estimator=estimator, iterations=iterations, seed=seed)
     return run(fitting(samples, settings)).fits
 
 

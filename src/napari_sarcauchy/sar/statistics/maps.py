@@ -12,8 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from ...core.arrays import Array
-from ..job import Job, Progress
-from ..memory import require_memory
+from ..jobs.memory import require_memory
+from ..jobs.progress import Job, Progress
 from .cauchy_rician import cauchy_rician, log_density
 
 _BINS, _NARROWEST, _REACH = 96, 0.03, 6.0  # bins are even in asinh(ln(r / median) / _NARROWEST), within ±_REACH

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...core.arrays import Array
-from ..job import Job, Progress
+from ..jobs.progress import Job, Progress
 from .likelihood import log_likelihood
 from .models import MODELS
 from .observations import Summary

@@ -14,8 +14,8 @@ import numpy as np
 from scipy import special
 
 from ...core.arrays import Array
-from ..nodata import find_missing
-from ..radiometry import floating
+from ..image.nodata import find_missing
+from ..image.radiometry import HIGHEST_DB, floating
 
 _MOST_LEVELS = 300
 _GAUSS = np.array([-1, 1]) / math.sqrt(3)
@@ -133,7 +133,7 @@ def observe(samples: Any, domain: str) -> Observations:
         notes.append(f"{total - len(values):,} no-data pixels were left out.")
     if domain != "db" and len(values) and values[len(values) // 2] < 0:
         raise ValueError(f"Most values are negative, so they are not {domain}. If they are dB, set the domain.")
-    if domain == "db" and len(values) and values[-1] > 300:
+    if domain == "db" and len(values) and values[-1] > HIGHEST_DB:
         raise ValueError(f"The domain is given as dB, but the values reach {values[-1]:.3g}. Check the domain.")
 
     changes = values[1:] != values[:-1]

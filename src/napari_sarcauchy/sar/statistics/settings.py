@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..radiometry import DOMAINS
-from ..settings import Settings, setting
+from ..image.radiometry import DOMAINS
+from ..jobs.settings import Settings, setting
 from .models import MODELS
 
 _SAMPLER = ("metropolis",)

@@ -10,11 +10,13 @@ from ...core.arrays import Array
 from ...core.operators import BlurDecimate
 from ...core.penalties import PENALTIES
 from ...core.solvers import until_settled
-from ..despeckling import adaptive as despeckling
-from ..estimation import estimate_speckle, evenness
-from ..job import Job, Progress, part, relayed, solving
-from ..restoration import Plane, RestorationSettings, refining
-from ..speckle import Speckle
+from ..despeckling import despeckling_adaptively
+from ..image.speckle import Speckle
+from ..image.speckle_estimation import estimate_speckle, evenness
+from ..jobs.plane_speckle import positive
+from ..jobs.progress import Job, Progress, part, relayed, solving
+from ..jobs.restoration import Plane, refining
+from ..jobs.restoration_settings import RestorationSettings
 from . import variational
 from .interpolation import cubic
 from .refinement import Refinement
@@ -23,6 +25,9 @@ from .settings import SuperResolveSettings
 _CLEAN_LOOKS = 100.0  # given this many or more, an image counts as free of speckle
 _WIDE_RANGE = 100.0  # brightest over typical intensity; past it, linear interpolation rings down to black
 _LEFT_BY_DESPECKLING = 0.1  # the noise assumed in a despeckled image, as a share of its typical intensity
+_SPECKLED_LOOKS = 28  # looks × √grain; weaker or coarser variation is more often texture
+_SPECKLED_EVENNESS = 0.33  # speckle gives about a half, and texture, which has calm spots, less
+_DEEPEST_MOAT = 0.5  # of the darkest pixel nearby
 
 
 def adaptive(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
@@ -32,7 +37,9 @@ def adaptive(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
     if not wide:
         return fine
     # Deblurring digs a moat round a strong target, but nothing is much darker than the darkest pixel near it.
-    return np.maximum(fine, 0.5 * ndimage.minimum_filter(coarse, 3).repeat(blur.factor, 0).repeat(blur.factor, 1))
+    return np.maximum(
+        fine, _DEEPEST_MOAT * ndimage.minimum_filter(coarse, 3).repeat(blur.factor, 0).repeat(blur.factor, 1)
+    )
 
 
 def prepared(plane: Plane, settings: SuperResolveSettings) -> Job[tuple[Array, BlurDecimate, float, Array, bool]]:
@@ -58,7 +65,7 @@ def _log_cubic(coarse: Array, factor: int) -> Array:
 def _despeckled(plane: Plane, speckle: Speckle, settings: SuperResolveSettings) -> Job[Array]:
     yield Progress("Measuring speckle", 0, chosen={"looks": speckle.looks})
     shared = RestorationSettings(penalty=settings.penalty, strength=settings.strength, refine=settings.refine)
-    stage = despeckling.adaptive(despeckling.positive(plane, speckle.looks), speckle, shared)
+    stage = despeckling_adaptively(positive(plane, speckle.looks), speckle, shared)
     return (yield from relayed(stage, lambda progress: replace(progress, stage="Despeckling", chosen={})))
 
 
@@ -67,7 +74,11 @@ def _speckle_in(plane: Plane, looks: float | None) -> Speckle | None:
     if looks:
         return speckle if looks < _CLEAN_LOOKS else None
     # Texture can pass for weak, coarse speckle, but it leaves calm spots where speckle leaves none.
-    return speckle if speckle.looks * speckle.grain**0.5 < 28 and evenness(plane.measured) > 0.33 else None
+    return (
+        speckle
+        if speckle.looks * speckle.grain**0.5 < _SPECKLED_LOOKS and evenness(plane.measured) > _SPECKLED_EVENNESS
+        else None
+    )
 
 
 def _deblurring(

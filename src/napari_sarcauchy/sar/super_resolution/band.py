@@ -12,6 +12,14 @@ from scipy import fft, ndimage
 from ...core.arrays import Array, energy
 
 _SEGMENT = 64  # samples; the clutter's spectrum is measured on pieces this long
+_MOST_ROWS, _SHORTEST_ROW = 512, 16  # rows that are enough to measure, and samples below which a band cannot be
+_DIP = 0.4  # of the peak power: a clutter spectrum that falls this low shows where the band ends
+_LEVEL = 0.8  # of the peak gain; a taper that stays above it is the measurement's own noise
+_OVER_STEADY, _OVER_RIVALS, _OVER_NOISE = 2, 2.5, 5  # factors by which a sweep's tone must stand clear
+_EMPTY = 0.03  # of the band's power, below which a frequency is in the gap
+_STEEP = 5  # factor by which the power rises across the edge of a true gap
+_DARKER, _FEWEST_SEGMENTS = 0.7, 48  # the share of segments taken for clutter, and how many give a steady spectrum
+_EXPONENTIAL = 0.85, 1.3  # the deviation over the mean of clutter's power, which is 1 in theory
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +35,19 @@ class Band:
     @classmethod
     def of_rows(cls, image: Array) -> Self:
         """Measure the band along the rows of a complex image."""
-        image = image[:: max(len(image) // 512, 1)]
-        if image.shape[1] < 16:
+        image = image[:: max(len(image) // _MOST_ROWS, 1)]
+        if image.shape[1] < _SHORTEST_ROW:
             return cls()
         sweep = _sweep(image)
         image = image * cls(sweep).carrier(np.arange(image.shape[1])).conj()
         clutter, spectra = _clutter_spectrum(image), energy(fft.fft(image))
         found = _beside_gap(spectra.mean(0))
-        if clutter is None or clutter.min() > 0.4:
+        if clutter is None or clutter.min() > _DIP:
             # White noise may hide the gap everywhere but in the rows through a bright target.
             peaks = energy(image).max(1)
             found = _beside_gap(((peaks[:, None] / (peaks.max() or 1)) ** 2 * spectra).sum(0)) or found
         centre, width = found or (0.0, 1.0)
-        if width == 1 and clutter is not None and clutter.min() < 0.4:
+        if width == 1 and clutter is not None and clutter.min() < _DIP:
             centre = float(ndimage.uniform_filter1d(clutter, 3, mode="wrap").argmin() / len(clutter) - 0.5)
         return cls(sweep, centre, width, None if clutter is None else np.sqrt(clutter))
 
@@ -56,7 +64,7 @@ class Band:
             reach = max(self.width / 2 - 1.5 / len(self.taper), 0) if self.width < 1 else 0.5
             places = self.centre + np.clip(frequency, -reach, reach)
             taper = np.interp(places, fft.fftfreq(len(self.taper)), self.taper, period=1)
-            if taper.min() < 0.8:  # less than this is the measurement's own noise
+            if taper.min() < _LEVEL:
                 gain *= taper
         return gain
 
@@ -70,7 +78,7 @@ def _sweep(image: Array) -> float:
     # A true sweep stands well clear of every tone but its own sidelobes.
     peak = int(tones.argmax())
     rivals = np.roll(tones, -peak)[length // len(steps) : -length // len(steps)]
-    clear = tones[peak] > max(2 * tones[0], 2.5 * rivals.max(), 5 * np.sqrt(image.size))
+    clear = tones[peak] > max(_OVER_STEADY * tones[0], _OVER_RIVALS * rivals.max(), _OVER_NOISE * np.sqrt(image.size))
     return float(fft.fftfreq(length)[peak]) if clear else 0.0
 
 
@@ -78,7 +86,7 @@ def _beside_gap(power: Array) -> tuple[float, float] | None:
     """Return the band's centre and width, if the spectrum has an empty stretch with steep sides."""
     length = len(power)
     power = ndimage.uniform_filter1d(power, length // 256 * 2 + 1, mode="wrap")
-    low = power < 0.03 * np.quantile(power, 0.9)
+    low = power < _EMPTY * np.quantile(power, 0.9)
     first = int(low.argmin())
     labels, count = ndimage.label(np.roll(low, -first))
     if count == 0:
@@ -87,7 +95,7 @@ def _beside_gap(power: Array) -> tuple[float, float] | None:
     # Two targets that interfere also make a null, but the power rises from it as gently as a parabola.
     reach = max(len(gap) // 8, 1)
     inside, outside = (power[np.array([gap[0] - step, gap[-1] + step]) % length].sum() for step in (1 - reach, reach))
-    if len(gap) < 3 or outside < 5 * inside:
+    if len(gap) < 3 or outside < _STEEP * inside:
         return None
     return float(gap.mean() / length % 1 - 0.5), 1 - len(gap) / length
 
@@ -98,13 +106,13 @@ def _clutter_spectrum(image: Array) -> Array | None:
     pieces = image[:, : image.shape[1] // length * length].reshape(-1, length)
     spectra = energy(fft.fft(pieces * np.hanning(length + 2)[1:-1]))
     totals = spectra.sum(1)
-    dark = (totals > 0) & (totals <= np.quantile(totals, 0.7))
-    if dark.sum() < 48:
+    dark = (totals > 0) & (totals <= np.quantile(totals, _DARKER))
+    if dark.sum() < _FEWEST_SEGMENTS:
         return None
     spectra = spectra[dark] / totals[dark, None]
     spectrum = spectra.mean(0)
     # Clutter's power at each frequency is exponential. A target's sidelobes repeat from segment to segment.
-    if not 0.85 < spectra.std(0).sum() < 1.3:
+    if not _EXPONENTIAL[0] < spectra.std(0).sum() < _EXPONENTIAL[1]:
         return None
     spectrum = ndimage.gaussian_filter1d(spectrum, min(16 / np.sqrt(dark.sum()), 3), mode="wrap")
     return spectrum / spectrum.max()

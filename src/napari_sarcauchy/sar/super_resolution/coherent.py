@@ -14,10 +14,10 @@ from scipy import fft, ndimage
 from ...core.arrays import Array, energy
 from ...core.operators import BandLimit, BlurDecimate, Operator
 from ...core.penalties import L1, PENALTIES, Penalty
-from ...core.problem import LeastSquares, Problem
 from ...core.solvers import Step, accelerated, until_settled
-from ..job import Job, Progress, part, solving
-from ..restoration import Plane
+from ...core.solvers.problem import LeastSquares, Problem
+from ..jobs.progress import Job, Progress, part, solving
+from ..jobs.restoration import Plane
 from .band import Band
 from .interpolation import cubic
 from .settings import SuperResolveSettings

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Array
-from ..job import Job, Progress, run
-from ..restoration import Known, Plane, planes_first, restoring
-from ..scene import Scene
+from ..image.scene import Scene
+from ..jobs.inputs import planes_first
+from ..jobs.progress import Job, Progress, run
+from ..jobs.restoration import Known, Plane, restoring
 from .adaptive import adaptive
 from .coherent import coherent
 from .interpolation import cubic
@@ -57,7 +58,23 @@ def super_resolve(
     gamma, weight, iterations : the penalty's scale γ, its weight, and the steps.
     solver, step : published only.
     """
-    settings = SuperResolveSettings(**{name: value for name, value in locals().items() if name != "image"})
+    settings = SuperResolveSettings(
+        factor=factor,
+        psf=psf,
+        method=method,
+        penalty=penalty,
+        blur=blur,
+        strength=strength,
+        domain=domain,
+        looks=looks,
+        noise=noise,
+        refine=refine,
+        gamma=gamma,
+        weight=weight,
+        iterations=iterations,
+        solver=solver,
+        step=step,
+    )
     image, as_given = planes_first(image)
     return as_given(run(super_resolving(image, settings)))
 

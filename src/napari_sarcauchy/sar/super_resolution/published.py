@@ -5,10 +5,10 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.operators import BlurDecimate
 from ...core.penalties import GMC, PENALTIES, Cauchy, Penalty
-from ...core.problem import LeastSquares, Problem
 from ...core.solvers import SOLVERS, gmc_saddle, until_settled
-from ..job import Job, Progress, part, solving
-from ..restoration import Plane
+from ...core.solvers.problem import LeastSquares, Problem
+from ..jobs.progress import Job, Progress, part, solving
+from ..jobs.restoration import Plane
 from .interpolation import cubic
 from .settings import SuperResolveSettings
 from .variational import estimate_noise

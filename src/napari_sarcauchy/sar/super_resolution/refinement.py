@@ -13,8 +13,8 @@ from scipy import ndimage
 
 from ...core import network
 from ...core.arrays import Array
-from ...core.edges import mean_3x3
 from ...core.operators import BlurDecimate
+from ...core.penalties.edges import mean_3x3
 from ...core.tiling import Window
 
 WEIGHTS = Path(__file__).with_name("refinement.npz")

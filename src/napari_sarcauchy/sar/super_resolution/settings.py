@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...core.arrays import Array
-from ..degradation import checked_psf, gaussian_psf
-from ..job import Job, Progress
-from ..restoration import SOLVED, RestorationSettings
-from ..settings import setting
+from ..image.degradation import checked_psf, gaussian_psf
+from ..jobs.progress import Job, Progress
+from ..jobs.restoration_settings import SOLVED, RestorationSettings
+from ..jobs.settings import setting
 
 _LEAST_BLUR = 0.35  # coarse pixels. Assuming too little blur gains less, but assuming too much does harm.
 

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import fft
 
 from ...core.arrays import Array
-from ...core.edges import EdgePenalty
 from ...core.operators import BlurDecimate
 from ...core.penalties import NonNegative, Penalty
-from ...core.problem import LeastSquares, Problem, Sum
+from ...core.penalties.edges import EdgePenalty
 from ...core.solvers import Step, accelerated
-from ..patches import flattest_patches, patches
+from ...core.solvers.problem import LeastSquares, Problem, Sum
+from ..image.patches import flattest_patches, patches
 
 ITERATIONS = 100
 GAMMA = 6.0  # standard deviations of the noise

@@ -1,7 +1,8 @@
 """Finding ships' wakes, and their headings and speeds."""
 
 from .job import detect_wakes, detecting
+from .motion import track
 from .results import Line, Views, Wake
 from .settings import WakeSettings
 
-__all__ = ["Line", "Views", "Wake", "WakeSettings", "detect_wakes", "detecting"]
+__all__ = ["Line", "Views", "Wake", "WakeSettings", "detect_wakes", "detecting", "track"]

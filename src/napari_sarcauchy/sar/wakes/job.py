@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..bearings import Point, as_point, bearing_of, direction, turn
-from ..job import Job, Progress, part, provenance, run
-from ..memory import require_memory
-from ..metrics import intensity_of
-from ..restoration import as_scene
-from ..scene import Scene
+from ..geometry.bearings import Point, as_point, bearing_of, direction, turn
+from ..image.metrics import intensity_of
+from ..image.scene import Scene
+from ..jobs.inputs import as_scene
+from ..jobs.memory import require_memory
+from ..jobs.progress import Job, Progress, part, run
+from ..jobs.provenance import provenance
 from .adaptive import adaptive
 from .motion import Geometry, heading_over_ground, speed_of, track
 from .published import published
@@ -21,7 +22,9 @@ from .sea import Sea
 from .settings import WakeSettings
 
 _DEFAULT = WakeSettings()
-_MOST_SHIPS = 200
+_MOST_SHIPS = 200  # each takes most of a second
+_DISTANCE_COST = 0.1  # significance that a claim loses for each pixel from the ship to its wake's start
+_SAME_BEARING, _SAME_PLACE = 6, 5  # degrees and pixels within which two ships' lines are one
 
 
 def detect_wakes(
@@ -58,9 +61,22 @@ def detect_wakes(
     penalty : published only. "cauchy", "l1", "tv", "gmc", or None for the plain Radon transform.
     solver, gamma, weight, iterations : published only. The solver "myula" also gives ``views.deviation``.
     """
-    given = {name: value for name, value in locals().items() if name not in ("image", "ships")}
-    given["penalty"] = penalty or "none"
-    return run(detecting(image, ships, WakeSettings(**given)))
+    settings = WakeSettings(
+        domain=domain,
+        azimuth_axis=azimuth_axis,
+        method=method,
+        sensitivity=sensitivity,
+        max_shift=max_shift,
+        spacing=spacing,
+        range_over_velocity=range_over_velocity,
+        incidence=incidence,
+        penalty=penalty or "none",
+        solver=solver,
+        gamma=gamma,
+        weight=weight,
+        iterations=iterations,
+    )
+    return run(detecting(image, ships, settings))
 
 
 def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Job[list[Wake]]:
@@ -129,14 +145,14 @@ def _one_owner_each(wakes: list[Wake]) -> list[Wake]:
         return max(wake.lines, key=lambda line: line.significance)
 
     def claim(wake: Wake) -> float:
-        return strongest(wake).significance - 0.1 * math.dist(wake.ship, strongest(wake).start)
+        return strongest(wake).significance - _DISTANCE_COST * math.dist(wake.ship, strongest(wake).start)
 
     def runs_along(line: Line, other: Line) -> Any:
         step = np.add(line.start, line.end) / 2 - other.start
         along, aside = step @ direction(other.bearing), step @ direction(other.bearing + 90)
         return (
-            abs(turn(line.bearing, other.bearing)) < 6
-            and abs(aside) < 5
+            abs(turn(line.bearing, other.bearing)) < _SAME_BEARING
+            and abs(aside) < _SAME_PLACE
             and 0 < along < math.dist(other.start, other.end)
         )
 

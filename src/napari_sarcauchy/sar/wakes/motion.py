@@ -8,13 +8,20 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ...core.arrays import Array
-from ..bearings import GRAVITY, KELVIN_ANGLE, Point, bearing_of, direction, turn
+from ..geometry.bearings import GRAVITY, KELVIN_ANGLE, Point, bearing_of, direction, turn
 from .results import Line
 
 FASTEST = 15.0  # m/s; the search for displaced wakes goes this far
 _LEAST_ANGLE = 15.0  # degrees between the track and the flight, below which the shift says too little
-_LEAST_SHIFT = 8.0  # pixels
+_LEAST_SHIFT = 8.0  # pixels; the hull's centre and the track are each uncertain by one or two
 _CLEAR_PEAK = 12.0  # times the power that the sea has at that wavelength and bearing
+# Degrees from the track. The cuts run a little inside the arms, where the waves are highest, and beside the dark wake.
+_CUTS = (-KELVIN_ANGLE + 1, KELVIN_ANGLE - 1, -7, 7)
+_CUT = np.arange(20, 420)  # pixels from the vertex: clear of the hull, and as far as waves last
+_SHORTEST_CUT = 64  # pixels, which hold a few waves
+_FEWEST_WAVES = 4  # in a cut; a slower variation is the wake's fading
+_FASTEST_RATE = 0.35  # cycles a pixel; interpolation damps shorter waves
+_CLEAR_OF_WAKE, _PARALLEL_CUTS = 40, 11  # pixels to the nearest cut that measures the sea, and how many there are
 
 
 @dataclass(frozen=True)
@@ -76,8 +83,7 @@ def _from_waves(lines: Sequence[Line], sea: Array, spacing: tuple[float, float])
     astern = track(lines)
     start = np.array(min(lines, key=lambda line: abs(turn(astern, line.bearing))).start)
     found = [(0.0, 0.0)]
-    # The cuts run a little inside the arms, where the waves are highest, and beside the dark wake.
-    for angle in (-KELVIN_ANGLE + 1, KELVIN_ANGLE - 1, -7, 7):
+    for angle in _CUTS:
         ground = np.multiply(direction(astern), spacing)
         step = np.divide(direction(bearing_of(ground) + angle), spacing) * min(spacing)
         prominence, wavelength = _strongest_wave(sea, start, step)
@@ -92,10 +98,10 @@ def _from_waves(lines: Sequence[Line], sea: Array, spacing: tuple[float, float])
 
 def _strongest_wave(sea: Array, start: Array, step: Array) -> tuple[float, float]:
     """Return how far a cut's strongest wave exceeds that of parallel cuts all over the image, and its length."""
-    places = start[:, None] + np.outer(step, np.arange(20, 420))
+    places = start[:, None] + np.outer(step, _CUT)
     places = places[:, ((places >= 0) & (places <= np.subtract(sea.shape, 1)[:, None])).all(0)]
     count, aside = places.shape[1], step[::-1] * [1, -1] / np.hypot(*step)
-    if count < 64:
+    if count < _SHORTEST_CUT:
         return 0.0, 0.0
 
     def power(offset: float) -> Array:
@@ -105,9 +111,8 @@ def _strongest_wave(sea: Array, start: Array, step: Array) -> tuple[float, float
         ]
         return np.mean(np.abs(fft.rfft((cuts - np.mean(cuts)) * np.hanning(count), 8 * count)) ** 2, 0)
 
-    usual = ndimage.uniform_filter1d(
-        np.median([power(offset) for offset in np.linspace(40, min(sea.shape) - 40, 11)], 0), 25
-    )
+    offsets = np.linspace(_CLEAR_OF_WAKE, min(sea.shape) - _CLEAR_OF_WAKE, _PARALLEL_CUTS)
+    usual = ndimage.uniform_filter1d(np.median([power(offset) for offset in offsets], 0), 25)
     rates = fft.rfftfreq(8 * count)
-    ratio = np.where((rates > 4 / count) & (rates < 0.35), power(0) / np.maximum(usual, 1e-12), 0)
+    ratio = np.where((rates > _FEWEST_WAVES / count) & (rates < _FASTEST_RATE), power(0) / np.maximum(usual, 1e-12), 0)
     return float(ratio.max()), float(1 / max(rates[ratio.argmax()], 1e-9))

@@ -1,13 +1,14 @@
-"""Half-lines that were found, and how they make up a wake."""
+"""How the lines that were found make up a wake."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array
-from ..bearings import Point, as_point, direction, turn
-from .rays import DARK
+from ..geometry.bearings import as_point, direction, turn
+from .half_lines import Ray
+from .strips import DARK
 
 # A wake's five places: the kind, the angle from the track, its tolerance, and a weight for each sort of line.
 _PLACES = [
@@ -16,27 +17,24 @@ _PLACES = [
     *(("kelvin", side * 17.5, 6, (0.6, 0.7, 0.9)) for side in (-1, 1)),
 ]
 _CHANCE = 3.0  # significance that the best of a few candidates has anyway
-_SEGMENTS = 12
-
-
-@dataclass(frozen=True)
-class Ray:
-    sort: int
-    bearing: float
-    start: Point
-    significance: float
-    width: int
-    length: int
-    roughness: float
-    """The significance of waves along it, which a Kelvin arm has and a turbulent wake has not."""
+_LEAST_EVIDENCE = 0.5  # significance credited to a line that is no better than chance
+_TRACKS = np.arange(-23, 23.1, 0.5)  # degrees from the first line, which may be a Kelvin arm
+_MISS_COST = 0.3  # of a line's worth, lost at the edge of a place's tolerance
+_WEDGE_GAIN, _BARE_WEDGE_GAIN = 2.2, 1.2  # factors for both Kelvin arms, with a turbulent wake and without
+_WAVY = 0.35  # of a line's significance: the roughness that marks a Kelvin arm
+_UNLIKE = 0.6  # factor for a dark line whose waviness does not suit its place
+_SEGMENTS = 12  # pieces of a dark line whose profiles are fitted
+_OPENINGS = (0, 2, 4, 8)  # degrees to each side by which a dark wake may widen
+_SIGMA, _WIDENING_SIGMA = 0.45, 0.6  # a band's Gaussian σ over its strip's width, and a factor on it if it widens
+_TURNS, _OFFSETS = 2, 4  # degrees and pixels by which centring may move a line
 
 
 def kinds(found: list[Ray]) -> list[str | None]:
     """Name the lines by the track that explains the most of them, with at most one in each place."""
     best: tuple[float, list[str | None]] = (0, [])
-    for track in found[0].bearing + np.arange(-23, 23.1, 0.5) if found else ():
+    for track in found[0].bearing + _TRACKS if found else ():
         worths = [
-            (_evidence(ray, kind) * weights[ray.sort] * (1 - 0.3 * miss**2), number, place)
+            (_evidence(ray, kind) * weights[ray.sort] * (1 - _MISS_COST * miss**2), number, place)
             for number, ray in enumerate(found)
             for place, (kind, angle, tolerance, weights) in enumerate(_PLACES)
             if (miss := abs(turn(track + angle, ray.bearing)) / tolerance) <= 1 and weights[ray.sort]
@@ -48,15 +46,15 @@ def kinds(found: list[Ray]) -> list[str | None]:
                 total, names[number] = total + worth, _PLACES[place][0]
                 taken.add(place)
         if names.count("kelvin") == 2:  # chance seldom gives the whole wedge
-            total *= 2.2 if "turbulent" in names else 1.2
+            total *= _WEDGE_GAIN if "turbulent" in names else _BARE_WEDGE_GAIN
         best = max(best, (total, names), key=lambda each: each[0])
     return best[1]
 
 
 def _evidence(ray: Ray, kind: str) -> float:
-    evidence = max(ray.significance - _CHANCE, 0.5)
-    wavy = ray.roughness > max(0.35 * ray.significance, _CHANCE)
-    return evidence * (0.6 if ray.sort == DARK and wavy == (kind == "turbulent") else 1)
+    evidence = max(ray.significance - _CHANCE, _LEAST_EVIDENCE)
+    wavy = ray.roughness > max(_WAVY * ray.significance, _CHANCE)
+    return evidence * (_UNLIKE if ray.sort == DARK and wavy == (kind == "turbulent") else 1)
 
 
 def centred(ray: Ray, brightness: Array) -> Ray:
@@ -70,14 +68,16 @@ def centred(ray: Ray, brightness: Array) -> Ray:
     ]
     profiles = ndimage.map_coordinates(brightness, places, order=1).mean(1)
     distances, best = along.mean((1, 2)), (-np.inf, 0.0, 0.0)
-    for opening in (0, 2, 4, 8):  # degrees to each side
+    for opening in _OPENINGS:
         # The template is a dark band with bright flanks and no mean, of unit energy.
-        widths = np.maximum(0.45 * ray.width * (1 if opening == 0 else 0.6), np.radians(opening) * distances)
+        widths = np.maximum(_SIGMA * ray.width * (_WIDENING_SIGMA if opening else 1), np.radians(opening) * distances)
         fits = [
             width**2.5 * ndimage.gaussian_filter1d(line, width, order=2)
             for line, width in zip(profiles, np.maximum(widths, 1), strict=True)
         ]
-        turns, offsets = np.meshgrid(np.arange(-2 - opening, 2.01 + opening, 0.1), np.arange(-4, 4.1, 0.5))
+        turns, offsets = np.meshgrid(
+            np.arange(-_TURNS - opening, _TURNS + 0.01 + opening, 0.1), np.arange(-_OFFSETS, _OFFSETS + 0.1, 0.5)
+        )
         total = sum(
             np.interp(offsets + np.radians(turns) * far, aside, fit) for far, fit in zip(distances, fits, strict=True)
         )

@@ -12,12 +12,12 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array, inner
+from ...core.operators.radon import FilteredBackProjection, Radon
 from ...core.penalties import L1, PENALTIES, convexity_note
-from ...core.problem import Problem
-from ...core.radon import FilteredBackProjection, Radon
 from ...core.solvers import SOLVERS, Step, myula, until_settled
-from ..bearings import Point, as_point, direction, ray_frame, ray_within, turn
-from ..job import Job, Progress
+from ...core.solvers.problem import Problem
+from ..geometry.bearings import Point, as_point, direction, ray_frame, ray_within, turn
+from ..jobs.progress import Job, Progress
 from .motion import FASTEST, Geometry
 from .results import Line, Views, Wake
 from .sea import Sea
@@ -27,7 +27,9 @@ _ANGLES = np.arange(-90, 90, 0.25)
 _LARGEST_TILE = 1024
 _ITERATIONS, _SAMPLES, _TOLERANCE = 30, 150, 2e-3
 _MARGIN = 4  # pixels; without it the region searched would close for a wake along the flight
-_V_ANGLE, _KELVIN_ANGLES, _LEAST_CONTRAST = 4, (10, 20), 0.1
+_V_ANGLE, _KELVIN_ANGLES = 4, (10, 20)  # degrees from the dark line within which the papers seek each arm
+_LEAST_CONTRAST = 0.1  # the papers' margin on the contrast index of a further arm
+_MOST_TROUGHS = 300  # that are paired with a peak; a shallower one never wins
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +134,7 @@ def _search(sinogram: Array, offsets: Array, largest: float) -> list[tuple[str, 
         near &= side * apart >= 0
         return peaks[int(np.where(near, table[:, 2], -np.inf).argmax())] if near.any() else None
 
-    deepest = sorted(troughs, key=lambda trough: -trough.height)[:300]
+    deepest = sorted(troughs, key=lambda trough: -trough.height)[:_MOST_TROUGHS]
     pairs = [(trough, peak) for trough in deepest if (peak := highest(trough, -_V_ANGLE, _V_ANGLE))]
     if not pairs:
         return []

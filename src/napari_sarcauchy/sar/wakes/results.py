@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...core.arrays import Array
-from ..bearings import Point, bearing_of
-from ..scene import Scene
+from ..geometry.bearings import Point, bearing_of
+from ..image.scene import Scene
 
 
 @dataclass(frozen=True)

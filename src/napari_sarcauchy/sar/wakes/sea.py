@@ -7,15 +7,22 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array
-from ..bearings import Point, as_point
+from ..geometry.bearings import Point, as_point
 
-_BLOCK = 16
+_BLOCK = 16  # pixels a side over which the sea's level is taken
 _SHIP, _MASKED, _GLARING = 2.0, 2.6, 8.0  # times the sea's amplitude. Anything dimmer may be a wake.
 _LARGEST_SHIP = 6000  # pixels, with its sidelobes
 _SIGMAS = 6.0  # by which a target also stands above the sea's spread, after smoothing
 # Of the sea's amplitude: the step between neighbours below which an image was filtered, and the noise given back.
 _SMOOTH, _GRAIN = 0.025, 0.2
 _LONGEST_GAP = 7  # pixels between two parts of one ship
+_HALO, _HALO_SIGMAS = 25, 2.5  # pixels across a glaring target's halo, and the spreads by which it shows
+_MASK_WIDTH = 5  # pixels to which each masked one is widened, for its blurred edge
+_HULL = 0.3, 0.6  # of a target's peak: sidelobes are below the first, and above the second all count alike
+_CALMEST = 0.25  # of the blocks: the least rough are taken to be sea
+_LAND_LEVEL, _LAND_ROUGHNESS = 1.4, 1.8  # times the calm sea's; wind raises only the one, and ships only the other
+_SURELY_LAND = 3  # times the median level
+_LAND_SPAN, _LAND_SHARE = 5, 0.6  # blocks a side, and the share of them that must look like land: more than a ship
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +62,10 @@ class Sea:
         ashore = np.bincount(targets.ravel()) > _LARGEST_SHIP
         ashore[targets[_per_pixel(ndimage.maximum_filter(land, 3), targets.shape)]] = True
         ashore[0] = False
-        halo = ndimage.maximum_filter(brightness > _GLARING, 25) & (brightness > 1 + 2.5 * spread)
-        usable = valid & ~ndimage.maximum_filter((bright & (brightness > _MASKED)) | ashore[targets] | halo, 5)
+        halo = ndimage.maximum_filter(brightness > _GLARING, _HALO) & (brightness > 1 + _HALO_SIGMAS * spread)
+        usable = valid & ~ndimage.maximum_filter(
+            (bright & (brightness > _MASKED)) | ashore[targets] | halo, _MASK_WIDTH
+        )
         targets[ashore[targets]] = 0
         return cls(amplitude, _grained(np.where(usable, amplitude / level, 1), usable), usable, targets, brightness)
 
@@ -77,8 +86,8 @@ class Sea:
 
     def _measured(self, label: int, box: tuple[slice, ...]) -> tuple[float, Point]:
         weights = np.where(self.targets[box] == label, self.brightness[box] - 1, 0)
-        # Sidelobes, and any bright wake that touches the hull, are much dimmer than it.
-        weights = np.clip(weights, 0.3 * weights.max(), 0.6 * weights.max()) - 0.3 * weights.max()
+        low, high = (share * weights.max() for share in _HULL)
+        weights = np.clip(weights, low, high) - low
         return float(weights.sum()), as_point(np.add(ndimage.center_of_mass(weights), [box[0].start, box[1].start]))
 
 
@@ -93,11 +102,11 @@ def _block_quantiles(image: Array, quantiles: list[float]) -> Array:
 
 def _land(level: Array, roughness: Array) -> Array:
     """Mark large areas that are both brighter and rougher than the calmest part of the image, or far brighter."""
-    calm = roughness <= np.nanquantile(roughness, 0.25)
+    calm = roughness <= np.nanquantile(roughness, _CALMEST)
     calm &= roughness > 0 if (calm & (roughness > 0)).any() else True
-    unlike = (level > 1.4 * np.median(level[calm])) & (roughness > 1.8 * np.median(roughness[calm]))
-    unlike |= level > 3 * np.nanmedian(level)
-    mostly = ndimage.uniform_filter(unlike * 1.0, 5, mode="nearest") > 0.6
+    unlike = (level > _LAND_LEVEL * np.median(level[calm])) & (roughness > _LAND_ROUGHNESS * np.median(roughness[calm]))
+    unlike |= level > _SURELY_LAND * np.nanmedian(level)
+    mostly = ndimage.uniform_filter(unlike * 1.0, _LAND_SPAN, mode="nearest") > _LAND_SHARE
     return ndimage.binary_dilation(mostly, np.ones((3, 3)), 2) & ndimage.binary_dilation(unlike, np.ones((3, 3)))
 
 

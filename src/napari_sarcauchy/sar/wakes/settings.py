@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from ...core.penalties import PENALTIES
 from ...core.solvers import SOLVERS
-from ..radiometry import DOMAINS
-from ..settings import Settings, setting
+from ..image.radiometry import DOMAINS
+from ..jobs.settings import Settings, setting
 
 _PUBLISHED = ("published",)
 

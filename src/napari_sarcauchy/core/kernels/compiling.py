@@ -1,0 +1,37 @@
+"""The decorators that compile a loop with numba."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import event
+
+# These flags let sums vectorise. Full fast-math would also assume that no value is NaN or infinite.
+_OPTIONS = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+kernel: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(**_OPTIONS)
+inlined: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(inline="always", **_OPTIONS)
+
+
+# Freeing one large block teaches glibc to keep smaller ones. It would otherwise hand each iteration's arrays back
+# to the system, and take a page fault for every 4 kB of the next iteration's.
+np.empty(30 << 20, np.uint8)
+
+
+class _Compilations(event.Listener):
+    running = 0
+
+    def on_start(self, _: Any) -> None:
+        self.running += 1
+
+    def on_end(self, _: Any) -> None:
+        self.running -= 1
+
+
+_compilations = _Compilations()
+event.register("numba:compile", _compilations)
+
+
+def is_compiling() -> bool:
+    """Tell whether a kernel is being compiled, as each is once after installing."""
+    return _compilations.running > 0

@@ -1,0 +1,42 @@
+"""The thread pool that runs the kernels.
+
+Kernels release the GIL and share one pool. numba's own ``parallel=True`` is not used, since its fallback
+layer aborts the process when two threads enter it, as two docks would.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_SMALLEST_SHARE = 60_000  # elements; handing a thread less costs more than it saves
+
+
+@cache
+def pool() -> ThreadPoolExecutor:
+    """Return the shared pool. A task on it must never wait for another."""
+    return ThreadPoolExecutor(CORES, thread_name_prefix="sarcauchy")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=pool.cache_clear)
+
+
+def is_shutting_down() -> bool:
+    """Tell whether the pool refuses work, as it does once the interpreter has begun to exit."""
+    try:
+        pool().submit(bool)
+    except RuntimeError:
+        return True
+    return False
+
+
+def in_bands(function: Callable[..., Any], first: Any, *others: Any) -> list[Any]:
+    """Call ``function(first, *others, start, stop)`` on bands of ``first``'s leading axis, a band a core."""
+    bands = max(1, min(CORES, len(first), first.size // _SMALLEST_SHARE))
+    own, *rest = pairwise(len(first) * band // bands for band in range(bands + 1))
+    futures = [pool().submit(function, first, *others, *band) for band in rest]
+    return [function(first, *others, *own), *(future.result() for future in futures)]

@@ -1,0 +1,1 @@
+"""What every reader does with a band: telling what it is, decoding its values, and making its scene."""

@@ -1,0 +1,134 @@
+"""Writing GeoTIFF: tiled, compressed, georeferenced, and with a record of how it was made."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.control import GroundControlPoint
+from rasterio.enums import Resampling
+from rasterio.errors import RasterioError
+
+from ...core.arrays import Array
+from ...core.release import VERSION
+from ...core.tiling import Window, tiles
+from ...sar.image.scene import Scene
+from ..access.atomic import replacing
+from ..access.gdal import guarded
+from .band_record import TAG, record_of
+
+BLOCK = 256
+_OVERVIEWS_FROM = 4096  # pixels a side
+_LAYOUT = {"tiled": True, "blockxsize": BLOCK, "blockysize": BLOCK, "interleave": "band", "bigtiff": "if_safer"}
+_COMPRESSION = {"compress": "deflate", "zlevel": 1}  # speckle hardly compresses, so the quickest level serves
+
+
+class GeoTiffWriter:
+    """Takes the values of each band a window at a time."""
+
+    def __init__(self, file: Any) -> None:
+        self._file = file
+
+    def put(self, band: int, window: Window, values: Array) -> None:
+        nodata = self._file.nodata
+        values = np.asarray(values, self._file.dtypes[0])
+        if (
+            nodata is not None
+            and not np.isnan(nodata)
+            and values.dtype.kind in "fc"
+            and (nodata or values.dtype.kind == "f")
+        ):
+            values = np.where(np.isnan(values), values.dtype.type(nodata), values)
+        with guarded():
+            self._file.write(values, band + 1, window=tuple((axis.start, axis.stop) for axis in window))
+
+    def describe(self, band: int, scene: Scene) -> None:
+        file = self._file
+        file.set_band_description(band + 1, scene.name)
+        file.set_band_unit(band + 1, "dB" if scene.domain == "db" else scene.domain)
+        file.update_tags(band + 1, **{TAG: record_of(scene)})
+        tags = {"TIFFTAG_SOFTWARE": f"napari-sarcauchy {VERSION}", f"{TAG}_VERSION": VERSION}
+        for record in scene.provenance[-1:]:
+            tags |= {f"{TAG}_JOB": record["job"], f"{TAG}_SETTINGS": json.dumps(record["settings"])}
+        file.update_tags(**tags)
+
+
+def write_geotiff(path: Path, scenes: Sequence[Scene]) -> None:
+    if shapes := [scene.shape for scene in scenes if scene.ndim < 2 or 0 in scene.shape]:
+        raise ValueError(f"An image needs rows and columns, but this one has shape {shapes[0]}.")
+    bands = [
+        scene if scene.ndim == 2 else replace(scene, data=scene.data[index], name=f"{scene.name} {number}")
+        for scene in scenes
+        for number, index in enumerate(np.ndindex(scene.shape[:-2]), 1)
+    ]
+    with creating(path, bands) as writer:
+        for number, scene in enumerate(bands):
+            writer.describe(number, scene)
+            for tile in tiles(scene.shape, 8 * BLOCK, 0, BLOCK):
+                writer.put(number, tile.own, scene.data[tile.own])
+
+
+@contextmanager
+def creating(path: Path, bands: Sequence[Scene]) -> Iterator[GeoTiffWriter]:
+    """Open a file with the size, type and place of these scenes. Their values are not read."""
+    profile = _profile(bands)
+    with replacing(path, [source for band in bands for source in band.sources]) as scratch:
+        try:
+            with guarded():
+                file = rasterio.open(scratch, "w", "GTiff", **profile, **_LAYOUT, **_COMPRESSION)
+            try:
+                yield GeoTiffWriter(file)
+                if max(file.shape) > _OVERVIEWS_FROM:
+                    with guarded():
+                        file.build_overviews(
+                            [4**n for n in range(1, 9) if max(file.shape) > 256 * 4**n], Resampling.nearest
+                        )
+            finally:
+                with guarded():
+                    file.close()
+            _check_whole(scratch)
+        except RasterioError as error:
+            cause = error.__cause__ or error
+            raise OSError(f"{path} cannot be written; the disk may be full ({cause}). Nothing was changed.") from error
+    for stale in (".aux.xml", ".ovr"):  # made by a GIS for the file that was replaced
+        with suppress(OSError):
+            path.with_name(path.name + stale).unlink()
+
+
+def _profile(bands: Sequence[Scene]) -> dict[str, Any]:
+    first = bands[0]
+    if any((band.shape, band.dtype.kind == "c") != (first.shape, first.dtype.kind == "c") for band in bands):
+        raise ValueError("The bands of one GeoTIFF need one size, and to be all real or all complex. Save them apart.")
+    if any(band.georeference not in (None, first.georeference) for band in bands):
+        raise ValueError("The bands of one GeoTIFF share one place, and these lie in different ones. Save them apart.")
+    dtype = np.result_type(*(band.dtype for band in bands), np.uint8)
+    dtype = np.dtype({"e": "f", "g": "d", "G": "D"}.get(dtype.char, dtype))
+    # One band's no-data value may be good data in another.
+    shared = first.nodata if len({band.nodata for band in bands}) == 1 else None
+    nodata = shared if shared is not None else np.nan if dtype.kind == "f" else None
+    if dtype.kind in "ui" and nodata is not None and not np.iinfo(dtype).min <= nodata <= np.iinfo(dtype).max:
+        nodata = None
+    profile = {"height": first.shape[0], "width": first.shape[1], "count": len(bands), "dtype": dtype, "nodata": nodata}
+    if (place := first.georeference) is None:
+        return profile
+    if place.transform:
+        return profile | {"crs": place.crs, "transform": rasterio.Affine(*place.transform)}
+    points = [GroundControlPoint(*point, id=str(number)) for number, point in enumerate(place.control_points, 1)]
+    return profile | {"crs": place.crs or rasterio.CRS(), "gcps": points}
+
+
+def _check_whole(path: Path) -> None:
+    """GDAL only logs a failure to write its last blocks."""
+    size = path.stat().st_size
+    with guarded(), rasterio.open(path, driver="GTiff") as file:
+        for band in file.indexes:
+            for (row, column), _ in file.block_windows(band):
+                items = [file.get_tag_item(f"BLOCK_{kind}_{column}_{row}", "TIFF", band) for kind in ("OFFSET", "SIZE")]
+                if not all(items) or sum(map(int, items)) > size:
+                    raise RasterioError("a block is missing")
+            if TAG not in file.tags(band):
+                raise RasterioError("its tags are missing")

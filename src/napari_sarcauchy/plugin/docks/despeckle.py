@@ -1,0 +1,56 @@
+"""The Despeckle dock."""
+
+import math
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+from napari import Viewer
+
+from ...sar.despeckling import DespeckleSettings, despeckling
+from ...sar.image import metrics
+from ...sar.image.scene import Scene
+from ...sar.jobs.progress import Job, Progress
+from ..layers.source import Source
+from .restoration_dock import RestorationDock
+from .restoration_job import BoundRestoration, Surveys
+
+
+class _BoundDespeckling(BoundRestoration):
+    JOB = despeckling
+    YARDSTICK: ClassVar = "Refined Lee", {"method": "refined-lee"}
+    BLIND_MEASURE = "looks of the ratio"
+
+    with_ratio = False
+
+    def title(self) -> str:
+        return f"{self.name} despeckled" + f" ({self.settings.method})" * (self.settings.method != "adaptive")
+
+    def blind_quality(self, result: Scene) -> float:
+        """A perfect filter leaves the speckle's own looks. With more, speckle remains; with fewer, detail went."""
+        return metrics.equivalent_looks(self._ratio(result))
+
+    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+        yield Progress("Measuring", 1, picture=lambda: result)
+        domain = result.provenance[-1]["chosen"]["domain"]
+        before, after = metrics.intensity_of(self.image, domain), metrics.intensity_of(result)
+        means = [float(np.nanmean(intensity, dtype=float)) for intensity in (before, after)]
+        report = [f"Looks in flat areas: {metrics.flat_looks(before):.1f} → {metrics.flat_looks(after):.0f}."]
+        if min(means) > 0:
+            report.append(f"Change in mean intensity: {10 * math.log10(means[1] / means[0]):+.2f} dB.")
+        ratio = replace(result, domain="intensity", domain_guessed=False, name="ratio")
+        return report + self.scores(result), [replace(ratio, data=self._ratio(result))] if self.with_ratio else []
+
+    def _ratio(self, result: Scene) -> Any:
+        return metrics.ratio_image(self.image, result, domain=result.provenance[-1]["chosen"]["domain"])
+
+
+class DespeckleDock(RestorationDock):
+    def __init__(self, napari_viewer: Viewer) -> None:
+        super().__init__(napari_viewer, DespeckleSettings)
+        self.ratio = self.panel.main.add_tick("Ratio image", "Add noisy over filtered. Structure in it is lost detail.")
+
+    def bound_to(self, source: Source, surveys: Surveys | None) -> BoundRestoration:
+        bound = _BoundDespeckling(self.image.value, source, self.settings(), self.reference.value, surveys)
+        bound.with_ratio = self.ratio.value
+        return bound

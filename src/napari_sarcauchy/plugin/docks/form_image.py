@@ -1,0 +1,164 @@
+"""The Form image dock."""
+
+import math
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+from magicgui import widgets
+from napari import Viewer
+from napari.layers import Layer, Shapes
+
+from ...core.arrays import Array, inner
+from ...sar.formation import FormSettings, PhaseHistory, forming, project, relative_error
+from ...sar.formation.history import joined
+from ...sar.formation.job import planning
+from ...sar.image.scene import Scene
+from ...sar.jobs.catalogue import as_python
+from ...sar.jobs.progress import Job, Progress, run
+from ...sar.jobs.uncertainty import Posterior, sampling
+from ..frame.job_dock import JobDock
+from ..frame.runner import Task
+from ..layers.images import FLOOR, formed_placement, in_decibels
+from ..layers.metadata import DECIBELS, HISTORY, is_image, is_region
+from ..tools.bound_job import BoundJob
+from ..tools.toolbox import Toolbox
+
+
+class FormImageDock(JobDock):
+    def __init__(self, napari_viewer: Viewer) -> None:
+        super().__init__(napari_viewer, FormSettings)
+        self.image = self.pickers.add_input("Phase history", _has_history)
+        help = "A Shapes layer. The paper's relative error is reported for the bounds of each shape."
+        self.boxes = self.pickers.add("Rectangles", help, lambda layer: is_region(layer, Shapes), "none")
+        self.form = self.add_form(FormSettings)
+        self.tools = Toolbox(
+            self.viewer, self.panel, self.form, self.runner, self.results, self.subscriptions, self._bind, self._bind
+        )
+        self.floor = widgets.SpinBox(min=-120, max=-5, value=int(FLOOR), step=5)
+        self.panel.main.add("Floor (dB)", self.floor, "How far below white is black.")
+        help = "Also use the other layers from the same GOTCHA pass."
+        self.join = self.panel.folded.add_tick("Join layers", help, True)
+        self.floor.changed.connect(self._move_floor)
+        self.image.changed.connect(self.tools.preview.restart)
+        for control in (self.image, self.join):
+            control.changed.connect(self._describe)
+        self._describe()
+
+    def prepare(self) -> Task:
+        return self.tools.run_task()
+
+    def as_python(self) -> str:
+        histories = [layer.metadata[HISTORY] for layer in self._layers()]
+        files = [str(path) for each in histories for path in each.sources]
+        code = f"viewer.layers[{self.image.value.name!r}].metadata[{HISTORY!r}]"
+        return as_python(self.settings(), f"sc.read_phase_history({files!r})" if len(histories) > 1 else code)
+
+    def _bind(self) -> BoundJob:
+        layers, top = self._layers(), self.image.value.contrast_limits[1]
+        self.viewer.canvas.overlays.scale_bar.visible = True
+        return _BoundFormation(layers, self.settings(), (top + self.floor.value, top), self.boxes.value)
+
+    def _describe(self) -> None:
+        if self.image.value is not None:
+            parts = [each.metadata[HISTORY] for each in self._layers()]
+            angles = np.concatenate([each.azimuths for each in parts])
+            several = f", from {len(parts)} layers" * (len(parts) > 1)
+            self.image.describe(f"{len(angles)} pulses from {angles.min():.1f}° to {angles.max():.1f}°{several}")
+
+    def _layers(self) -> list[Layer]:
+        """Files that are dropped together arrive as a layer each."""
+        if (chosen := self.image.value) is None:
+            raise ValueError("There is no phase history. Open GOTCHA or CPHD files, or the sample of point targets.")
+        history = chosen.metadata[HISTORY]
+        if not self.join.value or chosen.name == history.name:
+            return [chosen]
+        return [
+            layer
+            for layer in self.viewer.layers
+            if layer is chosen or (_has_history(layer) and _are_one_pass(history, layer.metadata[HISTORY]))
+        ]
+
+    def _move_floor(self, floor: int) -> None:
+        for layer in self.viewer.layers:
+            if (
+                is_image(layer)
+                and (DECIBELS in layer.metadata or layer in self.results)
+                and layer.contrast_limits[0] < 0
+            ):
+                layer.contrast_limits = layer.contrast_limits[1] + floor, layer.contrast_limits[1]
+
+
+def _has_history(layer: Layer) -> bool:
+    return is_image(layer) and isinstance(layer.metadata.get(HISTORY), PhaseHistory)
+
+
+def _are_one_pass(one: PhaseHistory, other: PhaseHistory) -> bool:
+    is_file = [len(each.sources) == 1 and each.sources[0].stem != each.name for each in (one, other)]
+    return all(is_file) and one.name == other.name and np.array_equal(one.frequencies, other.frequencies)
+
+
+class _BoundFormation(BoundJob):
+    YARDSTICK: ClassVar = "matched filter", {"penalty": "none"}
+    measure = "residual (dB)"
+
+    def __init__(
+        self, layers: list[Layer], settings: FormSettings, limits: tuple[float, float], boxes: Shapes | None
+    ) -> None:
+        self._history, self.inputs = joined([layer.metadata[HISTORY] for layer in layers]), tuple(layers)
+        self.name, self.settings, self._limits = self._history.name, settings, limits
+        self._boxes = [np.array([boxes.data_to_world(at)[-2:] for at in each]) for each in boxes.data] if boxes else []
+
+    def title(self) -> str:
+        return f"{self.name} {'matched' if self.settings.penalty == 'none' else self.settings.penalty}"
+
+    def running(self, settings: FormSettings) -> Job[Scene]:
+        return forming(self._history, settings)
+
+    def sampling(self, samples: int) -> Job[Posterior]:
+        return sampling(self._history, self.settings, samples)
+
+    def quality(self, result: Scene) -> float:
+        chosen = result.provenance[-1]["chosen"]
+        return chosen["residual_db"] if "residual_db" in chosen else self._at_best_scale(result)[1]
+
+    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+        yield Progress("Measuring", 1, picture=lambda: result)
+        settings = FormSettings.from_plain(result.provenance[-1]["settings"])
+        report = [f"Data residual {self.quality(result):.1f} dB."]
+        if settings.penalty == "none":
+            return report, []
+        matched = run(forming(self._history, replace(settings, penalty="none", window="none")))
+        reference, place = self._at_best_scale(matched)[0], formed_placement(result)
+        errors = []
+        for corners in self._boxes:
+            first, last = (
+                np.ceil((ends - place["translate"]) / place["scale"]) for ends in (corners.min(0), corners.max(0))
+            )
+            window = tuple(slice(max(int(a), 0), max(int(b), 0)) for a, b in zip(first, last, strict=True))
+            errors.append(
+                f"{relative_error(result[window], reference[window]):.2f} dB" if result[window].size else "outside"
+            )
+        return [*report, f"RE: {', '.join(errors) or f'{relative_error(result.data, reference):.2f} dB over all'}."], []
+
+    def picture(self, scene: Scene) -> Array:
+        return in_decibels(scene, _peak(scene))
+
+    def placement(self, scene: Scene) -> dict[str, Any]:
+        return formed_placement(scene)
+
+    def look(self, scene: Scene) -> dict[str, Any]:
+        return {"contrast_limits": self._limits, "metadata": {DECIBELS: _peak(scene)}}
+
+    def _at_best_scale(self, matched: Scene) -> tuple[Array, float]:
+        """Return the matched filter in the units of a reconstruction, and its residual in dB."""
+        settings = FormSettings.from_plain(matched.provenance[-1]["settings"])
+        used = joined(run(planning(self._history, settings))[0])
+        echo, samples = project(matched, used).astype(complex), used.samples.astype(complex)
+        gain = inner(echo, samples) / inner(echo, echo)
+        left = 1 - gain * inner(echo, samples) / inner(samples, samples)
+        return matched.data * np.float32(gain), 10 * math.log10(max(left, 1e-12))
+
+
+def _peak(scene: Scene) -> float:
+    return float(np.abs(scene.data).max()) or 1.0

@@ -1,0 +1,137 @@
+"""Despeckling or super-resolution, bound to a layer."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from napari.layers import Layer
+
+from ...core.arrays import Array
+from ...core.tiling import finer
+from ...sar.image import metrics
+from ...sar.image.patches import survey
+from ...sar.image.radiometry import from_intensity
+from ...sar.image.scene import Scene
+from ...sar.jobs.progress import Job, Progress, relayed
+from ...sar.jobs.restoration import Known
+from ...sar.jobs.uncertainty import Posterior, sampling
+from ..layers.images import contrast, in_decibels, viewable
+from ..layers.metadata import DECIBELS, SCENE
+from ..layers.source import Source
+from ..tools.bound_job import BoundJob
+
+Surveys = dict[Any, tuple[str, Known]]
+"""What has been measured of a whole image, by the settings that bear on it."""
+
+
+class BoundRestoration(BoundJob):
+    JOB: ClassVar[Callable[..., Job[Scene]]]
+    BLIND_MEASURE: ClassVar[str]
+
+    def __init__(
+        self, layer: Layer, source: Source, settings: Any, reference: Layer | None, surveys: Surveys | None
+    ) -> None:
+        self._layer, self._source, self.settings, self._surveys = layer, source, settings, surveys
+        self._factor: int = getattr(settings, "factor", 1)
+        self._reference: Any = reference and Source.of(reference)
+        self._zero = self._layer.metadata.get(DECIBELS)
+        self.name, self.inputs = source.name, (self._layer,)
+        self.measure = "S/MSE (dB)" if self._reference and self._mismatch() is None else self.BLIND_MEASURE
+
+    @cached_property
+    def image(self) -> Any:
+        return self._source.load()
+
+    def running(self, settings: Any) -> Job[Scene]:
+        yield Progress("Reading", 0)
+        known = None
+        if self._surveys is not None and np.ndim(self.image) == 2 and not self._source.rgb:
+            domain, known = yield from self._surveyed(settings, self._surveys)
+            settings = replace(settings, domain=domain)
+        return (yield from self._pictured(type(self).JOB(self.image, settings, known)))
+
+    def sampling(self, samples: int) -> Job[Posterior]:
+        yield Progress("Reading", 0)
+        return (yield from self._pictured(sampling(self.image, self.settings, samples)))
+
+    def quality(self, result: Scene) -> float:
+        return self.blind_quality(result) if self.measure == self.BLIND_MEASURE else metrics.smse(*self._pair(result))
+
+    def blind_quality(self, result: Scene) -> float:
+        """Return a measure that needs no reference."""
+        raise NotImplementedError
+
+    def scores(self, result: Scene) -> list[str]:
+        if self._reference is None:
+            return []
+        try:
+            pair = self._pair(result)
+            psnr, ssim, smse = (measure(*pair) for measure in (metrics.psnr, metrics.ssim, metrics.smse))
+            return [f"PSNR {psnr:.2f} dB, SSIM {ssim:.3f}, S/MSE {smse:.2f} dB."]
+        except ValueError as error:
+            return [f"Not scored against {self._reference.name}: {error}"]
+
+    def picture(self, scene: Scene) -> Array:
+        return in_decibels(scene, self._zero) if self._zero else viewable(scene.data)
+
+    def placement(self, scene: Scene) -> dict[str, Any]:
+        return self._source.finer(self._factor)
+
+    def look(self, scene: Scene) -> dict[str, Any]:
+        """Look as the source does, so that switching between the two shows only what the job did."""
+        layer, known = self._layer, self._layer.metadata.get(SCENE)
+        if not isinstance(known, Scene) or (known.domain != "complex" and known.domain != scene.domain):
+            return contrast(scene.data, scene.domain)
+        power = 2 if known.domain != scene.domain and not self._zero else 1
+        return {
+            "contrast_limits": [max(limit, 0) ** 2 if power == 2 else limit for limit in layer.contrast_limits],
+            "gamma": max(layer.gamma / power, 0.2),
+            "colormap": layer.colormap,
+            "metadata": {DECIBELS: self._zero} if self._zero else {},
+        }
+
+    def _pictured(self, job: Job[Any]) -> Job[Any]:
+        """Turn a job's pictures from arrays into scenes."""
+        domains = ["intensity"]
+
+        def scene_of(data: Array) -> Scene:  # despeckling turns complex data into intensity
+            domain = "intensity" if domains[-1] == "complex" and not np.iscomplexobj(data) else domains[-1]
+            scene = self.image.regridded(data, self._factor) if isinstance(self.image, Scene) else Scene(data, domain)
+            return replace(scene, domain=domain)
+
+        def change(progress: Progress) -> Progress:
+            domains[-1], make = progress.chosen.get("domain", domains[-1]), progress.picture
+            return replace(progress, picture=make and (lambda: scene_of(make())))
+
+        return relayed(job, change)
+
+    def _surveyed(self, settings: Any, surveys: Surveys) -> Job[tuple[str, Known]]:
+        """Measure the whole image once, so that a preview of a part shows what Run will do there."""
+        key = settings.domain, settings.looks, settings.method
+        if key not in surveys:
+            whole, known, domain = self._source.whole, Known(), ""
+            sample = replace(whole, data=survey(whole.data)) if isinstance(whole, Scene) else survey(whole)
+            for progress in type(self).JOB(sample, settings, known):
+                domain = progress.chosen.get("domain", domain)
+                if progress.step:
+                    break
+                yield replace(progress, fraction=0, picture=None)
+            surveys[key] = domain, known
+        return surveys[key]
+
+    def _mismatch(self) -> str | None:
+        found, wanted = self._reference.full_shape, tuple(side * self._factor for side in self._source.full_shape)
+        return None if found == wanted else f"it has {found[0]}×{found[1]} pixels, and needs {wanted[0]}×{wanted[1]}."
+
+    def _pair(self, result: Scene) -> tuple[Any, Array]:
+        if mismatch := self._mismatch():
+            raise ValueError(mismatch)
+        rows, columns = finer(self._source.window, self._factor)
+        clean = replace(self._reference, window=(rows, columns)).load()
+        # A clean image has no speckle to guess its domain by, so it is taken to share the result's.
+        if isinstance(clean, Scene) and not clean.domain_guessed:
+            domain = "amplitude" if result.domain == "complex" else result.domain
+            clean = from_intensity(metrics.intensity_of(clean), domain)
+        return clean, viewable(result.data)

@@ -1,0 +1,67 @@
+"""The Simulate sea dock."""
+
+from dataclasses import replace
+
+import numpy as np
+from magicgui import widgets
+from napari import Viewer
+from napari.layers import Layer
+
+from ...sar.geometry.radar import Radar
+from ...sar.simulation import PRESETS, SeaSettings, Ship, Simulation, simulating
+from ..frame.job_dock import JobDock
+from ..frame.runner import Task
+from ..layers.wake_overlays import simulation_layers
+
+
+class SimulateDock(JobDock):
+    def __init__(self, napari_viewer: Viewer) -> None:
+        super().__init__(napari_viewer, SeaSettings)
+        self.runner.plot.hide()  # nothing iterates
+        self.preset = widgets.ComboBox(name="preset", choices=list(PRESETS))
+        self.panel.main.add("Preset", self.preset, "Fills in every setting below.")
+        self.sea = self.add_form(SeaSettings)
+        self.ships = widgets.SpinBox(name="ships", min=0, max=8, value=1)
+        self.panel.main.add("Ships", self.ships, "After the first, each has a random place and heading.")
+        self.ship = self.add_form(Ship)
+        self.radar = self.add_form(Radar, in_view=("band", "polarisation"))
+        self._fleet: tuple[Ship, ...] = ()
+        self.preset.changed.connect(self._load_preset)
+
+    def prepare(self) -> Task:
+        return _SimulationTask(self.viewer, self.settings())
+
+    def settings(self) -> SeaSettings:
+        settings, first = self.sea.read(radar=self.radar.read()), self.ship.read()
+        if len(self._fleet) == self.ships.value and [replace(each, position=None) for each in self._fleet[:1]] == [
+            first
+        ]:
+            return replace(settings, ships=self._fleet)  # as loaded, with places that no control shows
+        ships = [first] * self.ships.value
+        random, size = np.random.default_rng(settings.seed), np.array([settings.rows, settings.columns])
+        for number in range(1, len(ships)):
+            position = tuple(random.uniform(0.15, 0.85, 2) * size)
+            ships[number] = replace(first, position=position, heading=random.uniform(0, 360))
+        return replace(settings, ships=tuple(ships))
+
+    def apply(self, settings: SeaSettings) -> None:
+        self.sea.show(settings)
+        self.ship.show(settings.ships[0] if settings.ships else Ship())
+        self.radar.show(settings.radar)
+        self.ships.max = max(self.ships.max, len(settings.ships))
+        self._fleet, self.ships.value = settings.ships, len(settings.ships)
+
+    def _load_preset(self, name: str) -> None:
+        self.apply(PRESETS[name])
+
+
+class _SimulationTask(Task):
+    def __init__(self, viewer: Viewer, settings: SeaSettings) -> None:
+        self._viewer, self.job = viewer, simulating(settings)
+
+    def finish(self, result: Simulation) -> list[str]:
+        for data in simulation_layers(result):
+            self._viewer.add_layer(Layer.create(*data))
+        self._viewer.canvas.overlays.scale_bar.visible = True
+        level = 10 * np.log10(np.median(result.clean.data))
+        return [f"Median σ⁰ {level:.1f} dB. Wave height {4 * result.elevation.std():.2f} m, wakes included."]

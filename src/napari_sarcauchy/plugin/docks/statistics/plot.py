@@ -1,0 +1,113 @@
+"""The plot of the histogram and the fits."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qtpy.QtCore import QBuffer, QRectF
+from qtpy.QtGui import QPainter
+from qtpy.QtSvg import QSvgGenerator
+from scipy import stats
+
+from ....core.arrays import Array
+from ....io.access.atomic import replacing
+from ....io.writing import check_suffix
+from ....sar.statistics import Fitted
+from ...frame.plot import COLOURS, ThemedPlot
+from .curves import curves, histogram
+
+VIEWS = ("density", "log density", "tail", "regions", "I and Q", "chain")
+_GREY = "#8c8c8c"
+
+
+class FitPlot(ThemedPlot):
+    def __init__(self) -> None:
+        super().__init__(185)
+        self.setMouseEnabled(True, True)
+        self.showButtons()
+        self.setToolTip("Drag to pan and scroll to zoom. The A in the corner shows all again.")
+
+    def draw(
+        self, view: str, regions: Mapping[str, Fitted], region: str, model: str | None, parts: Array | None
+    ) -> None:
+        """``parts`` are some of the region's complex values, if it has them."""
+        self.clear()
+        self.set_logarithmic(view == "tail", view in ("log density", "tail"))
+        self.setLabel("bottom", {"I and Q": "value", "chain": "iteration"}.get(view, "amplitude"))
+        self.legend.setOffset((2, -2) if view == "tail" else (-2, 1))
+        fitted = regions[region]
+        if view == "regions":
+            for (name, each), colour in zip(regions.items(), COLOURS * 2, strict=False):
+                edges, density = histogram(each)
+                self.curve(edges, density, colour, width=1, stepMode="center")
+                for best in curves(each.fits, None)[:1]:
+                    self.curve(edges, best.fit.distribution.pdf(edges), colour, f"{name}: {best.name}")
+        elif view == "tail":
+            self._tail(fitted, model)
+        elif view == "I and Q":
+            self._components(fitted, parts)
+        elif view == "chain":
+            self._chain(fitted)
+        else:
+            self._densities(fitted, model, view == "log density")
+
+    def export(self, path: Path) -> None:
+        check_suffix(path, (".png", ".svg"), "Plots")
+        buffer = QBuffer()
+        if path.suffix.lower() == ".png":
+            self.grab().save(buffer, "PNG")
+        else:
+            drawing = QSvgGenerator()
+            drawing.setOutputDevice(buffer)
+            drawing.setSize(self.size())
+            drawing.setViewBox(QRectF(self.rect()))
+            drawing.setResolution(self.logicalDpiX())
+            painter = QPainter(drawing)
+            self.render(painter)
+            painter.end()
+        with replacing(path) as scratch:
+            scratch.write_bytes(bytes(buffer.data()))
+
+    def _densities(self, fitted: Fitted, model: str | None, logarithmic: bool) -> None:
+        edges, density = histogram(fitted, far=logarithmic)
+        least = density[density > 0].min(initial=1e300) / 3
+        fill: dict[str, Any] = {} if logarithmic else {"fillLevel": 0, "brush": _GREY + "60"}
+        self.curve(edges, np.maximum(density, least * logarithmic), _GREY, width=1, stepMode="center", **fill)
+        x = np.linspace(edges[0], edges[-1], 200)[1:]
+        for name, colour, fit in curves(fitted.fits, model):
+            y = fit.distribution.pdf(x)
+            self.curve(x, np.where(y > least * logarithmic, y, np.nan), colour, name, connect="finite")
+
+    def _tail(self, fitted: Fitted, model: str | None) -> None:
+        """The chance of exceeding each amplitude, from the median up."""
+        seen = fitted.observations
+        above = np.unique(np.geomspace(seen.saturated + 1, max(len(seen) / 2, seen.saturated + 1), 80).astype(int))
+        x = np.maximum(seen.amplitudes[-above], 1e-3 * seen.scale)
+        self.plot(x, above / len(seen), pen=None, symbol="o", symbolSize=4, symbolPen=None, symbolBrush=_GREY)
+        x = np.geomspace(x.min(), x.max(), 120)
+        for name, colour, fit in curves(fitted.fits, model):
+            y = fit.distribution.sf(x)
+            self.curve(x, np.where(y > 0.2 / len(seen), y, np.nan), colour, name, connect="finite")
+
+    def _components(self, fitted: Fitted, parts: Array | None) -> None:
+        if parts is None:
+            self.setLabel("bottom", "I and Q need complex data")
+            return
+        reach = fitted.observations.quantile(0.98)
+        # Whole numbers get whole bins.
+        step = max(round(reach / 25), 1) if (parts == np.rint(parts)).all() else reach / 25
+        edges = (np.arange(-round(reach / step), round(reach / step) + 2) - 0.5) * step + 1e-3 * step
+        for name, values, colour in zip("IQ", (parts.real, parts.imag), COLOURS, strict=False):
+            self.curve(edges, np.histogram(values, edges)[0] / (step * len(parts)), colour, name, 1, stepMode="center")
+        normal = stats.norm(0, fitted.observations.scale / np.sqrt(2 * np.log(2)))
+        self.curve(edges, normal.pdf(edges), _GREY, "Gaussian")
+
+    def _chain(self, fitted: Fitted) -> None:
+        chain = fitted.chain or next((fit.chain for fit in fitted.fits if fit.chain), None)
+        if chain is None:
+            self.setLabel("bottom", "a chain needs the metropolis estimator")
+            return
+        iterations = np.arange(0, len(chain.draws), len(chain.draws) // 1500 + 1)
+        for name, draws, colour in zip("δγ", chain.draws[iterations].T, COLOURS, strict=False):
+            self.curve(iterations, draws, colour, name, 1)

@@ -1,0 +1,83 @@
+"""From a Shapes or a Labels layer to the samples in each of its regions."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from napari.layers import Labels
+from scipy import ndimage
+from skimage import draw
+
+from ....core.arrays import Array
+from ....sar.image.nodata import find_missing
+from ....sar.image.radiometry import floating
+from ....sar.image.scene import Scene
+from ....sar.statistics import thinning
+from ...layers.source import Source, in_pixels
+
+MOST_REGIONS = 12
+
+
+class Region(NamedTuple):
+    name: str
+    source: Source
+    """Its bounding box."""
+    mask: Callable[[int], Array] | None
+    """Gives the pixels of the box that are inside, taking every nth on each axis."""
+
+    def samples(self) -> Any:
+        """Return the region's pixels, as a scene or an array. It may read from disk."""
+        loaded, stride = self.source.load(), thinning(np.prod(self.source.shape, dtype=float))
+        values = floating(np.asarray(loaded[..., ::stride, ::stride]))
+        if self.mask is not None:
+            domain = loaded.domain if isinstance(loaded, Scene) else "amplitude"
+            usable = ~find_missing(values, domain) if values.ndim == 2 else True
+            values = values[..., self.mask(stride) & usable].reshape(1, -1)
+        return replace(loaded, data=values) if isinstance(loaded, Scene) else values
+
+
+def regions_of(image: Any, layer: Any) -> list[Region]:
+    if layer is None:
+        return [Region("all", Source.of(image), None)]
+    regions = list(_labelled(image, layer) if isinstance(layer, Labels) else _drawn(image, layer))
+    if not regions:
+        raise ValueError(f"{layer.name} has no region on the image. Draw a rectangle, an ellipse or a polygon in it.")
+    return regions
+
+
+def _drawn(image: Any, shapes: Any) -> Iterator[Region]:
+    for number, (vertices, kind) in enumerate(list(zip(shapes.data, shapes.shape_type, strict=True))[:MOST_REGIONS], 1):
+        outline = in_pixels(image, shapes, vertices)
+        if kind == "ellipse":  # its vertices are the corners of its box
+            turn = np.linspace(0, 2 * np.pi, 64)[:, None]
+            outline = (
+                outline.mean(0)
+                + (np.cos(turn) * (outline[1] - outline[0]) + np.sin(turn) * (outline[3] - outline[0])) / 2
+            )
+        if kind in ("line", "path"):
+            continue
+        try:
+            source = Source.of(image, outline)
+        except ValueError:  # off the image
+            continue
+        is_box = kind == "rectangle" and np.isclose(np.abs(np.diff(outline, axis=0)).min(1), 0, atol=1e-3).all()
+        yield Region(str(number), source, None if is_box else _inside(outline, source))
+
+
+def _inside(outline: Array, source: Source) -> Callable[[int], Array]:
+    within = outline - source.corner
+    return lambda stride: draw.polygon2mask([-(-side // stride) for side in source.shape], within / stride)
+
+
+def _labelled(image: Any, layer: Any) -> Iterator[Region]:
+    labels, shape = layer.data, Source.of(image).full_shape
+    if layer.multiscale or labels.shape != shape:
+        raise ValueError(f"{layer.name} must be one plane of {shape[0]}×{shape[1]} pixels, as the image is.")
+    labels = np.array(labels)
+    values = np.unique(labels[labels > 0])[:MOST_REGIONS]
+    for value in values:
+        ((rows, columns),) = ndimage.find_objects((labels == value).view(np.uint8))
+        inside = labels[rows, columns] == value
+        source = Source.of(image, np.array([(rows.start, columns.start), (rows.stop, columns.stop)]))
+        yield Region(str(value), source, lambda stride, inside=inside: inside[::stride, ::stride])  # type: ignore[misc]

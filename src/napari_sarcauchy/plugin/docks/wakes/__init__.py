@@ -1,0 +1,5 @@
+"""The Detect wakes dock."""
+
+from .dock import WakeDock
+
+__all__ = ["WakeDock"]

@@ -1,0 +1,60 @@
+"""The dock's controls."""
+
+from typing import Any
+
+import numpy as np
+from napari import Viewer
+from napari.layers import Points
+
+from ....core.arrays import Array
+from ....sar.jobs.catalogue import as_python
+from ....sar.wakes import WakeSettings
+from ...frame.job_dock import JobDock
+from ...frame.runner import Task
+from ...layers.source import Source, in_pixels
+from .findings import Findings, Search, WakeTask
+
+
+class WakeDock(JobDock):
+    def __init__(self, napari_viewer: Viewer) -> None:
+        super().__init__(napari_viewer, WakeSettings)
+        self.image, self.region = self.pickers.add_input(), self.pickers.add_region()
+        self.ships = self.pickers.add(
+            "Ships", "A Points layer with a point on each ship.", lambda layer: isinstance(layer, Points), "find them"
+        )
+        self.form = self.add_form(WakeSettings)
+        self.findings = Findings(self.panel.main, self.runner, self.viewer.scene.camera)
+        self.form.controls["method"].changed.connect(self._show_plot)
+        self._show_plot()
+        self.image.changed.connect(self._take_geometry)
+        self._take_geometry()
+
+    def prepare(self) -> Task:
+        source = self.image.source(self.region.value)
+        search = Search(self.image.value, source, self._ships_in(source), self.results)
+        return WakeTask(search, self.settings(), self.findings)
+
+    def as_python(self) -> str:
+        source = self.image.source(self.region.value)
+        ships = {} if (places := self._ships_in(source)) is None else {"ships": places}
+        return as_python(self.settings(), source.as_python(), **ships)
+
+    def _ships_in(self, source: Source) -> Array | None:
+        if (points := self.ships.value) is None:
+            return None
+        places = in_pixels(self.image.value, points, points.data) - source.corner
+        places = places[((places >= -0.5) & (places <= np.subtract(source.shape, 0.5))).all(1)]
+        if not len(places):
+            raise ValueError(f"{points.name} has no point on the image. Click on each ship, or let the dock find them.")
+        return places
+
+    def _take_geometry(self) -> None:
+        scene = self.image.scene
+        known: dict[str, Any] = {"spacing": scene.spacing} if scene and scene.spacing else {}
+        if scene and scene.viewing:
+            self.form.set("azimuth_axis", scene.viewing.azimuth_axis)
+            known |= scene.viewing._asdict()
+        self.form.show_chosen(known)
+
+    def _show_plot(self) -> None:
+        self.runner.plot.setVisible(self.form.controls["method"].value == "published")  # only that one iterates

@@ -1,0 +1,139 @@
+"""A dock's controls: labelled rows, the panel that folds them, and a slider that magicgui lacks."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from magicgui import widgets
+from qtpy.QtCore import QSignalBlocker, Qt, QTimer
+from qtpy.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QSlider,
+    QVBoxLayout,
+    QWidget,
+)
+
+_NOTCHES = 80
+_LAYING_OUT = 30  # ms after which unfolded rows have their place, and can be scrolled to
+_ABOVE_UNFOLDED = 30  # screen pixels, which keep the rows' button in view
+
+
+class LogSlider:
+    """A number with a logarithmic slider. It has the ``value``, ``changed`` and ``native`` of a magicgui control."""
+
+    def __init__(self, low: float, high: float) -> None:
+        self._low, self._span = low, math.log(high / low)
+        self._box = widgets.FloatSpinBox(min=low, max=high, value=low, step=0.1)
+        self.changed, self.native, self.slider = self._box.changed, QWidget(), QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, _NOTCHES)
+        self._box.native.setButtonSymbols(self._box.native.ButtonSymbols.NoButtons)
+        self._box.native.setStyleSheet("min-width: 36px; max-width: 36px; padding: 1px 4px")
+        layout = QHBoxLayout(self.native)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.slider, 1)
+        layout.addWidget(self._box.native)
+        self.slider.valueChanged.connect(self._slid)
+        self.changed.connect(self._place_slider)
+
+    @property
+    def value(self) -> Any:
+        return self._box.value
+
+    @value.setter
+    def value(self, value: float) -> None:
+        self._box.value = value
+
+    def _slid(self, notch: int) -> None:
+        self.value = self._low * math.exp(self._span * notch / _NOTCHES)
+
+    def _place_slider(self, value: float) -> None:
+        if not self.slider.isSliderDown():
+            with QSignalBlocker(self.slider):
+                self.slider.setValue(round(_NOTCHES * math.log(value / self._low) / self._span))
+
+
+class Rows(QWidget):
+    """Labelled controls, one a row."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setColumnMinimumWidth(0, 92)
+        self._grid.setColumnStretch(1, 1)
+
+    def add_buttons(self, *buttons: tuple[str, str, Callable[[], Any]]) -> list[QPushButton]:
+        """Add a row of buttons, each as its text, its help and what it does."""
+        line, made = QHBoxLayout(), []
+        for text, help, action in buttons:
+            made.append(QPushButton(text))
+            made[-1].setToolTip(help)
+            made[-1].clicked.connect(lambda _=False, action=action: action())
+            line.addWidget(made[-1])
+        self._grid.addLayout(line, self._grid.rowCount(), 0, 1, 2)
+        return made
+
+    def add_wide(self, widget: QWidget) -> None:
+        self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, 2)
+
+    def add_tick(self, label: str, help: str, value: bool = False) -> Any:
+        box = widgets.CheckBox(value=value, text=" ")
+        self.add(label, box, help)
+        return box
+
+    def add(self, label: str, control: Any, help: str) -> QLabel:
+        text, row = QLabel(label), self._grid.rowCount()
+        for column, widget in enumerate((text, control.native)):
+            widget.setToolTip(help)
+            self._grid.addWidget(widget, row, column)
+        control.native.setAccessibleName(label)
+        # A long layer name must not widen the dock.
+        control.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        return text
+
+
+class ControlPanel(QScrollArea):
+    """The ``main`` rows, and under a button each, the ``folded`` settings and the ``tools``."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.main, self.folded, self.tools = Rows(), Rows(), Rows()
+        self.more_button, self.tools_button = QPushButton("More settings"), QPushButton("Tools")
+        content, toggles = QWidget(), QHBoxLayout()
+        layout = column_of(content, 0, self.main, self.tools, self.folded)
+        layout.insertLayout(1, toggles)
+        layout.addStretch()
+        for button, rows in ((self.more_button, self.folded), (self.tools_button, self.tools)):
+            button.setCheckable(True)
+            button.toggled.connect(partial(self._unfold, rows))
+            toggles.addWidget(button)
+            rows.hide()
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def _unfold(self, rows: Rows, shown: bool) -> None:
+        rows.setVisible(shown)
+        if shown:
+            timer = QTimer(self, singleShot=True)
+            timer.timeout.connect(lambda: self.verticalScrollBar().setValue(rows.y() - _ABOVE_UNFOLDED))
+            timer.timeout.connect(timer.deleteLater)
+            timer.start(_LAYING_OUT)
+
+
+def column_of(parent: QWidget, margin: int, *children: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(4)
+    for child in children:
+        layout.addWidget(child)
+    return layout

@@ -1,0 +1,125 @@
+"""Controls for a job's settings, made from their descriptions."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+import numpy as np
+from magicgui import widgets
+from qtpy.QtWidgets import QComboBox, QLabel
+
+from ...sar.jobs.settings import Settings, Spec
+from .controls import ControlPanel, LogSlider
+
+_AUTO = "auto"
+
+
+class SettingsForm:
+    """One settings class's controls, the few that matter in view and the rest folded away."""
+
+    def __init__(self, kind: type[Settings], panel: ControlPanel, in_view: Collection[str] | None = None) -> None:
+        self.kind, self._specs = kind, kind.specs()
+        self.controls: dict[str, Any] = {}
+        self._labels: dict[str, QLabel] = {}
+        for name in sorted(self._specs, key=lambda name: name not in ("method", "factor")):
+            spec = self._specs[name]
+            rows = panel.main if (not spec.advanced if in_view is None else name in in_view) else panel.folded
+            self.controls[name] = _control(name, spec)
+            label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
+            self._labels[name] = rows.add(label, self.controls[name], spec.help)
+        self._unrounded: dict[str, tuple[Any, Any]] = {}
+        self.show(kind())
+        if kind.SELECTOR in self.controls:
+            self.controls[kind.SELECTOR].changed.connect(self._show_what_applies)
+            self._show_what_applies()
+
+    def show(self, settings: Settings) -> None:
+        for name in self.controls:
+            self.set(name, getattr(settings, name))
+
+    def set(self, name: str, value: Any) -> None:
+        control = self.controls[name]
+        is_text = isinstance(control, widgets.LineEdit)
+        control.value = ("" if value is None else _brief(value, 10)) if is_text else value
+        self._unrounded[name] = control.value, value
+
+    def on_change(self, callback: Callable[..., None]) -> None:
+        for control in self.controls.values():
+            control.changed.connect(callback)
+
+    def sweepable(self) -> dict[str, Spec]:
+        """Return the single numbers that the chosen method reads."""
+        return {
+            name: spec for name, spec in self._specs.items() if spec.limits and not spec.pair and self._applies(name)
+        }
+
+    def read(self, **others: Any) -> Any:
+        """Return the settings. Those that are hidden, since the method ignores them, keep their defaults."""
+        values = {name: self._value(name) for name in self.controls if self._applies(name)}
+        return self.kind(**(values | others))
+
+    def show_chosen(self, chosen: Mapping[str, Any]) -> None:
+        """Show beside each "auto" what the job chose for it."""
+        for name, spec in self._specs.items():
+            if spec.optional:
+                text = f"{_AUTO} ({_brief(chosen[name])})" if name in chosen and self._value_is_auto(name) else _AUTO
+                native = self.controls[name].native
+                if isinstance(native, QComboBox):
+                    native.setItemText(0, text)
+                else:
+                    native.setPlaceholderText(text)
+
+    def _value_is_auto(self, name: str) -> bool:
+        return self.controls[name].value in (None, "", _AUTO)
+
+    def _value(self, name: str) -> Any:
+        control = self.controls[name]
+        shown, unrounded = self._unrounded[name]
+        if control.value == shown:
+            return unrounded
+        if not isinstance(control, widgets.LineEdit):
+            return control.value
+        text, spec = control.value.strip(), self._specs[name]
+        try:
+            if text in ("", _AUTO):
+                return None
+            numbers = tuple(map(float, re.split(r"[\s,;×x]+", text))) if spec.pair else float(text)
+            return numbers * 2 if name == "shape" and np.size(numbers) == 1 else numbers
+        except ValueError:
+            wanted = "two numbers" if spec.pair else "a number"
+            raise ValueError(f"{spec.label} must be {wanted}, or empty for auto, not {text!r}.") from None
+
+    def _applies(self, name: str) -> bool:
+        methods = self._specs[name].methods
+        return methods is None or self.controls[self.kind.SELECTOR].value in methods
+
+    def _show_what_applies(self) -> None:
+        for name, control in self.controls.items():
+            for widget in (self._labels[name], control.native):
+                widget.setVisible(self._applies(name))
+
+
+def _control(name: str, spec: Spec) -> Any:
+    if spec.choices is not None:
+        choices = [(_AUTO, None)] * spec.optional + [(choice, choice) for choice in spec.choices]
+        return widgets.ComboBox(name=name, choices=choices)
+    if spec.limits is None:
+        return widgets.CheckBox(name=name, text=" ")
+    if spec.optional:
+        control = widgets.LineEdit(name=name)
+        control.native.setPlaceholderText(_AUTO)
+        return control
+    low, high = spec.limits
+    if spec.slider:
+        return LogSlider(low, high)
+    if spec.kind is int:
+        return widgets.SpinBox(name=name, min=int(low), max=int(high), value=int(low), step=1 + (name == "window"))
+    control = widgets.FloatSpinBox(name=name, min=low, max=high, value=low, step=0.1 if high <= 30 else 1)
+    control.native.setDecimals(3 if high <= 30 else 1)
+    return control
+
+
+def _brief(value: Any, digits: int = 3) -> str:
+    if isinstance(value, str):
+        return value
+    return ", ".join(f"{each:.{9 if isinstance(each, np.integer) else digits}g}" for each in np.atleast_1d(value))

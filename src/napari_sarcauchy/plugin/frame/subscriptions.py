@@ -1,0 +1,20 @@
+"""Listening to the viewer for only as long as a dock is open."""
+
+from collections.abc import Callable
+from typing import Any
+
+
+class Subscriptions:
+    def __init__(self) -> None:
+        self._pairs: list[tuple[Any, Callable[..., None]]] = []
+        self.is_open = False
+        """Whether the dock is in the window."""
+
+    def listen(self, event: Any, callback: Callable[..., None]) -> None:
+        self._pairs.append((event, callback))
+        event.connect(callback)
+
+    def set_open(self, is_open: bool) -> None:
+        self.is_open = is_open
+        for event, callback in self._pairs:
+            (event.connect if is_open else event.disconnect)(callback)

@@ -1,0 +1,144 @@
+"""Running a job on a thread, for a window that collects its news on a timer.
+
+The window pulls, so it is never flooded: only the newest picture is kept, and no other is made until that one
+has been taken. Nothing here knows of Qt, so a worker can outlive the widget that started it.
+"""
+
+import atexit
+import logging
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ...core.kernels import is_shutting_down
+from ...sar.jobs.progress import Job, Progress
+
+_log = logging.getLogger("napari_sarcauchy")
+_workers: weakref.WeakSet["Worker"] = weakref.WeakSet()
+
+
+@dataclass
+class News:
+    """What has happened since the window last asked."""
+
+    stage: str = ""
+    fraction: float = 0.0
+    picture: Any = None
+    changes: list[tuple[int, float]] = field(default_factory=list)
+    costs: list[tuple[int, float]] = field(default_factory=list)
+    chosen: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    ending: str | None = None
+    """Once the job is over: "done", "cancelled" or "failed"."""
+    result: Any = None
+    """The job's result, or the message if it failed."""
+
+
+class _Ration:
+    """Lets a side task take no more than a share of the time, after a first allowance that a short run needs."""
+
+    def __init__(self, share: float, shortest_wait: float) -> None:
+        self._share, self._shortest_wait, self._next, self._allowance = share, shortest_wait, 0.0, 0.08
+
+    def attempt(self, task: Callable[[], Any]) -> Any:
+        if (start := time.perf_counter()) < self._next:
+            return None
+        result = task()
+        taken = time.perf_counter() - start
+        self._allowance -= taken
+        self._next = start + max(taken / self._share if self._allowance < 0 else 0, self._shortest_wait)
+        return result
+
+
+class Worker:
+    def __init__(self, job: Job[Any]) -> None:
+        self._news, self._lock = News(), threading.Lock()
+        self._going, self._cancelled = threading.Event(), False
+        self._pictures, self._costs = _Ration(0.03, 0.04), _Ration(0.02, 0.0)
+        self.steps = 0
+        self.is_held = False
+        """Whether a pause has taken effect, which it does at the end of a step."""
+        self._going.set()
+        self._thread = threading.Thread(target=self._work, args=(job,), name="sarcauchy job", daemon=True)
+        _workers.add(self)
+        self._thread.start()
+
+    def collect(self) -> News:
+        with self._lock:
+            news = self._news
+            self._news = News(news.stage, news.fraction)
+        return news
+
+    def pause(self, paused: bool) -> None:
+        if paused and not self._cancelled:
+            self._going.clear()
+        else:
+            self._going.set()
+
+    def cancel(self) -> None:
+        self._cancelled = True
+        self._going.set()
+
+    def wait(self, seconds: float) -> bool:
+        """Wait for the thread to end, and tell whether it did."""
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
+
+    def _work(self, job: Job[Any]) -> None:
+        try:
+            while not self._report(next(job)):
+                pass
+            ending, result = "cancelled", None
+        except StopIteration as end:
+            ending, result = "done", end.value
+        except Exception as error:
+            exiting = isinstance(error, RuntimeError) and is_shutting_down()
+            ending, result = ("cancelled", None) if exiting else ("failed", message_for(error))
+        job.close()
+        with self._lock:
+            self._news = replace(self._news, ending=ending, result=result)
+
+    def _report(self, progress: Progress) -> bool:
+        """Pass on one report, hold while paused, and tell whether to stop."""
+        step = progress.step
+        cost = self._costs.attempt(lambda: step.cost) if step else None
+        self.steps += step is not None
+        with self._lock:
+            news = self._news
+            news.stage, news.fraction = progress.stage, progress.fraction
+            news.chosen |= progress.chosen
+            news.notes += [progress.note] if progress.note else []
+            news.changes += [(self.steps, step.change)] if step else []
+            news.costs += [] if cost is None else [(self.steps, cost)]
+        stopping, halting = self._cancelled, not self._going.is_set()
+        if progress.picture and (stopping or halting or self._news.picture is None):
+            picture = progress.picture() if stopping or halting else self._pictures.attempt(progress.picture)
+            if picture is not None:
+                with self._lock:
+                    self._news.picture = picture
+        if halting:
+            self.is_held = True
+            self._going.wait()
+            self.is_held = False
+            return self._cancelled
+        return stopping
+
+
+def message_for(error: Exception) -> str:
+    """Return what to tell the user. Only a fault of ours, as against bad input, also logs its traceback."""
+    if isinstance(error, ValueError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Draw a smaller region, or close other layers."
+    _log.error("A job failed", exc_info=error)
+    return f"The job failed unexpectedly ({type(error).__name__}: {error})."
+
+
+@atexit.register
+def _stop_all() -> None:
+    for worker in list(_workers):
+        worker.cancel()
+        worker.wait(10)

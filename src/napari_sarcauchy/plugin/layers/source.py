@@ -1,0 +1,116 @@
+"""From a layer, and a region drawn on it, to a job's input; and where that job's results belong."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...io.bands.scenes import is_grey
+from ...sar.image.scene import Scene
+from .metadata import SCENE, scene_behind
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A snapshot of a layer, safe to use from another thread and after the layer is gone."""
+
+    name: str
+    whole: Any
+    """A scene, or an array if the layer came from elsewhere. It may be lazy."""
+    rgb: bool
+    window: tuple[slice, slice]
+    placement: dict[str, Any]
+    """The layer arguments that put an image of the window in register."""
+    data_code: str = "data"
+
+    @classmethod
+    def of(cls, layer: Any, region: Any = None) -> Self:
+        """``region`` is a Shapes layer, or corners as [corner, (row, column)] of the layer, or None for all of it."""
+        data = layer.data[0] if layer.multiscale else layer.data
+        shape = data.shape[:-1] if layer.rgb else data.shape
+        data = data if layer.rgb else scene_behind(data, layer.metadata) or data
+        window = (slice(0, shape[-2]), slice(0, shape[-1])) if region is None else _window(layer, region, shape)
+        corner = [0] * (len(shape) - 2) + [window[0].start, window[1].start]
+        placement = {name: getattr(layer, name) for name in ("scale", "rotate", "shear", "units", "axis_labels")}
+        placement["affine"] = layer.affine.affine_matrix.copy()
+        placement["translate"] = layer.affine.inverse(layer.data_to_world(corner))
+        return cls(layer.name, data, layer.rgb, window, placement, "data[0]" if layer.multiscale else "data")
+
+    @property
+    def full_shape(self) -> tuple[int, ...]:
+        return tuple(self.whole.shape[: -1 if self.rgb else None][-2:])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.stop - axis.start for axis in self.window)
+
+    @property
+    def corner(self) -> tuple[int, int]:
+        return self.window[0].start, self.window[1].start
+
+    def as_python(self) -> str:
+        """Return code that gives what ``load`` does, in napari's console."""
+        is_scene, (rows, columns) = isinstance(self.whole, Scene), self.window
+        code = f"viewer.layers[{self.name!r}]." + (f"metadata[{SCENE!r}]" if is_scene else self.data_code)
+        if self.rgb:
+            code += "[..., 1]"
+        if self.shape == self.full_shape:
+            return code
+        if is_scene:
+            return f"{code}.crop(slice({rows.start}, {rows.stop}), slice({columns.start}, {columns.stop}))"
+        return f"{code}[..., {rows.start}:{rows.stop}, {columns.start}:{columns.stop}]"
+
+    def load(self) -> Any:
+        """Return the window, as a scene or an array. What is on disk stays there until a job has room for it."""
+        if isinstance(self.whole, Scene):
+            return self.whole.crop(*self.window, lazy=not isinstance(self.whole.data, np.ndarray))
+        if not self.rgb:
+            return self.whole[..., *self.window]
+        channels = np.moveaxis(np.asarray(self.whole[..., *self.window, :]), -1, 0)
+        if not is_grey(channels, 6 * (channels.dtype == np.uint8)):
+            raise ValueError(f"{self.name} is a colour picture. Split it into channels, and choose one.")
+        return channels[1]
+
+    def moved_to(self, layer: Any, corner: tuple[float, float]) -> dict[str, Any]:
+        """Return the placement of an image whose first pixel is at ``corner`` in the window."""
+        place = np.add(corner, self.corner)
+        return self.placement | {"translate": layer.affine.inverse(layer.data_to_world(place))}
+
+    def finer(self, factor: int) -> dict[str, Any]:
+        """Return the placement of a grid ``factor`` times as fine, whose first pixel has the same centre."""
+        scale = np.array(self.placement["scale"], float)
+        scale[-2:] /= factor
+        return self.placement | {"scale": scale}
+
+
+def in_pixels(layer: Any, other: Any, positions: Any) -> Any:
+    """Return positions on ``other`` as [position, (row, column)] of ``layer``."""
+    world = [np.pad(other.data_to_world(position), (max(layer.ndim - other.ndim, 0), 0)) for position in positions]
+    return np.array([layer.world_to_data(position)[-2:] for position in world]).reshape(-1, 2)
+
+
+def _window(layer: Any, region: Any, shape: tuple[int, ...]) -> tuple[slice, slice]:
+    """Return the pixels within the bounds of the selected shape, or else of the newest."""
+    corners, place = region, "The region"
+    if not isinstance(region, np.ndarray):
+        if not len(region.data):
+            raise ValueError(f"{region.name} has no shape. Draw a rectangle in it, or choose the whole image.")
+        corners = in_pixels(layer, region, region.data[max(region.selected_data, default=-1)])
+        place = f"The region in {region.name}"
+    first = np.maximum(np.ceil(corners.min(0) - 1e-4), 0).astype(int)
+    last = np.minimum(np.ceil(corners.max(0) - 1e-4), shape[-2:]).astype(int)
+    if (last <= first).any():
+        raise ValueError(f"{place} holds no pixel of {layer.name}. Move it onto the image.")
+    return slice(int(first[0]), int(last[0])), slice(int(first[1]), int(last[1]))
+
+
+def in_view(viewer: Any, layer: Any, side: int) -> Array:
+    """Return the corners, in a layer's pixels, of what the canvas shows of it, cut to a middle square of ``side``."""
+    camera, shape = viewer.scene.camera, Source.of(layer).full_shape
+    reach = np.divide(viewer.canvas.size, 2 * camera.zoom)
+    world = [np.add(camera.center[-2:], reach * signs) for signs in ((-1, -1), (-1, 1), (1, -1), (1, 1))]
+    pixels = np.array([layer.world_to_data(np.pad(each, (layer.ndim - 2, 0)))[-2:] for each in world])
+    first, last = np.clip(pixels.min(0) - 1, 0, shape), np.clip(pixels.max(0) + 1, 0, shape)
+    spare = np.maximum(last - first - side, 0) / 2
+    return np.array([first + spare, last - spare])

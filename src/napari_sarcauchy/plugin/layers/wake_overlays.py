@@ -1,0 +1,71 @@
+"""Wakes and simulations as layers."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from ...sar.geometry.bearings import direction
+from ...sar.simulation import Simulation
+from ...sar.wakes import Wake, track
+from .images import in_metres, twin_layers
+from .metadata import LayerData
+
+COLOURS = {"turbulent": "yellow", "narrow-v": "lime", "kelvin": "red", "azimuth shift": "cyan"}
+_ARROW = 40  # pixels
+
+
+def lines_layer(ends: Sequence[Any], features: dict[str, list[Any]], **arguments: Any) -> LayerData:
+    """Return a Shapes layer of lines, each coloured by its "kind" among the ``features``."""
+    style = {"shape_type": "line", "edge_width": 1, "edge_color": [COLOURS[kind] for kind in features["kind"]]}
+    return [np.array(pair) for pair in ends], style | {"features": features} | arguments, "shapes"
+
+
+def wake_layers(wakes: Sequence[Wake], name: str, placement: dict[str, Any], show_rejected: bool) -> list[LayerData]:
+    """Return whichever there are of the rejected lines, the confirmed ones, and the headings."""
+    layers = []
+    for title, lines_of, style in (
+        ("rejected", attrgetter("rejected"), {"opacity": 0.35, "visible": show_rejected}),
+        ("wakes", attrgetter("lines"), {"opacity": 0.9}),
+    ):
+        pairs = [(number, line) for number, wake in enumerate(wakes, 1) for line in lines_of(wake)]
+        columns = ["kind", "bearing", "contrast", "significance"] + ["reason"] * (title == "rejected")
+        features = {"ship": [number for number, _ in pairs]}
+        features |= {column: [getattr(line, column) for _, line in pairs] for column in columns}
+        if pairs:
+            ends = [(line.start, line.end) for _, line in pairs]
+            # The lines of a wake lie close together, so blank rows set their labels at different heights.
+            heights = [(number, line.start[0] + line.end[0]) for number, line in pairs]
+            above = [sum(other[0] == each[0] and other < each for other in heights) for each in heights]
+            labels = [
+                "\n" * (3 * n) + f"{line.kind} {line.bearing:.0f}°" for n, (_, line) in zip(above, pairs, strict=True)
+            ]
+            text: dict[str, Any] = {"string": labels, "size": 10, "color": [COLOURS[line.kind] for _, line in pairs]}
+            layers.append(lines_layer(ends, features, name=f"{name} {title}", text=text, **style, **placement))
+    arrows = [(wake.ship, np.multiply(direction(track(wake.lines)), -_ARROW)) for wake in wakes if wake.lines]
+    if arrows:
+        look = {"name": f"{name} headings", "vector_style": "arrow", "edge_color": "cyan", "edge_width": 3}
+        layers.append((np.array(arrows), look | placement, "vectors"))
+    return layers
+
+
+def simulation_layers(simulation: Simulation, show_truth: bool = True) -> list[LayerData]:
+    scene, metres = simulation.speckled, in_metres(simulation.speckled)
+    reach = float(np.abs(simulation.elevation).max()) or 1.0
+    style = {"colormap": "twilight_shifted", "contrast_limits": (-reach, reach), "visible": False}
+    layers = [(simulation.elevation, {"name": f"{scene.name}, elevation (m)"} | style | metres, "image")]
+    layers += twin_layers(scene, simulation.clean)
+    ends: list[Any] = []
+    features: dict[str, list[Any]] = {"ship": [], "kind": [], "heading": [], "speed": []}
+    for number, ship in enumerate(simulation.truth, 1):
+        lines = [(line.kind, line.start, line.end) for line in ship.lines]
+        if not np.allclose(ship.position, ship.imaged_position, atol=0.5):
+            lines.append(("azimuth shift", ship.position, ship.imaged_position))
+        for kind, *pair in lines:
+            ends.append(pair)
+            for column, value in zip(features.values(), (number, kind, ship.heading, ship.speed), strict=True):
+                column.append(value)
+    if ends:
+        layers.append(lines_layer(ends, features, name=f"{scene.name}, truth", visible=show_truth, **metres))
+    return layers

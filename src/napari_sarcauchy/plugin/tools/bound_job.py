@@ -1,0 +1,57 @@
+"""A job that makes an image, bound to a snapshot of its input and its settings."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from napari.layers import Layer
+
+from ...core.arrays import Array
+from ...sar.image.scene import Scene
+from ...sar.jobs.progress import Job
+from ...sar.jobs.uncertainty import Posterior
+
+
+class BoundJob:
+    """Run, preview, sweep, compare and sample all go through one of these. Its jobs touch nothing of the window."""
+
+    YARDSTICK: ClassVar[tuple[str, dict[str, Any]]]
+    """The name of the classical method, and the settings that choose it."""
+    name: str
+    settings: Any
+    """As the controls stood."""
+    inputs: tuple[Layer, ...]
+    """The layers that it was made from."""
+    measure: str
+    """What ``quality`` gives."""
+
+    def running(self, settings: Any) -> Job[Scene]:
+        """Its pictures are scenes."""
+        raise NotImplementedError
+
+    def sampling(self, samples: int) -> Job[Posterior]:
+        raise NotImplementedError
+
+    def quality(self, result: Scene) -> float:
+        raise NotImplementedError
+
+    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+        """Return the lines of a report, and any further images on the result's grid."""
+        raise NotImplementedError
+
+    def title(self) -> str:
+        """Return the name of the result's layer."""
+        raise NotImplementedError
+
+    def picture(self, scene: Scene) -> Array:
+        raise NotImplementedError
+
+    def placement(self, scene: Scene) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def look(self, scene: Scene) -> dict[str, Any]:
+        """Return the contrast, and any metadata that the picture needs. They are the source's where they can be."""
+        raise NotImplementedError
+
+
+Bind = Callable[[], BoundJob]
+"""Reads a dock's controls, or raises a ``ValueError`` that says what is wrong with them."""

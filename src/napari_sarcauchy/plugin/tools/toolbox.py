@@ -1,0 +1,58 @@
+"""All the tools, laid out as every dock that makes an image has them."""
+
+from functools import partial
+
+from napari import Viewer
+
+from ..frame.controls import ControlPanel
+from ..frame.runner import Runner, Task
+from ..frame.settings_form import SettingsForm
+from ..frame.subscriptions import Subscriptions
+from ..layers.results import Results
+from .bound_job import Bind
+from .compare import Comparison
+from .linked_stack import LinkedStack
+from .preview import Preview
+from .replay import Replay
+from .run import RunTask
+from .sweep import Sweep
+from .uncertainty import Uncertainty
+
+
+class Toolbox:
+    """``bind`` gives the job as Run does it, and ``bind_preview`` the part of it that a preview does."""
+
+    def __init__(
+        self,
+        viewer: Viewer,
+        panel: ControlPanel,
+        form: SettingsForm,
+        runner: Runner,
+        results: Results,
+        subscriptions: Subscriptions,
+        bind: Bind,
+        bind_preview: Bind,
+    ) -> None:
+        self._bind, self._results, self._plot = bind, results, runner.plot
+        stack_on = partial(LinkedStack, viewer.dims, results, subscriptions)
+        self.preview = Preview(panel.main, bind_preview, runner, results, subscriptions)
+        self.comparison = Comparison(viewer, form, bind, runner, results)
+        self.uncertainty = Uncertainty(panel.folded, bind, runner, results)
+        self.compare_button, self.uncertainty_button = panel.tools.add_buttons(
+            (
+                "Compare",
+                "Run each penalty and the classical method, and show them side by side.",
+                self.comparison.start,
+            ),
+            (
+                "Uncertainty",
+                "Sample the posterior with MYULA, for its mean and standard deviation.",
+                self.uncertainty.start,
+            ),
+        )
+        self.replay = Replay(panel.tools, stack_on(runner.plot.marker))
+        self.sweep = Sweep(panel.tools, form, bind, runner, results, stack_on)
+        form.on_change(self.preview.request)
+
+    def run_task(self) -> Task:
+        return RunTask(self._bind(), self._results, self._plot, self.replay)

@@ -1,0 +1,36 @@
+"""Sampling the posterior, for its mean and standard deviation."""
+
+import numpy as np
+from magicgui import widgets
+
+from ...sar.jobs.uncertainty import DEFAULT_SAMPLES, SAMPLES, Posterior
+from ..frame.controls import Rows
+from ..frame.runner import Runner
+from ..layers.results import Results
+from .bound_job import Bind, BoundJob
+from .result_layer import ResultLayer, StreamingTask
+
+
+class Uncertainty:
+    def __init__(self, rows: Rows, bind: Bind, runner: Runner, results: Results) -> None:
+        self._bind, self._runner, self._results = bind, runner, results
+        self.samples = widgets.SpinBox(min=20, max=1_000_000, value=DEFAULT_SAMPLES, step=500)
+        rows.add(SAMPLES.label, self.samples, f"For Uncertainty. {SAMPLES.help}")
+
+    def start(self) -> None:
+        self._runner.start(lambda: _SamplingTask(self._bind(), self._results, self.samples.value))
+
+
+class _SamplingTask(StreamingTask):
+    outputs = ()
+
+    def __init__(self, bound: BoundJob, results: Results, samples: int) -> None:
+        super().__init__(bound, results, ResultLayer(results, f"{bound.name} posterior mean"))
+        self.job = bound.sampling(samples)
+
+    def finish(self, result: Posterior) -> list[str]:
+        self.show(result.mean)
+        low, typical, high = np.nanquantile(result.deviation.data, [0.01, 0.5, 0.995]).tolist()
+        style = {"colormap": "magma", "gamma": 1, "contrast_limits": (low, max(high, 1.001 * low, 1e-30))}
+        self.add_beside(result.deviation, f"{self.bound.name} posterior deviation", **style)
+        return [f"The median standard deviation is {typical:.3g}, in the mean's unit."]

@@ -1,0 +1,52 @@
+"""The phase history of point targets, by the defining sum."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..geometry.frames import on_sphere
+from ..jobs.memory import require_memory
+from .history import PhaseHistory
+
+
+def simulate_phase_history(
+    targets: ArrayLike,
+    amplitudes: ArrayLike = 1.0,
+    *,
+    frequencies: ArrayLike | None = None,
+    antenna: ArrayLike | None = None,
+    azimuth: tuple[float, float] = (-2.0, 2.0),
+    elevation: float = 30.0,
+    distance: float = 10_000.0,
+    pulses: int = 256,
+    snr: float | None = None,
+    seed: int = 0,
+) -> PhaseHistory:
+    """Return the echoes of point targets at [target, (x, y)] or [target, (x, y, z)] metres.
+
+    Parameters
+    ----------
+    amplitudes : one complex amplitude for all, or one for each.
+    frequencies : Hz. The default is 256 of them, from 9.3 to 9.9 GHz.
+    antenna : any path, as [pulse, (x, y, z)] metres. The default is an arc of ``pulses`` positions between two
+        azimuths, at an ``elevation`` in degrees and a ``distance`` in metres.
+    snr : in dB for each sample, of white noise drawn from ``seed``. None adds no noise.
+    """
+    places = np.atleast_2d(np.asarray(targets, float))
+    if places.ndim != 2 or places.shape[1] not in (2, 3) or np.shape(amplitudes) not in ((), (len(places),)):
+        raise ValueError("targets must be rows of (x, y) or (x, y, z), with one amplitude for all or one for each.")
+    frequencies = np.linspace(9.3e9, 9.9e9, 256) if frequencies is None else np.atleast_1d(frequencies)
+    path = on_sphere(np.linspace(*azimuth, pulses), elevation, distance) if antenna is None else np.atleast_2d(antenna)
+    shape = len(path), frequencies.shape[-1]
+    require_memory(64 * math.prod(shape), f"A history of {shape[0]}×{shape[1]} samples", "Use fewer pulses.")
+    empty = PhaseHistory(np.zeros(shape, complex), frequencies, path, np.linalg.norm(path, axis=-1))
+    samples, wavenumbers = empty.samples, empty.wavenumbers
+    for place, amplitude in zip(places, np.broadcast_to(amplitudes, len(places)), strict=True):
+        ranges = np.linalg.norm(empty.antenna - np.pad(place, (0, 3 - len(place))), axis=1) - empty.reference_range
+        samples += amplitude * np.exp(-1j * wavenumbers * ranges[:, None])
+    if snr is not None:
+        deviation = np.sqrt(np.mean(np.abs(samples) ** 2) / 2 * 10 ** (-snr / 10))
+        samples += np.random.default_rng(seed).normal(0, deviation, (*shape, 2)) @ [1, 1j]
+    name = "simulated point targets"
+    return PhaseHistory(samples.astype(np.complex64), empty.frequencies, path, empty.reference_range, name=name)

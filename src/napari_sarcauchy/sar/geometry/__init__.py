@@ -1,0 +1,1 @@
+"""Where a pixel is, and how it was seen."""

@@ -1,0 +1,1 @@
+"""What an image's values are: the scene, radiometry, no-data, speckle, and measures of quality."""

@@ -1,0 +1,98 @@
+"""An image, with what is known about it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.lazy import view
+from ..geometry.georeference import Georeference
+from ..geometry.radar import Radar, Viewing
+from ..jobs.memory import require_memory
+from .radiometry import DOMAINS, as_image
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """One band of a SAR image. ``np.asarray`` gives its values; no-data is NaN, or a region of zeros."""
+
+    data: Any = field(repr=False)
+    """[row, column], or a stack of such planes. A large file's band stays on disk, and is read as it is sliced."""
+    domain: str
+    """What the values are: "intensity", "amplitude", "db" or "complex"."""
+    _: KW_ONLY
+    name: str = "scene"
+    domain_guessed: bool = False
+    """True if nothing but the values themselves told the domain."""
+    nodata: float | None = None
+    """The value that stood for no-data in the file."""
+    georeference: Georeference | None = field(default=None, repr=False)
+    spacing: tuple[float, float] | None = None
+    """Metres on the ground from row to row and from column to column."""
+    looks: float | None = None
+    """As the file's metadata gives them."""
+    viewing: Viewing | None = field(default=None, repr=False)
+    radar: Radar | None = field(default=None, repr=False)
+    """Of a simulation."""
+    sources: tuple[Path, ...] = field(default=(), repr=False)
+    """The files that it came from. Saving never replaces them."""
+    provenance: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
+    """A record for each job that led to this scene, oldest first: its settings, and the values it chose."""
+
+    def __post_init__(self) -> None:
+        if self.domain not in DOMAINS:
+            raise ValueError(f"domain must be one of {', '.join(map(repr, DOMAINS))}, not {self.domain!r}.")
+        if np.ma.isMaskedArray(self.data) or not hasattr(self.data, "shape"):
+            object.__setattr__(self, "data", as_image(self.data))
+        if self.spacing is not None:
+            if np.shape(self.spacing) != (2,):
+                raise ValueError(f"spacing must be two numbers, for rows and for columns, not {self.spacing!r}.")
+            object.__setattr__(self, "spacing", tuple(map(float, self.spacing)))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        if not isinstance(self.data, np.ndarray):
+            require_memory(2 * math.prod(self.shape) * self.dtype.itemsize, f"Loading {self.name}", "Crop it first.")
+        return np.array(self.data, dtype, copy=copy)
+
+    def __getitem__(self, index: Any) -> Array:
+        return np.asarray(self.data[index])
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.data.dtype
+
+    @property
+    def ndim(self) -> int:
+        return self.data.ndim
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.data.shape)
+
+    def regridded(self, data: Array, factor: float) -> Self:
+        """Return the scene with new values, on a grid ``factor`` times as fine with the same first pixel."""
+        place = self.georeference and self.georeference.regridded(factor=factor)
+        spacing = self.spacing and (self.spacing[0] / factor, self.spacing[1] / factor)
+        return replace(self, data=data, georeference=place, spacing=spacing, looks=None)
+
+    def crop(self, rows: slice, columns: slice, *, lazy: bool = False) -> Self:
+        """Return a window of the scene, georeferenced to match. Unless ``lazy``, one that is on disk is read now."""
+        (top, _, down), (left, _, across) = rows.indices(self.shape[-2]), columns.indices(self.shape[-1])
+        if (down, across) != (1, 1):
+            raise ValueError("A crop takes every pixel in its window. Use slices with no step.")
+        place = self.georeference and self.georeference.regridded((top, left))
+        data = view(self.data, rows, columns) if lazy and self.ndim == 2 else self.data[..., rows, columns]
+        return replace(self, data=data, georeference=place)
+
+    def summary(self) -> str:
+        """Say in a line what is known of the scene."""
+        parts = [f"{'dB' if self.domain == 'db' else self.domain}{' (a guess)' * self.domain_guessed}"]
+        parts += [f"{self.looks:g} look{'s' * (self.looks != 1)}"] if self.looks else []
+        parts += [f"pixels of {self.spacing[0]:.3g}×{self.spacing[1]:.3g} m"] if self.spacing else []
+        if self.viewing:
+            parts.append(f"incidence {self.viewing.incidence:.1f}°, R/V {self.viewing.range_over_velocity:.0f} s")
+        return ", ".join(parts + ["georeferenced"] * bool(self.georeference and self.georeference.crs))

@@ -1,0 +1,46 @@
+"""The speckle of a plane that is to be restored."""
+
+import numpy as np
+from scipy import special
+
+from ...core.arrays import Array
+from ...core.kernels.median import median_3x3
+from ..image.speckle import Speckle
+from ..image.speckle_estimation import estimate_speckle
+from .progress import Job, Progress
+from .restoration import Plane
+
+_DARKEST = 1e-12  # of the typical intensity
+_BORNE_OUT = 0.8, 1.25  # measured looks over the metadata's, within which the metadata is believed
+_SINGLE_LOOK = 3  # looks; complex data that measures fewer has one
+
+
+def measured_speckle(plane: Plane, looks: float | None, correlation: float | None = None) -> Job[Speckle]:
+    """Estimate whatever of the speckle the user did not give."""
+    speckle = plane.estimate("speckle", lambda: estimate_speckle(plane.measured, looks))
+    if looks is None and (nominal := plane.nominal_looks):
+        # Metadata outlives filtering and resampling, so it counts only where the image bears it out. At one
+        # look, zeros and texture blur the measurement most.
+        agrees = (
+            speckle.looks < _SINGLE_LOOK
+            if plane.is_from_complex
+            else _BORNE_OUT[0] < speckle.looks / nominal < _BORNE_OUT[1]
+        )
+        speckle = Speckle(nominal, speckle.correlation) if agrees else speckle
+    if correlation is not None:
+        speckle = Speckle(speckle.looks, (correlation, correlation))
+    yield Progress("Measuring speckle", 0, chosen={"looks": speckle.looks, "correlation": speckle.correlation})
+    return speckle
+
+
+def positive(plane: Plane, looks: float) -> Array:
+    """Turn each value at or below zero into a low one that the speckle could have given there.
+
+    Rounding and noise removal leave such values. Taken at its word, a zero would dig a hole in the result.
+    """
+    intensity, empty = plane.values, plane.values <= 0
+    share, least = plane.estimate("zeros", lambda: (empty.mean(), np.min(intensity, where=~empty, initial=1)))
+    if empty.any():
+        low = float(special.gammaincinv(looks, max(0.6 * share, 0.02)) / looks)
+        intensity = np.where(empty, low * np.maximum(median_3x3(intensity), least), intensity)
+    return np.maximum(intensity, _DARKEST) if intensity.min() < _DARKEST else intensity

@@ -1,0 +1,169 @@
+"""Restoring an image plane by plane: the way in to and out of a despeckler or a super-resolver.
+
+A method sees one plane of intensity near unit level, with no holes. Domains, scale, no-data, stacks and
+georeferencing are dealt with here.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...core import network
+from ...core.arrays import Array
+from ...core.tiling import Window, tiles
+from ..image.nodata import fill_missing, find_missing
+from ..image.radiometry import floating, from_intensity, to_intensity
+from ..image.scene import Scene
+from .inputs import as_scene
+from .memory import require_memory
+from .progress import Job, Progress, noting, part
+from .provenance import provenance
+from .restoration_settings import RestorationSettings
+
+Value = TypeVar("Value")
+Known = dict[str, Any]
+"""What has been measured of a scene, by name."""
+_WORKING_BYTES = 48  # for each pixel of the result, while a plane is solved
+_BRIGHTEST = 1e12  # times the typical intensity; beyond it single precision overflows in the solvers
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """One image as a method sees it."""
+
+    values: Array
+    """Single-precision intensity, or complex values for a method that asks for them; of typical size 1."""
+    missing: Array | None
+    """The pixels that were no-data, and are now filled."""
+    is_from_complex: bool
+    nominal_looks: float | None
+    known: Known
+
+    def estimate(self, name: str, measure: Callable[[], Value]) -> Value:
+        """Measure something of the image, unless it is known already for the scene that this is a tile of."""
+        if name not in self.known:
+            self.known[name] = measure()
+        return self.known[name]
+
+    @property
+    def measured(self) -> Array:
+        """The values, with NaN in place of the filling."""
+        return self.values if self.missing is None else np.where(self.missing, np.nan, self.values)
+
+
+Method = Callable[[Plane], Job[Array]]
+
+
+def restoring(
+    image: Any,
+    settings: RestorationSettings,
+    name: str,
+    method: Method,
+    known: Known | None,
+    *,
+    factor: int = 1,
+    coherent: bool = False,
+) -> Job[Scene]:
+    """Run a method on each plane of an image. A ``coherent`` one takes and gives complex data as it is.
+
+    An empty ``known`` gathers what is measured, and a filled one is used in place of measuring.
+    """
+    chosen: dict[str, Any] = {}
+    shape = np.shape(image)
+    cure = "Work on a smaller region, or file to file: with the dock's Whole scene button, or the command line."
+    require_memory(working_bytes(shape, factor), f"An image of {'×'.join(map(str, shape))}", cure)
+    scene = yield from noting(as_scene(image, settings.domain, settings.looks), chosen)
+    domain = "intensity" if scene.domain == "complex" and not coherent else scene.domain
+    nominal = 1.0 if scene.domain == "complex" else scene.looks
+    on_plane = partial(_on_plane, method=method, domains=(scene.domain, domain), factor=factor, nominal_looks=nominal)
+    if scene.ndim == 2:
+        job = on_plane(scene.data, known={} if known is None else known, may_be_empty=bool(known))
+    else:
+        job = _on_stack(scene.data, on_plane)
+    data = yield from noting(job, chosen)
+    record = provenance(name, settings, chosen)
+    return replace(scene.regridded(data, factor), domain=domain, provenance=(*scene.provenance, record))
+
+
+def working_bytes(shape: tuple[int, ...], factor: int) -> int:
+    return factor**2 * (_WORKING_BYTES * math.prod(shape[-2:]) + 24 * math.prod(shape))
+
+
+def refining(image: Array, refined: Callable[[Window], Array]) -> Job[None]:
+    """Overwrite an image, tile by tile, with what a network makes of each window."""
+    # The network holds some fifty values a pixel, so a tile is kept to about a quarter of the image.
+    size = min(max(math.isqrt(image.size) // 2 + 1, 128), 384)
+    pieces = list(tiles(image.shape, size, network.REACH, network.STRIDE))
+    for done, tile in enumerate(pieces, 1):
+        image[tile.own] = refined(tile.read)[tile.kept]
+        yield Progress("Refining", done / len(pieces), picture=image.copy)
+
+
+def _on_stack(stack: Array, on_plane: Callable[..., Job[Array]]) -> Job[Array]:
+    done: list[Array] = []
+    count = stack.size // (stack.shape[-2] * stack.shape[-1])
+
+    def stacked(latest: Array) -> Array:
+        waiting = [np.full_like(latest, np.nan)] * (count - len(done) - 1)
+        return np.reshape([*done, latest, *waiting], stack.shape[:-2] + latest.shape)
+
+    for number, index in enumerate(np.ndindex(stack.shape[:-2])):
+        job = on_plane(stack[index], known={}, may_be_empty=True)
+        done.append((yield from part(job, (number / count, (number + 1) / count), stacked)))
+    return stacked(done.pop())
+
+
+def _on_plane(
+    data: Array,
+    method: Method,
+    domains: tuple[str, str],
+    factor: int,
+    nominal_looks: float | None,
+    known: Known,
+    may_be_empty: bool,
+) -> Job[Array]:
+    source, target = domains
+    missing = find_missing(data, source)
+    if missing.all() and not may_be_empty:
+        raise ValueError("The image has no valid pixel: all of it is NaN or no-data. Choose another region.")
+    precision = floating(data[:1, :1]).real.dtype
+    values, scale = _normalised(data, missing, source, target == "complex", known)
+    holes = missing if missing.any() else None
+    if holes is not None:
+        # Each fine pixel follows the coarse one that it is nearest to.
+        nearest = np.ix_(
+            *(np.minimum((np.arange(n * factor) + (factor - 1) // 2) // factor, n - 1) for n in data.shape)
+        )
+        fine_holes = holes[nearest]
+        markers = data[nearest][fine_holes]
+        markers = markers if target == "complex" else np.abs(markers) if source == "complex" else markers
+
+    def finished(result: Array) -> Array:
+        result = result.astype(np.result_type(result, precision), copy=False)
+        result = result * scale if target == "complex" else from_intensity(result * scale, target)
+        if holes is not None:
+            result[fine_holes] = markers
+        return result
+
+    if missing.all() or not values.any():
+        return finished(np.zeros([side * factor for side in data.shape], values.dtype))
+    if holes is not None:
+        fill_missing(values, holes)
+    return finished(
+        (yield from part(method(Plane(values, holes, source == "complex", nominal_looks, known)), (0, 1), finished))
+    )
+
+
+def _normalised(data: Array, missing: Array, domain: str, coherent: bool, known: Known) -> tuple[Array, float]:
+    """Return new single-precision values whose typical magnitude is 1, and what they were divided by."""
+    values = floating(data) if coherent else to_intensity(data, domain)
+    sample = np.abs(values[~missing][:: max(values.size // 50_000, 1) | 1])
+    scale = known.setdefault("scale", float(np.median(sample[sample > 0])) if sample.any() else 1.0)
+    values = np.where(missing, 0, values) / scale
+    if not coherent:
+        np.clip(values, -_BRIGHTEST, _BRIGHTEST, out=values)
+    return np.ascontiguousarray(values, np.complex64 if coherent else np.float32), scale

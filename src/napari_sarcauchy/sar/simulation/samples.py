@@ -1,0 +1,55 @@
+"""The scenes behind the samples. Each but the wake comes as (what a radar gives, the truth behind it)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import energy
+from ..formation import PhaseHistory, simulate_phase_history
+from ..image.degradation import degrade, gaussian_psf
+from ..image.scene import Scene
+from ..jobs.progress import run
+from .job import Simulation, simulate_sea, simulating
+from .settings import PRESETS
+from .town import single_look, town
+
+
+def ship_wake() -> Simulation:
+    simulation = run(simulating(PRESETS["Sentinel-1-like"]))
+    speckled, clean = _named("ship wake", simulation.speckled, simulation.clean)
+    return replace(simulation, speckled=speckled, clean=clean)
+
+
+def speckled_sea() -> tuple[Scene, Scene]:
+    simulation = simulate_sea(wind_speed=9, wind_direction=70, ship=None, looks=3)
+    return _named("sea", simulation.speckled, simulation.clean)
+
+
+def urban(size: int = 512) -> tuple[Scene, Scene]:
+    image, mean = single_look(*town(size))
+    return _named("town", Scene(np.sqrt(energy(image)), "amplitude"), Scene(np.sqrt(mean), "amplitude"))
+
+
+def urban_complex(size: int = 256) -> Scene:
+    return Scene(single_look(*town(size, seed=1))[0], "complex", name="simulated town, complex")
+
+
+def low_resolution() -> tuple[Scene, Scene]:
+    diffuse, steady = town(seed=2)
+    original = Scene(np.minimum(diffuse + steady, 1), "intensity")
+    return _named(
+        "low-resolution town", degrade(original, psf=gaussian_psf(0.9), bsnr=40, seed=0), original, "original"
+    )
+
+
+def point_targets() -> PhaseHistory:
+    """Return an F of scatterers that fade by 30 dB, in which a mirroring would show, and a close pair."""
+    letter = [(-6, y) for y in range(10, -11, -4)] + [(x, 10) for x in (-2, 2, 6)] + [(-2, 2), (2, 2)]
+    places = np.add([*letter, (6, -8), (6.8, -8)], (0.03, 0.05))
+    amplitudes = np.append(np.logspace(0, -1.5, len(letter)), (0.3, 0.3))
+    band = np.linspace(9.3e9, 9.9e9, 160)
+    return simulate_phase_history(places, amplitudes, frequencies=band, pulses=160, snr=10)
+
+
+def _named(name: str, observed: Scene, truth: Scene, suffix: str = "clean") -> tuple[Scene, Scene]:
+    return replace(observed, name=f"simulated {name}"), replace(truth, name=f"simulated {name}, {suffix}")
