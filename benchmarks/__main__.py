@@ -9,6 +9,7 @@ import napari_sarcauchy as sc
 NAMES = (
     "speed",
     "despeckling",
+    "resampling",
     "super_resolution",
     "formation",
     "sea",

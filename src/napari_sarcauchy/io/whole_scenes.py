@@ -4,6 +4,7 @@ The job first runs on a mosaic of patches from all over the scene. Every tile th
 all are treated alike. This process does all the reading and writing; workers need no access to the files.
 """
 
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -17,10 +18,11 @@ import dask
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.tiling import Tile, Window, finer, tiles
+from ..core.tiling import Tile, finer, tiles
 from ..sar.despeckling import DespeckleSettings, despeckling
-from ..sar.image.patches import survey
-from ..sar.image.scene import Scene
+from ..sar.image.patches import middle_of, survey
+from ..sar.image.resampling import coarsening
+from ..sar.image.scene import Scene, part_of, whole_of
 from ..sar.jobs.catalogue import JOBS
 from ..sar.jobs.progress import Job, Progress, part, relayed, run
 from ..sar.jobs.restoration import Known
@@ -34,6 +36,7 @@ from .writing import IMAGES, check_suffix
 TILE = Spec("Tile", "The side of a tile, in pixels of the input.", int, (32, 16_384), optional=True)
 _TILES = {1: 1024, 2: 512, 3: 384, 4: 256}  # by factor
 _MARGIN = 32  # pixels by which tiles overlap
+_NATIVE_REACH, _COARSEST = 1.8, 6  # pixels: of speckle on its own grid, and between those of any coarser one
 _AT_ONCE = 2  # tiles in one process. Each already uses every core, and the second fills the gaps.
 Compute = Callable[..., Sequence[Array]]
 
@@ -77,7 +80,8 @@ def processing(
     with _computer(scheduler) as (compute, batch), creating(output, [result for result, _, _ in plans]) as writer:
         for band, (scene, (result, own, known)) in enumerate(zip(scenes, plans, strict=True)):
             writer.describe(band, result)
-            pieces = list(tiles(scene.shape, max(size, 2 * margin), margin, BLOCK if size >= 2 * BLOCK else margin))
+            reach = margin * _coarseness(known)
+            pieces = list(tiles(scene.shape, max(size, 2 * reach), reach, BLOCK if size >= 2 * BLOCK else margin))
             done = 0
             for finished in _results(scene, pieces, own, known, compute, batch):
                 if finished:
@@ -85,6 +89,13 @@ def processing(
                     done += 1
                 yield Progress("Processing tiles", (band + done / len(pieces)) / len(scenes))
         yield Progress("Saving", 1)
+
+
+def _coarseness(known: Known) -> int:
+    """Return how many pixels, at most, lie between those of the grid on which the scene is despeckled."""
+    speckle = known.get("speckle")
+    is_regridded = speckle and (known.get("source speckle") or coarsening(speckle) is not None)
+    return min(math.ceil(known["speckle"].reach / _NATIVE_REACH), _COARSEST) if is_regridded else 1
 
 
 def _job(scene: Scene, settings: Any, known: Known) -> Job[Scene]:
@@ -95,7 +106,9 @@ def _planned(scene: Scene, settings: Any, factor: int) -> Job[tuple[Scene, Any, 
     """Return the result with no values, the settings for its tiles, and what was measured."""
     yield Progress("Surveying", 0)
     known: Known = {}
-    sample = survey(scene.data)
+    whole = whole_of(scene)[0]
+    # The trial's own pixels give the published methods' steps, and the range of the values that are super-resolved.
+    sample = (survey if factor > 1 or settings.method == "published" else middle_of)(scene.data)
     if factor > 1 and scene.domain == "complex":  # only the scale is shared; each tile measures its own band
         sample = sample[:: max(len(sample) // 64, 1), :: max(sample.shape[1] // 64, 1)]
     taken = [0]
@@ -104,7 +117,7 @@ def _planned(scene: Scene, settings: Any, factor: int) -> Job[tuple[Scene, Any, 
         taken[0] += progress.step is not None
         return progress
 
-    trial = yield from relayed(_job(replace(scene, data=sample), settings, known), counted)
+    trial = yield from relayed(_job(part_of(replace(scene, data=sample), whole, (0, 0)), settings, known), counted)
     if settings.method == "published":  # its stopping rule would end each tile at a different step
         settings = replace(settings, iterations=max(taken[0], 1))
     empty = np.broadcast_to(np.zeros((), trial.dtype), [factor * side for side in scene.shape])
@@ -121,7 +134,7 @@ def _results(
 
     def computed(group: list[Tile]) -> list[tuple[Tile, Array]]:
         task = dask.delayed(_restored, traverse=False)
-        inputs = (_Input(np.asarray(scene.data[each.read]), scene.looks, settings, known, each.kept) for each in group)
+        inputs = (_Input(scene, each, settings, known) for each in group)
         return list(zip(group, compute(*map(task, inputs)), strict=True))
 
     with ThreadPoolExecutor(1, "sarcauchy tiles") as background:
@@ -138,17 +151,16 @@ def _results(
 class _Input:
     """One tile's work, in an object that dask does not look into."""
 
-    def __init__(self, values: Array, looks: float | None, settings: Any, known: Known, kept: Window) -> None:
-        self.scene, self.settings, self.known, self.kept = (
-            Scene(values, settings.domain, looks=looks),
-            settings,
-            known,
-            kept,
-        )
+    def __init__(self, scene: Scene, tile: Tile, settings: Any, known: Known) -> None:
+        self.scene = Scene(np.asarray(scene.data[tile.read]), settings.domain, looks=scene.looks)
+        whole, (top, left) = whole_of(scene)
+        self.whole_shape, self.corner = whole.shape, (top + tile.read[0].start, left + tile.read[1].start)
+        self.settings, self.known, self.kept = settings, known, tile.kept
 
 
 def _restored(tile: _Input) -> Array:
-    job = _job(tile.scene, tile.settings, dict(tile.known))
+    unread = np.broadcast_to(np.nan, tile.whole_shape)  # all that is measured of the whole is known already
+    job = _job(part_of(tile.scene, unread, tile.corner), tile.settings, dict(tile.known))
     try:
         while True:  # any note was given once, for the survey
             next(job)

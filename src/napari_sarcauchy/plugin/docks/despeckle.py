@@ -13,7 +13,12 @@ from ...sar.image.scene import Scene
 from ...sar.jobs.progress import Job, Progress
 from ..layers.source import Source
 from .restoration_dock import RestorationDock
-from .restoration_job import BoundRestoration, Surveys
+from .restoration_job import BoundRestoration
+
+_GRIDS = {
+    "source": "The image was resampled, so it was despeckled on its source's grid.",
+    "coarser": "The speckle is wide, so it was despeckled on a coarser grid.",
+}
 
 
 class _BoundDespeckling(BoundRestoration):
@@ -32,10 +37,13 @@ class _BoundDespeckling(BoundRestoration):
 
     def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
         yield Progress("Measuring", 1, picture=lambda: result)
-        domain = result.provenance[-1]["chosen"]["domain"]
-        before, after = metrics.intensity_of(self.image, domain), metrics.intensity_of(result)
+        chosen = result.provenance[-1]["chosen"]
+        before, after = metrics.intensity_of(self.image, chosen["domain"]), metrics.intensity_of(result)
         means = [float(np.nanmean(intensity, dtype=float)) for intensity in (before, after)]
-        report = [f"Looks in flat areas: {metrics.flat_looks(before):.1f} → {metrics.flat_looks(after):.0f}."]
+        # Where nothing is flat, the result's variation is the scene's, and says nothing of its looks.
+        smooth = f" → {looks:.0f}" if (looks := metrics.flat_looks(after)) > chosen.get("looks", math.inf) else ""
+        report = [f"Looks in flat areas: {chosen['looks']:.3g}{smooth}."] if "looks" in chosen else []
+        report += [_GRIDS[chosen["grid"]]] if chosen.get("grid") in _GRIDS else []
         if min(means) > 0:
             report.append(f"Change in mean intensity: {10 * math.log10(means[1] / means[0]):+.2f} dB.")
         ratio = replace(result, domain="intensity", domain_guessed=False, name="ratio")
@@ -50,7 +58,7 @@ class DespeckleDock(RestorationDock):
         super().__init__(napari_viewer, DespeckleSettings)
         self.ratio = self.panel.main.add_tick("Ratio image", "Add noisy over filtered. Structure in it is lost detail.")
 
-    def bound_to(self, source: Source, surveys: Surveys | None) -> BoundRestoration:
-        bound = _BoundDespeckling(self.image.value, source, self.settings(), self.reference.value, surveys)
+    def bound_to(self, source: Source) -> BoundRestoration:
+        bound = _BoundDespeckling(self.image.value, source, self.settings(), self.reference.value)
         bound.with_ratio = self.ratio.value
         return bound

@@ -25,7 +25,7 @@ from ..layers.results import Results
 from ..layers.source import Source, in_view
 from ..tools.bound_job import BoundJob
 from ..tools.toolbox import Toolbox
-from .restoration_job import BoundRestoration, Surveys
+from .restoration_job import BoundRestoration
 
 _PREVIEW = 640  # the most pixels a side in a preview's result
 
@@ -43,14 +43,13 @@ class RestorationDock(JobDock):
         )
         help = "Work tile by tile into a GeoTIFF, for a scene too large to hold in memory."
         (self.whole_button,) = self.panel.main.add_buttons(("Whole scene to a file…", help, self._ask_for_file))
-        self._surveys: Surveys = {}
         for event in (viewer.scene.camera.events.center, viewer.scene.camera.events.zoom):
             self.subscriptions.listen(event, self.tools.preview.request)
         self.image.changed.connect(self.tools.preview.restart)
         self.image.changed.connect(self._take_image)
         self._take_image()
 
-    def bound_to(self, source: Source, surveys: Surveys | None) -> BoundRestoration:
+    def bound_to(self, source: Source) -> BoundRestoration:
         raise NotImplementedError
 
     def prepare(self) -> Task:
@@ -63,11 +62,11 @@ class RestorationDock(JobDock):
         self.runner.start(lambda: _WholeSceneTask(self.image.source(), self.settings(), path, self.results))
 
     def _bind(self) -> BoundJob:
-        return self.bound_to(self.image.source(self.region.value), None)
+        return self.bound_to(self.image.source(self.region.value))
 
     def _bind_view(self) -> BoundJob:
         layer, side = self.image.value, _PREVIEW // getattr(self.settings(), "factor", 1)
-        return self.bound_to(self.image.source(layer and in_view(self.viewer, layer, side)), self._surveys)
+        return self.bound_to(self.image.source(layer and in_view(self.viewer, layer, side)))
 
     def _ask_for_file(self) -> None:
         if path := ask_where_to_save(self, "result.tif", "GeoTIFF (*.tif)"):
@@ -75,7 +74,6 @@ class RestorationDock(JobDock):
 
     def _take_image(self) -> None:
         self.reset_choices()
-        self._surveys = {}
         layer = self.image.value
         twin, scene = (layer and layer.metadata.get(key) for key in (TWIN, SCENE))
         twins = (each for each in self.reference.choices if each and twin and each.metadata.get(SCENE) is twin)

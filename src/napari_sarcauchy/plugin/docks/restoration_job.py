@@ -11,29 +11,22 @@ from napari.layers import Layer
 from ...core.arrays import Array
 from ...core.tiling import finer
 from ...sar.image import metrics
-from ...sar.image.patches import survey
 from ...sar.image.radiometry import from_intensity
 from ...sar.image.scene import Scene
 from ...sar.jobs.progress import Job, Progress, relayed
-from ...sar.jobs.restoration import Known
 from ...sar.jobs.uncertainty import Posterior, sampling
 from ..layers.images import contrast, in_decibels, viewable
 from ..layers.metadata import DECIBELS, SCENE
 from ..layers.source import Source
 from ..tools.bound_job import BoundJob
 
-Surveys = dict[Any, tuple[str, Known]]
-"""What has been measured of a whole image, by the settings that bear on it."""
-
 
 class BoundRestoration(BoundJob):
     JOB: ClassVar[Callable[..., Job[Scene]]]
     BLIND_MEASURE: ClassVar[str]
 
-    def __init__(
-        self, layer: Layer, source: Source, settings: Any, reference: Layer | None, surveys: Surveys | None
-    ) -> None:
-        self._layer, self._source, self.settings, self._surveys = layer, source, settings, surveys
+    def __init__(self, layer: Layer, source: Source, settings: Any, reference: Layer | None) -> None:
+        self._layer, self._source, self.settings = layer, source, settings
         self._factor: int = getattr(settings, "factor", 1)
         self._reference: Any = reference and Source.of(reference)
         self._zero = self._layer.metadata.get(DECIBELS)
@@ -46,11 +39,7 @@ class BoundRestoration(BoundJob):
 
     def running(self, settings: Any) -> Job[Scene]:
         yield Progress("Reading", 0)
-        known = None
-        if self._surveys is not None and np.ndim(self.image) == 2 and not self._source.rgb:
-            domain, known = yield from self._surveyed(settings, self._surveys)
-            settings = replace(settings, domain=domain)
-        return (yield from self._pictured(type(self).JOB(self.image, settings, known)))
+        return (yield from self._pictured(type(self).JOB(self.image, settings)))
 
     def sampling(self, samples: int) -> Job[Posterior]:
         yield Progress("Reading", 0)
@@ -107,20 +96,6 @@ class BoundRestoration(BoundJob):
 
         return relayed(job, change)
 
-    def _surveyed(self, settings: Any, surveys: Surveys) -> Job[tuple[str, Known]]:
-        """Measure the whole image once, so that a preview of a part shows what Run will do there."""
-        key = settings.domain, settings.looks, settings.method
-        if key not in surveys:
-            whole, known, domain = self._source.whole, Known(), ""
-            sample = replace(whole, data=survey(whole.data)) if isinstance(whole, Scene) else survey(whole)
-            for progress in type(self).JOB(sample, settings, known):
-                domain = progress.chosen.get("domain", domain)
-                if progress.step:
-                    break
-                yield replace(progress, fraction=0, picture=None)
-            surveys[key] = domain, known
-        return surveys[key]
-
     def _mismatch(self) -> str | None:
         found, wanted = self._reference.full_shape, tuple(side * self._factor for side in self._source.full_shape)
         return None if found == wanted else f"it has {found[0]}×{found[1]} pixels, and needs {wanted[0]}×{wanted[1]}."
@@ -129,7 +104,7 @@ class BoundRestoration(BoundJob):
         if mismatch := self._mismatch():
             raise ValueError(mismatch)
         rows, columns = finer(self._source.window, self._factor)
-        clean = replace(self._reference, window=(rows, columns)).load()
+        clean = replace(self._reference, window=(rows, columns)).pixels()
         # A clean image has no speckle to guess its domain by, so it is taken to share the result's.
         if isinstance(clean, Scene) and not clean.domain_guessed:
             domain = "amplitude" if result.domain == "complex" else result.domain

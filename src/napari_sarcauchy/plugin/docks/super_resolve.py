@@ -14,7 +14,7 @@ from ...sar.super_resolution import SuperResolveSettings, super_resolving
 from ..layers.metadata import is_image
 from ..layers.source import Source
 from .restoration_dock import RestorationDock
-from .restoration_job import BoundRestoration, Surveys
+from .restoration_job import BoundRestoration
 
 _LARGEST_PSF = 65
 
@@ -54,8 +54,8 @@ class SuperResolveDock(RestorationDock):
             "Gaussian",
         )
 
-    def bound_to(self, source: Source, surveys: Surveys | None) -> BoundRestoration:
-        return _BoundResolving(self.image.value, source, self.settings(), self.reference.value, surveys)
+    def bound_to(self, source: Source) -> BoundRestoration:
+        return _BoundResolving(self.image.value, source, self.settings(), self.reference.value)
 
     def settings(self) -> SuperResolveSettings:
         return self.form.read(psf=self.psf.value and np.array(self.psf.value.data))

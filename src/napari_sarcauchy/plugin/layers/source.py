@@ -1,13 +1,16 @@
 """From a layer, and a region drawn on it, to a job's input; and where that job's results belong."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...io.bands.scenes import is_grey
-from ...sar.image.scene import Scene
+from ...sar.image.patches import survey
+from ...sar.image.radiometry import guess_domain
+from ...sar.image.scene import Scene, part_of, whole_of
 from .metadata import SCENE, scene_behind
 
 
@@ -49,28 +52,46 @@ class Source:
     def corner(self) -> tuple[int, int]:
         return self.window[0].start, self.window[1].start
 
-    def as_python(self) -> str:
-        """Return code that gives what ``load`` does, in napari's console."""
+    def as_python(self, bare: bool = False) -> str:
+        """Return code that gives what ``load`` does, or if ``bare`` what ``pixels`` does, in napari's console."""
         is_scene, (rows, columns) = isinstance(self.whole, Scene), self.window
         code = f"viewer.layers[{self.name!r}]." + (f"metadata[{SCENE!r}]" if is_scene else self.data_code)
         if self.rgb:
             code += "[..., 1]"
         if self.shape == self.full_shape:
             return code
-        if is_scene:
-            return f"{code}.crop(slice({rows.start}, {rows.stop}), slice({columns.start}, {columns.stop}))"
-        return f"{code}[..., {rows.start}:{rows.stop}, {columns.start}:{columns.stop}]"
+        if bare and not is_scene:
+            return f"{code}[..., {rows.start}:{rows.stop}, {columns.start}:{columns.stop}]"
+        if not is_scene:
+            code = f"sc.Scene({code}, {self._scene.domain!r}, domain_guessed=True)"
+        return f"{code}.crop(slice({rows.start}, {rows.stop}), slice({columns.start}, {columns.stop}))"
+
+    def pixels(self) -> Any:
+        """Return the window as a scene if the layer has one, and else as an array with no domain."""
+        return self.load() if isinstance(self.whole, Scene) else self._values[..., *self.window]
 
     def load(self) -> Any:
-        """Return the window, as a scene or an array. What is on disk stays there until a job has room for it."""
+        """Return the window, which knows its whole image. What is on disk stays there until a job has room for it."""
+        if self.shape == self.full_shape and not isinstance(self.whole, Scene):
+            return self._values
+        scene, (whole, corner) = self._scene, whole_of(self._scene)
+        cropped = scene.crop(*self.window, lazy=not isinstance(scene.data, np.ndarray))
+        return part_of(cropped, whole, (corner[0] + self.corner[0], corner[1] + self.corner[1]))
+
+    @cached_property
+    def _scene(self) -> Scene:
         if isinstance(self.whole, Scene):
-            return self.whole.crop(*self.window, lazy=not isinstance(self.whole.data, np.ndarray))
+            return self.whole
+        return Scene(self._values, guess_domain(survey(self._values)), name=self.name, domain_guessed=True)
+
+    @cached_property
+    def _values(self) -> Any:
         if not self.rgb:
-            return self.whole[..., *self.window]
-        channels = np.moveaxis(np.asarray(self.whole[..., *self.window, :]), -1, 0)
+            return self.whole
+        channels = np.stack([survey(self.whole[..., channel]) for channel in range(3)])
         if not is_grey(channels, 6 * (channels.dtype == np.uint8)):
             raise ValueError(f"{self.name} is a colour picture. Split it into channels, and choose one.")
-        return channels[1]
+        return self.whole[..., 1]
 
     def moved_to(self, layer: Any, corner: tuple[float, float]) -> dict[str, Any]:
         """Return the placement of an image whose first pixel is at ``corner`` in the window."""

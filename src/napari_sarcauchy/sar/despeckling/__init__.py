@@ -1,8 +1,8 @@
 """Despeckling."""
 
-from .adaptive import despeckling_adaptively
 from .job import despeckle, despeckling
 from .posterior import sampling_despeckled
+from .regridding import despeckling_plane
 from .settings import DespeckleSettings
 
-__all__ = ["DespeckleSettings", "despeckle", "despeckling", "despeckling_adaptively", "sampling_despeckled"]
+__all__ = ["DespeckleSettings", "despeckle", "despeckling", "despeckling_plane", "sampling_despeckled"]

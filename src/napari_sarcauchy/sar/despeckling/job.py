@@ -9,9 +9,9 @@ from ..jobs.inputs import planes_first
 from ..jobs.plane_speckle import measured_speckle, positive
 from ..jobs.progress import Job, Progress, run
 from ..jobs.restoration import Known, Plane, restoring
-from .adaptive import despeckling_adaptively
 from .classical import FILTERS
 from .published import published
+from .regridding import despeckling_plane
 from .settings import DespeckleSettings
 
 _DEFAULT = DespeckleSettings()
@@ -81,9 +81,10 @@ def despeckling(image: Any, settings: DespeckleSettings, known: Known | None = N
 
 def _on_plane(plane: Plane, settings: DespeckleSettings) -> Job[Array]:
     speckle = yield from measured_speckle(plane, settings.looks, settings.correlation)
+    if settings.method == "adaptive":
+        return (yield from despeckling_plane(plane, speckle, settings, seek_source=settings.correlation is None))
     intensity = positive(plane, speckle.looks)
-    if settings.method in FILTERS:
-        yield Progress("Filtering", 0.1)
-        return FILTERS[settings.method](intensity, speckle.looks, settings.window)
-    method = despeckling_adaptively if settings.method == "adaptive" else published
-    return (yield from method(intensity, speckle, settings))
+    if settings.method == "published":
+        return (yield from published(intensity, speckle, settings))
+    yield Progress("Filtering", 0.1)
+    return FILTERS[settings.method](intensity, speckle.looks, settings.window)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pywt
 
+from ..image.speckle_estimation import WIDEST_CORRELATION
 from ..jobs.restoration_settings import SOLVED, RestorationSettings
 from ..jobs.settings import setting
 from .classical import FILTERS
@@ -31,7 +32,7 @@ class DespeckleSettings(RestorationSettings):
         None,
         "Correlation",
         "The speckle's correlation between neighbours. Raise it if blotches remain.",
-        limits=(0, 0.85),
+        limits=(0, WIDEST_CORRELATION),
         advanced=True,
         methods=("adaptive",),
     )

@@ -1,17 +1,20 @@
 """Measures of quality. Each leaves out the pixels that are not finite in either image."""
 
 import math
+import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array, energy
+from ..jobs.progress import SarWarning
 from .nodata import find_missing
-from .patches import flattest_patches
+from .patches import flattest_patches, survey
 from .radiometry import as_image, domain_note, floating, guess_domain, to_intensity
-from .scene import Scene
-from .speckle_estimation import estimate_speckle
+from .scene import Scene, whole_of
+from .speckle_estimation import doubt_note, estimate_speckle
 
 _SSIM_WINDOW = 7
 
@@ -62,8 +65,15 @@ def equivalent_looks(image: Any, *, domain: str | None = None) -> float:
 
 
 def estimate_looks(image: Any, *, domain: str | None = None) -> float:
-    """Return the number of looks of an image's speckle, measured wherever the scene is flattest."""
-    return estimate_speckle(intensity_of(image, domain)).looks
+    """Return the number of looks of an image's speckle, measured wherever the scene is flattest.
+
+    A crop has those of its whole scene. A doubtful estimate is announced by a ``SarWarning``.
+    """
+    sample = replace(image, data=survey(whole_of(image)[0])) if isinstance(image, Scene) else image
+    speckle = estimate_speckle(intensity_of(sample, domain))
+    if note := doubt_note(speckle):
+        warnings.warn(note, SarWarning, stacklevel=2)
+    return speckle.looks
 
 
 def flat_looks(intensity: Array) -> float:

@@ -1,5 +1,6 @@
 """Square patches of an image, from which its noise is measured."""
 
+import weakref
 from typing import Any
 
 import numpy as np
@@ -7,34 +8,60 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from ...core.arrays import Array
+from ...core.lazy import LazyImage
 
-_SIDE = 16
-_GRID = 48  # a larger image is sampled: patches along each axis
+SIDE = 16  # pixels: a patch holds enough speckle to measure, and fits in a small field
+_BLOCK, _BLOCKS = 64, 16  # a larger image is sampled: the side of each block, and the blocks along each axis
+SURVEY_SIDE = _BLOCK * _BLOCKS
+_MOST_PATCHES = 400  # that are needed for a figure of the whole image
+_FEWEST_FLAT = 36  # patches of that side, or fewer of a larger one, however small the share asked for
+_OUTLIER = 2.5  # standard deviations by which a patch with an edge or a ship varies more than the flat ones
+_CLIPPED = 0.1  # of a patch's pixels at its extremes, past which it is clipped or coarsely quantised
+_surveys: weakref.WeakKeyDictionary[LazyImage, Array] = weakref.WeakKeyDictionary()
 
 
 def survey(image: Any) -> Array:
-    """Return a mosaic of the patches that estimates use, reading little else of an image that is on disk."""
-    rows, columns = (
-        np.arange(side) if side <= _SIDE * _GRID else (_starts(side, _SIDE)[:, None] + np.arange(_SIDE)).ravel()
+    """Return the mosaic of blocks that all estimates use, reading little else of an image that is on disk."""
+    if isinstance(image, LazyImage) and image in _surveys:
+        return _surveys[image]
+    down, across = (
+        [slice(0, side)] if side <= SURVEY_SIDE else [slice(at, at + _BLOCK) for at in _starts(side, _BLOCK, _BLOCKS)]
         for side in image.shape[-2:]
     )
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-    return np.concatenate([np.asarray(image[..., run[0] : run[-1] + 1, :])[..., columns] for run in runs], -2)
+    if len(down) == len(across) == 1:
+        return np.asarray(image[...])
+    # Most files are stored by rows, so whole rows are read at once.
+    strips = (np.asarray(image[..., rows, :]) for rows in down)
+    mosaic = np.concatenate([np.concatenate([strip[..., columns] for columns in across], -1) for strip in strips], -2)
+    if isinstance(image, LazyImage):
+        _surveys[image] = mosaic
+    return mosaic
 
 
-def patches(image: Array) -> Array:
+def middle_of(image: Any) -> Array:
+    """Return one unbroken window of a plane, as large as its survey, around the most central block that has data."""
+    if max(image.shape) <= SURVEY_SIDE:
+        return np.asarray(image[...])
+    grid, usable = _grid(image, _BLOCK)
+    places = np.argwhere(usable if usable.any() else ~usable) / np.maximum(np.subtract(grid.shape[:2], 1), 1)
+    centre = places[np.hypot(*(places - 0.5).T).argmin()] * image.shape
+    starts = np.clip(centre - SURVEY_SIDE / 2, 0, np.maximum(np.subtract(image.shape, SURVEY_SIDE), 0))
+    return np.asarray(image[tuple(slice(at, at + SURVEY_SIDE) for at in starts.astype(int).tolist())])
+
+
+def patches(image: Array, side: int = SIDE) -> Array:
     """Return float64 patches [patch, row, column] from all over the image, each free of no-data and clipping."""
-    grid, usable = _grid(image)
-    return _thinned(grid[usable], 400).astype(float)
+    grid, usable = _grid(image, side)
+    return grid[usable][:: max(-(-int(usable.sum()) // _MOST_PATCHES), 1)].astype(float)
 
 
-def flattest_patches(image: Array, share: float = 0.03) -> Array:
+def flattest_patches(image: Array, share: float = 0.03, side: int = SIDE) -> Array:
     """Return the patches with a positive mean that vary least for their level.
 
     A patch is ranked by its neighbours. Ranked by itself, it would be picked for the luck of its speckle,
     and the noise would come out too low.
     """
-    grid, usable = _grid(image)
+    grid, usable = _grid(image, side)
     roots = np.sqrt(np.maximum(grid, 0))
     level = roots.mean((2, 3))
     usable &= level > 0
@@ -45,30 +72,24 @@ def flattest_patches(image: Array, share: float = 0.03) -> Array:
     around, count = (9 * ndimage.uniform_filter(x, 3, mode="constant") - x for x in (own, usable * 1.0))
     typical = np.median(own[usable])
     rank = ((around + typical / 2) / (count + 1 / 2))[usable]
-    chosen = np.argsort(rank)[: max(round(share * len(rank)), 36)]
-    # A patch in flat surroundings may still hold an edge or a ship.
+    chosen = np.argsort(rank)[: max(round(share * len(rank)), _FEWEST_FLAT * SIDE // side)]
     variation = own[usable][chosen]
     low, middle = np.quantile(variation, [0.16, 0.5])
-    return grid[usable][chosen[variation <= middle + 2.5 * (middle - low)]].astype(float)
+    return grid[usable][chosen[variation <= middle + _OUTLIER * (middle - low)]].astype(float)
 
 
-def _grid(image: Array) -> tuple[Array, Array]:
+def _grid(image: Array, side: int) -> tuple[Array, Array]:
     """Return patches [down, across, row, column] of a stack's first plane, and which are usable."""
-    plane = np.asarray(image[(0,) * (image.ndim - 2)])
-    window = tuple(min(side, _SIDE) for side in plane.shape)
-    down, across = map(_starts, plane.shape, window)
+    plane = survey(image if image.ndim == 2 else image[(0,) * (image.ndim - 2)])
+    window = tuple(min(length, side) for length in plane.shape)
+    down, across = (_starts(length, size, length // size) for length, size in zip(plane.shape, window, strict=True))
     grid = sliding_window_view(plane, window)[down[:, None], across]
     grid = grid if grid.dtype.kind == "f" and grid.itemsize >= 4 else grid.astype(np.float32)
     low, high = grid.min((2, 3), keepdims=True), grid.max((2, 3), keepdims=True)
     varied = (np.isfinite(low) & np.isfinite(high) & (low < high))[..., 0, 0]
-    usable = varied & (((grid == low) | (grid == high)).mean((2, 3)) < 0.1)
+    usable = varied & (((grid == low) | (grid == high)).mean((2, 3)) < _CLIPPED)
     return grid, usable if usable.sum() >= 4 else varied
 
 
-def _starts(side: int, size: int) -> Array:
-    count = min(side // size, _GRID)
-    return np.arange(count) * (side - size) // max(count - 1, 1)
-
-
-def _thinned(blocks: Array, most: int) -> Array:
-    return blocks[:: max(-(-len(blocks) // most), 1)]
+def _starts(length: int, size: int, count: int) -> Array:
+    return np.arange(count) * (length - size) // max(count - 1, 1)

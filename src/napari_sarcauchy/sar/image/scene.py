@@ -4,16 +4,23 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import view
+from ...core.lazy import LazyImage, view
 from ..geometry.georeference import Georeference
 from ..geometry.radar import Radar, Viewing
 from ..jobs.memory import require_memory
 from .radiometry import DOMAINS, as_image
+
+
+class _Part(NamedTuple):
+    data: Any
+    """The part's own values. A scene with any others is no longer this part."""
+    whole: Any
+    corner: tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,7 @@ class Scene:
     """The files that it came from. Saving never replaces them."""
     provenance: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     """A record for each job that led to this scene, oldest first: its settings, and the values it chose."""
+    _part: _Part | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.domain not in DOMAINS:
@@ -52,6 +60,9 @@ class Scene:
             if np.shape(self.spacing) != (2,):
                 raise ValueError(f"spacing must be two numbers, for rows and for columns, not {self.spacing!r}.")
             object.__setattr__(self, "spacing", tuple(map(float, self.spacing)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_part": None}  # a crop is sent to another process without the whole image
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         if not isinstance(self.data, np.ndarray):
@@ -77,16 +88,25 @@ class Scene:
         """Return the scene with new values, on a grid ``factor`` times as fine with the same first pixel."""
         place = self.georeference and self.georeference.regridded(factor=factor)
         spacing = self.spacing and (self.spacing[0] / factor, self.spacing[1] / factor)
-        return replace(self, data=data, georeference=place, spacing=spacing, looks=None)
+        return replace(self, data=data, georeference=place, spacing=spacing, looks=None, _part=None)
 
     def crop(self, rows: slice, columns: slice, *, lazy: bool = False) -> Self:
-        """Return a window of the scene, georeferenced to match. Unless ``lazy``, one that is on disk is read now."""
+        """Return a window of the scene, georeferenced to match. Unless ``lazy``, one that is on disk is read now.
+
+        Jobs measure a crop's speckle on the whole scene, unless that is a lazy array of the caller's own.
+        """
         (top, _, down), (left, _, across) = rows.indices(self.shape[-2]), columns.indices(self.shape[-1])
         if (down, across) != (1, 1):
             raise ValueError("A crop takes every pixel in its window. Use slices with no step.")
         place = self.georeference and self.georeference.regridded((top, left))
         data = view(self.data, rows, columns) if lazy and self.ndim == 2 else self.data[..., rows, columns]
-        return replace(self, data=data, georeference=place)
+        cropped = replace(self, data=data, georeference=place, _part=None)
+        whole, (row, column) = whole_of(self)
+        return (
+            part_of(cropped, whole, (row + top, column + left))
+            if isinstance(whole, np.ndarray | LazyImage)
+            else cropped
+        )
 
     def summary(self) -> str:
         """Say in a line what is known of the scene."""
@@ -96,3 +116,17 @@ class Scene:
         if self.viewing:
             parts.append(f"incidence {self.viewing.incidence:.1f}°, R/V {self.viewing.range_over_velocity:.0f} s")
         return ", ".join(parts + ["georeferenced"] * bool(self.georeference and self.georeference.crs))
+
+
+AnyScene = TypeVar("AnyScene", bound=Scene)
+
+
+def part_of(scene: AnyScene, whole: Any, corner: tuple[int, int]) -> AnyScene:
+    """Return the scene, marked as the window of the values ``whole`` that starts at ``corner``."""
+    return replace(scene, _part=None if whole.shape == scene.shape else _Part(scene.data, whole, corner))
+
+
+def whole_of(scene: Scene) -> tuple[Any, tuple[int, int]]:
+    """Return the values of the image that a scene is a part of, which may be its own, and where in them it starts."""
+    part = scene._part
+    return (part.whole, part.corner) if part and part.data is scene.data else (scene.data, (0, 0))

@@ -10,6 +10,7 @@ from ...core.arrays import Array
 from ...core.kernels import in_bands, kernel
 
 SPECKLE_LAWS = ("gamma", "lognormal")
+_NEGLIGIBLE = 1e-12  # correlation
 _SERIES_LIMIT = 0.2  # up to here the rational form of Lambert's W is exact in single precision
 
 
@@ -17,18 +18,46 @@ _SERIES_LIMIT = 0.2  # up to here the rational form of Lambert's W is exact in s
 class Speckle:
     """Multiplicative noise on intensity, of mean 1 and variance 1 / looks.
 
-    ``correlation`` is that of the intensity between neighbours down a column and along a row. It is taken to
-    fall off as a Gaussian of the distance.
+    ``correlation`` is that of the intensity between neighbours down a column and along a row. It falls off as
+    exp(−distance ** falloff), with the distance measured in an ellipse.
     """
 
     looks: float
     correlation: tuple[float, float] = (0.0, 0.0)
+    skew: float = 0.0
+    """From −1 to 1: how far the ellipse leans towards the main diagonal, as it does in a turned image."""
+    falloff: float = 2.0
+    """A radar's response, and interpolation, give about 2. Repeated pixels give less."""
+    repeats: bool = False
+    """Whether pixels are repeated, as resampling by the nearest neighbour leaves them."""
+    doubt: str | None = None
+    """Why the estimate may be wrong, if there is a reason to think so."""
+
+    @property
+    def metric(self) -> Array:
+        """The matrix M for which the squared distance of a lag h, as (rows, columns), is hᵀ·M·h."""
+        rates = (-np.log(np.maximum(self.correlation, _NEGLIGIBLE))) ** (1 / self.falloff)
+        return np.outer(rates, rates) * [[1, -self.skew], [-self.skew, 1]]
+
+    def correlation_at(self, lags: Array) -> Array:
+        """Return the correlation at each lag [..., (rows, columns)]."""
+        return np.exp(-(np.einsum("...i,ij,...j", lags, self.metric, lags) ** (self.falloff / 2)))
+
+    @property
+    def reach(self) -> float:
+        """The pixels, in the longest direction, over which the correlation falls to 5 %."""
+        return float(3 ** (1 / self.falloff) / np.sqrt(np.linalg.eigvalsh(self.metric)[0]))
+
+    @property
+    def reaches(self) -> Array:
+        """Likewise down a column, and along a row."""
+        return 3 ** (1 / self.falloff) / np.sqrt(np.diag(self.metric))
 
     @property
     def grain(self) -> float:
         """The number of pixels that hold one independent sample."""
-        lags = np.arange(1, 12)
-        return math.prod(1 + 2 * float((rho ** (lags**2)).sum()) for rho in self.correlation)
+        far = 2 * math.ceil(self.reach)
+        return float(self.correlation_at(np.moveaxis(np.mgrid[-far : far + 1, -far : far + 1], 0, -1)).sum())
 
     @property
     def response_width(self) -> float:

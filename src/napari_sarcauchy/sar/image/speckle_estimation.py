@@ -4,94 +4,204 @@ Two intensities a and b of L-look speckle, with correlation ρ, have a contrast 
 mean square is (1 − ρ)·₂F₁(1, 3/2; L + 3/2; ρ) / (2L + 1). That needs no local mean, and a bright target moves
 it little. It is measured at several lags where the image is flattest, and fitted together with a term for the
 scene's own texture, which grows with the lag where speckle levels off.
+
+Resampled speckle levels off late, so the patches and the lags grow until they take in all of its correlation.
 """
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, special
 
 from ...core.arrays import Array
-from .patches import flattest_patches, patches
+from .patches import SIDE, flattest_patches, patches, survey
 from .speckle import Speckle
 
 MOST_LOOKS = 10_000.0
-_LAGS = np.arange(1, 7)
-# Of the speckle's share, its correlations, the growths, the waves' share, and their further correlations.
-_LIMITS = [(0.02, 3), (0, 0.85), (0, 0.85), (0, 1), (0, 1), (0, 3), (0.2, 0.95), (0.2, 0.95)]
-# Fine texture passes for a weak correlation. It is discounted from the second value down to the first.
-_DOUBTFUL = (0.12, 0.24)
+WIDEST_CORRELATION = 0.985
+# The side of the patches, and the lags along the axes. Each other direction takes those that are no longer.
+_SCALES = {SIDE: (1, 2, 3, 4, 5, 6), 2 * SIDE: (1, 2, 3, 4, 6, 8, 10, 12), 4 * SIDE: (1, 2, 4, 6, 8, 11, 14, 19, 24)}
+_NEARLY_TAKEN_IN = 1.2  # times the longest lag; so little of the rise is left that the model can supply it
+_FARTHEST = 2.5  # times the longest lag; a longer reach is a guess
+_TAKEN_IN = 0.9  # of the longest lag: speckle must level off by here, or its level cannot be told from texture's
+_FINE_TEXTURE = (0.12, 0.24)  # it passes for a weak correlation, which is discounted from the second to the first
+_SMOOTH_FALLOFF, _REPEATED_FALLOFF = 1.9, 1.0  # the least that interpolated and that repeated pixels give
+_MOST_SKEW = 0.95
+_POOR_FIT = 0.03  # root mean square relative error, past which waves are tried
+_FAIR_FIT = 0.065  # likewise, past which patches are not flat. The law only approximates repeated pixels.
+_WAVE_EVIDENCE = 0.3  # of that error, which waves must bring it down to
+_LEAST_BESIDE_WAVES = 0.2  # of the contrast, that must be speckle's. Interpolated speckle has no such fine part.
+_REPEATED = 0.04  # of neighbours that are equal, beyond those that rounding makes equal
+_TEXTURED = 0.35  # of the contrast where the speckle levels off; with more texture the looks are uncertain
+_FLAT = 0.15  # of that contrast; with less, the patches are as good as flat
+_AGREEMENT = 0.85  # of the looks in smaller patches, that larger ones must show to be believed
+_COARSE = 0.5  # correlation, past which a smooth scene can pass for speckle
+_FILTERED = 0.15  # evenness. Speckle gives from a quarter up, and filtered images under a tenth.
+_FEWEST_SAMPLES = 60  # independent ones, which give the looks to within a fifth
+_LOOKS_SLACK = 0.9  # of the true looks, which is what a measurement is apt to find
+_EVENNESS_WINDOW = 5  # pixels
 
 
-def estimate_speckle(intensity: Array, looks: float | None = None) -> Speckle:
-    """Return the speckle of an intensity image with NaN for no-data. Known ``looks`` are kept."""
-    contrasts = _contrasts(flattest_patches(intensity))
-    measured = np.isfinite(contrasts) & (contrasts > 0)
-    if not measured.any():
-        return Speckle(looks or MOST_LOOKS)
-    found = Speckle(_white_looks(contrasts[measured].mean()))
-    if measured.all():
-        found = _fitted(contrasts)
-    if looks is None:
-        return found
+class _Fit(NamedTuple):
+    speckle: Speckle
+    error: float
+    texture: float
+    """Its share of the contrast at the speckle's reach."""
+    samples: float
+    longest: float
+    """The longest lag."""
+
+
+def with_looks(found: Speckle, looks: float) -> Speckle:
+    """Return measured speckle, corrected by knowing its looks."""
     # With fewer looks found than known, the rest of the variation is texture, and so is its correlation.
-    down, across = (max(1 - (1 - rho) * max(0.9 * looks / found.looks, 1), 0) for rho in found.correlation)
-    return Speckle(looks, (down, across))
+    down, across = (max(1 - (1 - rho) * max(_LOOKS_SLACK * looks / found.looks, 1), 0) for rho in found.correlation)
+    return replace(found, looks=looks, correlation=(down, across), doubt=None)
 
 
-def evenness(intensity: Array) -> float:
+def estimate_speckle(intensity: Array) -> Speckle:
+    """Return the speckle of an intensity image with NaN for no-data."""
+    intensity = survey(intensity)
+    best = None
+    for side, steps in _SCALES.items():
+        blocks, lags = flattest_patches(intensity, side=side), _lags(steps)
+        contrasts = _contrasts(blocks, lags)
+        if not (measured := contrasts > 0).all():
+            if best:
+                break
+            if not measured.any():
+                return Speckle(MOST_LOOKS)
+            return Speckle(_white_looks(contrasts[measured].mean()), doubt="the image is too small to measure it in")
+        fit = _fitted(lags, contrasts, best.speckle.repeats if best else _has_repeats(blocks), blocks.size)
+        best = fit if best is None or _is_better(fit, best) else best
+        if best.speckle.reach <= _TAKEN_IN * steps[-1]:
+            break
+    assert best is not None
+    return replace(best.speckle, doubt=_doubt(best, intensity))
+
+
+def _is_better(larger: _Fit, smaller: _Fit) -> bool:
+    """Larger patches see more of the speckle, but are seldom as flat, and texture passes for fewer looks."""
+    if smaller.texture > _TEXTURED:
+        return larger.texture < smaller.texture
+    sees_more = smaller.speckle.reach > smaller.longest and larger.speckle.reach < _NEARLY_TAKEN_IN * larger.longest
+    is_flat = larger.texture < _FLAT and larger.error < _FAIR_FIT
+    return (sees_more and is_flat) or larger.speckle.looks > _AGREEMENT * smaller.speckle.looks
+
+
+def _doubt(fit: _Fit, intensity: Array) -> str | None:
+    if fit.texture > _TEXTURED or fit.speckle.reach > _FARTHEST * fit.longest:
+        return "no part of the image is flat enough to tell speckle from texture"
+    if fit.samples < _FEWEST_SAMPLES:
+        return "the image holds few grains of speckle"
+    if max(fit.speckle.correlation) > _COARSE and evenness(intensity, fit.speckle) < _FILTERED:
+        return "parts of the image are smoother than speckle would leave them, so it may be filtered already"
+    return None
+
+
+def evenness(intensity: Array, speckle: Speckle) -> float:
     """Return the contrast of the calmest small windows over that of typical ones. Speckle gives about a half."""
-    blocks = patches(intensity)
-    rows, columns = ((side - 1) // 5 for side in blocks.shape[1:])
-    blocks = np.where(blocks > 0, blocks, np.nan)[:, : 5 * rows + 1, : 5 * columns + 1]
+    down, across = (max(round(reach / 2), 1) for reach in speckle.reaches)  # samples this far apart are near white
+    blocks = patches(survey(intensity)[..., ::down, ::across])
+    rows, columns = ((side - 1) // _EVENNESS_WINDOW for side in blocks.shape[1:])
+    blocks = np.where(blocks > 0, blocks, np.nan)[:, : _EVENNESS_WINDOW * rows + 1, : _EVENNESS_WINDOW * columns + 1]
     here = blocks[:, 1:, 1:]
     squares = sum(((here - other) / (here + other)) ** 2 for other in (blocks[:, :-1, 1:], blocks[:, 1:, :-1]))
-    windows = np.nansum(np.reshape(squares, (len(blocks), rows, 5, columns, 5)), (2, 4))
+    windows = np.nansum(np.reshape(squares, (len(blocks), rows, _EVENNESS_WINDOW, columns, _EVENNESS_WINDOW)), (2, 4))
     calmest, typical = np.quantile(windows, [0.03, 0.5]) if windows.size else (0, 0)
     return float(calmest / typical) if typical else 0.0
 
 
-def _contrasts(blocks: Array) -> Array:
-    """Return the mean d² at each lag [axis, lag], over pairs of positive values."""
-    blocks = np.where(blocks > 0, blocks, np.nan)
-    contrasts = np.full((2, len(_LAGS)), np.nan)
-    for axis, lines in enumerate((blocks, blocks.swapaxes(1, 2))):
-        for lag in _LAGS:
-            a, b = lines[:, lag:], lines[:, :-lag]
-            squares = ((a - b) / (a + b)) ** 2
-            if (squares := squares[np.isfinite(squares)]).size:
-                contrasts[axis, lag - 1] = squares.mean()
+def _lags(steps: tuple[int, ...]) -> Array:
+    """Return [lag, (rows, columns)]: down, across, and in six directions between."""
+    ways = (1, 0), (0, 1), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1)
+    return np.array([np.multiply(way, step) for way in ways for step in steps if step * math.hypot(*way) <= steps[-1]])
+
+
+def _pairs(blocks: Array, lag: Array) -> tuple[Array, Array]:
+    down, right, left = lag[0], max(lag[1], 0), max(-lag[1], 0)
+    rows, columns = max(blocks.shape[1] - down, 0), max(blocks.shape[2] - right - left, 0)
+    return blocks[:, :rows, left : left + columns], blocks[:, down:, right : right + columns]
+
+
+def _contrasts(blocks: Array, lags: Array) -> Array:
+    """Return the mean d² at each lag, over pairs of positive values, or 0 where there are none."""
+    blocks, contrasts = np.where(blocks > 0, blocks, np.nan), np.zeros(len(lags))
+    for number, lag in enumerate(lags):
+        a, b = _pairs(blocks, lag)
+        squares = ((a - b) / (a + b)) ** 2
+        if (squares := squares[np.isfinite(squares)]).size:
+            contrasts[number] = squares.mean()
     return contrasts
+
+
+def _has_repeats(blocks: Array) -> bool:
+    """Rounding makes about twice as many pairs differ by one level as by none, so an excess of equals is repeats."""
+    levels = np.unique(blocks, return_inverse=True)[1].reshape(blocks.shape)
+    steps = (np.abs(np.diff(levels, axis=axis)) for axis in (1, 2))
+    return any(np.mean(each == 0) - np.mean(each == 1) > _REPEATED for each in steps)
 
 
 def _white_looks(contrast: float) -> float:
     return float(np.clip((1 / max(contrast, 1e-9) - 1) / 2, 0.5, MOST_LOOKS))
 
 
-def _fitted(contrasts: Array) -> Speckle:
-    level = contrasts[:, 2].mean()
+def _fitted(lags: Array, contrasts: Array, repeats: bool, pixels: int) -> _Fit:
+    lengths = np.hypot(*lags.T)
+    level, neighbours = contrasts[lengths >= lengths.max() / 2].min(), contrasts[lengths == 1]
 
-    def texture(growth: Array, rho: Array, waves: Array) -> Array:
+    def speckle_of(unknowns: Array) -> Speckle:
+        share, down, across, skew, falloff = map(float, unknowns[:5])
+        return Speckle(_white_looks(level * share), (down, across), skew, falloff, repeats)
+
+    def texture(unknowns: Array, lags: Array) -> Array:
         """The scene's share: a steady growth with the lag, and any waves, which reach further than speckle."""
-        slower = (rho + (1 - rho) * waves[1:])[:, None] if len(waves) else 1.0
-        return level * (growth[:, None] * _LAGS + waves[:1].sum() * (1 - slower**_LAGS**2))
+        rho, growth, waves = unknowns[1:3], unknowns[5:7], unknowns[7:]
+        total = np.hypot(*(lags * growth).T)
+        if len(waves):
+            total += waves[0] * (1 - Speckle(1, tuple(rho + (1 - rho) * waves[1:])).correlation_at(lags))
+        return level * total
 
-    def misfit(unknowns: Array) -> Array:
-        (share,), rho, growth, waves = np.split(unknowns, [1, 3, 5])
-        looks, lagged = _white_looks(level * share), rho[:, None] ** _LAGS**2
-        speckle = (1 - lagged) * special.hyp2f1(1, 1.5, looks + 1.5, lagged) / (2 * looks + 1)
-        return ((speckle + texture(growth, rho, waves)) / contrasts - 1).ravel()
+    def fit(used: Array, *start: float) -> tuple[float, Array]:
+        def misfit(unknowns: Array) -> Array:
+            speckle = speckle_of(unknowns)
+            lagged, looks = speckle.correlation_at(lags[used]), speckle.looks
+            own = (1 - lagged) * special.hyp2f1(1, 1.5, looks + 1.5, lagged) / (2 * looks + 1)
+            return (own + texture(unknowns, lags[used])) / contrasts[used] - 1
 
-    def fit(*start: float) -> tuple[float, Array]:
-        limits = np.transpose(_LIMITS[: len(start)])
-        found = optimize.least_squares(misfit, start, bounds=limits, ftol=1e-5, xtol=1e-5)
+        limits = [(0.02, 3), (0, WIDEST_CORRELATION), (0, WIDEST_CORRELATION), (-_MOST_SKEW, _MOST_SKEW)]
+        limits += [
+            (_REPEATED_FALLOFF if repeats else _SMOOTH_FALLOFF, 2),
+            (0, 1),
+            (0, 1),
+            (0, 3),
+            (0.2, 0.95),
+            (0.2, 0.95),
+        ]
+        found = optimize.least_squares(misfit, start, bounds=np.transpose(limits[: len(start)]), ftol=1e-4, xtol=1e-4)
         return float(np.sqrt(np.mean(found.fun**2))), found.x
 
-    error, best = fit(0.9, *np.clip(1 - contrasts[:, 0] / level, 0.01, 0.8), 0.01, 0.01)
-    # Waves may cover a whole scene. They are believed only on strong evidence, since with that freedom the
-    # model could also explain correlated speckle away, and leave it in the image as blotches.
-    if error > 0.03 and (wavy := fit(0.6, 0.05, 0.05, 0.01, 0.01, 0.4, 0.6, 0.6))[0] < 0.3 * error:
-        best = wavy[1]
-    (share,), rho, growth, waves = np.split(best, [1, 3, 5])
-    belief = float(np.interp(rho.max(), _DOUBTFUL, (0, 1)))
-    white = (contrasts - texture(growth, rho, waves))[:, 0].mean()
-    down, across = map(float, belief * rho)
-    return Speckle(_white_looks(white + belief * (level * share - white)), (down, across))
+    error, best = fit(lengths > 0, 0.9, *np.clip(1 - neighbours / level, 0.01, 0.97), 0, 1.95, 0.01, 0.01)
+    # Waves may cover a whole scene. They are believed only on strong evidence, since with that freedom the model
+    # could also explain correlated speckle away. Off the axes, their crests would need a model of their own.
+    if error > _POOR_FIT and not repeats and neighbours.min() > _LEAST_BESIDE_WAVES * level:
+        axial = lags.prod(1) == 0
+        plain, wavy = fit(axial, *best), fit(axial, 0.6, 0.05, 0.05, 0, 1.95, 0.01, 0.01, 0.4, 0.6, 0.6)
+        if plain[0] > _POOR_FIT and wavy[0] < _WAVE_EVIDENCE * plain[0] and wavy[1][0] > _LEAST_BESIDE_WAVES:
+            error, best = wavy
+    speckle = speckle_of(best)
+    belief = 1.0 if repeats else float(np.interp(max(speckle.correlation), _FINE_TEXTURE, (0, 1)))
+    white = (contrasts - texture(best, lags))[lengths == 1].mean()
+    down, across = (belief * rho for rho in speckle.correlation)
+    looks = _white_looks(white + belief * (level * best[0] - white))
+    speckle = replace(speckle, looks=looks, correlation=(down, across), skew=belief * speckle.skew)
+    rough = float(texture(best[:7], np.diag(speckle.reaches)).max())
+    return _Fit(speckle, error, rough / (rough + level * best[0]), pixels / speckle.grain, lengths.max())
+
+
+def doubt_note(speckle: Speckle) -> str | None:
+    if speckle.doubt is None:
+        return None
+    return f"The estimate of {speckle.looks:.3g} looks is doubtful: {speckle.doubt}. Set the looks if you know them."

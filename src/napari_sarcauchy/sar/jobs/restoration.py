@@ -7,7 +7,7 @@ georeferencing are dealt with here.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,8 +16,11 @@ from ...core import network
 from ...core.arrays import Array
 from ...core.tiling import Window, tiles
 from ..image.nodata import fill_missing, find_missing
+from ..image.patches import SURVEY_SIDE, middle_of, survey
 from ..image.radiometry import floating, from_intensity, to_intensity
-from ..image.scene import Scene
+from ..image.scene import Scene, whole_of
+from ..image.speckle import Speckle
+from ..image.speckle_estimation import estimate_speckle
 from .inputs import as_scene
 from .memory import require_memory
 from .progress import Job, Progress, noting, part
@@ -42,6 +45,12 @@ class Plane:
     is_from_complex: bool
     nominal_looks: float | None
     known: Known
+    corner: tuple[int, int] = (0, 0)
+    """Where it starts in the whole image."""
+    sample: Callable[[], Array] | None = None
+    """Gives the whole image's survey in the same unit, if this plane is not all of that."""
+    middle: Callable[[], "Plane"] | None = None
+    """Likewise, the whole image's middle."""
 
     def estimate(self, name: str, measure: Callable[[], Value]) -> Value:
         """Measure something of the image, unless it is known already for the scene that this is a tile of."""
@@ -49,10 +58,16 @@ class Plane:
             self.known[name] = measure()
         return self.known[name]
 
-    @property
+    @cached_property
     def measured(self) -> Array:
-        """The values, with NaN in place of the filling."""
+        """What estimates are taken from: values from all over the whole image, with NaN for no-data."""
+        if self.sample:
+            return self.sample()
         return self.values if self.missing is None else np.where(self.missing, np.nan, self.values)
+
+    @property
+    def speckle(self) -> Speckle:
+        return self.estimate("speckle", lambda: estimate_speckle(self.measured))
 
 
 Method = Callable[[Plane], Job[Array]]
@@ -76,14 +91,18 @@ def restoring(
     shape = np.shape(image)
     cure = "Work on a smaller region, or file to file: with the dock's Whole scene button, or the command line."
     require_memory(working_bytes(shape, factor), f"An image of {'×'.join(map(str, shape))}", cure)
+    whole, corner = whole_of(image) if isinstance(image, Scene) else (None, (0, 0))
     scene = yield from noting(as_scene(image, settings.domain, settings.looks), chosen)
     domain = "intensity" if scene.domain == "complex" and not coherent else scene.domain
     nominal = 1.0 if scene.domain == "complex" else scene.looks
-    on_plane = partial(_on_plane, method=method, domains=(scene.domain, domain), factor=factor, nominal_looks=nominal)
+    on_plane = partial(
+        _on_plane, method=method, domains=(scene.domain, domain), factor=factor, nominal_looks=nominal, corner=corner
+    )
+    whole = scene.data if whole is None or whole is image.data else whole
     if scene.ndim == 2:
-        job = on_plane(scene.data, known={} if known is None else known, may_be_empty=bool(known))
+        job = on_plane(scene.data, whole, known={} if known is None else known, may_be_empty=bool(known))
     else:
-        job = _on_stack(scene.data, on_plane)
+        job = _on_stack(scene.data, whole, on_plane)
     data = yield from noting(job, chosen)
     record = provenance(name, settings, chosen)
     return replace(scene.regridded(data, factor), domain=domain, provenance=(*scene.provenance, record))
@@ -103,7 +122,7 @@ def refining(image: Array, refined: Callable[[Window], Array]) -> Job[None]:
         yield Progress("Refining", done / len(pieces), picture=image.copy)
 
 
-def _on_stack(stack: Array, on_plane: Callable[..., Job[Array]]) -> Job[Array]:
+def _on_stack(stack: Array, whole: Any, on_plane: Callable[..., Job[Array]]) -> Job[Array]:
     done: list[Array] = []
     count = stack.size // (stack.shape[-2] * stack.shape[-1])
 
@@ -112,17 +131,19 @@ def _on_stack(stack: Array, on_plane: Callable[..., Job[Array]]) -> Job[Array]:
         return np.reshape([*done, latest, *waiting], stack.shape[:-2] + latest.shape)
 
     for number, index in enumerate(np.ndindex(stack.shape[:-2])):
-        job = on_plane(stack[index], known={}, may_be_empty=True)
+        job = on_plane(stack[index], whole[index], known={}, may_be_empty=True)
         done.append((yield from part(job, (number / count, (number + 1) / count), stacked)))
     return stacked(done.pop())
 
 
 def _on_plane(
     data: Array,
+    whole: Any,
     method: Method,
     domains: tuple[str, str],
     factor: int,
     nominal_looks: float | None,
+    corner: tuple[int, int],
     known: Known,
     may_be_empty: bool,
 ) -> Job[Array]:
@@ -131,8 +152,25 @@ def _on_plane(
     if missing.all() and not may_be_empty:
         raise ValueError("The image has no valid pixel: all of it is NaN or no-data. Choose another region.")
     precision = floating(data[:1, :1]).real.dtype
-    values, scale = _normalised(data, missing, source, target == "complex", known)
-    holes = missing if missing.any() else None
+    is_all = whole.shape == data.shape and max(data.shape) <= SURVEY_SIDE
+    if "scale" not in known:
+        known["scale"] = _typical(data if is_all else survey(whole), missing if is_all else None, source, target)
+    scale = known["scale"]
+
+    def plane_of(stored: Array, missing: Array | None = None) -> Plane:
+        missing = find_missing(stored, source) if missing is None else missing
+        values = np.where(missing, 0, floating(stored) if target == "complex" else to_intensity(stored, source)) / scale
+        if target != "complex":
+            np.clip(values, -_BRIGHTEST, _BRIGHTEST, out=values)
+        values = np.ascontiguousarray(values, np.complex64 if target == "complex" else np.float32)
+        return Plane(values, missing if missing.any() else None, source == "complex", nominal_looks, known, corner)
+
+    plane = plane_of(data, missing)
+    if not is_all:
+        plane = replace(
+            plane, sample=lambda: plane_of(survey(whole)).measured, middle=lambda: _filled(plane_of(middle_of(whole)))
+        )
+    values, holes = plane.values, plane.missing
     if holes is not None:
         # Each fine pixel follows the coarse one that it is nearest to.
         nearest = np.ix_(
@@ -151,19 +189,19 @@ def _on_plane(
 
     if missing.all() or not values.any():
         return finished(np.zeros([side * factor for side in data.shape], values.dtype))
-    if holes is not None:
-        fill_missing(values, holes)
-    return finished(
-        (yield from part(method(Plane(values, holes, source == "complex", nominal_looks, known)), (0, 1), finished))
-    )
+    return finished((yield from part(method(_filled(plane)), (0, 1), finished)))
 
 
-def _normalised(data: Array, missing: Array, domain: str, coherent: bool, known: Known) -> tuple[Array, float]:
-    """Return new single-precision values whose typical magnitude is 1, and what they were divided by."""
-    values = floating(data) if coherent else to_intensity(data, domain)
-    sample = np.abs(values[~missing][:: max(values.size // 50_000, 1) | 1])
-    scale = known.setdefault("scale", float(np.median(sample[sample > 0])) if sample.any() else 1.0)
-    values = np.where(missing, 0, values) / scale
-    if not coherent:
-        np.clip(values, -_BRIGHTEST, _BRIGHTEST, out=values)
-    return np.ascontiguousarray(values, np.complex64 if coherent else np.float32), scale
+def _filled(plane: Plane) -> Plane:
+    if plane.missing is not None and not plane.missing.all():
+        fill_missing(plane.values, plane.missing)
+    return plane
+
+
+def _typical(stored: Array, missing: Array | None, source: str, target: str) -> float:
+    """Return the median magnitude of what a method is given."""
+    valid = stored[~(find_missing(stored, source) if missing is None else missing)][
+        :: max(stored.size // 50_000, 1) | 1
+    ]
+    sample = np.abs(floating(valid) if target == "complex" else to_intensity(valid, source))
+    return float(np.median(sample[sample > 0])) if sample.any() else 1.0

@@ -10,10 +10,9 @@ from ...core.arrays import Array
 from ...core.operators import BlurDecimate
 from ...core.penalties import PENALTIES
 from ...core.solvers import until_settled
-from ..despeckling import despeckling_adaptively
+from ..despeckling import despeckling_plane
 from ..image.speckle import Speckle
-from ..image.speckle_estimation import estimate_speckle, evenness
-from ..jobs.plane_speckle import positive
+from ..image.speckle_estimation import doubt_note, evenness, with_looks
 from ..jobs.progress import Job, Progress, part, relayed, solving
 from ..jobs.restoration import Plane, refining
 from ..jobs.restoration_settings import RestorationSettings
@@ -26,7 +25,8 @@ _CLEAN_LOOKS = 100.0  # given this many or more, an image counts as free of spec
 _WIDE_RANGE = 100.0  # brightest over typical intensity; past it, linear interpolation rings down to black
 _LEFT_BY_DESPECKLING = 0.1  # the noise assumed in a despeckled image, as a share of its typical intensity
 _SPECKLED_LOOKS = 28  # looks × √grain; weaker or coarser variation is more often texture
-_SPECKLED_EVENNESS = 0.33  # speckle gives about a half, and texture, which has calm spots, less
+_PRODUCT_GRAIN = 6  # pixels; a wider grain comes from resampling, which tells nothing more
+_SPECKLED_EVENNESS = 0.25  # speckle gives about a half, and texture, which has calm spots, less
 _DEEPEST_MOAT = 0.5  # of the darkest pixel nearby
 
 
@@ -46,7 +46,7 @@ def prepared(plane: Plane, settings: SuperResolveSettings) -> Job[tuple[Array, B
     """Return the image free of speckle, its blur, its noise, a first guess, and whether its range is wide."""
     coarse, factor = plane.values, settings.factor
     unspeckled = settings.noise and not settings.looks
-    speckle = None if unspeckled else plane.estimate("speckle", lambda: _speckle_in(plane, settings.looks))
+    speckle = None if unspeckled else plane.estimate("speckled", lambda: _speckle_in(plane, settings.looks))
     if speckle:
         coarse = yield from part(_despeckled(plane, speckle, settings), (0, 0.2), partial(_log_cubic, factor=factor))
     psf = yield from settings.point_spread(speckle.response_width if speckle else 0)
@@ -63,22 +63,19 @@ def _log_cubic(coarse: Array, factor: int) -> Array:
 
 
 def _despeckled(plane: Plane, speckle: Speckle, settings: SuperResolveSettings) -> Job[Array]:
-    yield Progress("Measuring speckle", 0, chosen={"looks": speckle.looks})
+    yield Progress("Measuring speckle", 0, chosen={"looks": speckle.looks}, note=doubt_note(speckle))
     shared = RestorationSettings(penalty=settings.penalty, strength=settings.strength, refine=settings.refine)
-    stage = despeckling_adaptively(positive(plane, speckle.looks), speckle, shared)
+    stage = despeckling_plane(plane, speckle, shared)
     return (yield from relayed(stage, lambda progress: replace(progress, stage="Despeckling", chosen={})))
 
 
 def _speckle_in(plane: Plane, looks: float | None) -> Speckle | None:
-    speckle = estimate_speckle(plane.measured, looks)
     if looks:
-        return speckle if looks < _CLEAN_LOOKS else None
+        return with_looks(plane.speckle, looks) if looks < _CLEAN_LOOKS else None
     # Texture can pass for weak, coarse speckle, but it leaves calm spots where speckle leaves none.
-    return (
-        speckle
-        if speckle.looks * speckle.grain**0.5 < _SPECKLED_LOOKS and evenness(plane.measured) > _SPECKLED_EVENNESS
-        else None
-    )
+    speckle = plane.speckle
+    is_strong = speckle.looks * min(speckle.grain, _PRODUCT_GRAIN) ** 0.5 < _SPECKLED_LOOKS
+    return speckle if is_strong and evenness(plane.measured, speckle) > _SPECKLED_EVENNESS else None
 
 
 def _deblurring(

@@ -81,14 +81,14 @@ class StatisticsDock(JobDock):
         regions = regions_of(self.image.value, self.regions.value)
         region = next((each for each in regions if self._rows and each.name == self.selection()[0]), regions[0])
         if region.mask is None:
-            return as_python(self.settings(), region.source.as_python())
+            return as_python(self.settings(), region.source.as_python(bare=True))
         # The mask goes as the places where its runs start and end.
         flips = np.flatnonzero(np.diff(region.mask(1).ravel(), prepend=False)).tolist()
         mask = f"np.searchsorted({flips}, np.arange({np.prod(region.source.shape)}), 'right') % 2 == 1"
         settings = self.form.read(
             models=self.models.value, domain=self.settings().domain or self.runner.last_chosen.get("domain")
         )
-        samples = f"np.asarray({region.source.as_python()})[..., inside.reshape{region.source.shape}]"
+        samples = f"np.asarray({region.source.as_python(bare=True)})[..., inside.reshape{region.source.shape}]"
         return f"import numpy as np\n\ninside = {mask}\n{as_python(settings, samples)}"
 
     def prepare(self) -> Task:

@@ -31,7 +31,7 @@ class _AmplitudeTask(Task):
     def _reading(self) -> Job[Array]:
         yield Progress("Reading", 0)
         require_memory(48 * np.prod(self._source.shape, dtype=float), "This image", "Draw a region, and choose it.")
-        image = self._source.load()
+        image = self._source.pixels()
         if np.ndim(image) != 2:
             raise ValueError("Maps and thresholds need one image, not a stack. Split the stack into layers.")
         self._like = image if isinstance(image, Scene) else Scene(image, "amplitude")

@@ -28,7 +28,7 @@ class Region(NamedTuple):
 
     def samples(self) -> Any:
         """Return the region's pixels, as a scene or an array. It may read from disk."""
-        loaded, stride = self.source.load(), thinning(np.prod(self.source.shape, dtype=float))
+        loaded, stride = self.source.pixels(), thinning(np.prod(self.source.shape, dtype=float))
         values = floating(np.asarray(loaded[..., ::stride, ::stride]))
         if self.mask is not None:
             domain = loaded.domain if isinstance(loaded, Scene) else "amplitude"
