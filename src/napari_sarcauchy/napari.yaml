@@ -75,7 +75,8 @@ contributions:
       filename_patterns:
         ["*.tif", "*.tiff", "*.png", "*.jpg", "*.jpeg", "*.jp2", "*.vrt", "*.img", "*.hdr", "*.dat", "*.bin", "*.slc",
          "*.safe", "*.zip", "*.xml", "*.dim", "*.nitf", "*.ntf", "*.nsf", "*.sicd", "*.sidd", "*.cphd", "*.cos", "*.n1",
-         "*.h5", "*.hdf5", "*.he5", "*.mat", "*.npy", "*.0[0-9][0-9]", "*.0[0-9][0-9][0-9]"]
+         "*.nc", "*.nc4", "*.cdf", "*.zarr", "*.h5", "*.hdf5", "*.he5",
+         "*.mat", "*.npy", "*.0[0-9][0-9]", "*.0[0-9][0-9][0-9]"]
   writers:
     - command: napari-sarcauchy.write_images
       display_name: GeoTIFF

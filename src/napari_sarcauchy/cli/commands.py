@@ -3,28 +3,33 @@
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import io
 from ..io.access.atomic import check_target, write_text
+from ..io.bands.scenes import Stated
 from ..io.export.settings import read_settings
 from ..io.export.tables import csv_text
 from ..io.formats.phase_history import is_phase_history, read_channels
-from ..io.whole_scenes import TILE, processing
+from ..io.whole_scenes import TILE, for_band, processing, restoring_band
 from ..io.writing import FEATURES, IMAGES, check_suffix
-from ..sar.despeckling import despeckling
 from ..sar.formation import forming
 from ..sar.geometry.radar import Radar
+from ..sar.image.nodata import find_missing
+from ..sar.image.patches import survey
+from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
 from ..sar.jobs.catalogue import JOBS
 from ..sar.simulation import Ship, simulating
 from ..sar.simulation.settings import RADARS
 from ..sar.statistics import MODELS, fitting, thinning
-from ..sar.super_resolution import super_resolving
 from ..sar.wakes import detecting
 from .flags import Parser, add_flags, with_flags
-from .running import for_each, outputs_for, shown
+from .running import for_each, outputs_for, shown, tell
 
 _JOBS = {
     "despeckle": "despeckle",
@@ -39,7 +44,7 @@ _JOBS = {
 def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
     options = parser_for(name, purpose).parse_intermixed_args(arguments)
     if name == "info":
-        return for_each(_describe, list(map(Path, options.inputs)), options.inputs)
+        return for_each(partial(_describe, options=options), list(map(Path, options.inputs)), options.inputs)
     job = _JOBS[name]
     settings = with_flags(read_settings(options.settings, job) if options.settings else JOBS[job](), options)
     command = {"form": _form, "wakes": _wakes, "fit": _fit, "simulate": _simulate}.get(name, _restore)
@@ -52,6 +57,8 @@ def parser_for(name: str, purpose: str) -> Parser:
     if name != "simulate":
         last = "; a last one that is a .csv file or ends in / takes the table" * (name == "fit")
         add("inputs", nargs="+", metavar="IN", help=f"files or product folders{last}")
+    if name not in ("form", "simulate"):
+        add_flags(parser, Stated, "the file's numbers")
     if name == "info":
         return parser
     if name != "fit":
@@ -83,8 +90,22 @@ def parser_for(name: str, purpose: str) -> Parser:
     return parser
 
 
+def _read(path: Path, options: Namespace) -> list[Scene]:
+    return io.read(path, **with_flags(Stated(), options).as_plain())
+
+
+def _backscatter(path: Path, options: Namespace) -> list[Scene]:
+    """Return the chosen bands, without any that are plain or empty, unless there are no others."""
+    scenes = _scenes(path, options)
+    scenes = [scene for scene in scenes if scene.domain != PLAIN] or scenes
+    empty = [each for each in scenes if len(scenes) > 1 and find_missing(survey(each.data), each.domain).all()]
+    for scene in empty:
+        tell(f"{scene.name} has no valid pixel, and is left out.")
+    return [scene for scene in scenes if scene not in empty] or scenes
+
+
 def _scenes(path: Path, options: Namespace) -> list[Scene]:
-    scenes = io.read(path)
+    scenes = _read(path, options)
     if not all(1 <= band <= len(scenes) for band in options.bands or ()):
         raise ValueError(f"{path.name} has {len(scenes)} band(s). See them with: sarcauchy info")
     scenes = [scenes[band - 1] for band in options.bands] if options.bands else scenes
@@ -105,7 +126,7 @@ def _restore(options: Namespace, settings: Any) -> int:
 
     def task(path: Path, output: Path) -> None:
         groups: dict[Any, list[Scene]] = {}
-        for scene in _scenes(path, options):
+        for scene in (everything := _scenes(path, options)):
             groups.setdefault((scene.shape, is_finer and scene.domain == "complex", scene.georeference), []).append(
                 scene
             )
@@ -116,8 +137,14 @@ def _restore(options: Namespace, settings: Any) -> int:
             if options.scheduler or options.tile or scenes[0].data.size > 4e6:
                 shown(processing(scenes, target, settings, options.scheduler, options.tile), path.name)
             else:
-                job = super_resolving if is_finer else despeckling
-                io.write(target, [shown(job(scene, settings), scene.name) for scene in scenes])
+                jobs = (
+                    restoring_band(each, for_band(settings, each, everything), {}, len(everything) > 1)
+                    for each in scenes
+                )
+                results = [shown(job, scene.name) for job, scene in zip(jobs, scenes, strict=True)]
+                if len(groups) == 1 and not any(np.isfinite(each.data).any() for each in results):
+                    raise ValueError("No band has a valid pixel: all are NaN or no-data.")
+                io.write(target, results)
             print(target)
 
     inputs = list(map(Path, options.inputs))
@@ -139,11 +166,9 @@ def _form(options: Namespace, settings: Any) -> int:
 
 def _wakes(options: Namespace, settings: Any) -> int:
     def task(path: Path, output: Path) -> None:
-        scenes = _scenes(path, options)
+        scenes = _backscatter(path, options)
         # Wakes show best with like polarisation, which is the later band of VH and VV.
-        scene = next(
-            (each for each in scenes if {"VV", "HH"} & set(each.name.upper().replace("_", " ").split())), scenes[-1]
-        )
+        scene = next((each for each in scenes if each.polarisation in ("VV", "HH")), scenes[-1])
         from_file = "azimuth_axis" not in options and not options.settings
         own = replace(settings, azimuth_axis=scene.viewing.azimuth_axis) if from_file and scene.viewing else settings
         top, left = (options.region or (0, 0))[:2]
@@ -161,7 +186,7 @@ def _fit(options: Namespace, settings: Any) -> int:
 
     def task(path: Path, output: Path | None) -> None:
         rows, sources = [], [path]
-        for scene in _scenes(path, options):
+        for scene in _backscatter(path, options):
             if (stride := thinning(scene.data.size)) > 1:
                 print(f"{scene.name}: fitting one pixel in {stride} along each axis")
                 scene = replace(scene, data=scene[::stride, ::stride])
@@ -204,7 +229,7 @@ def _simulate(options: Namespace, settings: Any) -> int:
     return for_each(task, [None], [Path(options.output)])
 
 
-def _describe(path: Path, _: str) -> None:
+def _describe(path: Path, _: str, options: Namespace) -> None:
     lines = []
     if path.exists() and is_phase_history(path):
         for name, history in read_channels([path]).items():
@@ -214,7 +239,7 @@ def _describe(path: Path, _: str) -> None:
                 f"{count} frequencies from {band.min():.4g} to {band.max():.4g} GHz"
             )
     else:
-        for number, scene in enumerate(io.read(path), 1):
+        for number, scene in enumerate(_read(path, options), 1):
             lines.append(
                 f"  {number}. {scene.name}: {scene.shape[0]}×{scene.shape[1]} {scene.dtype}, {scene.summary()}"
             )

@@ -1,7 +1,9 @@
 """An image that is read a window at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
+from itertools import accumulate
 from numbers import Integral
 from typing import Any
 
@@ -10,6 +12,7 @@ import numpy as np
 from .arrays import Array
 
 Read = Callable[[slice, slice], Array]
+_displaying = ContextVar("displaying", default=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,39 @@ def view(image: Any, rows: slice, columns: slice, change: Callable[[Array], Arra
         return change(np.asarray(image[tuple(slice(part.start, part.stop, part.step) for part in parts)]))
 
     return LazyImage((len(spans[0]), len(spans[1])), change(np.ones((1, 1), image.dtype)).dtype, read)
+
+
+def for_display(image: Any, step: int, change: Callable[[Array], Array]) -> LazyImage:
+    """Return a ``view`` of every nth pixel, for which a file may give its own overviews, though they be averages."""
+    thinned = view(image, slice(None, None, step), slice(None, None, step), change)
+
+    def read(*window: slice) -> Array:
+        before = _displaying.set(True)
+        try:
+            return thinned[window]
+        finally:
+            _displaying.reset(before)
+
+    return LazyImage(thinned.shape, thinned.dtype, read)
+
+
+def is_for_display() -> bool:
+    """Tell whether the read in progress is from ``for_display``, however many images lie between."""
+    return _displaying.get()
+
+
+def stacked_rows(parts: Sequence[Any]) -> LazyImage:
+    """Return images of one width as one, each below the last."""
+    starts = [0, *accumulate(map(len, parts))]
+
+    def read(rows: slice, columns: slice) -> Array:
+        firsts = (max(rows.start - start, (rows.start - start) % rows.step) for start in starts)
+        windows = (
+            slice(first, max(rows.stop - start, 0), rows.step) for start, first in zip(starts, firsts, strict=True)
+        )
+        return np.concatenate([part[window, columns] for part, window in zip(parts, windows, strict=False)])
+
+    return LazyImage((starts[-1], parts[0].shape[1]), parts[0].dtype, read)
 
 
 def paired(real: Any, imaginary: Any) -> LazyImage:

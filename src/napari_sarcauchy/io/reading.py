@@ -1,14 +1,18 @@
 """Choosing the reader for a path."""
 
 import os
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from ..sar.formation import quick_look
 from ..sar.image.scene import Scene
+from ..sar.jobs.progress import SarWarning
 from .access.errors import naming
-from .formats import mstar
+from .bands.band import Band
+from .bands.scenes import Stated, scenes_of
+from .formats import cf, mstar
 from .formats.dimap import read_dimap
 from .formats.hdf5 import read_hdf5
 from .formats.matlab import read_mat
@@ -18,24 +22,37 @@ from .formats.phase_history import is_phase_history, read_channels
 from .formats.raster import read_raster
 from .formats.sentinel1 import read_safe
 
-Reader = Callable[[Path], list[Scene]]
+Reader = Callable[[Path], list[Band]]
 
 
-def read(path: str | os.PathLike[str]) -> list[Scene]:
+def read(
+    path: str | os.PathLike[str],
+    *,
+    scale: float | None = None,
+    offset: float | None = None,
+    nodata: float | None = None,
+) -> list[Scene]:
     """Return one ``Scene`` for each band of a SAR file or product folder.
 
     The domain comes from the metadata where it has any. Otherwise it is guessed from the values, and the scene's
     ``domain_guessed`` says so. No-data comes back as NaN. A large band stays on disk, and is read as it is
     sliced. Phase history gives its matched-filter image.
+
+    Backscatter is the stored numbers times ``scale``, plus ``offset``, and ``nodata`` is a stored number. Left as
+    None, they are the file's own. If the values are then not a radar's, what had to be assumed is announced by a
+    ``SarWarning``, and kept in the scene's ``notes``.
     """
-    path = Path(path)
+    path, stated = Path(path), Stated(scale=scale, offset=offset, nodata=nodata)
     with naming(path):
         if is_phase_history(path):
             return [quick_look(history) for history in read_channels([path]).values()]
         reader = _reader_for(path)
         if reader is None:
-            raise ValueError("it is a folder, but not a Sentinel-1 or BEAM-DIMAP product, nor phase history.")
-        scenes = reader(path.absolute())
+            raise ValueError("it is a folder, but not a Sentinel-1, BEAM-DIMAP or Zarr product, nor phase history.")
+        scenes = scenes_of(reader(path.absolute()), path.stem, stated)
+    for scene in scenes:
+        for note in scene.notes if not scene.provenance else ():
+            warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=2)
     return [replace(scene, sources=(path.absolute(), *scene.sources)) for scene in scenes]
 
 
@@ -43,7 +60,11 @@ def is_product(folder: Path) -> bool:
     return _reader_for(folder) is not None or is_phase_history(folder)
 
 
-def _read_xml(path: Path) -> list[Scene]:
+def _read_zip(path: Path) -> list[Band]:
+    return (cf.read_zarr if cf.is_zarr(path) else read_safe)(path)
+
+
+def _read_xml(path: Path) -> list[Band]:
     try:
         return read_raster(path)  # RADARSAT-2 and TerraSAR-X are opened by their XML
     except ValueError as error:
@@ -55,19 +76,29 @@ READERS: dict[str, Reader] = {
     ".npy": read_npy,
     ".dim": read_dimap,
     ".xml": _read_xml,
-    **dict.fromkeys((".safe", ".zip"), read_safe),
+    ".safe": read_safe,
+    ".zip": _read_zip,
     **dict.fromkeys((".h5", ".hdf5", ".he5"), read_hdf5),
     **dict.fromkeys((".nitf", ".ntf", ".nsf", ".sicd", ".sidd"), read_nitf),
 }
 """By suffix. Any other file is told by its first bytes, or goes to GDAL."""
-_SIGNATURES: dict[bytes, Reader] = {mstar.SIGNATURE: mstar.read_mstar, b"\x89HDF": read_hdf5, b"NITF": read_nitf}
+_SIGNATURES: dict[bytes, Reader] = {
+    mstar.SIGNATURE: mstar.read_mstar,
+    b"\x89HDF": read_hdf5,
+    b"NITF": read_nitf,
+    cf.SIGNATURE: cf.read_classic,
+}
 
 
 def _reader_for(path: Path) -> Reader | None:
     if path.is_dir():
         if path.suffix.lower() == ".data" and path.with_suffix(".dim").is_file():
             return read_dimap
+        if cf.is_zarr(path):
+            return cf.read_zarr
         return read_safe if path.suffix.lower() == ".safe" or (path / "manifest.safe").is_file() else None
+    if path.name in ("zarr.json", ".zgroup", ".zarray"):
+        return cf.read_zarr
     if path.suffix.lower() in READERS:
         return READERS[path.suffix.lower()]
     with path.open("rb") as file:

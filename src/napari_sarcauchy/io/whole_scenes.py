@@ -6,13 +6,12 @@ all are treated alike. This process does all the reading and writing; workers ne
 
 import math
 import os
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask
 import numpy as np
@@ -20,10 +19,13 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.tiling import Tile, finer, tiles
 from ..sar.despeckling import DespeckleSettings, despeckling
+from ..sar.image.nodata import NoDataError
 from ..sar.image.patches import middle_of, survey
+from ..sar.image.radiometry import PLAIN
 from ..sar.image.resampling import coarsening
 from ..sar.image.scene import Scene, part_of, whole_of
 from ..sar.jobs.catalogue import JOBS
+from ..sar.jobs.inputs import made_plausible
 from ..sar.jobs.progress import Job, Progress, part, relayed, run
 from ..sar.jobs.restoration import Known
 from ..sar.jobs.settings import Spec
@@ -76,9 +78,13 @@ def processing(
     margin = max(_MARGIN, 8 * 2**settings.levels) if isinstance(settings, DespeckleSettings) else _MARGIN
     plans = []
     for scene in scenes:
-        plans.append((yield from part(_planned(scene, settings, factor), (0, 0), None)))
-    with _computer(scheduler) as (compute, batch), creating(output, [result for result, _, _ in plans]) as writer:
-        for band, (scene, (result, own, known)) in enumerate(zip(scenes, plans, strict=True)):
+        plans.append(
+            (yield from part(_planned(scene, for_band(settings, scene, scenes), factor, len(scenes) > 1), (0, 0), None))
+        )
+    if len(scenes) > 1 and not any(plan.known or plan.result.domain == PLAIN for plan in plans):
+        raise NoDataError("No band has a valid pixel: all are NaN or no-data.")
+    with _computer(scheduler) as (compute, batch), creating(output, [plan.result for plan in plans]) as writer:
+        for band, (scene, result, own, known) in enumerate(plans):
             writer.describe(band, result)
             reach = margin * _coarseness(known)
             pieces = list(tiles(scene.shape, max(size, 2 * reach), reach, BLOCK if size >= 2 * BLOCK else margin))
@@ -102,9 +108,42 @@ def _job(scene: Scene, settings: Any, known: Known) -> Job[Scene]:
     return (despeckling if isinstance(settings, DespeckleSettings) else super_resolving)(scene, settings, known)
 
 
-def _planned(scene: Scene, settings: Any, factor: int) -> Job[tuple[Scene, Any, Known]]:
-    """Return the result with no values, the settings for its tiles, and what was measured."""
+class _Plan(NamedTuple):
+    scene: Scene
+    result: Scene
+    """With no values."""
+    settings: Any
+    """For its tiles."""
+    known: Known
+
+
+def for_band(settings: Any, scene: Scene, scenes: Sequence[Scene]) -> Any:
+    """A domain that is given for a whole file is that of its backscatter, and not of an angle beside that."""
+    is_beside = scene.domain == PLAIN and any(each.domain != PLAIN for each in scenes)
+    return replace(settings, domain=None) if is_beside else settings
+
+
+def restoring_band(scene: Scene, settings: Any, known: Known, is_one_of_several: bool) -> Job[Scene]:
+    """Restore a scene. Among several, one with no valid pixel stays empty, so that the others keep their places."""
+    try:
+        return (yield from _job(scene, settings, known))
+    except NoDataError:
+        if not is_one_of_several:
+            raise
+    yield Progress("Copying", 0, note=f"{scene.name} has no valid pixel, and stays empty.")
+    factor = getattr(settings, "factor", 1)
+    is_complex = scene.domain == "complex" and factor > 1
+    empty = np.full([factor * side for side in scene.shape], np.nan, np.complex64 if is_complex else np.float32)
+    return replace(
+        scene.regridded(empty, factor),
+        domain="intensity" if scene.domain == "complex" and factor == 1 else scene.domain,
+    )
+
+
+def _planned(scene: Scene, settings: Any, factor: int, is_one_of_several: bool) -> Job[_Plan]:
     yield Progress("Surveying", 0)
+    if scene.domain != PLAIN:
+        scene = yield from made_plausible(scene)
     known: Known = {}
     whole = whole_of(scene)[0]
     # The trial's own pixels give the published methods' steps, and the range of the values that are super-resolved.
@@ -117,14 +156,17 @@ def _planned(scene: Scene, settings: Any, factor: int) -> Job[tuple[Scene, Any, 
         taken[0] += progress.step is not None
         return progress
 
-    trial = yield from relayed(_job(part_of(replace(scene, data=sample), whole, (0, 0)), settings, known), counted)
+    sampled = part_of(replace(scene, data=sample), whole, (0, 0))
+    trial = yield from relayed(restoring_band(sampled, settings, known, is_one_of_several), counted)
     if settings.method == "published":  # its stopping rule would end each tile at a different step
         settings = replace(settings, iterations=max(taken[0], 1))
     empty = np.broadcast_to(np.zeros((), trial.dtype), [factor * side for side in scene.shape])
+    if not known:  # it is plain or empty, and only copied
+        return _Plan(replace(scene, domain=PLAIN), replace(trial, data=empty), replace(settings, domain=None), known)
     *earlier, record = trial.provenance
     chosen = {name: value for name, value in record["chosen"].items() if name != "bandwidth"}
     result = replace(trial, data=empty, provenance=(*earlier, {**record, "chosen": chosen}))
-    return result, replace(settings, domain=chosen["domain"]), known
+    return _Plan(scene, result, replace(settings, domain=chosen["domain"]), known)
 
 
 def _results(
@@ -152,14 +194,16 @@ class _Input:
     """One tile's work, in an object that dask does not look into."""
 
     def __init__(self, scene: Scene, tile: Tile, settings: Any, known: Known) -> None:
-        self.scene = Scene(np.asarray(scene.data[tile.read]), settings.domain, looks=scene.looks)
-        whole, (top, left) = whole_of(scene)
-        self.whole_shape, self.corner = whole.shape, (top + tile.read[0].start, left + tile.read[1].start)
+        self.scene = Scene(
+            np.asarray(scene.data[tile.read]), settings.domain or PLAIN, looks=scene.looks, kind=scene.kind
+        )
+        top, left = whole_of(scene)[1]
+        self.corner = (top + tile.read[0].start, left + tile.read[1].start)
         self.settings, self.known, self.kept = settings, known, tile.kept
 
 
 def _restored(tile: _Input) -> Array:
-    unread = np.broadcast_to(np.nan, tile.whole_shape)  # all that is measured of the whole is known already
+    unread = np.full((1, 1), np.nan)  # all that is measured of the whole is known already
     job = _job(part_of(tile.scene, unread, tile.corner), tile.settings, dict(tile.known))
     try:
         while True:  # any note was given once, for the survey
@@ -185,11 +229,12 @@ def _computer(address: str | None) -> Iterator[tuple[Compute, int]]:
         raise OSError(f"No dask scheduler answers at {address}. Start one, or leave the scheduler out.") from error
 
     def compute(*tasks: Any) -> Sequence[Array]:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            return dask.compute(*tasks, scheduler=client)
+        return dask.compute(*tasks, scheduler=client)
 
-    with client:
+    with (
+        client,
+        dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}),
+    ):  # tiles are meant to be sent
         if not (threads := sum(client.nthreads().values())):
             raise OSError(f"The cluster at {address} has no worker. Start one with: dask worker {address}")
         yield compute, min(2 * threads, 64)

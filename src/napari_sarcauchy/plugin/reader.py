@@ -3,12 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
-
 from .. import io
 from ..io.formats.phase_history import is_phase_history, read_channels
 from .frame.dialogs import patiently
-from .layers.images import image_layer, quick_look_layer
+from .layers.images import band_layers, quick_look_layer
 from .layers.metadata import LayerData
 
 Paths = str | list[str]
@@ -27,13 +25,7 @@ def read_layers(path: Paths) -> list[LayerData]:
 
 def _layers(paths: list[Path]) -> list[LayerData]:
     echoes = [path for path in paths if is_phase_history(path)]
-    layers = [
-        # Showing a large band takes reading it, so only the first starts visible.
-        image_layer(scene, visible=number == 0 or isinstance(scene.data, np.ndarray))
-        for path in paths
-        if path not in echoes
-        for number, scene in enumerate(io.read(path))
-    ]
+    layers = [layer for path in paths if path not in echoes for layer in band_layers(io.read(path))]
     histories = list(read_channels(echoes).values()) if echoes else []
     alone = len(echoes) == len(histories) == 1 and echoes[0].is_file()
     return layers + [quick_look_layer(each, echoes[0].stem if alone else each.name) for each in histories]

@@ -143,7 +143,8 @@ def test_nisar_has_its_corner_reflector_in_half_precision(formats):
         stored = file["science/LSAR/RSLC/swaths/frequencyA/HH"][()]
     assert [each.name[-2:] for each in scenes] == ["HH", "HV", "VH", "VV"]
     np.testing.assert_array_equal(scenes[0], stored["r"].astype("f") + 1j * stored["i"].astype("f"))
-    assert scenes[0].spacing == (4, 12)
+    assert scenes[0].spacing == pytest.approx((4, 8.922 / np.sin(np.radians(23.14))), rel=1e-3)
+    assert scenes[0].viewing.incidence == pytest.approx(23.1, abs=0.05)
 
 
 def test_nisar_on_a_map(tmp_path, speckled):
@@ -156,11 +157,8 @@ def test_nisar_on_a_map(tmp_path, speckled):
             projection=32611,
         )
     (scene,) = sc.read(tmp_path / "gcov.h5")
-    assert (scene.domain, scene.georeference.transform, scene.spacing) == (
-        "intensity",
-        (20, 0, 0, 0, -20, 1000),
-        (20, 20),
-    )
+    assert (scene.domain, scene.georeference.transform) == ("intensity", (20, 0, 0, 0, -20, 1000))
+    assert scene.spacing == pytest.approx((19.946, 19.946), rel=1e-4)  # 500 km from the zone's meridian
 
 
 def test_iceye(formats):

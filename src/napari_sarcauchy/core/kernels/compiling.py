@@ -8,9 +8,19 @@ import numpy as np
 from numba.core import event
 
 # These flags let sums vectorise. Full fast-math would also assume that no value is NaN or infinite.
-_OPTIONS = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
-kernel: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(**_OPTIONS)
-inlined: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(inline="always", **_OPTIONS)
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+
+
+def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
+    """Compile a function on first use, and keep the result on disk if there is anywhere to write it."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS, **options)(function)
+    except RuntimeError:  # a read-only install, and no writable home
+        return numba.njit(**_OPTIONS, **options)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    return kernel(function, inline="always")
 
 
 # Freeing one large block teaches glibc to keep smaller ones. It would otherwise hand each iteration's arrays back

@@ -2,18 +2,19 @@
 
 import re
 import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
-from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
+from rasterio.errors import RasterioIOError
+from rasterio.io import DatasetReader, DatasetWriter
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage
+from ...core.lazy import LazyImage, is_for_display
+from ...sar.geometry.georeference import DEGREES, ControlPoint, Georeference
+from ...sar.geometry.rpcs import Rpcs
 from ...sar.jobs.memory import require_memory
 from .errors import UnreadableFileError, check_length, check_metadata_size, check_size
 from .xml import Element, parse_xml
@@ -33,13 +34,29 @@ _OPTIONS = {
     "GDAL_CACHEMAX": 48 << 20,
 }
 _ADDRESS = re.compile(r"://|[/\\]vsi\w+[/\\?]|^\s*[/\\]{2}")
+RPC_AXES = "line", "samp", "long", "lat", "height"
+RPC_POLYNOMIALS = "line_num_coeff", "line_den_coeff", "samp_num_coeff", "samp_den_coeff"
 _DEEPEST = 8  # virtual rasters within one another
 
 
-@contextmanager
-def guarded() -> Iterator[None]:
-    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), rasterio.Env(**_OPTIONS):
-        yield
+def guarded() -> rasterio.Env:
+    return rasterio.Env(**_OPTIONS)
+
+
+class _Quiet:
+    """rasterio warns of a file that has no place. Python's warning filters are shared by all threads, and one that
+    is set and put back while another reads is left on, so the warning is avoided where it is decided."""
+
+    def _has_gcps_or_rpcs(self) -> bool:
+        return True
+
+
+class QuietReader(_Quiet, DatasetReader):
+    pass
+
+
+class QuietWriter(_Quiet, DatasetWriter):
+    pass
 
 
 class Raster:
@@ -57,7 +74,7 @@ class Raster:
                     drivers = ["VRT"]
         try:
             with guarded():
-                self.file = rasterio.DatasetReader(f"/vsizip/{{{path}}}/{member}" if member else path, driver=drivers)
+                self.file = QuietReader(f"/vsizip/{{{path}}}/{member}" if member else path, driver=drivers)
         except RasterioIOError as error:
             detail = "" if "not recognized" in str(error) else f" ({error})"
             raise ValueError(f"it is not an image in a known format, or is cut short{detail}.") from error
@@ -75,10 +92,10 @@ class Raster:
             shape = len(lines), len(range(*across, columns.step))
             require_memory(3 * shape[0] * shape[1] * dtype.itemsize, f"Reading {self._name}", "Take a smaller region.")
             try:
-                with self._lock, rasterio.Env(**_OPTIONS):
-                    # A thinned read takes the file's overviews if it has any, and else only the rows that it needs.
+                with self._lock, guarded():
+                    # Overviews may be averages, so they serve only for display. Else a thinned read takes single rows.
                     if rows.step == columns.step == 1 or (
-                        min(rows.step, columns.step) > 3 and self.file.overviews(index)
+                        is_for_display() and min(rows.step, columns.step) > 3 and self.file.overviews(index)
                     ):
                         return fetch(window=((rows.start, rows.stop), across), out_shape=shape)
                     return np.array(
@@ -132,3 +149,18 @@ class Raster:
                 self.files += [source] if raw else Raster(source, depth=depth + 1).files
         for child in element:
             self._check_sources(child, folder, depth, raw)
+
+
+def georeference_of(file: Any) -> Georeference | None:
+    rpcs = file.rpcs and Rpcs(
+        tuple(getattr(file.rpcs, f"{axis}_off") for axis in RPC_AXES),
+        tuple(getattr(file.rpcs, f"{axis}_scale") for axis in RPC_AXES),
+        tuple(tuple(getattr(file.rpcs, name)) for name in RPC_POLYNOMIALS),
+    )
+    if not file.transform.is_identity:
+        return Georeference(file.crs.to_wkt() if file.crs else None, tuple(file.transform)[:6], rpcs=rpcs)
+    points, crs = file.gcps
+    control = tuple(ControlPoint(point.row, point.col, point.x, point.y, point.z or 0.0) for point in points)
+    if control:
+        return Georeference(crs.to_wkt() if crs else None, None, control, rpcs)
+    return Georeference(DEGREES, rpcs=rpcs) if rpcs else None

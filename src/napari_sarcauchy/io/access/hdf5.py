@@ -1,6 +1,7 @@
 """Images and values in HDF5 files."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -26,26 +27,35 @@ def opened(path: str | Path) -> Iterator[Any]:
         yield file
 
 
-def image_of(dataset: Any, plane: tuple[int, ...] = (), transposed: bool = False) -> LazyImage:
-    """Return the first two axes of a dataset, at ``plane`` on any others. Pairs of fields are complex values."""
-    path, name, fields = dataset.file.filename, dataset.name, dataset.dtype.names
-    rows, columns = dataset.shape[:2][:: -1 if transposed else 1]
-    check_size(rows, columns)
-    require_memory(np.prod(dataset.chunks or 1, dtype=float) * dataset.dtype.itemsize, "one chunk", "Save it tiled.")
-    dtype = np.result_type(dataset.dtype[0], np.complex64) if fields else dataset.dtype
+def reader_of(dataset: Any) -> tuple[Callable[[tuple[Any, ...]], Array], np.dtype[Any]]:
+    """Return a function that reads part of a dataset once its file is closed, and the type. Pairs are complex."""
+    path, name, is_pair = dataset.file.filename, dataset.name, holds_numbers(dataset) and dataset.dtype.names
+    dtype = np.result_type(dataset.dtype[0], np.complex64) if is_pair else dataset.dtype
+    shape, chunk = dataset.shape, np.prod(dataset.chunks or 1, dtype=float) * dataset.dtype.itemsize
 
-    def read(*window: slice) -> Array:
-        down, across = window[:: -1 if transposed else 1]
-        count = len(range(down.start, down.stop, down.step)) * (across.stop - across.start)
-        require_memory(3 * count * dtype.itemsize, f"Reading {Path(path).name}", "Take a smaller region.")
+    def read(index: tuple[Any, ...]) -> Array:
+        # HDF5 is very slow to skip along a row, so the last axis is thinned afterwards.
+        last = index[-1] if index and isinstance(index[-1], slice) else None
+        index = (*index[:-1], slice(last.start, last.stop)) if last else index
+        count = math.prod(
+            len(range(side)[each]) for side, each in zip(shape, index, strict=True) if isinstance(each, slice)
+        )
+        require_memory(3 * count * dtype.itemsize + chunk, f"Reading {Path(path).name}", "Take a smaller region.")
         with opened(path) as file:
-            # HDF5 is very slow to skip along a row.
-            values = file[name][(down, slice(across.start, across.stop), *plane)][:, :: across.step]
-        if fields:
-            values = values[fields[0]].astype(dtype) + np.complex64(1j) * values[fields[1]]
-        return values.T if transposed else values
+            values = file[name][index]
+        values = values[..., :: last.step] if last else values
+        return values[is_pair[0]].astype(dtype) + np.complex64(1j) * values[is_pair[1]] if is_pair else values
 
-    return LazyImage((rows, columns), dtype, read)
+    return read, dtype
+
+
+def image_of(dataset: Any, plane: tuple[int, ...] = (), transposed: bool = False) -> LazyImage:
+    """Return the first two axes of a dataset, at ``plane`` on any others."""
+    (read, dtype), (rows, columns) = reader_of(dataset), dataset.shape[:2][:: -1 if transposed else 1]
+    check_size(rows, columns)
+    if transposed:
+        return LazyImage((rows, columns), dtype, lambda down, across: read((across, down, *plane)).T)
+    return LazyImage((rows, columns), dtype, lambda *window: read((*window, *plane)))
 
 
 def holds_numbers(item: Any) -> bool:

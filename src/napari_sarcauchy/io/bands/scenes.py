@@ -1,60 +1,169 @@
-"""From a band's values, or any bare array, to scenes."""
+"""From the bands that a reader found to scenes. Every format passes through here."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage
+from ...sar.geometry.locating import ground_spacing
 from ...sar.image.patches import survey
-from ...sar.image.radiometry import guess_domain, sample_of
+from ...sar.image.plausibility import decibel_scale, fill_note, implausible, leaning_note, undeclared_fills
+from ...sar.image.radiometry import PLAIN, guess_domain, sample_of
 from ...sar.image.scene import Scene
-from ...sar.jobs.inputs import has_bands_last
 from ...sar.jobs.memory import free_memory
+from ...sar.jobs.settings import Settings, setting
 from ..access.errors import check_size
+from .band import Band
+from .kinds import has_speckle, is_wrapped_phase, kind_of_values
+from .names import (
+    date_in,
+    domain_named,
+    domain_of_product,
+    is_coefficient,
+    kind_named,
+    kind_of_file,
+    polarisation_in,
+    words_of,
+)
+from .pairing import with_parts_paired
 
 _LARGEST_LOADED = 17_000_000  # pixels; a larger band stays on disk
+_LARGEST_NUMBER = 1000  # the median of a product's amplitude, as whole numbers
 
 
-def is_image(value: Any) -> bool:
-    return isinstance(value, np.ndarray) and value.dtype.kind in "uifc" and sum(n > 1 for n in value.shape) >= 2
+@dataclass(frozen=True, kw_only=True)
+class Stated(Settings):
+    """What a user knows of a file's numbers. Each takes the place of what the file says, and of any guess."""
+
+    scale: float | None = setting(
+        None,
+        "Scale",
+        "Multiplies the stored numbers of backscatter: 0.01 for hundredths of a dB.",
+        limits=(-1e30, 1e30),
+    )
+    offset: float | None = setting(None, "Offset", "Is added after the scale.", limits=(-1e30, 1e30))
+    nodata: float | None = setting(None, "No-data", "A stored number that stands for no data.", limits=(-1e308, 1e308))
+
+    def __post_init__(self) -> None:
+        if self.nodata != self.nodata:  # NaN is no-data anyway
+            object.__setattr__(self, "nodata", None)
+        super().__post_init__()
+        if self.scale == 0:
+            raise ValueError("scale must not be 0, which would leave nothing of the values.")
 
 
-def is_grey(channels: Array, tolerance: float = 0) -> bool:
-    """Tell whether the first three of [channel, row, column] are one picture."""
-    red = channels[0].astype(np.float32)
-    return all(np.abs(red - other).max() <= tolerance for other in channels[1:3])
+def scenes_of(bands: Sequence[Band], stem: str, stated: Stated) -> list[Scene]:
+    """``stem`` is the file's name, which tells of a band what nothing else does."""
+    for band in bands:
+        check_size(band.stored.shape[0], band.stored.shape[1], len(bands))
+    if stated.nodata is not None:
+        bands = [replace(band, fills=(stated.nodata, *band.fills)) for band in bands]
+    bands = with_parts_paired(bands)
+    return [_scene(band, stem, stated, len(bands) == 1) for band in bands]
 
 
-def scenes_of(array: Array, name: str) -> list[Scene]:
-    """Return a scene for each plane."""
-    array = array.squeeze()
-    if has_bands_last(array):
-        array = np.moveaxis(array, 2, 0)
-    check_size(array.shape[-2], array.shape[-1], math.prod(array.shape[:-2]))
-    planes = [array[index] for index in np.ndindex(array.shape[:-2])]
-    if len(planes) in (3, 4) and array.dtype == np.uint8 and is_grey(np.stack([survey(each) for each in planes])):
-        planes = planes[:1]
-    names = [name] if len(planes) == 1 else [f"{name} {number + 1}" for number in range(len(planes))]
-    return [scene_of(plane, None, name=name) for plane, name in zip(planes, names, strict=True)]
+def _scene(band: Band, stem: str, stated: Stated, is_alone: bool) -> Scene:
+    details = _named(band, stem) | dict(band.details)
+    details["spacing"] = details.get("spacing") or ground_spacing(details.get("georeference"), band.stored.shape)
+    if kind := details.pop("kind", None) or _kind(band, stem, is_alone):
+        details |= {"kind": kind, "unit": band.unit or None, "domain_guessed": False, "looks": None}
+        details.setdefault("nodata", _nodata(band))
+        return Scene(_loaded(band.values), PLAIN, name=band.name, **details)
+    if is_stated := (stated.scale, stated.offset) != (None, None):
+        scale, offset = stated.scale or band.scale, band.offset if stated.offset is None else stated.offset
+        band = replace(
+            band, scale=scale, offset=offset, domain=None if details.pop("domain_guessed", 0) else band.domain
+        )
+    values, notes = _loaded(band.values), list(details.get("notes", ()))
+    domain = "complex" if values.dtype.kind == "c" else band.domain
+    # A vendor's own values need no checking, and in an archive the survey would take a pass over all of it.
+    if domain is None or details.get("domain_guessed") is not None or isinstance(values, np.ndarray):
+        band, values = _plausible(band, values, notes, may_scale=not is_stated)
+    if domain is None:
+        domain, details["domain_guessed"] = _domain(band, survey(values), stem, notes)
+    details |= {"notes": tuple(dict.fromkeys(notes))}
+    details.setdefault("nodata", _nodata(band))
+    return Scene(values, domain, name=band.name, **details)
 
 
-def scene_of(plane: Any, domain: str | None, **details: Any) -> Scene:
-    """Return the scene of an array or a lazy image, which is loaded if it is small. No ``domain`` means a guess."""
-    check_size(*plane.shape)
-    if isinstance(plane, np.memmap):
-        plane = LazyImage(plane.shape, plane.dtype, lambda *window, mapped=plane: np.array(mapped[window]))
-    if not isinstance(plane, LazyImage) or plane.size <= min(_LARGEST_LOADED, free_memory() / 100):
-        plane = np.ascontiguousarray(plane, plane.dtype.newbyteorder("="))
-    if plane.dtype.kind == "c":
-        domain = "complex"
-    details.setdefault("domain_guessed", domain is None)
-    return Scene(plane, domain or _guessed(survey(plane)), **details)
+def _named(band: Band, stem: str) -> dict[str, Any]:
+    return {
+        "polarisation": polarisation_in(band.label) or polarisation_in(stem),
+        "date": date_in(band.label) or date_in(stem),
+    }
 
 
-def _guessed(sample: Array) -> str:
+def _kind(band: Band, stem: str, is_alone: bool) -> str | None:
+    if band.domain or band.stored.dtype.kind == "c":
+        return None
+    if kind := kind_named(band.label, band.unit):
+        return kind
+    if (
+        not polarisation_in(band.label)
+        and not is_coefficient(band.about)
+        and (kind := kind_named(band.about, band.unit))
+    ):
+        return kind
+    if domain_named(f"{band.unit} {band.label}") or is_coefficient(band.label) or polarisation_in(band.label):
+        return None
+    sample = survey(band.values)
+    if not is_alone:
+        return kind_of_values(sample)
+    kind = kind_of_file(stem)
+    if kind and (not has_speckle(sample) or (kind == "other" and date_in(stem) and not polarisation_in(stem[-3:]))):
+        return kind
+    return "phase" if is_wrapped_phase(sample) else None
+
+
+def _loaded(values: Any) -> Any:
+    if isinstance(values, LazyImage) and values.size > min(_LARGEST_LOADED, free_memory() / 100):
+        return values
+    return np.ascontiguousarray(values, values.dtype.newbyteorder("="))
+
+
+def _nodata(band: Band) -> float | None:
+    """Once the numbers are shifted, one that stood for no-data may be a good value."""
+    return None if not band.fills else math.nan if band.offset or band.logarithmic else band.fills[0]
+
+
+def _plausible(band: Band, values: Any, notes: list[str], may_scale: bool) -> tuple[Band, Any]:
+    """Return the band and its values without any undeclared fill, and in dB if they are scaled dB."""
+    if fills := undeclared_fills(survey(values)):
+        notes.append(fill_note(fills))
+        band = Band(values, band.name, label=band.label, about=band.about, unit=band.unit, fills=tuple(fills))
+        values = _loaded(band.values)
+    if (scale := decibel_scale(sample := survey(values))) == 1:
+        return band, values
+    if scale is None or not may_scale:
+        notes.append(implausible(sample, scale))  # it opens as it is, and jobs refuse it
+        return band, values
+    notes.append(
+        f"No radar gives these values, so they are taken for dB with a scale of {scale:g}. If not, state the scale."
+    )
+    return replace(band, unit="dB"), _loaded(Band(values, band.name, scale=scale).values)
+
+
+def _domain(band: Band, sample: Array, stem: str, notes: list[str]) -> tuple[str, bool]:
+    """Return the domain, and whether it is a guess."""
+    if named := domain_named(band.unit) or domain_named(band.label):
+        return named, False
     values = sample_of(sample)
     # Tools often store a product's integers as floats.
-    whole = values.size and values.min() > 0 and (values == np.rint(values)).all() and np.median(values) < 1000
-    return "amplitude" if whole else guess_domain(sample)
+    is_whole = (
+        values.size and values.min() > 0 and (values == np.rint(values)).all() and np.median(values) < _LARGEST_NUMBER
+    )
+    guess = "amplitude" if is_whole else guess_domain(sample)
+    is_integer = is_whole or sample.dtype.kind in "ui"
+    if guess == "amplitude" and is_integer and (note := leaning_note(sample)):
+        notes.append(note)
+    # A name outlives a conversion to dB, so it counts only where the values allow it.
+    product = domain_of_product(stem) or (
+        "intensity" if is_coefficient(f"{band.label} {band.about}") and not is_integer else None
+    )
+    if product and "db" in (product, guess):
+        return guess, False
+    return product or guess, product is None and domain_named(" ".join(words_of(stem)[-1:])) != guess

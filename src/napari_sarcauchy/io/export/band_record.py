@@ -1,14 +1,21 @@
 """What a saved band says of itself, as JSON in one tag. The format has a version, and old ones must stay readable."""
 
 import json
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
+import numpy as np
+
+from ...sar.geometry.locating import map_spacing
 from ...sar.geometry.radar import Viewing
+from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ...sar.jobs.settings import plain
 from ..access.errors import check_metadata_size
+from ..bands.band import Band
 
-TAG, FORMAT = "SARCAUCHY", 1
+TAG, FORMAT = "SARCAUCHY", 2
 
 
 def record_of(scene: Scene) -> str:
@@ -16,6 +23,11 @@ def record_of(scene: Scene) -> str:
         "format": FORMAT,
         "domain": scene.domain,
         "domain_guessed": scene.domain_guessed,
+        "kind": scene.kind,
+        "unit": scene.unit,
+        "polarisation": scene.polarisation,
+        "date": scene.date and scene.date.isoformat(),
+        "notes": scene.notes,
         "spacing": scene.spacing,
         "looks": scene.looks,
         "viewing": scene.viewing and scene.viewing._asdict(),
@@ -24,15 +36,29 @@ def record_of(scene: Scene) -> str:
     return json.dumps(plain(record))
 
 
-def stored_details(text: str | None) -> dict[str, Any]:
-    """Return the fields of a scene that a record holds."""
+def with_record(band: Band, text: str | None) -> Band:
+    """Return a band with all that its record holds."""
     if text is None:
-        return {}
+        return band
     check_metadata_size(len(text))
     record = json.loads(text)
     if record["format"] > FORMAT:
         raise ValueError(f"it was saved by a later release, in format {record['format']}. Update napari-sarcauchy.")
-    details = {name: record[name] for name in ("domain", "domain_guessed", "looks")}
-    details |= {"spacing": tuple(record["spacing"])} if record["spacing"] else {}
-    viewing = record["viewing"] and Viewing(**record["viewing"])
-    return details | {"viewing": viewing, "provenance": tuple(record["provenance"])}
+    record = _from_format_1(record, band) if record["format"] == 1 else record
+    return replace(band, domain=record["domain"], unit=record["unit"] or "").knowing(
+        **{name: record[name] for name in ("domain_guessed", "looks", "polarisation")},
+        kind=record["kind"] if record["domain"] == PLAIN else None,
+        date=record["date"] and datetime.fromisoformat(record["date"]),
+        notes=tuple(record["notes"]),
+        spacing=record["spacing"] and tuple(record["spacing"]),
+        viewing=record["viewing"] and Viewing(**record["viewing"]),
+        provenance=tuple(record["provenance"]),
+    )
+
+
+def _from_format_1(record: dict[str, Any], band: Band) -> dict[str, Any]:
+    """Format 1 took a map's own metres for the ground's, so such a spacing is worked out again."""
+    own = map_spacing(band.details.get("georeference"))
+    is_the_maps = own and record["spacing"] and np.allclose(own, record["spacing"])
+    added = {"kind": "backscatter", "unit": None, "polarisation": None, "date": None, "notes": ()}
+    return record | added | ({"spacing": None} if is_the_maps else {})

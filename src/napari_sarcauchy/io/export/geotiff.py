@@ -12,17 +12,22 @@ import rasterio
 from rasterio.control import GroundControlPoint
 from rasterio.enums import Resampling
 from rasterio.errors import RasterioError
+from rasterio.rpc import RPC
 
 from ...core.arrays import Array
 from ...core.release import VERSION
 from ...core.tiling import Window, tiles
+from ...sar.geometry.rpcs import Rpcs
+from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ..access.atomic import replacing
-from ..access.gdal import guarded
+from ..access.gdal import RPC_AXES, RPC_POLYNOMIALS, QuietReader, QuietWriter, guarded
 from .band_record import TAG, record_of
 
 BLOCK = 256
 _OVERVIEWS_FROM = 4096  # pixels a side
+_OTHER_IMAGES = ".jp2", ".jpg", ".jpeg", ".png", ".img", ".ntf", ".nitf"
+_PLAUSIBLE_DB = 90  # within this of zero, a no-data value may also be a good one
 _LAYOUT = {"tiled": True, "blockxsize": BLOCK, "blockysize": BLOCK, "interleave": "band", "bigtiff": "if_safer"}
 _COMPRESSION = {"compress": "deflate", "zlevel": 1}  # speckle hardly compresses, so the quickest level serves
 
@@ -49,7 +54,7 @@ class GeoTiffWriter:
     def describe(self, band: int, scene: Scene) -> None:
         file = self._file
         file.set_band_description(band + 1, scene.name)
-        file.set_band_unit(band + 1, "dB" if scene.domain == "db" else scene.domain)
+        file.set_band_unit(band + 1, {"db": "dB", PLAIN: scene.unit or ""}.get(scene.domain, scene.domain))
         file.update_tags(band + 1, **{TAG: record_of(scene)})
         tags = {"TIFFTAG_SOFTWARE": f"napari-sarcauchy {VERSION}", f"{TAG}_VERSION": VERSION}
         for record in scene.provenance[-1:]:
@@ -75,11 +80,12 @@ def write_geotiff(path: Path, scenes: Sequence[Scene]) -> None:
 @contextmanager
 def creating(path: Path, bands: Sequence[Scene]) -> Iterator[GeoTiffWriter]:
     """Open a file with the size, type and place of these scenes. Their values are not read."""
-    profile = _profile(bands)
-    with replacing(path, [source for band in bands for source in band.sources]) as scratch:
+    profile, sources = _profile(bands), [source for band in bands for source in band.sources]
+    stale = _side_files(path, sources)
+    with replacing(path, sources) as scratch:
         try:
             with guarded():
-                file = rasterio.open(scratch, "w", "GTiff", **profile, **_LAYOUT, **_COMPRESSION)
+                file = QuietWriter(scratch, "w", "GTiff", **profile, **_LAYOUT, **_COMPRESSION)
             try:
                 yield GeoTiffWriter(file)
                 if max(file.shape) > _OVERVIEWS_FROM:
@@ -94,9 +100,26 @@ def creating(path: Path, bands: Sequence[Scene]) -> Iterator[GeoTiffWriter]:
         except RasterioError as error:
             cause = error.__cause__ or error
             raise OSError(f"{path} cannot be written; the disk may be full ({cause}). Nothing was changed.") from error
-    for stale in (".aux.xml", ".ovr"):  # made by a GIS for the file that was replaced
+    for side_file in stale:
         with suppress(OSError):
-            path.with_name(path.name + stale).unlink()
+            side_file.unlink()
+
+
+def _side_files(path: Path, sources: Sequence[Path]) -> list[Path]:
+    """Return what a GIS made for the file that is replaced. GDAL would apply it to the new one."""
+    names = [path.name + suffix for suffix in (".aux.xml", ".aux", ".ovr", ".msk", ".msk.ovr")]
+    # These are named for the stem alone, and so may be another image's.
+    is_alone = not any(
+        each.stem == path.stem and each.suffix.lower() in _OTHER_IMAGES for each in path.parent.glob("*")
+    )
+    names += [
+        path.stem + suffix
+        for suffix in (".tfw", ".tifw", ".wld", ".aux", ".rpb", "_rpc.txt")
+        if is_alone and path.exists()
+    ]
+    wanted = {name.lower() for name in names}
+    found = (each for each in path.parent.glob("*") if each.name.lower() in wanted and each.name.startswith(path.stem))
+    return [each for each in found if each.resolve() not in sources]
 
 
 def _profile(bands: Sequence[Scene]) -> dict[str, Any]:
@@ -109,22 +132,40 @@ def _profile(bands: Sequence[Scene]) -> dict[str, Any]:
     dtype = np.dtype({"e": "f", "g": "d", "G": "D"}.get(dtype.char, dtype))
     # One band's no-data value may be good data in another.
     shared = first.nodata if len({band.nodata for band in bands}) == 1 else None
+    if (
+        shared is not None
+        and dtype.kind == "f"
+        and abs(shared) < _PLAUSIBLE_DB
+        and any(band.domain == "db" for band in bands)
+    ):
+        shared = None
     nodata = shared if shared is not None else np.nan if dtype.kind == "f" else None
     if dtype.kind in "ui" and nodata is not None and not np.iinfo(dtype).min <= nodata <= np.iinfo(dtype).max:
         nodata = None
     profile = {"height": first.shape[0], "width": first.shape[1], "count": len(bands), "dtype": dtype, "nodata": nodata}
     if (place := first.georeference) is None:
         return profile
+    if place.rpcs:
+        profile["rpcs"] = _rpcs(place.rpcs)
     if place.transform:
         return profile | {"crs": place.crs, "transform": rasterio.Affine(*place.transform)}
+    if not place.control_points:
+        return profile
     points = [GroundControlPoint(*point, id=str(number)) for number, point in enumerate(place.control_points, 1)]
     return profile | {"crs": place.crs or rasterio.CRS(), "gcps": points}
+
+
+def _rpcs(rpcs: Rpcs) -> RPC:
+    values: dict[str, Any] = dict(zip(RPC_POLYNOMIALS, map(list, rpcs.polynomials), strict=True))
+    for axis, offset, scale in zip(RPC_AXES, rpcs.offsets, rpcs.scales, strict=True):
+        values |= {f"{axis}_off": offset, f"{axis}_scale": scale}
+    return RPC(**values)
 
 
 def _check_whole(path: Path) -> None:
     """GDAL only logs a failure to write its last blocks."""
     size = path.stat().st_size
-    with guarded(), rasterio.open(path, driver="GTiff") as file:
+    with guarded(), QuietReader(path, driver="GTiff") as file:
         for band in file.indexes:
             for (row, column), _ in file.block_windows(band):
                 items = [file.get_tag_item(f"BLOCK_{kind}_{column}_{row}", "TIFF", band) for kind in ("OFFSET", "SIZE")]

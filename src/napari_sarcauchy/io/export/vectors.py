@@ -3,23 +3,20 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from rasterio import warp
-from rasterio.control import GroundControlPoint
-from rasterio.transform import GCPTransformer
 
 from ...core.arrays import Array
 from ...core.release import VERSION
-from ...sar.geometry.bearings import direction
-from ...sar.geometry.georeference import Georeference
+from ...sar.geometry.frames import wrapped
+from ...sar.geometry.locating import is_placed, locate, true_bearing
 from ...sar.image.scene import Scene
 from ...sar.jobs.settings import plain
-from ...sar.wakes import Wake, track
+from ...sar.wakes import Wake
 from ..access.atomic import write_text
-from ..access.gdal import guarded
 from .tables import csv_text
 
 FORMAT = 1
@@ -36,7 +33,7 @@ class Feature(NamedTuple):
 def ship_features(wakes: Iterable[Wake]) -> Iterator[Feature]:
     for number, wake in enumerate(wakes, 1):
         properties = {"ship": number, "kind": "ship", "heading": wake.heading, "speed": wake.speed}
-        ahead = np.subtract(wake.ship, direction(track(wake.lines))) if wake.lines else None
+        ahead = wake.ahead and np.add(wake.ship, wake.ahead)
         yield Feature([wake.ship], properties | {"note": wake.speed_note}, ahead)
 
 
@@ -50,11 +47,11 @@ def wake_features(wakes: Sequence[Wake]) -> Iterator[Feature]:
 
 def write_features(path: Path, features: Iterable[Feature], scene: Scene | None) -> None:
     """Write longitude and latitude where the scene is georeferenced, and else (column, row)."""
-    place = scene.georeference if scene and scene.georeference and scene.georeference.crs else None
+    place = scene.georeference if scene and is_placed(scene.georeference) else None
     listed = list(features)
     # A place ahead, if there is one, follows each feature's own points.
     paths = [np.array([*each.points, *([] if each.ahead is None else [each.ahead])], float) for each in listed]
-    degrees = _degrees(place, paths) if place and paths else []
+    degrees = [locate(place, *each.T).T for each in paths] if place else []
     entries, rows = [], []
     for number, (points, properties, ahead) in enumerate(listed):
         pixels = np.asarray(points, float)
@@ -63,11 +60,10 @@ def write_features(path: Path, features: Iterable[Feature], scene: Scene | None)
         if place:
             positions = degrees[number][: len(pixels)]
             if ahead is not None:
-                properties["true_heading"] = _true_bearing(*degrees[number][[0, -1]])
+                properties["true_heading"] = true_bearing(*degrees[number][[0, -1]])
             elif len(pixels) == 2:
-                properties["true_bearing"] = _true_bearing(*positions)
-        shape = ("Point", positions[0]) if len(pixels) == 1 else ("LineString", positions)
-        geometry = {"type": shape[0], "coordinates": shape[1].tolist()}
+                properties["true_bearing"] = true_bearing(*positions)
+        geometry = _geometry(positions, bool(place))
         entries.append({"type": "Feature", "geometry": geometry, "properties": properties})
         rows.append(dict(properties))
         for prefix, index in (("", 0), ("end_", -1))[: len(pixels)]:
@@ -84,25 +80,20 @@ def write_features(path: Path, features: Iterable[Feature], scene: Scene | None)
     write_text(path, text, scene.sources if scene else ())
 
 
-def _degrees(place: Georeference, paths: list[Array]) -> list[Array]:
-    """Return [point, (longitude, latitude)] of each path's pixel centres. One spline is fitted for them all."""
-    rows, columns = np.concatenate(paths).T + 0.5
-    with guarded():
-        if place.transform:
-            x, y = np.reshape(place.transform, (2, 3)) @ [columns, rows, np.ones(len(rows))]
-        else:
-            points = np.array(place.control_points)
-            if np.abs(points[:, 2]).max() <= 360:  # keep a scene across the 180th meridian in one piece
-                points[:, 2] = (points[:, 2] - points[0, 2] + 180) % 360 - 180 + points[0, 2]
-            with GCPTransformer([GroundControlPoint(*point) for point in points], tps=True) as spline:
-                x, y = spline.xy(rows, columns, offset="ul")
-        longitude, latitude = warp.transform(place.crs, "EPSG:4326", x, y)
-    positions = np.column_stack([(np.array(longitude) + 180) % 360 - 180, latitude])
-    return np.split(positions, np.cumsum([len(each) for each in paths])[:-1])
-
-
-def _true_bearing(start: Array, end: Array) -> float:
-    """Return degrees from north, for two places a few kilometres apart at most."""
-    latitude, squared = math.radians(start[1] + end[1]) / 2, 0.00669438  # the eccentricity of WGS 84
-    east = ((end[0] - start[0] + 180) % 360 - 180) * math.cos(latitude) * (1 - squared * math.sin(latitude) ** 2)
-    return math.degrees(math.atan2(east, (end[1] - start[1]) * (1 - squared))) % 360
+def _geometry(positions: Array, in_degrees: bool) -> dict[str, Any]:
+    """A line that crosses the 180th meridian is cut there, as RFC 7946 asks, or a GIS would draw it round the globe."""
+    if len(positions) == 1:
+        return {"type": "Point", "coordinates": positions[0].tolist()}
+    parts = [[positions[0].tolist()]]
+    for (west, south), (east, north) in pairwise(positions.tolist()):
+        if in_degrees and abs(east - west) > 180:
+            edge = math.copysign(180, west)
+            latitude = south + (north - south) * (edge - west) / (wrapped(east - west) or 1)
+            parts[-1].append([edge, latitude])
+            parts.append([[-edge, latitude]])
+        parts[-1].append([east, north])
+    return (
+        {"type": "MultiLineString", "coordinates": parts}
+        if parts[1:]
+        else {"type": "LineString", "coordinates": parts[0]}
+    )

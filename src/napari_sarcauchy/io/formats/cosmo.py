@@ -9,22 +9,22 @@ from rasterio.crs import CRS
 from ...core.lazy import paired
 from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.radar import LIGHT_SPEED, Viewing
-from ...sar.image.scene import Scene
 from ..access.hdf5 import holds_numbers, image_of, value_of
-from ..bands.scenes import scene_of
+from ..bands.band import Band, band_of
+from ..bands.names import date_in, polarisation_in
 
 
-def cosmo_scenes(file: Any, name: str) -> list[Scene]:
+def cosmo_bands(file: Any, name: str) -> list[Band]:
     swaths = [key for key in file if key[0] == "S" and key[1:].isdigit()]
     keys = [f"{group}/{image}" for group in ("", *swaths) for image in ("SBI", "MBI", "IMG")]
     images = [file[key] for key in keys if holds_numbers(file.get(key))]
     return [
-        _scene(file, image, name if len(images) == 1 else f"{name} {value_of(image.parent, 'Polarisation', number)}")
+        _band(file, image, name if len(images) == 1 else f"{name} {value_of(image.parent, 'Polarisation', number)}")
         for number, image in enumerate(images, 1)
     ]
 
 
-def _scene(file: Any, image: Any, name: str) -> Scene:
+def _band(file: Any, image: Any, name: str) -> Band:
     def number(key: str) -> float:
         owner = next((each for each in (image, image.parent, file) if key in each.attrs), None)
         return math.nan if owner is None else float(np.ravel(owner.attrs[key])[0])
@@ -43,7 +43,9 @@ def _scene(file: Any, image: Any, name: str) -> Scene:
         across /= math.sin(math.radians(incidence))
     looks = 1.0 if image.ndim == 3 else number("Equivalent Number of Looks")
     details |= {"spacing": (down, across) if down + across > 0 else None, "looks": looks if looks > 0 else None}
-    return scene_of(values, "amplitude", name=name, **details)
+    details["polarisation"] = polarisation_in(str(value_of(image.parent, "Polarisation", "")))
+    details["date"] = date_in(str(value_of(file, "Scene Sensing Start UTC", "")))
+    return band_of(values, "amplitude", name).knowing(**details)
 
 
 def _on_a_map(file: Any, image: Any, down: float, across: float) -> Georeference | None:

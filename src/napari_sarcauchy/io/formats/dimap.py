@@ -2,52 +2,71 @@
 
 import math
 import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from rasterio.crs import CRS
 
-from ...core.lazy import paired, view
 from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.radar import Viewing
-from ...sar.image.scene import Scene
 from ..access.gdal import Raster, guarded
 from ..access.xml import Element, number_of, numbers_of, parse_xml, text_of
-from ..bands.names import domain_named
-from ..bands.scenes import scene_of
-from ..bands.values import physical
+from ..bands.band import Band, band_of
+from ..bands.names import date_in
 
 _UNSET = 99999.0
 
 
-def read_dimap(path: Path) -> list[Scene]:
+def read_dimap(path: Path) -> list[Band]:
     path = path.with_suffix(".dim") if path.is_dir() else path
     root = parse_xml(path)
     files = {text_of(each, "BAND_INDEX"): each for each in root.iter("Data_File")}
     # A virtual band is a formula, and has no file.
-    bands = [band for band in root.iter("Spectral_Band_Info") if text_of(band, "BAND_INDEX") in files]
-    if not bands:
+    entries = [entry for entry in root.iter("Spectral_Band_Info") if text_of(entry, "BAND_INDEX") in files]
+    if not entries:
         raise ValueError("it lists no stored band. A BEAM-DIMAP product from SNAP was expected.")
-    rasters = [_raster(path, files[text_of(band, "BAND_INDEX")], "DATA_FILE_PATH") for band in bands]
-    place = _affine(root) or _tie_points(path, root)
-    common = _acquisition(root, place) | {"georeference": place}
-    common["sources"] = (path, *(file for raster in rasters for file in raster.files))
-    units = [(band.findtext("PHYSICAL_UNIT") or "").strip() for band in bands]
-    scenes = []
-    for number, (band, unit) in enumerate(zip(bands, units, strict=True)):
-        name, stored = text_of(band, "BAND_NAME"), rasters[number].band(1)
-        nodata = number_of(band, "NO_DATA_VALUE") if _is_true(band, "NO_DATA_VALUE_USED") else None
-        if units[number : number + 2] == ["real", "imaginary"]:
-            name, stored = re.sub("^i_|_real$", "", name), paired(stored, rasters[number + 1].band(1))
-        elif units[max(number - 1, 0) : number + 1] == ["real", "imaginary"]:
-            continue
-        scale, offset = float(band.findtext("SCALING_FACTOR") or 1), float(band.findtext("SCALING_OFFSET") or 0)
-        values = physical(stored, nodata, scale, offset)
-        if _is_true(band, "LOG10_SCALED"):
-            values = view(values, slice(None), slice(None), lambda logarithm: 10.0**logarithm)
-        scenes.append(scene_of(values, domain_named(unit), name=f"{path.stem} {name}", nodata=nodata, **common))
-    return scenes
+    rasters = [_raster(path, files[text_of(entry, "BAND_INDEX")], "DATA_FILE_PATH") for entry in entries]
+    sources, tie_points = (
+        (path, *(file for raster in rasters for file in raster.files)),
+        cache(partial(_tie_points, path, root)),
+    )
+    return [
+        _described(
+            band_of(raster.band(1), None, "", sources=sources, georeference=_place(root, entry, tie_points)),
+            entry,
+            root,
+            path.stem,
+        )
+        for entry, raster in zip(entries, rasters, strict=True)
+    ]
+
+
+def described_by_dimap(bands: list[Band], root: Element, stem: str) -> list[Band]:
+    """Return the bands of a GeoTIFF from SNAP, with what its document says. Some versions leave virtual bands out."""
+    listed = list(root.iter("Spectral_Band_Info"))
+    for entries in (listed, [entry for entry in listed if not _is_true(entry, "VIRTUAL_BAND")]):
+        if len(entries) == len(bands):
+            return [_described(band, entry, root, stem) for band, entry in zip(bands, entries, strict=True)]
+    return bands
+
+
+def _described(band: Band, entry: Element, root: Element, stem: str) -> Band:
+    label = text_of(entry, "BAND_NAME")
+    fills = (number_of(entry, "NO_DATA_VALUE"),) if _is_true(entry, "NO_DATA_VALUE_USED") else ()
+    # In a GeoTIFF of mixed types, SNAP stores the scaled values themselves.
+    is_raw = (entry.findtext("DATA_TYPE") or "").strip() in ("", band.stored.dtype.name)
+    if is_raw and not band.is_scaled:
+        scale, offset = float(entry.findtext("SCALING_FACTOR") or 1), float(entry.findtext("SCALING_OFFSET") or 0)
+        band = replace(band, scale=scale, offset=offset, logarithmic=_is_true(entry, "LOG10_SCALED"))
+    unit = (entry.findtext("PHYSICAL_UNIT") or "").strip()
+    return replace(band, name=f"{stem} {label}", label=label, unit=unit, fills=(*fills, *band.fills)).knowing(
+        date=date_in(label) or date_in(root.findtext("Production/PRODUCT_SCENE_RASTER_START_TIME") or ""),
+        **_acquisition(root, band.details.get("georeference"), band.stored.shape[1]),
+    )
 
 
 def _is_true(element: Element, name: str) -> bool:
@@ -62,27 +81,38 @@ def _raster(path: Path, entry: Element, tag: str) -> Raster:
     return Raster(image)
 
 
-def _affine(root: Element) -> Georeference | None:
-    if (wkt := root.findtext("Coordinate_Reference_System/WKT")) is None:
-        return None
-    # Java lists the matrix by columns.
-    a, d, b, e, c, f = map(float, numbers_of(root, "Geoposition/IMAGE_TO_MODEL_TRANSFORM"))
-    with guarded():
-        return Georeference(CRS.from_wkt(wkt.strip()).to_wkt(), (a, b, c, d, e, f))
+def _place(root: Element, band: Element, tie_points: Callable[[str, str], Georeference | None]) -> Georeference | None:
+    """Bands of different sizes, as an SLC's swaths are, each have a Geoposition, after its own CRS."""
+    wkt, positions = None, {}
+    for child in root:
+        if child.tag == "Coordinate_Reference_System":
+            wkt = child.findtext("WKT")
+        elif child.tag == "Geoposition":
+            positions[(child.findtext("BAND_INDEX") or "").strip()] = child, wkt
+    position, wkt = positions.get(text_of(band, "BAND_INDEX")) or positions.get("") or (root, None)
+    if (wkt := wkt or root.findtext("Coordinate_Reference_System/WKT")) and position.findtext(
+        "IMAGE_TO_MODEL_TRANSFORM"
+    ):
+        a, d, b, e, c, f = map(float, numbers_of(position, "IMAGE_TO_MODEL_TRANSFORM"))  # Java lists it by columns
+        with guarded():
+            return Georeference(CRS.from_wkt(wkt.strip()).to_wkt(), (a, b, c, d, e, f))
+    if position is not root and position.findtext(".//TIE_POINT_GRID_NAME_LAT"):
+        return tie_points(*(text_of(position, f".//TIE_POINT_GRID_NAME_{axis}") for axis in ("LON", "LAT")))
+    swath = re.search(r"[IE]W\d", text_of(band, "BAND_NAME"))
+    return (swath and tie_points(f"{swath[0]}_longitude", f"{swath[0]}_latitude")) or tie_points(
+        "longitude", "latitude"
+    )
 
 
-def _tie_points(path: Path, root: Element) -> Georeference | None:
+def _tie_points(path: Path, root: Element, *names: str) -> Georeference | None:
+    """``names`` are those of the grids of longitude and of latitude."""
     grids = {text_of(grid, "TIE_POINT_GRID_NAME"): grid for grid in root.iter("Tie_Point_Grid_Info")}
     files = {text_of(each, "TIE_POINT_GRID_INDEX"): each for each in root.iter("Tie_Point_Grid_File")}
-    if not {"longitude", "latitude"} <= set(grids):
+    if not set(names) <= set(grids):
         return None
-    longitude, latitude = (
-        np.asarray(
-            _raster(path, files[text_of(grids[name], "TIE_POINT_GRID_INDEX")], "TIE_POINT_GRID_FILE_PATH").band(1)
-        )
-        for name in ("longitude", "latitude")
-    )
-    top, left, down, across = (number_of(grids["latitude"], n) for n in ("OFFSET_Y", "OFFSET_X", "STEP_Y", "STEP_X"))
+    entries = (files[text_of(grids[name], "TIE_POINT_GRID_INDEX")] for name in names)
+    longitude, latitude = (np.asarray(_raster(path, entry, "TIE_POINT_GRID_FILE_PATH").band(1)) for entry in entries)
+    top, left, down, across = (number_of(grids[names[1]], n) for n in ("OFFSET_Y", "OFFSET_X", "STEP_Y", "STEP_X"))
     rows, columns = (np.unique(np.linspace(0, side - 1, 21).astype(int)).tolist() for side in latitude.shape)
     return Georeference.from_degrees(
         ControlPoint(top + i * down, left + j * across, float(longitude[i, j]), float(latitude[i, j]))
@@ -91,7 +121,7 @@ def _tie_points(path: Path, root: Element) -> Georeference | None:
     )
 
 
-def _acquisition(root: Element, place: Georeference | None) -> dict[str, Any]:
+def _acquisition(root: Element, place: Georeference | None, columns: int) -> dict[str, Any]:
     summary = root.find(".//MDElem[@name='Abstracted_Metadata']")
 
     def value(name: str) -> float:
@@ -101,11 +131,10 @@ def _acquisition(root: Element, place: Georeference | None) -> dict[str, Any]:
     looks = value("azimuth_looks") * value("range_looks")
     details: dict[str, Any] = {"looks": looks if looks > 0 else None}
     if place and place.transform:  # a map no longer runs along the flight, and the summary's spacing may be stale
-        crs, (a, b, _, d, e, _) = CRS.from_wkt(place.crs), place.transform
-        return details | ({"spacing": (math.hypot(b, e), math.hypot(a, d))} if crs.linear_units == "metre" else {})
+        return details
     near, far = value("incidence_near"), value("incidence_far")
     sine, slant = math.sin(math.radians((near + far) / 2)), value("srgr_flag") == 0
     spacing = value("azimuth_spacing"), value("range_spacing") / (sine if slant else 1)
-    middle = value("slant_range_to_first_pixel") + number_of(root, "Raster_Dimensions/NCOLS") / 2 * spacing[1] * sine
+    middle = value("slant_range_to_first_pixel") + columns / 2 * spacing[1] * sine
     viewing = Viewing.of((near + far) / 2, middle, [value(f"{axis}_vel") for axis in "xyz"])
     return details | {"spacing": spacing if sum(spacing) > 0 else None, "viewing": viewing}

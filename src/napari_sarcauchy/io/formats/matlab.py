@@ -10,28 +10,28 @@ import h5py
 import numpy as np
 import scipy.io
 
-from ...sar.image.scene import Scene
 from ...sar.jobs.memory import require_memory
 from ..access.hdf5 import holds_numbers, image_of, opened
-from ..bands.scenes import is_image, scene_of, scenes_of
+from ..bands.arrays import holds_image, planes_of
+from ..bands.band import Band
 
 _SMALLEST_SIDE = 8  # beside a larger image, a matrix smaller than this is a parameter
 _NOT_NUMBERS = (b"char", b"logical")
 
 
-def read_mat(path: Path) -> list[Scene]:
+def read_mat(path: Path) -> list[Band]:
     variables = _hdf5_variables(path) if h5py.is_hdf5(path) else _classic_variables(path)
-    images = {name: value for name, value in variables.items() if is_image(value) or hasattr(value, "read")}
+    images = {name: value for name, value in variables.items() if holds_image(value) or hasattr(value, "read")}
     if not images:
         raise ValueError(f"it holds no numeric matrix, only: {', '.join(variables) or 'nothing'}.")
     images = {name: value for name, value in images.items() if min(value.shape[:2]) >= _SMALLEST_SIDE} or images
-    scenes = []
-    for name, value in images.items():
-        name = path.stem if len(images) == 1 else f"{path.stem} {name}"
+    bands = []
+    for label, value in images.items():
+        name = path.stem if len(images) == 1 else f"{path.stem} {label}"
         # MATLAB stacks images along the axes after the first two.
         pages = None if value.ndim == 2 else np.moveaxis(value, (0, 1), (-2, -1))
-        scenes += [scene_of(value, None, name=name)] if pages is None else scenes_of(pages, name)
-    return scenes
+        bands += [Band(value, name, label=label)] if pages is None else planes_of(pages, name, label)
+    return bands
 
 
 def read_struct(path: Path, name: str) -> dict[str, Any]:

@@ -7,14 +7,13 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage
-from ...sar.image.scene import Scene
 from ..access.raw import raw_image
-from ..bands.scenes import scene_of
+from ..bands.band import Band, band_of
 
 SIGNATURE = b"[PhoenixHeader"
 
 
-def read_mstar(path: Path) -> list[Scene]:
+def read_mstar(path: Path) -> list[Band]:
     with path.open("rb") as file:
         text, ended, _ = file.read(65_536).decode("latin-1").partition("[EndofPhoenixHeader]")
     if not ended:
@@ -33,4 +32,4 @@ def read_mstar(path: Path) -> list[Scene]:
 
     steps = [header.get(f"{axis}PixelSpacing") for axis in ("Range", "CrossRange")]
     spacing = (float(steps[0]), float(steps[1])) if steps[0] and steps[1] else None
-    return [scene_of(LazyImage(shape, np.complex64, read), "complex", name=path.name, spacing=spacing, looks=1.0)]
+    return [band_of(LazyImage(shape, np.complex64, read), "complex", name=path.name, spacing=spacing, looks=1.0)]

@@ -12,13 +12,12 @@ from ...core.arrays import Array
 from ...core.lazy import LazyImage
 from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.radar import LIGHT_SPEED, Viewing
-from ...sar.image.scene import Scene
 from ...sar.jobs.progress import SarWarning
 from ..access.errors import check_metadata_size
-from ..access.gdal import Raster, guarded
+from ..access.gdal import Raster, georeference_of, guarded
 from ..access.xml import Element, number_of, numbers_of, parse_xml, text_of
-from ..bands.scenes import scene_of
-from .raster import georeference_of
+from ..bands.band import Band, band_of
+from ..bands.names import date_in, polarisation_in
 
 _IMAGE = "imageAnnotation/imageInformation/"
 
@@ -57,20 +56,21 @@ class _Product:
             return parse_xml(archive.open(found).read(size))
 
 
-def read_safe(path: Path) -> list[Scene]:
+def read_safe(path: Path) -> list[Band]:
     """Return each swath and polarisation that is present, as σ⁰ where its calibration table is."""
     product = _Product(path.parent if path.is_file() and path.suffix.lower() == ".safe" else path)
     if not (images := product.images()):
         raise ValueError("it holds no imagery. A Sentinel-1 product has TIFFs in its measurement folder.")
-    return [_scene(product, image) for image in images]
+    return [_band(product, image) for image in images]
 
 
-def _scene(product: _Product, image: PurePosixPath) -> Scene:
+def _band(product: _Product, image: PurePosixPath) -> Band:
     raster, folder = product.raster(image), image.parent.parent / "annotation"
     annotation = product.xml(folder / f"{image.stem}.xml")
     table = product.xml(folder / "calibration" / f"calibration-{image.stem}.xml")
     with guarded():
         details: dict[str, Any] = {"georeference": georeference_of(raster.file), "sources": tuple(raster.files)}
+    details |= {"polarisation": polarisation_in(image.stem), "date": date_in(image.stem)}
     band, name = raster.band(1), " ".join(image.stem.upper().split("-")[:5])
     if product.path.is_dir():
         band[-1, -1]  # a file that is cut short fails now; in a zip, that would take a pass over all of it
@@ -79,8 +79,8 @@ def _scene(product: _Product, image: PurePosixPath) -> Scene:
         corner, place = _placed(annotation, band.shape, details["georeference"], name)
         details |= _acquisition(annotation) | {"georeference": place}
     if table is None:
-        return scene_of(band, "amplitude", name=name, nodata=0, **details)
-    return scene_of(_calibrated(band, table, corner), "intensity", name=f"{name} sigma0", nodata=0, **details)
+        return band_of(band, "amplitude", name=name, nodata=0, **details)
+    return band_of(_calibrated(band, table, corner), "intensity", name=f"{name} sigma0", nodata=0, **details)
 
 
 def _placed(

@@ -24,6 +24,7 @@ from ..layers.metadata import SCENE, TWIN, LayerData, is_image
 from ..layers.results import Results
 from ..layers.source import Source, in_view
 from ..tools.bound_job import BoundJob
+from ..tools.stated_values import StatedValues
 from ..tools.toolbox import Toolbox
 from .restoration_job import BoundRestoration
 
@@ -41,6 +42,7 @@ class RestorationDock(JobDock):
         self.tools = Toolbox(
             viewer, self.panel, self.form, self.runner, self.results, self.subscriptions, self._bind, self._bind_view
         )
+        self.values = StatedValues(self.panel, self.image, self.runner, viewer.layers)
         help = "Work tile by tile into a GeoTIFF, for a scene too large to hold in memory."
         (self.whole_button,) = self.panel.main.add_buttons(("Whole scene to a file…", help, self._ask_for_file))
         for event in (viewer.scene.camera.events.center, viewer.scene.camera.events.zoom):

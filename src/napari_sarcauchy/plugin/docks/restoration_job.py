@@ -11,8 +11,9 @@ from napari.layers import Layer
 from ...core.arrays import Array
 from ...core.tiling import finer
 from ...sar.image import metrics
-from ...sar.image.radiometry import from_intensity
+from ...sar.image.radiometry import PLAIN, from_intensity
 from ...sar.image.scene import Scene
+from ...sar.jobs.inputs import not_backscatter
 from ...sar.jobs.progress import Job, Progress, relayed
 from ...sar.jobs.uncertainty import Posterior, sampling
 from ..layers.images import contrast, in_decibels, viewable
@@ -39,6 +40,8 @@ class BoundRestoration(BoundJob):
 
     def running(self, settings: Any) -> Job[Scene]:
         yield Progress("Reading", 0)
+        if isinstance(self.image, Scene) and self.image.domain == PLAIN and settings.domain is None:
+            raise ValueError(f"{not_backscatter(self.image)} Choose another layer, or set the domain to use this one.")
         return (yield from self._pictured(type(self).JOB(self.image, settings)))
 
     def sampling(self, samples: int) -> Job[Posterior]:

@@ -10,7 +10,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel
 
 from ...sar.image.scene import Scene
-from ..layers.metadata import AUXILIARY, SCENE, is_image, is_region
+from ..layers.metadata import SCENE, is_image, is_offered, is_region
 from ..layers.results import Results
 from ..layers.source import Source
 from .controls import Rows
@@ -95,22 +95,23 @@ class InputPicker:
         self.about.setVisible(bool(text))
 
     def reset_choices(self) -> None:
-        is_lost = self._results.has_lost(self.value)
+        is_lost = self.value is None or self._results.has_lost(self.value)
         self._box.reset_choices()
         if is_lost:
             self._take_top_layer()
 
     def follow_selection(self, _: Any = None) -> None:
         layer = self._layers.selection.active
-        if self._accepts(layer) and layer not in self._results and not layer.metadata.get(AUXILIARY):
+        if self._accepts(layer) and layer not in self._results and is_offered(layer):
             self.reset_choices()
             if layer in self._box.choices:
                 self.value = layer
 
     def _take_top_layer(self) -> None:
-        shown = [each for each in self._box.choices if each.visible and not each.metadata.get(AUXILIARY)]
+        offered = list(filter(is_offered, self._box.choices))
+        shown = [each for each in offered if each.visible] or offered
         if shown := [each for each in shown if each not in self._results] or shown:
             self.value = shown[-1]
 
     def _describe_scene(self) -> None:
-        self.describe(self.scene.summary() if self.scene else "")
+        self.describe("\n".join([self.scene.summary(), *self.scene.notes]) if self.scene else "")

@@ -1,15 +1,16 @@
 """From scenes to napari layers."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import view
+from ...core.lazy import for_display
 from ...sar.formation import PhaseHistory, quick_look
-from ...sar.image.radiometry import sample_of
+from ...sar.image.radiometry import PLAIN, sample_of
 from ...sar.image.scene import Scene
 from .metadata import DECIBELS, HISTORY, SCENE, TWIN, LayerData
 
@@ -50,6 +51,9 @@ def contrast(data: Array, domain: str) -> dict[str, Any]:
     if values.size == 0:
         return {"contrast_limits": (0.0, 1.0)}
     low, upper_quartile, high = (float(value) for value in np.quantile(values, [0.005, 0.75, 0.998]))
+    if domain == PLAIN:
+        known = np.asarray(data)[np.isfinite(data)]
+        return {"contrast_limits": (float(known.min()), float(max(known.max(), known.min() + 1e-6)))}
     if domain == "db":
         return {"contrast_limits": (low, max(min(high, upper_quartile + 10), low + 1))}
     # Intensity is shown by its square root, so that it looks as its amplitude would.
@@ -70,7 +74,7 @@ def image_layer(scene: Scene, **arguments: Any) -> LayerData:
         sample = data
     else:
         steps = [2**level for level in range(max(math.ceil(math.log2(max(scene.shape) / _COARSEST)), 1) + 1)]
-        data = [view(scene.data, slice(None, None, step), slice(None, None, step), viewable) for step in steps]
+        data = [for_display(scene.data, step, viewable) for step in steps]
         data[-1] = sample = np.asarray(data[-1])
     return data, defaults | in_metres(scene) | contrast(sample, scene.domain) | arguments, "image"
 
@@ -81,3 +85,10 @@ def twin_layers(observed: Scene, truth: Scene) -> list[LayerData]:
     if observed.shape != truth.shape:
         top[1]["scale"] = tuple(np.divide(truth.shape, observed.shape))
     return [image_layer(truth, visible=False, contrast_limits=top[1]["contrast_limits"]), top]
+
+
+def band_layers(scenes: Sequence[Scene]) -> list[LayerData]:
+    """Return a file's bands. Plain ones start hidden, and so do all large ones but the first, since they take reading."""
+    shown = [scene for scene in scenes if scene.domain != PLAIN] or scenes
+    shown = [scene for scene in shown if scene is shown[0] or isinstance(scene.data, np.ndarray)]
+    return [image_layer(scene, visible=scene in shown) for scene in scenes]

@@ -5,6 +5,7 @@ from typing import Any
 
 from napari.layers import Image
 
+from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 
 LayerData = tuple[Any, dict[str, Any], str]
@@ -36,3 +37,9 @@ def is_image(layer: Any) -> bool:
 
 def is_region(layer: Any, kinds: Any) -> bool:
     return isinstance(layer, kinds) and not layer.metadata.get(AUXILIARY)
+
+
+def is_offered(layer: Any) -> bool:
+    """Tell whether a dock may take a layer as its input unasked."""
+    scene = layer.metadata.get(SCENE)
+    return not layer.metadata.get(AUXILIARY) and not (isinstance(scene, Scene) and scene.domain == PLAIN)

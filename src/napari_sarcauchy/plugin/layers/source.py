@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.arrays import Array
-from ...io.bands.scenes import is_grey
+from ...io.bands.arrays import GREY_TOLERANCE, is_grey
 from ...sar.image.patches import survey
 from ...sar.image.radiometry import guess_domain
 from ...sar.image.scene import Scene, part_of, whole_of
@@ -89,7 +89,7 @@ class Source:
         if not self.rgb:
             return self.whole
         channels = np.stack([survey(self.whole[..., channel]) for channel in range(3)])
-        if not is_grey(channels, 6 * (channels.dtype == np.uint8)):
+        if not is_grey(channels, GREY_TOLERANCE * (channels.dtype == np.uint8)):
             raise ValueError(f"{self.name} is a colour picture. Split it into channels, and choose one.")
         return self.whole[..., 1]
 

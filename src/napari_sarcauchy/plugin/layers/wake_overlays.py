@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...sar.geometry.bearings import direction
 from ...sar.simulation import Simulation
-from ...sar.wakes import Wake, track
+from ...sar.wakes import Wake
 from .images import in_metres, twin_layers
 from .metadata import LayerData
 
@@ -43,7 +42,7 @@ def wake_layers(wakes: Sequence[Wake], name: str, placement: dict[str, Any], sho
             ]
             text: dict[str, Any] = {"string": labels, "size": 10, "color": [COLOURS[line.kind] for _, line in pairs]}
             layers.append(lines_layer(ends, features, name=f"{name} {title}", text=text, **style, **placement))
-    arrows = [(wake.ship, np.multiply(direction(track(wake.lines)), -_ARROW)) for wake in wakes if wake.lines]
+    arrows = [(wake.ship, np.multiply(wake.ahead, _ARROW)) for wake in wakes if wake.ahead]
     if arrows:
         look = {"name": f"{name} headings", "vector_style": "arrow", "edge_color": "cyan", "edge_width": 3}
         layers.append((np.array(arrows), look | placement, "vectors"))

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
+from .rpcs import Rpcs
+
 DEGREES = (
     'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
     'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
@@ -20,13 +22,17 @@ class ControlPoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Georeference:
-    """An affine map, or control points. As in GDAL, positions count from the first pixel's outer corner."""
+    """An affine map, or else RPCs, or else control points.
+
+    As in GDAL, the map and the points count from the first pixel's outer corner.
+    """
 
     crs: str | None = None
     """Well-known text."""
     transform: tuple[float, ...] | None = None
     """(a, b, c, d, e, f), where x = a·column + b·row + c and y = d·column + e·row + f."""
     control_points: tuple[ControlPoint, ...] = ()
+    rpcs: Rpcs | None = None
 
     @classmethod
     def from_degrees(cls, points: Iterable[ControlPoint]) -> Self:
@@ -45,4 +51,5 @@ class Georeference:
             point._replace(row=(point.row - top) * factor, column=(point.column - left) * factor)
             for point in self.control_points
         )
-        return replace(self, transform=transform, control_points=points)
+        rpcs = self.rpcs and self.rpcs.regridded(origin, factor)
+        return replace(self, transform=transform, control_points=points, rpcs=rpcs)

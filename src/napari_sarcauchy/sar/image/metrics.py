@@ -10,9 +10,9 @@ from scipy import ndimage
 
 from ...core.arrays import Array, energy
 from ..jobs.progress import SarWarning
-from .nodata import find_missing
+from .nodata import NoDataError, find_missing
 from .patches import flattest_patches, survey
-from .radiometry import as_image, domain_note, floating, guess_domain, to_intensity
+from .radiometry import PLAIN, as_image, domain_note, floating, guess_domain, to_intensity
 from .scene import Scene, whole_of
 from .speckle_estimation import doubt_note, estimate_speckle
 
@@ -99,11 +99,13 @@ def intensity_of(image: Any, domain: str | None = None) -> Array:
     data, domain = as_image(image), _domain_of(image, domain)
     missing = np.reshape([find_missing(data[index], domain) for index in np.ndindex(data.shape[:-2])], data.shape)
     if missing.all():
-        raise ValueError("The image has no valid pixel: all of it is NaN or no-data.")
+        raise NoDataError("The image has no valid pixel: all of it is NaN or no-data.")
     return np.where(missing, np.nan, to_intensity(data, domain))
 
 
 def _domain_of(image: Any, domain: str | None) -> str:
+    if domain is None and isinstance(image, Scene) and image.domain == PLAIN:
+        raise ValueError(f"{image.name} is not backscatter. Choose another band, or set the domain.")
     if domain is None:
         return image.domain if isinstance(image, Scene) else guess_domain(as_image(image))
     domain_note(as_image(image), Scene(image, domain).domain)  # each raises for a domain that cannot be

@@ -11,16 +11,20 @@ _SHORTEST_RUN = 12  # zeros in a line; fewer are never taken for a region
 _COMMON = 0.2  # the chance of a zero past which zeros join up by themselves
 
 
+class NoDataError(ValueError):
+    """An image with no valid pixel."""
+
+
 def find_missing(plane: Array, domain: str) -> Array:
     """Mark values that are not finite, and regions of zeros. Scattered zeros are dark speckle, and are data."""
     missing, zero = ~np.isfinite(plane), plane == 0
     if domain == "db":
         missing &= plane != -np.inf
-        missing |= _solid(plane == -np.inf)
-    return missing | _solid(zero)
+        missing |= solid_regions(plane == -np.inf)
+    return missing | solid_regions(zero)
 
 
-def _solid(zero: Array) -> Array:
+def solid_regions(zero: Array) -> Array:
     """Return the parts of the mask that hold a line or a square too large to be chance."""
     if np.count_nonzero(zero) < _SHORTEST_RUN or zero.all() or not (_has_run(zero) or _has_run(zero.T)):
         return np.zeros_like(zero)

@@ -10,6 +10,8 @@ from ...core.arrays import Array, as_inexact, energy
 from .patches import flattest_patches, patches
 
 DOMAINS = ("intensity", "amplitude", "db", "complex")
+PLAIN = "plain"
+"""The domain of a band that is not backscatter, such as an angle or a mask."""
 _NEPERS_PER_DB = math.log(10) / 10
 HIGHEST_DB = 300  # the intensity would be near the end of single precision
 _HIGHEST_USUAL_DB = 200  # for the 99th percentile of values that are guessed to be dB
@@ -81,8 +83,10 @@ def domain_note(image: Array, domain: str) -> str | None:
         return None
     values = sample_of(image)
     if values.size and values.max() > HIGHEST_DB:
-        raise ValueError(f"The domain is given as dB, but the values reach {values.max():.3g}. Check the domain.")
-    if values.size and values.min() >= 0 and _spread_and_skew(image)[1] > _NOT_LEANING_LOW:
+        raise ValueError(
+            f"The domain is given as dB, but the values reach {values.max():.3g}. Check it, or state the scale."
+        )
+    if values.size and values.min() >= 0 and spread_and_skew(image)[1] > _NOT_LEANING_LOW:
         return "The domain is given as dB, but the values look like intensity or amplitude. Check the domain."
     return None
 
@@ -102,13 +106,14 @@ def _is_db(image: Array) -> bool:
     if negative > _MOSTLY_NEGATIVE:
         return True
     # Speckle in dB leans towards low values, and spreads by at most 5.6 dB whatever the scene's level.
-    spread, skew = _spread_and_skew(image)
+    spread, skew = spread_and_skew(image)
     if negative > _OFTEN_NEGATIVE:
         return bool(skew < _LEANING and values.std() > _LEAST_DB_SPREAD)
     return _DB_SPREAD[0] < spread < _DB_SPREAD[1] and skew < -_LEANING and image.dtype.kind == "f"
 
 
-def _spread_and_skew(image: Array) -> tuple[float, float]:
+def spread_and_skew(image: Array) -> tuple[float, float]:
+    """Return the standard deviation and the skewness in a typical small patch."""
     second, third = _moments(patches(image))
     if len(second) < 4:
         return 0.0, 0.0

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -11,9 +12,10 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, view
 from ..geometry.georeference import Georeference
+from ..geometry.locating import ground_spacing, is_placed
 from ..geometry.radar import Radar, Viewing
 from ..jobs.memory import require_memory
-from .radiometry import DOMAINS, as_image
+from .radiometry import DOMAINS, PLAIN, as_image
 
 
 class _Part(NamedTuple):
@@ -30,9 +32,18 @@ class Scene:
     data: Any = field(repr=False)
     """[row, column], or a stack of such planes. A large file's band stays on disk, and is read as it is sliced."""
     domain: str
-    """What the values are: "intensity", "amplitude", "db" or "complex"."""
+    """What the values are: "intensity", "amplitude", "db" or "complex"; or "plain" if they are not backscatter."""
     _: KW_ONLY
     name: str = "scene"
+    kind: str = "backscatter"
+    """What a plain band holds: "angle", "mask", "phase", "height" or "other"."""
+    unit: str | None = None
+    """Of a plain band, as the file gives it."""
+    polarisation: str | None = None
+    date: datetime | None = None
+    """When it was acquired, in UTC."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    """What had to be assumed to make sense of the file's values."""
     domain_guessed: bool = False
     """True if nothing but the values themselves told the domain."""
     nodata: float | None = None
@@ -52,7 +63,7 @@ class Scene:
     _part: _Part | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        if self.domain not in DOMAINS:
+        if self.domain not in (*DOMAINS, PLAIN):
             raise ValueError(f"domain must be one of {', '.join(map(repr, DOMAINS))}, not {self.domain!r}.")
         if np.ma.isMaskedArray(self.data) or not hasattr(self.data, "shape"):
             object.__setattr__(self, "data", as_image(self.data))
@@ -100,7 +111,10 @@ class Scene:
             raise ValueError("A crop takes every pixel in its window. Use slices with no step.")
         place = self.georeference and self.georeference.regridded((top, left))
         data = view(self.data, rows, columns) if lazy and self.ndim == 2 else self.data[..., rows, columns]
-        cropped = replace(self, data=data, georeference=place, _part=None)
+        spacing = self.spacing
+        if spacing and place and place.transform and spacing == ground_spacing(self.georeference, self.shape):
+            spacing = ground_spacing(place, data.shape)  # a map's scale varies across it
+        cropped = replace(self, data=data, georeference=place, spacing=spacing, _part=None)
         whole, (row, column) = whole_of(self)
         return (
             part_of(cropped, whole, (row + top, column + left))
@@ -111,11 +125,15 @@ class Scene:
     def summary(self) -> str:
         """Say in a line what is known of the scene."""
         parts = [f"{'dB' if self.domain == 'db' else self.domain}{' (a guess)' * self.domain_guessed}"]
+        if self.domain == PLAIN:
+            parts = [self.kind + f" ({self.unit})" * bool(self.unit) + ", not backscatter"]
+        parts += [self.polarisation] if self.polarisation else []
+        parts += [f"{self.date:%Y-%m-%d %H:%M}".removesuffix(" 00:00")] if self.date else []
         parts += [f"{self.looks:g} look{'s' * (self.looks != 1)}"] if self.looks else []
         parts += [f"pixels of {self.spacing[0]:.3g}×{self.spacing[1]:.3g} m"] if self.spacing else []
         if self.viewing:
             parts.append(f"incidence {self.viewing.incidence:.1f}°, R/V {self.viewing.range_over_velocity:.0f} s")
-        return ", ".join(parts + ["georeferenced"] * bool(self.georeference and self.georeference.crs))
+        return ", ".join(parts + ["georeferenced"] * is_placed(self.georeference))
 
 
 AnyScene = TypeVar("AnyScene", bound=Scene)

@@ -7,24 +7,50 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ..image.radiometry import as_image, domain_note, guess_domain
-from ..image.scene import Scene
+from ..image.patches import survey
+from ..image.plausibility import decibel_scale, fill_note, implausible, undeclared_fills, without
+from ..image.radiometry import PLAIN, as_image, domain_note, guess_domain
+from ..image.scene import Scene, part_of, whole_of
 from .progress import Job, Progress
 
 
 def as_scene(image: Any, domain: str | None = None, looks: float | None = None) -> Job[Scene]:
     """Return an array or a scene as a scene in memory, after stating a guessed domain or checking a given one."""
-    scene = image if isinstance(image, Scene) else None
-    data = as_image(scene.data if scene else image)
-    if domain is None and (scene is None or scene.domain_guessed):
-        found = scene.domain if scene else guess_domain(data, looks)
+    given = image if isinstance(image, Scene) else None
+    if given and given.domain == PLAIN and domain is None:
+        raise ValueError(f"{not_backscatter(given)} Choose another band, or set the domain to use this one.")
+    scene = yield from made_plausible(given or Scene(as_image(image), "intensity"))
+    data, (whole, corner) = as_image(scene.data), whole_of(scene)
+    if domain is None and (given is None or given.domain_guessed):
+        # A guess that was made with a fill among the values is made again.
+        found = given.domain if given is scene else guess_domain(data, looks)
         guessed = found != "complex"
         note = f"The domain is a guess: {found}. Set the domain if that is wrong." if guessed else None
     else:
         found, guessed = domain or image.domain, False
         note = domain_note(data, found)
     yield Progress("Preparing", 0, chosen={"domain": found}, note=note)
-    return replace(scene or Scene(data, found), data=data, domain=found, domain_guessed=guessed)
+    return part_of(replace(scene, data=data, domain=found, domain_guessed=guessed, kind="backscatter"), whole, corner)
+
+
+def made_plausible(scene: Scene) -> Job[Scene]:
+    """Return a scene without any undeclared fill, or refuse one whose values no radar gives."""
+    whole, corner = whole_of(scene)
+    sample = survey(whole)
+    sample = sample.reshape(-1, sample.shape[-1]) if sample.ndim > 2 else sample
+    if fills := undeclared_fills(sample):
+        yield Progress("Preparing", 0, note=fill_note(fills))
+        data, sample = without(scene.data, fills), without(sample, fills)
+        blanked = replace(scene, data=data, nodata=fills[0])
+        scene = part_of(blanked, data if whole is scene.data else without(whole, fills), corner)
+    if (scale := decibel_scale(sample)) != 1:
+        raise ValueError(implausible(sample, scale))
+    return scene
+
+
+def not_backscatter(scene: Scene) -> str:
+    held = {"angle": "an angle", "other": "something else"}.get(scene.kind, f"a {scene.kind}")
+    return f"{scene.name} holds {held}, and not backscatter."
 
 
 def has_bands_last(array: Array) -> bool:

@@ -15,13 +15,13 @@ import numpy as np
 from ...core import network
 from ...core.arrays import Array
 from ...core.tiling import Window, tiles
-from ..image.nodata import fill_missing, find_missing
+from ..image.nodata import NoDataError, fill_missing, find_missing
 from ..image.patches import SURVEY_SIDE, middle_of, survey
-from ..image.radiometry import floating, from_intensity, to_intensity
+from ..image.radiometry import PLAIN, floating, from_intensity, to_intensity
 from ..image.scene import Scene, whole_of
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import estimate_speckle
-from .inputs import as_scene
+from .inputs import as_scene, not_backscatter
 from .memory import require_memory
 from .progress import Job, Progress, noting, part
 from .provenance import provenance
@@ -91,14 +91,16 @@ def restoring(
     shape = np.shape(image)
     cure = "Work on a smaller region, or file to file: with the dock's Whole scene button, or the command line."
     require_memory(working_bytes(shape, factor), f"An image of {'×'.join(map(str, shape))}", cure)
-    whole, corner = whole_of(image) if isinstance(image, Scene) else (None, (0, 0))
+    if isinstance(image, Scene) and image.domain == PLAIN and settings.domain is None:
+        yield Progress("Copying", 0, note=f"{not_backscatter(image)} It is not filtered unless the domain is set.")
+        return image.regridded(enlarged(np.asarray(image), image.kind, factor), factor)
     scene = yield from noting(as_scene(image, settings.domain, settings.looks), chosen)
+    whole, corner = whole_of(scene)
     domain = "intensity" if scene.domain == "complex" and not coherent else scene.domain
     nominal = 1.0 if scene.domain == "complex" else scene.looks
     on_plane = partial(
         _on_plane, method=method, domains=(scene.domain, domain), factor=factor, nominal_looks=nominal, corner=corner
     )
-    whole = scene.data if whole is None or whole is image.data else whole
     if scene.ndim == 2:
         job = on_plane(scene.data, whole, known={} if known is None else known, may_be_empty=bool(known))
     else:
@@ -106,6 +108,18 @@ def restoring(
     data = yield from noting(job, chosen)
     record = provenance(name, settings, chosen)
     return replace(scene.regridded(data, factor), domain=domain, provenance=(*scene.provenance, record))
+
+
+def enlarged(values: Array, kind: str, factor: int) -> Array:
+    """Return a plain band on a finer grid. Angles and heights are interpolated, and labels and phases repeated."""
+    for axis in (-2, -1) if factor > 1 else ():
+        places = np.minimum(np.arange(values.shape[axis] * factor) / factor, values.shape[axis] - 1)
+        if kind in ("angle", "height"):
+            before, after = (floating(values).take(way(places).astype(int), axis) for way in (np.floor, np.ceil))
+            values = before + (after - before) * (places % 1).astype(np.float32).reshape(-1, *[1] * (-1 - axis))
+        else:
+            values = values.take(np.ceil(places - 0.5).astype(int), axis)
+    return values.copy()
 
 
 def working_bytes(shape: tuple[int, ...], factor: int) -> int:
@@ -150,7 +164,7 @@ def _on_plane(
     source, target = domains
     missing = find_missing(data, source)
     if missing.all() and not may_be_empty:
-        raise ValueError("The image has no valid pixel: all of it is NaN or no-data. Choose another region.")
+        raise NoDataError("The image has no valid pixel: all of it is NaN or no-data. Choose another region.")
     precision = floating(data[:1, :1]).real.dtype
     is_all = whole.shape == data.shape and max(data.shape) <= SURVEY_SIDE
     if "scale" not in known:

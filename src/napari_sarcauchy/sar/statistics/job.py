@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.arrays import Array
-from ..image.radiometry import floating
+from ..image.plausibility import decibel_scale, fill_note, implausible, undeclared_fills, without
+from ..image.radiometry import PLAIN, floating
 from ..image.scene import Scene
+from ..jobs.inputs import not_backscatter
 from ..jobs.memory import require_memory
 from ..jobs.progress import Job, Progress, part, run
 from .likelihood import maximised
@@ -105,6 +107,11 @@ def fitting(samples: Any, settings: FitSettings) -> Job[Fitted]:
     if np.ma.is_masked(samples):
         values = np.where(samples.mask, np.nan, floating(values))
     scene = samples if isinstance(samples, Scene) else None
+    if scene and scene.domain == PLAIN and not settings.domain:
+        raise ValueError(f"{not_backscatter(scene)} Choose another band, or set the domain to use this one.")
+    if values.size and (fills := undeclared_fills(np.atleast_2d(values))):
+        yield Progress("Sorting", 0, note=fill_note(fills))
+        values = without(values, fills)
     domain = settings.domain or (scene.domain if scene else "complex" if values.dtype.kind == "c" else "amplitude")
     if (domain == "complex") != (values.dtype.kind == "c"):
         raise ValueError(f"The domain is given as {domain}, but the values are {values.dtype}. Leave it on auto.")
@@ -112,6 +119,8 @@ def fitting(samples: Any, settings: FitSettings) -> Job[Fitted]:
     note = f"The domain is a guess: {domain}. Set the domain if that is wrong." if guessed else None
     yield Progress("Sorting", 0, chosen={"domain": domain}, note=note)
     seen = observe(values, domain)
+    if domain == "db" and (scale := decibel_scale(np.atleast_2d(values))) != 1:
+        raise ValueError(implausible(np.atleast_2d(values), scale))
     for note in seen.notes:
         yield Progress("Sorting", 0, note=note)
     coarse, fine, names = seen.summary(_COARSE), seen.summary(_FINE), settings.models or tuple(MODELS)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from ...core.arrays import Array
-from ..image.nodata import find_missing
+from ..image.nodata import NoDataError, find_missing
 from ..image.radiometry import HIGHEST_DB, floating
 
 _MOST_LEVELS = 300
@@ -151,7 +151,7 @@ def observe(samples: Any, domain: str) -> Observations:
         if levels is not None and counts is not None:
             levels, counts = levels[levels > 0], counts[levels > 0]
     if len(values) == 0:
-        raise ValueError("There is no valid sample: all are NaN, no-data or zero. Choose another region.")
+        raise NoDataError("There is no valid sample: all are NaN, no-data or zero. Choose another region.")
     if values[0] == values[-1] or (levels is not None and len(levels) < 3):
         raise ValueError("The samples have too few different values to fit a distribution to. Choose a larger region.")
 

@@ -1,8 +1,7 @@
 """Finding ships' wakes, and their headings and speeds."""
 
 from .job import detect_wakes, detecting
-from .motion import track
 from .results import Line, Views, Wake
 from .settings import WakeSettings
 
-__all__ = ["Line", "Views", "Wake", "WakeSettings", "detect_wakes", "detecting", "track"]
+__all__ = ["Line", "Views", "Wake", "WakeSettings", "detect_wakes", "detecting"]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..geometry.bearings import Point, as_point, bearing_of, direction, turn
+from ..geometry.bearings import as_point, direction, turn
 from ..image.metrics import intensity_of
 from ..image.scene import Scene
 from ..jobs.inputs import as_scene
@@ -15,10 +15,11 @@ from ..jobs.memory import require_memory
 from ..jobs.progress import Job, Progress, part, run
 from ..jobs.provenance import provenance
 from .adaptive import adaptive
-from .motion import Geometry, heading_over_ground, speed_of, track
+from .motion import Geometry, speed_of, track
 from .published import published
-from .results import Line, Views, Wake
+from .results import Line, Wake
 from .sea import Sea
+from .search_frame import SearchFrame
 from .settings import WakeSettings
 
 _DEFAULT = WakeSettings()
@@ -86,34 +87,31 @@ def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Jo
     scene = yield from as_scene(image, settings.domain)
     if len(shape) != 2:
         raise ValueError(f"Wakes are sought in one image, not in a stack of shape {shape}. Choose one plane.")
-    # The detectors take the flight to run down the rows.
-    flip = bool(settings.azimuth_axis)
     if scene.viewing and (axis := scene.viewing.azimuth_axis) != settings.azimuth_axis:
         yield Progress(
             "Preparing", 0, note=f"The file says that the flight runs along axis {axis}. Check the azimuth axis."
         )
-    intensity = intensity_of(scene)
-    sea, geometry = Sea.of(intensity.T if flip else intensity), _geometry(scene, settings)
-    places = (
-        sea.ships() if ships is None else [as_point(place[:: -1 if flip else 1]) for place in _checked(ships, shape)]
-    )
+    frame = SearchFrame.of(scene, settings.spacing, settings.azimuth_axis)
+    sea, geometry = Sea.of(frame.resampled(intensity_of(scene))), _geometry(scene, settings, frame.spacing)
+    places = sea.ships() if ships is None else [frame.place_of(place) for place in _checked(ships, shape)]
     note = (
         f"Only the brightest {_MOST_SHIPS} of {len(places)} targets are searched."
         if ships is None and len(places) > _MOST_SHIPS
         else None
     )
     places = places[:_MOST_SHIPS] if note else places
-    yield Progress("Finding ships", 0, note=note, chosen={"spacing": geometry.spacing} if geometry.spacing else {})
+    spacing = (settings.spacing, settings.spacing) if settings.spacing else scene.spacing
+    yield Progress("Finding ships", 0, note=note, chosen={"spacing": spacing} if spacing else {})
 
-    wakes = []
+    wakes, method = [], adaptive if settings.method == "adaptive" else published
+    in_frame = replace(settings, max_shift=settings.max_shift and settings.max_shift * frame.pixels_along_flight())
     for number, ship in enumerate(places):
-        job = (adaptive if settings.method == "adaptive" else published)(sea, ship, geometry, settings)
         span = number / len(places), (number + 1) / len(places)
-        wakes.append((yield from part(job, span, lambda views: _flipped_views(views) if flip else views)))
+        wakes.append((yield from part(method(sea, ship, geometry, in_frame), span, frame.views_in_image)))
     wakes = [_with_motion(wake, sea, geometry) for wake in _one_owner_each(wakes)]
     record = provenance("detect_wakes", settings, {"domain": scene.domain})
     searched = replace(scene, provenance=(*scene.provenance, record))
-    return [replace(_flipped(wake) if flip else wake, scene=searched) for wake in wakes]
+    return [replace(frame.wake_in_image(wake), scene=searched) for wake in wakes]
 
 
 def _checked(ships: ArrayLike, shape: tuple[int, ...]) -> Any:
@@ -126,15 +124,12 @@ def _checked(ships: ArrayLike, shape: tuple[int, ...]) -> Any:
     return places
 
 
-def _geometry(scene: Scene, settings: WakeSettings) -> Geometry:
-    spacing = (settings.spacing, settings.spacing) if settings.spacing else scene.spacing
-    if spacing and settings.azimuth_axis:
-        spacing = spacing[1], spacing[0]
+def _geometry(scene: Scene, settings: WakeSettings, spacing: float | None) -> Geometry:
     ratio = settings.range_over_velocity or (scene.viewing and scene.viewing.range_over_velocity)
     incidence = settings.incidence or (scene.viewing and scene.viewing.incidence)
     if not (spacing and ratio and incidence):
         return Geometry(spacing)
-    shift = ratio * math.sin(math.radians(incidence)) / spacing[0]
+    shift = ratio * math.sin(math.radians(incidence)) / spacing
     return Geometry(spacing, shift, sides_known=scene.radar is not None and not settings.azimuth_axis)
 
 
@@ -170,24 +165,4 @@ def _with_motion(wake: Wake, sea: Sea, geometry: Geometry) -> Wake:
     if not wake.lines:
         return wake
     speed, note = speed_of(wake.lines, sea.hull_near(wake.ship) or wake.ship, sea.relative, geometry)
-    return replace(
-        wake, heading=bearing_of(heading_over_ground(track(wake.lines), geometry)), speed=speed, speed_note=note
-    )
-
-
-def _swapped(point: Point) -> Point:
-    return point[1], point[0]
-
-
-def _flipped_views(views: Views) -> Views:
-    return replace(views, enhanced=views.enhanced.T, corner=(views.corner[1], views.corner[0]))
-
-
-def _flipped(wake: Wake) -> Wake:
-    lines, rejected = (
-        tuple(replace(line, start=_swapped(line.start), end=_swapped(line.end)) for line in group)
-        for group in (wake.lines, wake.rejected)
-    )
-    heading = None if wake.heading is None else (270 - wake.heading) % 360
-    views = wake.views and _flipped_views(wake.views)
-    return replace(wake, ship=_swapped(wake.ship), heading=heading, lines=lines, rejected=rejected, views=views)
+    return replace(wake, heading=(track(wake.lines) + 180) % 360, speed=speed, speed_note=note)

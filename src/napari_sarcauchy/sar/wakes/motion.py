@@ -1,4 +1,4 @@
-"""A ship's heading and speed, from the lines of its wake. Here the flight runs down the rows."""
+"""A ship's heading and speed, from the lines of its wake. Here pixels are square, and the flight runs down the rows."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ...core.arrays import Array
-from ..geometry.bearings import GRAVITY, KELVIN_ANGLE, Point, bearing_of, direction, turn
+from ..geometry.bearings import GRAVITY, KELVIN_ANGLE, Point, direction, turn
 from .results import Line
 
 FASTEST = 15.0  # m/s; the search for displaced wakes goes this far
@@ -26,7 +26,7 @@ _CLEAR_OF_WAKE, _PARALLEL_CUTS = 40, 11  # pixels to the nearest cut that measur
 
 @dataclass(frozen=True)
 class Geometry:
-    spacing: tuple[float, float] | None = None
+    spacing: float | None = None
     shift_per_speed: float | None = None
     """Rows that a ship is displaced for each m/s of its speed over the ground towards the radar."""
     sides_known: bool = False
@@ -40,12 +40,6 @@ def track(lines: Sequence[Line]) -> float:
         if len(bearings) == (1 if kind == "turbulent" else 2):
             return (bearings[0] + turn(bearings[0], bearings[-1]) / 2) % 360
     return max(lines, key=lambda line: (line.kind != "kelvin", line.significance)).bearing
-
-
-def heading_over_ground(astern: float, geometry: Geometry) -> Array:
-    """Return the unit vector (row, column) of the heading, allowing for pixels that are not square."""
-    ahead = -np.multiply(direction(astern), geometry.spacing or 1)
-    return ahead / np.hypot(*ahead)
 
 
 def speed_of(lines: Sequence[Line], hull: Point, sea: Array, geometry: Geometry) -> tuple[float | None, str]:
@@ -63,7 +57,7 @@ def _from_shift(lines: Sequence[Line], hull: Point, geometry: Geometry) -> tuple
     if geometry.shift_per_speed is None:
         return None, "R / V or the incidence is unknown"
     astern = track(lines)
-    outward = heading_over_ground(astern, geometry)[1]
+    outward = -direction(astern)[1]
     if abs(outward) < math.sin(math.radians(_LEAST_ANGLE)):
         return None, "the ship sails nearly along the flight"
     # The ship really is where its track crosses the column of its image.
@@ -78,20 +72,18 @@ def _from_shift(lines: Sequence[Line], hull: Point, geometry: Geometry) -> tuple
     return float(abs(speed)), ""
 
 
-def _from_waves(lines: Sequence[Line], sea: Array, spacing: tuple[float, float]) -> float | None:
+def _from_waves(lines: Sequence[Line], sea: Array, spacing: float) -> float | None:
     """Along the track the wavelength is 2πU²/g, and along an arm it is 4πU²/(√3·g)."""
     astern = track(lines)
     start = np.array(min(lines, key=lambda line: abs(turn(astern, line.bearing))).start)
     found = [(0.0, 0.0)]
     for angle in _CUTS:
-        ground = np.multiply(direction(astern), spacing)
-        step = np.divide(direction(bearing_of(ground) + angle), spacing) * min(spacing)
-        prominence, wavelength = _strongest_wave(sea, start, step)
+        prominence, wavelength = _strongest_wave(sea, start, np.array(direction(astern + angle)))
         # The transverse waves at this angle from the track, by stationary phase.
         slope = math.tan(math.radians(abs(angle)))
         wave = math.atan((1 - math.sqrt(1 - 8 * slope**2)) / (4 * slope))
         along = math.cos(wave + math.radians(abs(angle))) / math.cos(wave) ** 2
-        found.append((prominence, math.sqrt(GRAVITY * along * wavelength * min(spacing) / (2 * math.pi))))
+        found.append((prominence, math.sqrt(GRAVITY * along * wavelength * spacing / (2 * math.pi))))
     prominence, speed = max(found)
     return speed if prominence > _CLEAR_PEAK else None
 

@@ -25,10 +25,12 @@ class Line:
     """
     reason: str | None = None
     """Why it was rejected, if it was."""
+    _over_ground: float | None = field(default=None, repr=False)
 
     @property
     def bearing(self) -> float:
-        return bearing_of(np.subtract(self.end, self.start))
+        """Over the ground, which differs from the line's look if the pixels are not square."""
+        return bearing_of(np.subtract(self.end, self.start)) if self._over_ground is None else self._over_ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,3 +64,5 @@ class Wake:
     views: Views | None = field(default=None, repr=False, compare=False)
     scene: Scene | None = field(default=None, repr=False, compare=False)
     """The image that was searched. Its provenance ends with the search's settings."""
+    ahead: Point | None = field(default=None, repr=False)
+    """The heading as a step of one pixel, in rows and columns."""

@@ -19,6 +19,7 @@ from ...frame.runner import Task
 from ...frame.table import Table
 from ...layers.metadata import is_region
 from ...layers.source import Source
+from ...tools.stated_values import StatedValues
 from .curves import brief_parameters
 from .fitting import FitTask
 from .images import MapsTask, ThresholdTask
@@ -45,6 +46,7 @@ class StatisticsDock(JobDock):
         self.panel.main.add("Plot", self.view, "The tail is the chance of exceeding each amplitude.")
         self.form = self.add_form(FitSettings)
         self.on_canvas = self.panel.folded.add_tick("On the canvas", "Also draw the fits beside the region.", True)
+        self.values = StatedValues(self.panel, self.image, self.runner, self.viewer.layers)
         self._add_tools()
         self.fit_plot, self.table = FitPlot(), Table(("", "model", "ΔAICc", "KS", "parameters"), 132)
         self.runner.add_output(self.fit_plot)

@@ -12,6 +12,7 @@ from ....sar.wakes import WakeSettings
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
 from ...layers.source import Source, in_pixels
+from ...tools.stated_values import StatedValues
 from .findings import Findings, Search, WakeTask
 
 
@@ -23,6 +24,7 @@ class WakeDock(JobDock):
             "Ships", "A Points layer with a point on each ship.", lambda layer: isinstance(layer, Points), "find them"
         )
         self.form = self.add_form(WakeSettings)
+        self.values = StatedValues(self.panel, self.image, self.runner, self.viewer.layers)
         self.findings = Findings(self.panel.main, self.runner, self.viewer.scene.camera)
         self.form.controls["method"].changed.connect(self._show_plot)
         self._show_plot()

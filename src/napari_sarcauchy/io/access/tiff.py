@@ -1,0 +1,30 @@
+"""Reading one tag of a TIFF, for those that GDAL does not pass on."""
+
+import struct
+from pathlib import Path
+
+from .errors import check_metadata_size
+
+_MOST_TAGS = 4096
+# By the version: the formats of a count of tags and of an offset, and where the first offset is.
+_LAYOUTS = {42: ("H", "I", 4), 43: ("Q", "Q", 8)}
+
+
+def text_tag(path: Path, wanted: int) -> bytes | None:
+    """Return the text in a tag of the first image."""
+    with path.open("rb") as file:
+        order = "<" if file.read(2) == b"II" else ">"
+
+        def unpacked(kinds: str) -> tuple[int, ...]:
+            return struct.unpack(order + kinds, file.read(struct.calcsize(order + kinds)))
+
+        count, offset, start = _LAYOUTS[unpacked("H")[0]]
+        file.seek(start)
+        file.seek(*unpacked(offset))
+        for _ in range(min(unpacked(count)[0], _MOST_TAGS)):
+            tag, _, size, place = unpacked(f"HH{offset}{offset}")
+            if tag == wanted and size > struct.calcsize(offset):
+                check_metadata_size(size)
+                file.seek(place)
+                return file.read(size).rstrip(b"\0")
+    return None

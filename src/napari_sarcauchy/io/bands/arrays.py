@@ -1,0 +1,44 @@
+"""From a bare array to bands."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.lazy import LazyImage
+from ...sar.image.patches import survey
+from ...sar.jobs.inputs import has_bands_last
+from ..access.errors import check_size
+from .band import Band
+
+GREY_TOLERANCE = 6  # levels by which JPEG compression can part the channels of a grey picture
+
+
+def holds_image(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "uifc" and sum(n > 1 for n in value.shape) >= 2
+
+
+def is_grey(channels: Array, tolerance: float = 0) -> bool:
+    """Tell whether the first three of [channel, row, column] are one picture."""
+    red = channels[0].astype(np.float32)
+    return all(np.abs(red - other).max() <= tolerance for other in channels[1:3])
+
+
+def planes_of(array: Array, name: str, label: str = "") -> list[Band]:
+    """Return a band for each plane."""
+    array = array.squeeze()
+    if has_bands_last(array):
+        array = np.moveaxis(array, 2, 0)
+    check_size(array.shape[-2], array.shape[-1], math.prod(array.shape[:-2]))
+    planes = [array[index] for index in np.ndindex(array.shape[:-2])]
+    if len(planes) in (3, 4) and array.dtype == np.uint8 and is_grey(np.stack([survey(each) for each in planes])):
+        planes = planes[:1]
+    names = [name] if len(planes) == 1 else [f"{name} {number + 1}" for number in range(len(planes))]
+    return [Band(_lazy(plane), name, label=label) for plane, name in zip(planes, names, strict=True)]
+
+
+def _lazy(plane: Array) -> Any:
+    if isinstance(plane, np.memmap):
+        return LazyImage(plane.shape, plane.dtype, lambda *window: np.array(plane[window]))
+    return plane

@@ -1,0 +1,230 @@
+"""What an array's coordinates say: which axes are the image's, which way they run, where it lies, and when."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyproj
+from pyproj.exceptions import ProjError
+
+from ....core.arrays import Array
+from ....sar.geometry.georeference import ControlPoint, Georeference
+from .variables import Variable, Variables, nearest
+
+_NAMES = {
+    "y": "y lat latitude northing projection_y_coordinate grid_latitude ycoordinates y_coordinates",
+    "x": "x lon long longitude easting projection_x_coordinate grid_longitude xcoordinates x_coordinates",
+}
+_BESIDE = (
+    "y",
+    "x",
+    "lat",
+    "lon",
+    "latitude",
+    "longitude",
+    "yCoordinates",
+    "xCoordinates",
+    "y_coordinates",
+    "x_coordinates",
+)
+_DEGREES = {"y": re.compile("degrees?_?n(orth)?$", re.I), "x": re.compile("degrees?_?e(ast)?$", re.I)}
+_METRES = {"km": 1000.0, "kilometer": 1000.0, "kilometers": 1000.0, "kilometre": 1000.0, "kilometres": 1000.0}
+_SECONDS = {
+    "d": 86400.0,
+    "h": 3600.0,
+    "min": 60.0,
+    "s": 1.0,
+    "ms": 1e-3,
+    "milli": 1e-3,
+    "us": 1e-6,
+    "micro": 1e-6,
+    "n": 1e-9,
+}
+_CRS_TEXTS = "crs_wkt", "spatial_ref", "proj:wkt2", "proj:code", "proj:epsg", "epsg_code", "epsg", "proj4", "crs"
+_EVEN = 0.05  # of a step, by which a coordinate may stray from an even grid, beyond its own rounding
+_CONTROL_POINTS = 21  # along each axis
+
+
+class Layout(NamedTuple):
+    axes: tuple[int, int]
+    """Those of the array that are the image's rows and its columns."""
+    flips: tuple[bool, bool]
+    """Whether each must be reversed, for north to be up and east to the right."""
+    georeference: Georeference | None
+
+
+def coordinate_of(variables: Variables, variable: Variable, axis: int) -> Variable | None:
+    """Return the variable that numbers or names the places along an axis."""
+    found = nearest(variables, variable, variable.dimensions[axis]) if variable.dimensions[axis] else None
+    return found if found and found is not variable and found.shape[:1] == (variable.shape[axis],) else None
+
+
+def auxiliaries_of(variables: Variables, variable: Variable) -> list[Variable]:
+    return [found for name in variable.text("coordinates").split() if (found := nearest(variables, variable, name))]
+
+
+def layout_of(variables: Variables, variable: Variable, shared: Mapping[str, Any]) -> Layout:
+    axes, (y, x) = _image_axes(variables, variable)
+    crs = _crs_of(variables, variable, shared)
+    if not (y and x and y.dtype.kind in "uif" and x.dtype.kind in "uif"):
+        return Layout(
+            axes, (False, False), _by_grids(variables, variable, axes) or _by_transform(variables, variable, crs)
+        )
+    is_geographic = _is_degrees(y, "y")
+    if crs is None and is_geographic:
+        crs = pyproj.CRS.from_epsg(4326)
+    if crs is None and not y.text("standard_name").startswith("projection") and not y.text("units"):
+        return Layout(axes, (False, False), _by_grids(variables, variable, axes))  # they only count the pixels
+    north, east = (_in_units_of(crs, each) for each in (y, x))
+    east = np.unwrap(east, period=360) if is_geographic else east
+    flips = bool(north[-1] > north[0]), bool(east[-1] < east[0])
+    north, east = north[:: -1 if flips[0] else 1], east[:: -1 if flips[1] else 1]
+    wkt = crs.to_wkt() if crs else None
+    if _is_even(north, y) and _is_even(east, x):
+        down, across = (float(each[-1] - each[0]) / (len(each) - 1) for each in (north, east))
+        transform = across, 0.0, float(east[0]) - across / 2, 0.0, down, float(north[0]) - down / 2
+        return Layout(axes, flips, Georeference(wkt, transform))
+    rows, columns = _spread(len(north)), _spread(len(east))
+    points = (ControlPoint(i + 0.5, j + 0.5, float(east[j]), float(north[i])) for i in rows for j in columns)
+    return Layout(axes, flips, Georeference(wkt, None, tuple(points)))
+
+
+def dates_of(coordinate: Variable) -> list[datetime] | None:
+    """Return the dates of a coordinate whose unit is such as "days since 2020-01-01"."""
+    if coordinate.dtype.kind == "M":
+        return [each.replace(tzinfo=UTC) for each in np.ravel(coordinate.whole()).astype("M8[us]").tolist()]
+    step, since, origin = coordinate.text("units").lower().partition(" since ")
+    seconds = next((_SECONDS[each] for each in sorted(_SECONDS, key=len, reverse=True) if step.startswith(each)), None)
+    is_usual = coordinate.text("calendar") in ("", "standard", "gregorian", "proleptic_gregorian")
+    if not (
+        since
+        and seconds
+        and is_usual
+        and (parts := re.match(r"(\d+)-(\d+)-(\d+)(?:[t ]+(\d+):(\d+)(?::([\d.]+))?)?(.*)", origin))
+    ):
+        return None
+    year, month, day, hour, minute = (int(each or 0) for each in parts.groups()[:5])
+    zone = re.search(r"([+-])(\d\d?):?(\d\d)?", parts[7])
+    ahead = int(f"{zone[1]}1") * (3600 * int(zone[2]) + 60 * int(zone[3] or 0)) if zone else 0
+    with suppress(OverflowError, ValueError):
+        start = datetime(year, month, day, hour, minute, tzinfo=UTC) + timedelta(seconds=float(parts[6] or 0) - ahead)
+        return [start + timedelta(seconds=seconds * float(each)) for each in np.ravel(coordinate.whole())]
+    return None
+
+
+def _direction(name: str, coordinate: Variable | None) -> str | None:
+    """Return "y" or "x", if an axis is one of those."""
+    said = {name.rpartition("/")[2].lower()}
+    if coordinate:
+        said |= {coordinate.name.lower(), coordinate.text("axis").lower(), coordinate.text("standard_name")}
+    return next(
+        (
+            way
+            for way in "yx"
+            if said & set(_NAMES[way].split()) or (coordinate and _DEGREES[way].match(coordinate.text("units")))
+        ),
+        None,
+    )
+
+
+def _is_degrees(coordinate: Variable, way: str) -> bool:
+    named = {coordinate.name.lower(), coordinate.text("standard_name")} & {"lat", "latitude", "lon", "longitude"}
+    return bool(_DEGREES[way].match(coordinate.text("units")) or (named and _direction("", coordinate) == way))
+
+
+def _image_axes(
+    variables: Variables, variable: Variable
+) -> tuple[tuple[int, int], tuple[Variable | None, Variable | None]]:
+    coordinates = [coordinate_of(variables, variable, axis) for axis in range(len(variable.shape))]
+    ways = list(map(_direction, variable.dimensions, coordinates))
+    if "y" in ways and "x" in ways:
+        rows, columns = ways.index("y"), ways.index("x")
+        return (rows, columns), (coordinates[rows], coordinates[columns])
+    last = len(variable.shape) - 1 - (len(variable.shape) > 2 and variable.shape[-1] <= 4 < min(variable.shape[-3:-1]))
+    # Plain HDF5 does not name its axes, so coordinates are known by their own names and their lengths.
+    beside = [
+        *auxiliaries_of(variables, variable),
+        *filter(None, (nearest(variables, variable, name) for name in _BESIDE)),
+    ]
+    y, x = (
+        next((each for each in beside if each.shape == (variable.shape[axis],) and _direction("", each) == way), None)
+        for way, axis in (("y", last - 1), ("x", last))
+    )
+    return (last - 1, last), (y, x)
+
+
+def _mapping_of(variables: Variables, variable: Variable) -> Variable | None:
+    named = variable.text("grid_mapping").partition(":")[0].split()[:1]
+    return next(filter(None, (nearest(variables, variable, name) for name in named or ("spatial_ref", "crs"))), None)
+
+
+def _crs_of(variables: Variables, variable: Variable, shared: Mapping[str, Any]) -> pyproj.CRS | None:
+    mapping = _mapping_of(variables, variable)
+    for owner in filter(None, (mapping, variable, replace(variable, attributes=shared))):
+        for text in (*map(owner.text, _CRS_TEXTS), *dict(owner.attributes.get("_CRS", {})).values()):
+            with suppress(ProjError):
+                if text and "://" not in text[:10]:
+                    return pyproj.CRS.from_user_input(int(text) if text.isdigit() else text)
+        if owner is mapping and "grid_mapping_name" in owner.attributes:
+            numbers = {name: owner.numbers(name) for name in owner.attributes}
+            try:
+                return pyproj.CRS.from_cf(
+                    {name: each[0] if len(each) == 1 else each or owner.text(name) for name, each in numbers.items()}
+                )
+            except (ProjError, KeyError) as error:
+                raise ValueError(f"its grid mapping {owner.name} is not understood ({error}).") from error
+    return None
+
+
+def _in_units_of(crs: pyproj.CRS | None, coordinate: Variable) -> Array:
+    values, metres = coordinate.whole().astype(float), _METRES.get(coordinate.text("units"))
+    return values * metres / crs.axis_info[0].unit_conversion_factor if metres and crs else values
+
+
+def _is_even(values: Array, coordinate: Variable) -> bool:
+    rounding = np.finfo(coordinate.dtype).eps * np.abs(values).max() if coordinate.dtype.kind == "f" else 0
+    even = np.linspace(values[0], values[-1], len(values))
+    return bool(np.abs(values - even).max() <= _EVEN * abs(even[1] - even[0]) + rounding)
+
+
+def _spread(length: int) -> list[int]:
+    return np.unique(np.linspace(0, length - 1, _CONTROL_POINTS).astype(int)).tolist()
+
+
+def _by_grids(variables: Variables, variable: Variable, axes: tuple[int, int]) -> Georeference | None:
+    """A swath in the radar's own geometry has a longitude and a latitude for every pixel."""
+    shape = tuple(variable.shape[axis] for axis in axes)
+    beside = [
+        *auxiliaries_of(variables, variable),
+        *filter(None, (nearest(variables, variable, name) for name in _BESIDE)),
+    ]
+    x, y = (next((each for each in beside if each.shape == shape and _is_degrees(each, way)), None) for way in "xy")
+    if not (x and y):
+        return None
+    points = []
+    for row in _spread(shape[0]):
+        east, north = (replace(each, shape=shape[1:], read=partial(_row_of, each, row)).whole() for each in (x, y))
+        points += [
+            ControlPoint(row + 0.5, j + 0.5, float(east[j]), float(north[j]))
+            for j in _spread(shape[1])
+            if abs(north[j]) <= 90
+        ]
+    return Georeference.from_degrees(points) if points else None
+
+
+def _row_of(grid: Variable, row: int, index: tuple[Any, ...]) -> Array:
+    return grid.read((row, *index))
+
+
+def _by_transform(variables: Variables, variable: Variable, crs: pyproj.CRS | None) -> Georeference | None:
+    """GDAL and rioxarray keep a turned grid's transform beside the CRS."""
+    mapping = _mapping_of(variables, variable)
+    if not (mapping and crs and len(numbers := mapping.text("GeoTransform").split()) == 6):
+        return None
+    c, a, b, f, d, e = map(float, numbers)
+    return Georeference(crs.to_wkt(), (a, b, c, d, e, f))

@@ -1,0 +1,78 @@
+"""Stating the scale and the no-data value of an image whose file does not."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from napari.components import LayerList
+from napari.layers import Layer
+from qtpy.QtWidgets import QLabel
+
+from ... import io
+from ...io.bands.band import Band
+from ...io.bands.scenes import Stated, scenes_of
+from ...sar.image.scene import Scene
+from ...sar.jobs.progress import Job, Progress
+from ..frame.controls import ControlPanel
+from ..frame.pickers import InputPicker
+from ..frame.runner import Runner, Task
+from ..frame.settings_form import SettingsForm
+from ..layers.images import image_layer
+from ..layers.metadata import LayerData
+from ..layers.source import Source
+
+
+class StatedValues:
+    """It makes a new layer, since an input is never changed."""
+
+    def __init__(self, panel: ControlPanel, image: InputPicker, runner: Runner, layers: LayerList) -> None:
+        self._image, self._runner, self._layers = image, runner, layers
+        panel.folded.add_wide(QLabel("Values, if the file's own are wrong or missing:"))
+        self.form = SettingsForm(Stated, panel, in_view=())
+        help = "Add the image again as a new layer, with its stored numbers read so."
+        (self.button,) = panel.folded.add_buttons(("Open again with these", help, lambda: runner.start(self._task)))
+
+    def _task(self) -> Task:
+        return _ReopeningTask(self._image.source(), self.form.read(), self._layers)
+
+
+class _ReopeningTask(Task):
+    def __init__(self, source: Source, stated: Stated, layers: LayerList) -> None:
+        if not stated.changed():
+            raise ValueError("Type a scale, an offset or a no-data value first.")
+        self._source, self._layers, self.job = source, layers, self._reading(stated)
+
+    def finish(self, result: LayerData) -> list[str]:
+        self._layers.append(layer := Layer.create(*result))
+        return [f"Opened as {layer.name}."]
+
+    def _reading(self, stated: Stated) -> Job[LayerData]:
+        yield Progress("Reading", 0)
+        image = self._source.pixels()
+        if np.ndim(image) != 2:
+            raise ValueError("Values are stated for one image, not for a stack. Split the stack into layers.")
+        scene = _from_its_file(image, stated) or _from_its_values(image, self._source.name, stated)
+        return image_layer(scene, name=f"{self._source.name} as stated", **self._source.placement)
+
+
+def _from_its_file(image: Any, stated: Stated) -> Scene | None:
+    """A band that is as it was opened is read again, since its values may have been changed by a guess."""
+    if not (isinstance(image, Scene) and image.sources and image.sources[0].exists()):
+        return None
+    scenes = io.read(image.sources[0], **stated.as_plain())
+    own = (
+        each
+        for each in scenes
+        if (each.name, each.shape, each.provenance) == (image.name, image.shape, image.provenance)
+    )
+    return next(own, None)
+
+
+def _from_its_values(image: Any, name: str, stated: Stated) -> Scene:
+    is_scene = isinstance(image, Scene)
+    (scene,) = scenes_of([Band(np.asarray(image), name)], name, stated)
+    return (
+        replace(image, data=scene.data, domain=scene.domain, domain_guessed=scene.domain_guessed, notes=scene.notes)
+        if is_scene
+        else scene
+    )

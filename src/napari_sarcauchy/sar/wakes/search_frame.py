@@ -1,0 +1,123 @@
+"""The grid on which wakes are sought: square on the ground, with the flight down its rows."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from typing import Any, Self
+
+import numpy as np
+from scipy import ndimage
+
+from ...core.arrays import Array
+from ..geometry.bearings import Point, as_point, direction
+from ..geometry.locating import ground_steps
+from ..image.scene import Scene
+from .results import Line, Views, Wake
+
+_SQUARE = 0.02  # pixels that are square to within this turn no angle by more than half a degree
+
+
+@dataclass(frozen=True, eq=False)
+class SearchFrame:
+    shape: tuple[int, ...]
+    """The image's."""
+    squaring: Array
+    """From a step in the image's (row, column) to one in square pixels, with the same way up."""
+    spacing: float | None
+    """Of those, in metres."""
+    is_flipped: bool
+    """Whether the flight runs across the image, so that rows and columns then change places."""
+
+    @classmethod
+    def of(cls, scene: Scene, spacing: float | None, azimuth_axis: int) -> Self:
+        """A ``spacing`` that is given is that of square pixels."""
+        if spacing or not scene.spacing:
+            return cls(scene.shape, np.eye(2), spacing, bool(azimuth_axis))
+        (down, across), cosine = scene.spacing, 0.0
+        # The axes of some maps, such as the sinusoidal, are not at right angles on the ground.
+        if (
+            scene.georeference
+            and scene.georeference.transform
+            and (steps := ground_steps(scene.georeference, scene.shape)) is not None
+        ):
+            cosine = float(steps[:, 0] @ steps[:, 1] / np.hypot(*steps).prod())
+        # The longer side is kept, so that pixels are only ever averaged.
+        squaring = np.array([[down, across * cosine], [0, across * math.sqrt(1 - cosine**2)]]) / max(down, across)
+        if np.abs(squaring - np.eye(2)).max() < _SQUARE:
+            return cls(scene.shape, np.eye(2), (down + across) / 2, bool(azimuth_axis))
+        return cls(scene.shape, squaring, max(down, across), bool(azimuth_axis))
+
+    def resampled(self, intensity: Array) -> Array:
+        """Return an image with NaN for no-data on this grid."""
+        if (self.squaring != np.eye(2)).any():
+            valid, inverse = np.isfinite(intensity), np.linalg.inv(self.squaring)
+            window, far = (
+                np.maximum(np.rint(np.diag(inverse)), 1).astype(int),
+                self._corners.max(0) - self._corners.min(0),
+            )
+            # A window of even side lies half a pixel early.
+            offset = inverse @ self._corners.min(0) + (1 - window % 2) / 2
+            total, share = (
+                ndimage.affine_transform(
+                    ndimage.uniform_filter(each, window),
+                    inverse,
+                    offset,
+                    tuple(far.astype(int) + 1),
+                    order=1,
+                    mode="grid-constant",
+                )
+                for each in (np.where(valid, intensity, 0).astype(float), valid * 1.0)
+            )
+            intensity = np.where(share > 0.5, total / np.maximum(share, 0.5), np.nan)
+        return intensity.T if self.is_flipped else intensity
+
+    def place_of(self, pixel: Any) -> Point:
+        return as_point((self.squaring @ pixel - self._corners.min(0))[:: -1 if self.is_flipped else 1])
+
+    def pixel_at(self, place: Any) -> Point:
+        return as_point(
+            np.linalg.solve(self.squaring, np.array(place)[:: -1 if self.is_flipped else 1] + self._corners.min(0))
+        )
+
+    def pixels_along_flight(self) -> float:
+        """Return this grid's pixels for each of the image's."""
+        return float(np.hypot(*self.squaring[:, int(self.is_flipped)]))
+
+    def wake_in_image(self, wake: Wake) -> Wake:
+        lines, rejected = (tuple(map(self._line_in_image, group)) for group in (wake.lines, wake.rejected))
+        wake = replace(
+            wake,
+            ship=self.pixel_at(wake.ship),
+            lines=lines,
+            rejected=rejected,
+            views=wake.views and self.views_in_image(wake.views),
+        )
+        if wake.heading is None:
+            return wake
+        ahead = np.linalg.solve(self.squaring, direction(heading := self._bearing(wake.heading)))
+        return replace(wake, heading=heading, ahead=as_point(ahead / np.hypot(*ahead)))
+
+    def views_in_image(self, views: Views) -> Views:
+        enhanced, corner = (views.enhanced.T, views.corner[::-1]) if self.is_flipped else (views.enhanced, views.corner)
+        if (self.squaring == np.eye(2)).all():
+            return replace(views, enhanced=enhanced, corner=corner)
+        ends = [
+            self.pixel_at(np.add(views.corner, each))
+            for each in product(*((0, side - 1) for side in views.enhanced.shape))
+        ]
+        first, last = np.floor(np.min(ends, 0)).astype(int), np.ceil(np.max(ends, 0)).astype(int)
+        offset = self.squaring @ first - self._corners.min(0) - corner
+        enhanced = ndimage.affine_transform(enhanced, self.squaring, offset, tuple(last - first + 1), order=1)
+        return replace(views, enhanced=enhanced, corner=(int(first[0]), int(first[1])))
+
+    @cached_property
+    def _corners(self) -> Array:
+        return np.array(list(product((0, self.shape[0] - 1), (0, self.shape[1] - 1)))) @ self.squaring.T
+
+    def _bearing(self, bearing: float) -> float:
+        return (270 - bearing) % 360 if self.is_flipped else bearing
+
+    def _line_in_image(self, line: Line) -> Line:
+        ground = None if (self.squaring == np.eye(2)).all() else self._bearing(line.bearing)
+        return replace(line, start=self.pixel_at(line.start), end=self.pixel_at(line.end), _over_ground=ground)
