@@ -39,6 +39,8 @@ def _arguments(name: str, function: Any) -> Iterator[str]:
     needed = [each.name for each in parameters if each.default is each.empty and each.kind != each.VAR_KEYWORD]
     yield f"call {name}({', '.join(needed)})"
     for place, each in enumerate(parameters):
+        if each.name.startswith("_"):
+            continue
         yield f"argument {name} {each.name}"
         if each.kind == each.POSITIONAL_OR_KEYWORD:
             yield f"argument {name} {each.name} at {place}"

@@ -1,8 +1,13 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy import signal
 
 from napari_sarcauchy.core import network
+from napari_sarcauchy.core.kernels.convolution import blocking_for, convolve, packed
 from napari_sarcauchy.core.tiling import tiles
 from napari_sarcauchy.sar.despeckling.refinement import WEIGHTS
 
@@ -43,3 +48,36 @@ def test_tiles_cover_each_pixel_once(shape):
         assert np.array_equal(image[tile.read][tile.kept], image[tile.own])
         assert all(axis.start % 4 == 0 for axis in tile.read)
     assert (visits == 1).all()
+
+
+@pytest.mark.parametrize("shape", [(1, 4, 4, 16), (7, 53, 16, 32), (130, 50, 32, 16)])
+def test_a_convolution_of_any_size_matches_scipys(shape, random):
+    rows, columns, inputs, outputs = shape
+    image = np.pad(random.normal(size=(rows, columns, inputs)).astype("f"), ((1, 1), (1, 1), (0, 0)))
+    weights, bias = random.normal(size=(3, 3, inputs, outputs)), random.normal(size=outputs).astype("f")
+    out = np.zeros((rows + 2, columns + 2, outputs), "f")
+    convolve(out, image, packed(weights), bias, -1)
+    plain = np.dstack([signal.correlate(image, kernel, "valid") for kernel in np.moveaxis(weights, 3, 0)]) + bias
+    np.testing.assert_allclose(out, np.pad(np.maximum(plain, -1), ((1, 1), (1, 1), (0, 0))), atol=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("machine", "features", "lanes", "registers"),
+    [
+        ("x86_64", "+avx2,+avx512f", 16, 32),
+        ("AMD64", "+avx,-avx512f", 8, 16),
+        ("arm64", "", 4, 32),
+        ("x86_64", "", 4, 16),
+    ],
+)
+def test_the_running_sums_fill_the_registers_and_leave_room_for_the_operands(machine, features, lanes, registers):
+    pixels, vectors = blocking_for(machine, features)
+    assert registers / 2 <= pixels * vectors * 16 / lanes < (pixels + 1) * vectors * 16 / lanes + 1 <= registers
+
+
+def test_the_widest_blocking_gives_the_same_result(tmp_path):
+    """LLVM splits vectors that are too wide for this processor, so AVX-512's blocking runs anywhere."""
+    code = "from napari_sarcauchy.core.kernels import convolution as c; c._PIXELS, c._VECTORS = 12, 2; import runpy;"
+    code += f"runpy.run_path({__file__!r})['test_a_convolution_of_any_size_matches_scipys']"
+    code += "((9, 61, 16, 64), c.np.random.default_rng(0))"
+    subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import dask.array as da
 import numpy as np
 import pytest
 
@@ -52,16 +53,32 @@ def test_looks_are_those_of_the_whole_scene_and_empty_tiles_stay_empty(tmp_path,
     np.testing.assert_allclose(tiled, whole, rtol=0.01)
 
 
-def test_a_small_region_of_a_huge_image_reads_only_itself(speckled):
+def test_a_small_region_of_a_huge_file_reads_itself_and_one_survey(speckled):
     reads = []
 
     def read(rows, columns):
-        reads.append((rows, columns))
-        return speckled(4, (rows.stop - rows.start, columns.stop - columns.start))
+        reads.append((rows.stop - rows.start, columns.stop - columns.start))
+        return speckled(4, reads[-1])
 
     scene = sc.Scene(LazyImage((25_000, 17_000), np.float32, read), "intensity")
     assert sc.despeckle(scene.crop(slice(9000, 9100), slice(50, 250))).shape == (100, 200)
-    assert reads == [(slice(9000, 9100, 1), slice(50, 250, 1))]
+    assert np.prod(reads, 1).sum() < 0.05 * scene.data.size
+    reads.clear()
+    sc.despeckle(scene.crop(slice(0, 90), slice(50, 250)))
+    assert reads == [(90, 200)]
+
+
+def test_a_small_region_of_a_huge_dask_array_reads_only_itself(speckled):
+    reads = []
+
+    def read(block):
+        reads.append(block.shape)
+        return speckled(4, block.shape)
+
+    huge = da.zeros((25_000, 17_000), "f", chunks=1000).map_blocks(read, meta=np.empty((0, 0), "f"))
+    assert sc.despeckle(sc.Scene(huge, "intensity").crop(slice(9000, 9100), slice(50, 250))).shape == (100, 200)
+    assert set(reads) == {(1000, 1000)}
+    assert len(reads) <= 2
 
 
 def test_a_cancel_leaves_the_earlier_file_and_no_other(tmp_path, ramp):

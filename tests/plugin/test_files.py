@@ -63,7 +63,7 @@ def test_a_quick_look_shows_clutter_under_a_target_60_db_above_it():
     assert low + 5 < np.median(picture) < high
 
 
-def test_a_job_on_a_region_of_a_lazy_scene_reads_only_that_region(viewer, dock, finish, speckled):
+def test_a_job_on_a_region_of_a_lazy_scene_reads_only_that_region_and_a_survey(viewer, dock, finish, speckled):
     reads = []
 
     def read(*window):
@@ -79,9 +79,9 @@ def test_a_job_on_a_region_of_a_lazy_scene_reads_only_that_region(viewer, dock, 
     )
     despeckle.region.value = viewer.add_shapes([[(9000, 50), (9100, 250)]])
     assert finish(despeckle).startswith("Done")
-    assert {(rows.start, rows.stop, columns.start, columns.stop) for rows, columns in reads if rows.step == 1} == {
-        (9000, 9100, 50, 250)
-    }
+    in_full = [(rows.stop - rows.start, columns.stop - columns.start) for rows, columns in reads if rows.step == 1]
+    assert (100, 200) in in_full
+    assert np.prod(in_full, 1).sum() < 0.05 * 25_000 * 17_000
 
 
 def test_a_whole_scene_goes_to_a_file_and_comes_back_in_register(viewer, dock, finish, tmp_path, request):

@@ -12,10 +12,11 @@ import numpy as np
 
 from .arrays import Array
 from .kernels import in_bands, kernel
-from .kernels.lanes import WIDTH, add_scaled, load, store
+from .kernels.convolution import convolve, packed
+from .kernels.lanes import WIDTH
 
 STRIDE = 4
-_RUN = 8  # pixels of a row convolved together
+_SMALLEST = 32  # pixels a side; a smaller image is mirrored out to this
 REACH = 24
 """Pixels further off than this have no visible effect on an output."""
 
@@ -24,7 +25,7 @@ REACH = 24
 class UNet:
     """Eleven 3×3 convolutions on three scales. A few numbers, the conditions, shift every layer's biases."""
 
-    weights: list[Array]  # each [output block, row tap, column tap, input channel, output lane]
+    weights: list[Array]  # each packed for the convolution
     biases: list[Array]  # each [1 + condition, output channel]
     outputs: int
 
@@ -34,14 +35,14 @@ class UNet:
         def layers(image: Array, *numbers: int) -> Array:
             for number in numbers:
                 bias = (np.append(1, conditions)[:, None] * self.biases[number]).sum(0, np.float32)
-                floor = np.float32(-np.inf if number == len(self.weights) - 1 else 0)
+                floor = -np.inf if number == len(self.weights) - 1 else 0
                 source, image = image, _framed(len(image) - 2, image.shape[1] - 2, len(bias))
-                in_bands(_convolve, image[1:-1], source, self.weights[number], bias, floor)
+                convolve(image, source, self.weights[number], bias, floor)
                 del source
             return image
 
         rows, columns = features.shape[:2]
-        padding = [(0, max(-side % STRIDE, STRIDE * _RUN - side)) for side in (rows, columns)]
+        padding = [(0, max(-side % STRIDE, _SMALLEST - side)) for side in (rows, columns)]
         if any(after for _, after in padding):
             features = np.pad(features, [*padding, (0, 0)], "symmetric")
         fine = layers(np.pad(features.astype(np.float32, copy=False), ((1, 1), (1, 1), (0, 0))), 0, 1)
@@ -60,7 +61,7 @@ def trained(path: Path) -> UNet:
     with np.load(path) as stored:
         for layer in range(len(stored) // 2):
             weight, bias = stored[f"weight_{layer}"], stored[f"bias_{layer}"]
-            weights.append(np.moveaxis(_whole_lanes(weight).reshape(*weight.shape[:3], -1, WIDTH), 3, 0).copy())
+            weights.append(packed(_whole_lanes(weight)))
             biases.append(_whole_lanes(bias))
     return UNet(weights, biases, bias.shape[1])
 
@@ -81,40 +82,6 @@ def _halved(image: Array) -> Array:
     half = _framed(len(image) // 2 - 1, image.shape[1] // 2 - 1, image.shape[2])
     in_bands(_average, half[1:-1], image)
     return half
-
-
-@kernel
-def _convolve(out: Array, image: Array, weights: Array, bias: Array, floor: float, start: int, stop: int) -> None:
-    _, pitch, inputs = image.shape
-    outputs, columns = len(bias), pitch - 2
-    for i in range(start, stop):
-        for run in range(0, columns, _RUN):
-            j = min(run, columns - _RUN)
-            for block in range(len(weights)):
-                a = b = c = d = e = f = g = h = load(bias, block * WIDTH)
-                for row in range(3):
-                    # A row's three taps and their channels lie end to end in both arrays.
-                    first_pixel = ((i + row) * pitch + j) * inputs
-                    first_weight = (3 * block + row) * 3 * inputs
-                    for tap in range(3 * inputs):
-                        weight, at = load(weights, (first_weight + tap) * WIDTH), first_pixel + tap
-                        a = add_scaled(a, weight, image, at)
-                        b = add_scaled(b, weight, image, at + inputs)
-                        c = add_scaled(c, weight, image, at + 2 * inputs)
-                        d = add_scaled(d, weight, image, at + 3 * inputs)
-                        e = add_scaled(e, weight, image, at + 4 * inputs)
-                        f = add_scaled(f, weight, image, at + 5 * inputs)
-                        g = add_scaled(g, weight, image, at + 6 * inputs)
-                        h = add_scaled(h, weight, image, at + 7 * inputs)
-                at = (i * pitch + j + 1) * outputs + block * WIDTH
-                store(a, out, at, floor)
-                store(b, out, at + outputs, floor)
-                store(c, out, at + 2 * outputs, floor)
-                store(d, out, at + 3 * outputs, floor)
-                store(e, out, at + 4 * outputs, floor)
-                store(f, out, at + 5 * outputs, floor)
-                store(g, out, at + 6 * outputs, floor)
-                store(h, out, at + 7 * outputs, floor)
 
 
 @kernel

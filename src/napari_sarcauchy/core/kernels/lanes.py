@@ -62,12 +62,59 @@ def add_scaled(_: Any, total: Any, lanes: Any, array: Any, index: Any) -> Any:
     """Return total + lanes · array.flat[index]."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        scale = _spread(builder, builder.load(_address(context, builder, array, *arguments[2:])))
-        shape = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        fused = cgutils.get_or_insert_function(builder.module, shape, f"llvm.fmuladd.v{WIDTH}f32")
-        return builder.call(fused, [arguments[1], scale, arguments[0]])
+        scale = builder.load(_address(context, builder, array, *arguments[2:]))
+        return _fused(builder, *arguments[:2], _spread(builder, scale))
 
     return _LANES(total, lanes, array, types.intp), emit
+
+
+@intrinsic
+def plus(_: Any, total: Any, scale: Any, lanes: Any) -> Any:
+    """Return total + scale · lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _fused(builder, arguments[0], arguments[2], _spread(builder, arguments[1]))
+
+    return _LANES(total, types.float32, lanes), emit
+
+
+@intrinsic(prefer_literal=True)
+def multiply_block(
+    _: Any, rows: Any, vectors: Any, out: Any, left: Any, right: Any, places: Any, pitches: Any, depth: Any
+) -> Any:
+    """Set a block of a matrix product, whose running sums all stay in registers.
+
+    The block has ``rows`` rows of ``vectors`` · WIDTH values, and both must be constants. ``places`` says where the
+    blocks of out, left and right start, and ``pitches`` how far apart their rows lie. Those of left may overlap.
+    """
+    if not isinstance(rows, types.IntegerLiteral) or not isinstance(vectors, types.IntegerLiteral):
+        return None
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        starts, steps = (cgutils.unpack_tuple(builder, each) for each in arguments[5:7])
+
+        def address(which: int, row: Any, column: Any) -> Any:
+            row, column = (starts[0].type(each) if isinstance(each, int) else each for each in (row, column))
+            first = _address(context, builder, signature.args[2 + which], arguments[2 + which], starts[which])
+            return builder.gep(first, [builder.add(builder.mul(row, steps[which]), column)])
+
+        def vector_at(which: int, row: Any, vector: int) -> Any:
+            return builder.bitcast(address(which, row, vector * WIDTH), _VECTOR.as_pointer())
+
+        down, across, zero = range(rows.literal_value), range(vectors.literal_value), _VECTOR([0.0] * WIDTH)
+        sums = {(i, j): cgutils.alloca_once_value(builder, zero) for i in down for j in across}
+        with cgutils.for_range(builder, arguments[7]) as loop:
+            weights = [builder.load(vector_at(2, loop.index, j), align=4) for j in across]
+            for i in down:
+                scale = _spread(builder, builder.load(address(1, i, loop.index)))
+                for j in across:
+                    builder.store(_fused(builder, builder.load(sums[i, j]), weights[j], scale), sums[i, j])
+        for (i, j), total in sums.items():
+            builder.store(builder.load(total), vector_at(0, i, j), align=4)
+        return context.get_dummy_value()
+
+    three = types.UniTuple(types.intp, 3)
+    return types.none(rows, vectors, out, left, right, three, three, types.intp), emit
 
 
 @intrinsic
@@ -99,6 +146,12 @@ def pair_sums(_: Any, left: Any, right: Any) -> Any:
         return context.make_tuple(builder, pair, [builder.extract_element(total, ir.IntType(32)(i)) for i in (0, 1)])
 
     return pair(left, right), emit
+
+
+def _fused(builder: Any, total: Any, one: Any, other: Any) -> Any:
+    shape = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+    function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.fmuladd.v{WIDTH}f32")
+    return builder.call(function, [one, other, total])
 
 
 def _indices(values: Any) -> Any:

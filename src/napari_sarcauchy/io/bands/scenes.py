@@ -81,7 +81,9 @@ def _scene(band: Band, stem: str, stated: Stated, is_alone: bool) -> Scene:
     values, notes = _loaded(band.values), list(details.get("notes", ()))
     domain = "complex" if values.dtype.kind == "c" else band.domain
     # A vendor's own values need no checking, and in an archive the survey would take a pass over all of it.
-    if domain is None or details.get("domain_guessed") is not None or isinstance(values, np.ndarray):
+    # A result of ours comes back as it was saved.
+    is_unchecked = domain is None or details.get("domain_guessed") is not None or isinstance(values, np.ndarray)
+    if is_unchecked and not details.get("provenance"):
         band, values = _plausible(band, values, notes, may_scale=not is_stated)
     if domain is None:
         domain, details["domain_guessed"] = _domain(band, survey(values), stem, notes)

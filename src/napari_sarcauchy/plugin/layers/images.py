@@ -88,7 +88,7 @@ def twin_layers(observed: Scene, truth: Scene) -> list[LayerData]:
 
 
 def band_layers(scenes: Sequence[Scene]) -> list[LayerData]:
-    """Return a file's bands. Plain ones start hidden, and so do all large ones but the first, since they take reading."""
+    """Return a file's bands. Plain ones start hidden, as do all large ones but the first, which are slow to read."""
     shown = [scene for scene in scenes if scene.domain != PLAIN] or scenes
     shown = [scene for scene in shown if scene is shown[0] or isinstance(scene.data, np.ndarray)]
     return [image_layer(scene, visible=scene in shown) for scene in scenes]

@@ -10,7 +10,7 @@ from ...core.arrays import Array
 from ...io.bands.arrays import GREY_TOLERANCE, is_grey
 from ...sar.image.patches import survey
 from ...sar.image.radiometry import guess_domain
-from ...sar.image.scene import Scene, part_of, whole_of
+from ...sar.image.scene import Scene
 from .metadata import SCENE, scene_behind
 
 
@@ -74,15 +74,14 @@ class Source:
         """Return the window, which knows its whole image. What is on disk stays there until a job has room for it."""
         if self.shape == self.full_shape and not isinstance(self.whole, Scene):
             return self._values
-        scene, (whole, corner) = self._scene, whole_of(self._scene)
-        cropped = scene.crop(*self.window, lazy=not isinstance(scene.data, np.ndarray))
-        return part_of(cropped, whole, (corner[0] + self.corner[0], corner[1] + self.corner[1]))
+        return self._scene.crop(*self.window, lazy=not isinstance(self._scene.data, np.ndarray))
 
     @cached_property
     def _scene(self) -> Scene:
         if isinstance(self.whole, Scene):
             return self.whole
-        return Scene(self._values, guess_domain(survey(self._values)), name=self.name, domain_guessed=True)
+        sample = self._values if isinstance(self._values, np.ndarray) else self._values[..., *self.window]
+        return Scene(self._values, guess_domain(survey(sample)), name=self.name, domain_guessed=True)
 
     @cached_property
     def _values(self) -> Any:

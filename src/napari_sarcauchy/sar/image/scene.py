@@ -17,6 +17,8 @@ from ..geometry.radar import Radar, Viewing
 from ..jobs.memory import require_memory
 from .radiometry import DOMAINS, PLAIN, as_image
 
+_LARGEST_SURVEYED = 17_000_000  # pixels of another library's lazy array, whose survey might read all of its chunks
+
 
 class _Part(NamedTuple):
     data: Any
@@ -104,7 +106,7 @@ class Scene:
     def crop(self, rows: slice, columns: slice, *, lazy: bool = False) -> Self:
         """Return a window of the scene, georeferenced to match. Unless ``lazy``, one that is on disk is read now.
 
-        Jobs measure a crop's speckle on the whole scene, unless that is a lazy array of the caller's own.
+        Jobs measure a crop's speckle on the whole scene, unless that is a large lazy array of the caller's own.
         """
         (top, _, down), (left, _, across) = rows.indices(self.shape[-2]), columns.indices(self.shape[-1])
         if (down, across) != (1, 1):
@@ -116,11 +118,8 @@ class Scene:
             spacing = ground_spacing(place, data.shape)  # a map's scale varies across it
         cropped = replace(self, data=data, georeference=place, spacing=spacing, _part=None)
         whole, (row, column) = whole_of(self)
-        return (
-            part_of(cropped, whole, (row + top, column + left))
-            if isinstance(whole, np.ndarray | LazyImage)
-            else cropped
-        )
+        can_survey = isinstance(whole, np.ndarray | LazyImage) or math.prod(whole.shape) <= _LARGEST_SURVEYED
+        return part_of(cropped, whole, (row + top, column + left)) if can_survey else cropped
 
     def summary(self) -> str:
         """Say in a line what is known of the scene."""

@@ -31,6 +31,7 @@ Value = TypeVar("Value")
 Known = dict[str, Any]
 """What has been measured of a scene, by name."""
 _WORKING_BYTES = 48  # for each pixel of the result, while a plane is solved
+_UNDERSHOOT = 1e-4  # of the typical intensity: what stands in dB for interpolation that fell below zero
 _BRIGHTEST = 1e12  # times the typical intensity; beyond it single precision overflows in the solvers
 
 
@@ -196,6 +197,7 @@ def _on_plane(
 
     def finished(result: Array) -> Array:
         result = result.astype(np.result_type(result, precision), copy=False)
+        result = np.where(result <= 0, _UNDERSHOOT, result) if target == "db" else result
         result = result * scale if target == "complex" else from_intensity(result * scale, target)
         if holes is not None:
             result[fine_holes] = markers
