@@ -1,18 +1,46 @@
 """Time and memory, each as a ratio to a peer measured in the same run."""
 
+import os
+import platform
+import sys
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy import fft
 from skimage.transform import radon
 
 import napari_sarcauchy as sc
+from napari_sarcauchy.core.kernels.convolution import FEATURES
+from napari_sarcauchy.core.network import trained
 from napari_sarcauchy.core.operators.radon import Radon
 from napari_sarcauchy.sar.despeckling.classical import FILTERS
+from napari_sarcauchy.sar.despeckling.refinement import WEIGHTS
 
 from . import data, peers
 from .tools import peak_bytes, seconds, table
+
+DEPTHS = 0, 0, 1, 1, 2, 2, 2, 1, 1, 0, 0  # how often the image has been halved, at each layer of the network
+
+
+def network_rate() -> tuple[str, str, str]:
+    """Count the operations of plain 3×3 convolutions, of which Winograd's algorithm carries out half."""
+    with np.load(WEIGHTS) as stored:
+        products = sum(stored[f"weight_{layer}"].size / 4**depth for layer, depth in enumerate(DEPTHS))
+    features, matrix = np.ones((400, 400, 4), np.float32), np.ones((2048, 2048), np.float32)
+    ours = 2 * products * 400**2 / seconds(partial(trained(WEIGHTS), features, np.zeros(4)), 9)
+    peer = 2 * 2048**3 / seconds(lambda: matrix @ matrix, 5)
+    return "the network", f"{ours / 1e9:.0f} GFLOPS", f"{ours / peer:.0%} of NumPy's single-precision matrix product"
+
+
+def processor() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines() if sys.platform == "linux" else []
+    name = next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.machine())
+    widest = next(
+        (each for each in ("avx512f", "avx2", "neon") if f"+{each}" in FEATURES.split(",")), "no wide vectors"
+    )
+    return f"{name}, {os.cpu_count()} cores, {widest}"
 
 
 def rows() -> Iterator[tuple[str, str, str]]:
@@ -26,6 +54,7 @@ def rows() -> Iterator[tuple[str, str, str]]:
     for method in ("adaptive", "published", *FILTERS):
         taken = seconds(partial(sc.despeckle, image, method=method), 5)
         yield f"despeckle 700², {method}", f"{taken:.3f} s", f"{bm3d / taken:.0f}× as fast as bm3d"
+    yield network_rate()
     coarse = sc.degrade(data.reference("CL1").astype(np.float32), seed=0)
     resolve = partial(sc.super_resolve, psf=sc.gaussian_psf(2, 5))
     taken = seconds(partial(resolve, coarse))
@@ -57,4 +86,4 @@ def rows() -> Iterator[tuple[str, str, str]]:
 
 
 def main() -> None:
-    table("Speed and memory", ("task", "time", "ratio"), rows())
+    table(f"Speed and memory: {processor()}", ("task", "time", "ratio"), rows())

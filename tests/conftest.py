@@ -1,5 +1,8 @@
+import warnings
+
 import numpy as np
 import pytest
+import rasterio
 from hypothesis import settings
 
 from benchmarks import data as real_data
@@ -25,3 +28,24 @@ def random():
 def speckled(random):
     """Return a function that makes Gamma speckle of mean 1."""
     return lambda looks=4.0, shape=(128, 128): random.gamma(looks, 1 / looks, shape).astype(np.float32)
+
+
+@pytest.fixture
+def geotiff(tmp_path):
+    """Return a function that has rasterio write bands, and gives the path. Other keywords go to rasterio."""
+
+    def write(*bands, name="a.tif", tags=None, **options):
+        later = {key: options.pop(key) for key in ("descriptions", "units", "scales", "offsets") if key in options}
+        values, driver = np.array(bands), options.pop("driver", "GTiff")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            with rasterio.open(
+                tmp_path / name, "w", driver, *values.shape[::-1], dtype=values.dtype, **options
+            ) as file:
+                file.write(values)
+                file.update_tags(**tags or {})
+                for key, each in later.items():
+                    setattr(file, key, each)
+        return tmp_path / name
+
+    return write

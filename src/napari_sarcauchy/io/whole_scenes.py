@@ -99,7 +99,7 @@ def processing(
 
 def _coarseness(known: Known) -> int:
     """Return how many pixels, at most, lie between those of the grid on which the scene is despeckled."""
-    speckle = known.get("speckle")
+    speckle = known.get("speckle") and replace(known["speckle"], interpolated=known.get("interpolated", False))
     is_regridded = speckle and (known.get("source speckle") or coarsening(speckle) is not None)
     return min(math.ceil(known["speckle"].reach / _NATIVE_REACH), _COARSEST) if is_regridded else 1
 

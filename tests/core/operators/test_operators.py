@@ -6,6 +6,7 @@ from skimage import draw, transform
 from napari_sarcauchy.core.operators import BandLimit, BlurDecimate, Identity, Wavelet
 from napari_sarcauchy.core.operators.radon import FilteredBackProjection, Radon
 from napari_sarcauchy.core.operators.scattered import Bridge
+from napari_sarcauchy.core.operators.warp import KERNELS, Warp
 from napari_sarcauchy.sar.formation import simulate_phase_history
 from napari_sarcauchy.sar.formation.projection import Projection
 
@@ -91,3 +92,13 @@ def test_a_known_line_is_drawn_back_within_a_pixel(shape):
     sinogram = radon.forward(image)
     drawn = radon.adjoint(1.0 * (sinogram == sinogram.max()))
     np.testing.assert_allclose(drawn[ends[:, 0]].argmax(1), ends[:, 1], atol=1)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_a_warp_has_its_adjoint_and_follows_a_ramp(kernel, random):
+    warp = Warp((19, 18), (11, 12), np.array([[0.5, 0.1], [-0.1, 0.4]]), np.array([6.2, 7.1]), kernel)
+    x, y = random.normal(size=(19, 18)), random.normal(size=(11, 12))
+    assert np.vdot(y, warp.forward(x)) == pytest.approx(np.vdot(warp.adjoint(y), x))
+    ramp = np.add.outer(np.arange(19.0), 2 * np.arange(18))
+    expected = ndimage.affine_transform(ramp, warp.matrix, warp.offset, y.shape, order=1)
+    np.testing.assert_allclose(warp.forward(ramp), expected, atol=0.15)

@@ -1,5 +1,6 @@
 """Vendors' formats, each against a reference reader or against values read straight from the file."""
 
+import re
 import shutil
 import zipfile
 from xml.etree import ElementTree
@@ -9,7 +10,8 @@ import jbpy
 import numpy as np
 import pytest
 import rasterio
-from sarkit import sicd
+from lxml import etree
+from sarkit import sicd, sidd
 from scipy.interpolate import RegularGridInterpolator
 
 import napari_sarcauchy as sc
@@ -155,9 +157,11 @@ def test_nisar_on_a_map(tmp_path, speckled):
             xCoordinates=10 + 20 * np.arange(8),
             yCoordinates=990 - 20 * np.arange(9),
             projection=32611,
+            mask=np.tri(9, 8, dtype=np.uint8) * 2,
         )
     (scene,) = sc.read(tmp_path / "gcov.h5")
     assert (scene.domain, scene.georeference.transform) == ("intensity", (20, 0, 0, 0, -20, 1000))
+    assert np.array_equal(np.isfinite(scene), np.tri(9, 8))
     assert scene.spacing == pytest.approx((19.946, 19.946), rel=1e-4)  # 500 km from the zone's meridian
 
 
@@ -247,3 +251,62 @@ def test_an_mstar_scene_of_integers(tmp_path):
     header += "NumberOfRows= 1\n[EndofPhoenixHeader]\n"
     (tmp_path / "HB1").write_bytes(header.encode().ljust(712) + np.array([3, 5, 0, 1024], ">u2").tobytes())
     np.testing.assert_allclose(sc.read(tmp_path / "HB1")[0], [[3, 5j]], atol=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["MONO8I", "MONO8LU", "MONO16I"])
+@pytest.mark.filterwarnings("ignore::UserWarning:sarkit")  # the document is of an older version
+def test_a_sidd_of_two_images_in_several_segments(formats, tmp_path, random, monkeypatch, kind):
+    with formats("nitf/cropped_sidd.nitf").open("rb") as file:
+        document = jbpy.Jbp().load(file)["DataExtensionSegments"][0]["DESDATA"]
+        file.seek(document.get_offset())
+        text = re.sub(rb"urn:SIDD:[\d.]+", b"urn:SIDD:2.0.0", file.read(document.get_size()))
+    tree = etree.fromstring(text.replace(b"urn:SICommon:0.1", b"urn:SICommon:1.0")).getroottree()
+    tree.find("{*}Display/{*}PixelType").text = kind
+    for axis, side in (("Row", "100"), ("Col", "30")):
+        tree.find(f"{{*}}Measurement/{{*}}PixelFootprint/{{*}}{axis}").text = side
+    corners = "".join(
+        f"<ICP index='{name}'><Lat>{5 - number // 2}</Lat><Lon>{7 + (number in (1, 2))}</Lon></ICP>"
+        for number, name in enumerate(("1:FRFC", "2:FRLC", "3:LRLC", "4:LRFC"))
+    )
+    tree.getroot().append(
+        etree.fromstring(f"<GeoData xmlns='urn:SIDD:2.0.0'><ImageCorners>{corners}</ImageCorners></GeoData>")
+    )
+    table = random.permutation(np.arange(256, dtype=np.uint16) * 200 + 9) if kind == "MONO8LU" else None
+    security = {"security": {"clas": "U"}}
+    image = sidd.NitfProductImageMetadata(
+        xmltree=tree, im_subheader_part=security, de_subheader_part=security, lookup_table=table
+    )
+    metadata = sidd.NitfMetadata(file_header_part={"ostaid": "test"} | security, images=[image, image])
+    pixels = random.integers(1, 256, (2, 100, 30)).astype(sidd.PIXEL_TYPES[kind]["dtype"])
+    monkeypatch.setattr("sarkit.sidd._constants.LI_MAX", 1800)
+    with (tmp_path / "a.nitf").open("wb") as file, sidd.NitfWriter(file, metadata) as writer:
+        for number, each in enumerate(pixels):
+            writer.write_image(number, each)
+    with (tmp_path / "a.nitf").open("rb") as file:
+        assert len(jbpy.Jbp().load(file)["ImageSegments"]) >= 4
+    np.testing.assert_array_equal(sc.read(tmp_path / "a.nitf"), pixels if table is None else table[pixels])
+
+
+def test_each_dimap_band_is_placed_by_its_own_grids(geotiff, tmp_path, speckled):
+    (tmp_path / "a.data").mkdir()
+    parts = []
+    for band, swath in enumerate(("IW1", "IW3")):
+        grids = {"": speckled(4, (20, 30)), "_lat": [[50, 50], [51, 51]], "_lon": np.add([[3, 4], [3, 4]], 2 * band)}
+        for ending, values in grids.items():
+            geotiff(np.float32(values), name=f"a.data/{swath}{ending}.img", driver="ENVI")
+        index = f"<BAND_INDEX>{band}</BAND_INDEX>"
+        parts += [
+            f"<Data_File><DATA_FILE_PATH href='a.data/{swath}.hdr'/>{index}</Data_File><Spectral_Band_Info>{index}"
+            f"<BAND_NAME>Intensity_{band}</BAND_NAME></Spectral_Band_Info><Geoposition>{index}<Geoposition_Points>"
+            f"<TIE_POINT_GRID_NAME_LAT>{swath}_lat</TIE_POINT_GRID_NAME_LAT>"
+            f"<TIE_POINT_GRID_NAME_LON>{swath}_lon</TIE_POINT_GRID_NAME_LON></Geoposition_Points></Geoposition>"
+        ]
+        for name in (f"{swath}_lat", f"{swath}_lon"):
+            index = f"<TIE_POINT_GRID_INDEX>{len(parts)}</TIE_POINT_GRID_INDEX>"
+            parts += [
+                f"<Tie_Point_Grid_File><TIE_POINT_GRID_FILE_PATH href='a.data/{name}.hdr'/>{index}"
+                f"</Tie_Point_Grid_File><Tie_Point_Grid_Info>{index}<TIE_POINT_GRID_NAME>{name}</TIE_POINT_GRID_NAME>"
+                "<OFFSET_X>0.5</OFFSET_X><OFFSET_Y>0.5</OFFSET_Y><STEP_X>29</STEP_X><STEP_Y>19</STEP_Y></Tie_Point_Grid_Info>"
+            ]
+    (tmp_path / "a.dim").write_text(f"<Dimap_Document>{''.join(parts)}</Dimap_Document>")
+    assert [each.georeference.control_points[0].x for each in sc.read(tmp_path / "a.dim")] == [3, 5]

@@ -192,3 +192,28 @@ def test_the_app_fits_a_small_screen_and_leaves_the_canvas_most_of_it(viewer, la
     lay_out()
     assert (window.width(), window.height()) == (1366, 768)
     assert window.centralWidget().width() > 1366 / 2
+
+
+def test_a_preview_a_run_and_its_report_share_the_whole_images_looks(viewer, dock, finish, data, until):
+    (layer,) = viewer.open(real_file(data, "formats/geotiff_db_nodata"), plugin=PLUGIN)
+    despeckle, looks = dock("Despeckle"), sc.estimate_looks(layer.metadata[SCENE])
+    despeckle.region.value = viewer.add_shapes([[layer.data_to_world(each) for each in [(80, 120), (180, 240)]]])
+    assert f"Looks in flat areas: {looks:.3g}" in finish(despeckle)
+    viewer.scene.camera.zoom *= 5
+    despeckle.tools.preview.tick.value = True
+    until(lambda: "Preview of" in despeckle.message.text())
+    assert [each.metadata[SCENE].provenance[0]["chosen"]["looks"] for each in despeckle.results] == pytest.approx(
+        [looks] * 2, rel=1e-4
+    )
+
+
+def test_an_angle_is_never_picked_and_values_can_be_stated(viewer, dock, finish, added, geotiff, speckled):
+    stored = np.rint((10 * np.log10(0.1 * speckled()) + 50) * 500).astype("uint16")
+    image, _ = viewer.open(geotiff(stored, stored, descriptions=("VV", "angle")), plugin=PLUGIN)
+    despeckle = dock("Despeckle")
+    assert despeckle.image.value is image
+    despeckle.values.form.set("scale", 0.002)
+    despeckle.values.form.set("offset", -50)
+    assert "Opened as" in finish(despeckle, despeckle.values.button)
+    assert np.median(added(despeckle).data) == pytest.approx(-10, abs=0.2)
+    np.testing.assert_array_equal(image.data, stored)

@@ -41,8 +41,8 @@ def blocking_for(machine: str, features: str) -> Blocking:
 
 
 # numba keeps compiled code apart for each set of features, so a kept kernel never has another processor's blocking.
-_FEATURES = get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
-_PIXELS, _VECTORS = blocking_for(platform.machine(), _FEATURES)
+FEATURES = get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
+_PIXELS, _VECTORS = blocking_for(platform.machine(), FEATURES)
 
 
 def packed(weights: Array) -> Array:

@@ -1,14 +1,14 @@
 """Adaptive despeckling of any plane. A resampled one is despeckled on a coarser grid, where the speckle is finer."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.penalties.edges import mean_3x3
-from ..image.resampling import Grid, may_be_resampled, source_grid, whitening_grids
+from ..image.resampling import Grid, has_local_periods, may_be_resampled, source_grid, whitening_grids
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import estimate_speckle, with_looks
 from ..jobs.plane_speckle import positive
@@ -17,6 +17,7 @@ from ..jobs.restoration import Plane
 from ..jobs.restoration_settings import RestorationSettings
 from .adaptive import despeckling_adaptively
 
+_DARKEST = 1e-6  # of the typical intensity
 _LARGEST_GAIN = 20.0  # that putting detail back may give a pixel, or take from it
 
 
@@ -27,12 +28,19 @@ def despeckling_plane(
     yield Progress("Finding the grid", 0)
     source = _source_of(plane, intensity, speckle) if seek_source else None
     if source is None:
+        if seek_source and may_be_resampled(speckle):
+            speckle = replace(speckle, interpolated=plane.estimate("interpolated", partial(_is_interpolated, plane)))
         return (yield from _whitened(intensity, speckle, settings, plane.corner))
     grid, native = source
     coarse = grid.down(intensity)
     yield Progress("Finding the grid", 0, chosen={"grid": "source", "source_looks": native.looks})
     job = relayed(_whitened(coarse, native, settings, (0, 0)), lambda each: replace(each, chosen=_without_grid(each)))
     return _with_detail(grid, intensity, coarse, (yield from part(job, (0, 1), grid.up)))
+
+
+def _is_interpolated(plane: Plane) -> bool:
+    values = (plane if plane.middle is None else plane.middle()).measured
+    return has_local_periods(np.maximum(values, _DARKEST))
 
 
 def _without_grid(progress: Progress) -> dict[str, Any]:

@@ -30,6 +30,8 @@ class Speckle:
     """A radar's response, and interpolation, give about 2. Repeated pixels give less."""
     repeats: bool = False
     """Whether pixels are repeated, as resampling by the nearest neighbour leaves them."""
+    interpolated: bool = False
+    """Whether the image shows that it was interpolated. Only despeckling finds this out."""
     doubt: str | None = None
     """Why the estimate may be wrong, if there is a reason to think so."""
 

@@ -34,6 +34,7 @@ _FAIR_FIT = 0.065  # likewise, past which patches are not flat. The law only app
 _WAVE_EVIDENCE = 0.3  # of that error, which waves must bring it down to
 _LEAST_BESIDE_WAVES = 0.2  # of the contrast, that must be speckle's. Interpolated speckle has no such fine part.
 _REPEATED = 0.04  # of neighbours that are equal, beyond those that rounding makes equal
+_BEYOND_CHANCE, _RARELY = 4, 0.002  # where rounding is fine, a few equals tell: their multiple of those, and share
 _TEXTURED = 0.35  # of the contrast where the speckle levels off; with more texture the looks are uncertain
 _FLAT = 0.15  # of that contrast; with less, the patches are as good as flat
 _AGREEMENT = 0.85  # of the looks in smaller patches, that larger ones must show to be believed
@@ -76,7 +77,8 @@ def estimate_speckle(intensity: Array) -> Speckle:
             return Speckle(_white_looks(contrasts[measured].mean()), doubt="the image is too small to measure it in")
         fit = _fitted(lags, contrasts, best.speckle.repeats if best else _has_repeats(blocks), blocks.size)
         best = fit if best is None or _is_better(fit, best) else best
-        if best.speckle.reach <= _TAKEN_IN * steps[-1]:
+        may_be_wider = best.texture > _TEXTURED and min(best.speckle.correlation) > _COARSE
+        if best.speckle.reach <= _TAKEN_IN * steps[-1] and not may_be_wider:
             break
     assert best is not None
     return replace(best.speckle, doubt=_doubt(best, intensity))
@@ -140,8 +142,10 @@ def _contrasts(blocks: Array, lags: Array) -> Array:
 def _has_repeats(blocks: Array) -> bool:
     """Rounding makes about twice as many pairs differ by one level as by none, so an excess of equals is repeats."""
     levels = np.unique(blocks, return_inverse=True)[1].reshape(blocks.shape)
-    steps = (np.abs(np.diff(levels, axis=axis)) for axis in (1, 2))
-    return any(np.mean(each == 0) - np.mean(each == 1) > _REPEATED for each in steps)
+    unclipped = np.where((levels == 0) | (levels == levels.max()), np.nan, levels)
+    steps = (np.abs(np.diff(unclipped, axis=axis)) for axis in (1, 2))
+    shares = ((np.mean(each == 0), np.mean(each == 1)) for each in steps)
+    return any(equal - near > _REPEATED or equal > max(_BEYOND_CHANCE * near, _RARELY) for equal, near in shares)
 
 
 def _white_looks(contrast: float) -> float:

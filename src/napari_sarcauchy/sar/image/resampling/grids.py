@@ -17,7 +17,9 @@ from ..radiometry import from_intensity, to_intensity
 from ..speckle import Speckle
 
 _WIDEST_NATIVE = 3.5  # pixels of reach, a correlation of 0.78. Past this a coarser grid despeckles better.
+_WIDEST_RESAMPLED = 1.4  # likewise, 0.22, for speckle whose peaks a resampling has spread: they pass for targets
 _WHITENED = 0.5  # correlation of neighbours on a coarser grid: less would lose detail
+_WHITENED_RESAMPLED = (2.5, 5), (0.15, 0.3)  # looks, and that correlation. The fewer the looks, the taller the peaks.
 _SHIFTS = (0, 0), (0.5, 0.5), (0, 0.5), (0.5, 0)  # of grids whose results are averaged, in their own pixels
 _MARGIN = 2  # nodes beyond the image, which interpolation reads
 _STEPS = 20  # of conjugate gradients; each halves the error
@@ -131,10 +133,12 @@ class Repeated:
 
 def coarsening(speckle: Speckle) -> Array | None:
     """Return the steps, as columns, of the grid on which wide speckle is like a product's. None if it is already."""
-    if speckle.reach <= _WIDEST_NATIVE:
+    is_resampled = speckle.repeats or speckle.interpolated
+    wanted = float(np.interp(speckle.looks, *_WHITENED_RESAMPLED)) if is_resampled else _WHITENED
+    if speckle.reach <= (_WIDEST_RESAMPLED if is_resampled else _WIDEST_NATIVE) or max(speckle.correlation) <= wanted:
         return None
     rates, axes = np.linalg.eigh(speckle.metric)
-    return axes * np.maximum((-math.log(_WHITENED)) ** (1 / speckle.falloff) / np.sqrt(rates), 1) @ axes.T
+    return axes * np.maximum((-math.log(wanted)) ** (1 / speckle.falloff) / np.sqrt(rates), 1) @ axes.T
 
 
 def whitening_grids(speckle: Speckle, shape: tuple[int, ...], corner: tuple[int, int]) -> tuple[list[Lattice], Speckle]:

@@ -11,6 +11,7 @@ from scipy import fft, ndimage
 
 from ....core.arrays import Array, energy
 from ....core.tiling import Window
+from ..patches import patches
 
 _SIDE = 384  # pixels of the window that is examined
 _BACKGROUND = 17  # frequency bins a side, over which the spectrum's own level is taken
@@ -19,6 +20,9 @@ _SLOWEST = 3  # cycles across the window; slower variation is the scene's
 _FASTEST = 1.06  # cycles a pixel; a source much finer than the image cannot be recovered
 _LEAST_SINE = 0.5  # of the angle between the two families
 _OWN_RANK = 1.5  # an axis that was not resampled comes after the two strongest peaks
+_PATCH, _PATCHES = 50, 16  # pixels a side, within which even terrain correction is nearly affine, and how many
+_LOCAL_BACKGROUND, _LOCAL_SLOWEST = 9, 0.12  # for such a patch: bins, and cycles a pixel
+_LOCAL_PEAK = 16.0  # times the spectrum's level, in a typical patch. Native images give 8 to 11.
 _SHARPENING = 3  # rounds, each of which places a peak four times as finely
 
 
@@ -40,9 +44,7 @@ def peaks_of(features: list[Array], most: int) -> list[Array]:
     centred = [taper * np.nan_to_num(each - np.nanmean(each)) for each in cut if np.isfinite(each).any()]
     if not centred:
         return []
-    power = np.array([energy(fft.fft2(each)) for each in centred]) + 1e-6
-    logarithm = ndimage.uniform_filter(np.log(power), (0, _BACKGROUND, _BACKGROUND), mode="wrap")
-    relative = power / np.exp(logarithm + np.euler_gamma)
+    relative = _over_background(np.array(centred), _BACKGROUND)
     best = relative.max(0)
     found: list[Array] = []
     for _ in range(most + 1):
@@ -57,6 +59,26 @@ def peaks_of(features: list[Array], most: int) -> list[Array]:
             )
             best[np.ix_(*near)] = 0
     return [peak - np.round(peak) for peak in found[1:]]
+
+
+def has_local_periods(image: Array) -> bool:
+    """Tell whether a positive image, with NaN for no-data, was interpolated: by one grid, or by one that bends."""
+    blocks = patches(image, _PATCH)
+    if not len(blocks) or min(blocks.shape[1:]) < _PATCH:
+        return False
+    blocks = blocks[:: -(-len(blocks) // _PATCHES)]
+    bends = np.abs([np.diff(blocks, 2, 1)[:, :, 1:-1], np.diff(blocks, 2, 2)[:, 1:-1]])
+    features = np.sqrt(bends / ndimage.uniform_filter(blocks, (0, 5, 5))[:, 1:-1, 1:-1])
+    relative = _over_background(features - features.mean((2, 3), keepdims=True), _LOCAL_BACKGROUND)
+    is_fast = np.hypot(*np.meshgrid(*[fft.fftfreq(_PATCH - 2)] * 2)) > _LOCAL_SLOWEST
+    return bool(np.median(relative[..., is_fast].max((0, 2))) > _LOCAL_PEAK)
+
+
+def _over_background(features: Array, bins: int) -> Array:
+    """Return the power at each frequency over the usual power around it."""
+    power = energy(fft.fft2(features)) + 1e-6
+    logarithm = ndimage.uniform_filter(np.log(power), bins, mode="wrap", axes=(-2, -1))
+    return power / np.exp(logarithm + np.euler_gamma)
 
 
 def aliases_of(peak: Array) -> list[Array]:
