@@ -17,6 +17,7 @@ NAMES = (
     "statistics",
     "uncertainty",
     "whole_scenes",
+    "geocoding",
     "streaming",
 )
 

@@ -11,7 +11,7 @@ from .core import release
 if TYPE_CHECKING:
     from .core.penalties import cauchy_prox
     from .io import read, read_phase_history, write
-    from .io.whole_scenes import process_scene
+    from .io.whole_scenes import geocode, prepare, process_scene
     from .sar.despeckling import despeckle
     from .sar.formation import PhaseHistory, form_image, project, simulate_phase_history
     from .sar.geometry.radar import Radar
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .sar.image.scene import Scene
     from .sar.jobs.progress import SarWarning
     from .sar.jobs.uncertainty import sample_posterior
+    from .sar.preparation import join_bursts, remove_thermal_noise
     from .sar.simulation import Ship, simulate_sea
     from .sar.statistics import cauchy_rician, fit_amplitude
     from .sar.super_resolution import super_resolve
@@ -43,12 +44,16 @@ __all__ = [
     "fit_amplitude",
     "form_image",
     "gaussian_psf",
+    "geocode",
+    "join_bursts",
+    "prepare",
     "process_scene",
     "project",
     "psnr",
     "ratio_image",
     "read",
     "read_phase_history",
+    "remove_thermal_noise",
     "rmse",
     "sample_posterior",
     "simulate_phase_history",
@@ -62,7 +67,8 @@ __all__ = [
 _HOMES = {
     "core.penalties": ("cauchy_prox",),
     "io": ("read", "read_phase_history", "write"),
-    "io.whole_scenes": ("process_scene",),
+    "io.whole_scenes": ("geocode", "prepare", "process_scene"),
+    "sar.preparation": ("join_bursts", "remove_thermal_noise"),
     "sar.image.degradation": ("add_speckle", "degrade", "gaussian_psf"),
     "sar.despeckling": ("despeckle",),
     "sar.formation": ("PhaseHistory", "form_image", "project", "simulate_phase_history"),

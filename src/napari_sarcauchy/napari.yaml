@@ -3,6 +3,9 @@ display_name: SAR Cauchy
 categories: [Image Processing, Visualization, IO]
 contributions:
   commands:
+    - id: napari-sarcauchy.prepare
+      title: Prepare
+      python_name: napari_sarcauchy.plugin.docks.prepare:PrepareDock
     - id: napari-sarcauchy.despeckle
       title: Despeckle
       python_name: napari_sarcauchy.plugin.docks.despeckle:DespeckleDock
@@ -48,6 +51,8 @@ contributions:
   widgets:
     - command: napari-sarcauchy.despeckle
       display_name: Despeckle
+    - command: napari-sarcauchy.prepare
+      display_name: Prepare
     - command: napari-sarcauchy.super_resolve
       display_name: Super-resolve
     - command: napari-sarcauchy.form_image
@@ -62,6 +67,7 @@ contributions:
     napari/layers/filter:
       - command: napari-sarcauchy.despeckle
     napari/layers/transform:
+      - command: napari-sarcauchy.prepare
       - command: napari-sarcauchy.super_resolve
       - command: napari-sarcauchy.form_image
     napari/layers/measure:

@@ -1,7 +1,8 @@
 """The commands that run one job with no window."""
 
+import math
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,7 +16,7 @@ from ..io.bands.scenes import Stated
 from ..io.export.settings import read_settings
 from ..io.export.tables import csv_text
 from ..io.formats.phase_history import is_phase_history, read_channels
-from ..io.whole_scenes import TILE, for_band, processing, restoring_band
+from ..io.whole_scenes import TILE, for_band, preparing, processing, restoring_band
 from ..io.writing import FEATURES, IMAGES, check_suffix
 from ..sar.formation import forming
 from ..sar.geometry.radar import Radar
@@ -32,6 +33,7 @@ from .flags import Parser, add_flags, with_flags
 from .running import for_each, outputs_for, shown, tell
 
 _JOBS = {
+    "prepare": "prepare",
     "despeckle": "despeckle",
     "super-resolve": "super_resolve",
     "form": "form_image",
@@ -47,7 +49,9 @@ def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
         return for_each(partial(_describe, options=options), list(map(Path, options.inputs)), options.inputs)
     job = _JOBS[name]
     settings = with_flags(read_settings(options.settings, job) if options.settings else JOBS[job](), options)
-    command = {"form": _form, "wakes": _wakes, "fit": _fit, "simulate": _simulate}.get(name, _restore)
+    command = {"prepare": _prepare, "form": _form, "wakes": _wakes, "fit": _fit, "simulate": _simulate}.get(
+        name, _restore
+    )
     return command(options, settings)
 
 
@@ -68,8 +72,9 @@ def parser_for(name: str, purpose: str) -> Parser:
     if name not in ("form", "simulate"):
         add("--bands", type=int, nargs="+", metavar="N", help="which bands, counted from 1 as info lists them")
         add("--region", type=int, nargs=4, metavar=("TOP", "LEFT", "ROWS", "COLUMNS"), help="a window, in pixels")
-    if name in ("despeckle", "super-resolve"):
+    if name in ("prepare", "despeckle", "super-resolve"):
         add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
+    if name in ("despeckle", "super-resolve"):
         add("--tile", type=int, metavar="N", help=TILE.help)
     if name == "super-resolve":
         add("--psf", type=Path, metavar="FILE", help="the point spread function on the fine grid, as an image file")
@@ -104,19 +109,26 @@ def _backscatter(path: Path, options: Namespace) -> list[Scene]:
     return [scene for scene in scenes if scene not in empty] or scenes
 
 
-def _scenes(path: Path, options: Namespace) -> list[Scene]:
+def _bands(path: Path, options: Namespace) -> list[Scene]:
     scenes = _read(path, options)
     if not all(1 <= band <= len(scenes) for band in options.bands or ()):
         raise ValueError(f"{path.name} has {len(scenes)} band(s). See them with: sarcauchy info")
-    scenes = [scenes[band - 1] for band in options.bands] if options.bands else scenes
+    return [scenes[band - 1] for band in options.bands] if options.bands else scenes
+
+
+def _region(path: Path, scenes: list[Scene], options: Namespace) -> tuple[slice, slice] | None:
     if not options.region:
-        return scenes
+        return None
     top, left, rows, columns = options.region
     if min(top, left, rows - 1, columns - 1) < 0 or any(top >= s.shape[0] or left >= s.shape[1] for s in scenes):
         raise ValueError(f"The region holds no pixel of {path.name}, which has {scenes[0].shape} rows and columns.")
-    return [
-        scene.crop(slice(top, top + rows), slice(left, left + columns), lazy=rows * columns > 1e7) for scene in scenes
-    ]
+    return slice(top, top + rows), slice(left, left + columns)
+
+
+def _scenes(path: Path, options: Namespace) -> list[Scene]:
+    scenes = _bands(path, options)
+    region = _region(path, scenes, options)
+    return [scene.crop(*region, lazy=math.prod(options.region[2:]) > 1e7) for scene in scenes] if region else scenes
 
 
 def _restore(options: Namespace, settings: Any) -> int:
@@ -125,14 +137,11 @@ def _restore(options: Namespace, settings: Any) -> int:
         settings = replace(settings, psf=io.read(options.psf)[0][...])
 
     def task(path: Path, output: Path) -> None:
-        groups: dict[Any, list[Scene]] = {}
-        for scene in (everything := _scenes(path, options)):
-            groups.setdefault((scene.shape, is_finer and scene.domain == "complex", scene.georeference), []).append(
-                scene
-            )
-        for number, scenes in enumerate(groups.values(), 1):
-            # Bands on different grids cannot share a file.
-            target = output if len(groups) == 1 else output.with_stem(f"{output.stem}_part{number}")
+        everything = _scenes(path, options)
+        groups = _by_file(
+            output, everything, lambda each: (each.shape, is_finer and each.domain == "complex", each.georeference)
+        )
+        for target, scenes in groups:
             check_target(target, [*scenes[0].sources, *([options.psf] if is_finer and options.psf else [])])
             if options.scheduler or options.tile or scenes[0].data.size > 4e6:
                 shown(processing(scenes, target, settings, options.scheduler, options.tile), path.name)
@@ -149,6 +158,29 @@ def _restore(options: Namespace, settings: Any) -> int:
 
     inputs = list(map(Path, options.inputs))
     return for_each(task, inputs, outputs_for(inputs, options.output, IMAGES, "resolved" if is_finer else "despeckled"))
+
+
+def _prepare(options: Namespace, settings: Any) -> int:
+    def task(path: Path, output: Path) -> None:
+        scenes = _bands(path, options)
+        region = _region(path, scenes, options)
+        for target, group in _by_file(
+            output, scenes, lambda scene: settings.geocode or (scene.shape, scene.georeference)
+        ):
+            shown(preparing(group, target, settings, region, options.scheduler), path.name)
+            print(target)
+
+    inputs = list(map(Path, options.inputs))
+    return for_each(task, inputs, outputs_for(inputs, options.output, IMAGES, "prepared"))
+
+
+def _by_file(output: Path, scenes: list[Scene], grid: Callable[[Scene], Any]) -> list[tuple[Path, list[Scene]]]:
+    """Bands on different grids cannot share a file."""
+    groups: dict[Any, list[Scene]] = {}
+    for scene in scenes:
+        groups.setdefault(grid(scene), []).append(scene)
+    names = (output.with_stem(f"{output.stem}_part{number + 1}") for number in range(len(groups)))
+    return list(zip([output] if len(groups) == 1 else names, groups.values(), strict=True))
 
 
 def _form(options: Namespace, settings: Any) -> int:
@@ -169,11 +201,9 @@ def _wakes(options: Namespace, settings: Any) -> int:
         scenes = _backscatter(path, options)
         # Wakes show best with like polarisation, which is the later band of VH and VV.
         scene = next((each for each in scenes if each.polarisation in ("VV", "HH")), scenes[-1])
-        from_file = "azimuth_axis" not in options and not options.settings
-        own = replace(settings, azimuth_axis=scene.viewing.azimuth_axis) if from_file and scene.viewing else settings
         top, left = (options.region or (0, 0))[:2]
         ships = options.ship and [(row - top, column - left) for row, column in options.ship]
-        wakes = shown(detecting(scene, ships, own), scene.name)
+        wakes = shown(detecting(scene, ships, settings), scene.name)
         io.write(output, wakes, source=None if wakes else scene)
         print(f"{output}: wakes behind {sum(bool(wake.lines) for wake in wakes)} of {len(wakes)} ships in {scene.name}")
 
@@ -243,5 +273,6 @@ def _describe(path: Path, _: str, options: Namespace) -> None:
             lines.append(
                 f"  {number}. {scene.name}: {scene.shape[0]}×{scene.shape[1]} {scene.dtype}, {scene.summary()}"
             )
+            lines += [f"     placed {scene.located_by}"] if scene.located_by else []
             lines += [f"     made by {each['job']}, version {each['version']}" for each in scene.provenance]
     print(path, *lines, sep="\n")

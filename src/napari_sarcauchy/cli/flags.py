@@ -32,4 +32,6 @@ def _how_to_read(spec: Spec) -> dict[str, Any]:
         return {"action": argparse.BooleanOptionalAction}
     if spec.choices is not None:
         return {"choices": list(spec.choices)} if len(spec.choices) < 12 else {"metavar": "NAME"}
-    return {"type": spec.kind, "metavar": "N"} | ({"nargs": 2} if spec.pair else {})
+    if spec.kind is str:
+        return {"metavar": "FILE" if spec.is_path else "TEXT"}
+    return {"type": spec.kind, "metavar": "N"} | ({"nargs": spec.count} if spec.pair else {})

@@ -11,6 +11,7 @@ from ..core.release import VERSION
 
 _QT_BINDINGS = ("PySide6", "PyQt6", "PyQt5")
 COMMANDS = {
+    "prepare": "take a product to a clean GeoTIFF on a map",
     "despeckle": "remove speckle",
     "super-resolve": "resample on a finer grid, and sharpen",
     "form": "form an image from phase history",

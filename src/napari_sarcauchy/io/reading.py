@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..sar.formation import quick_look
+from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
 from ..sar.jobs.progress import SarWarning
 from .access.errors import naming
@@ -54,6 +55,16 @@ def read(
         for note in scene.notes if not scene.provenance else ():
             warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=2)
     return [replace(scene, sources=(path.absolute(), *scene.sources)) for scene in scenes]
+
+
+def read_heights(path: Path) -> Scene:
+    """Return the first band of a DEM or of a geoid. Nothing is guessed of its values."""
+    with naming(path):
+        band = (_reader_for(path) or read_raster)(path.absolute())[0]
+    place, files = band.details.get("georeference"), (path.absolute(), *band.details.get("sources", ()))
+    return Scene(
+        band.values, PLAIN, name=path.name, kind="height", unit=band.unit or None, georeference=place, sources=files
+    )
 
 
 def is_product(folder: Path) -> bool:

@@ -63,7 +63,7 @@ def add_scaled(_: Any, total: Any, lanes: Any, array: Any, index: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         scale = builder.load(_address(context, builder, array, *arguments[2:]))
-        return _fused(builder, *arguments[:2], _spread(builder, scale))
+        return _fused(builder, arguments[0], arguments[1], _spread(builder, scale))
 
     return _LANES(total, lanes, array, types.intp), emit
 

@@ -14,14 +14,15 @@ from rasterio.io import DatasetReader, DatasetWriter
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, is_for_display
 from ...sar.geometry.georeference import DEGREES, ControlPoint, Georeference
-from ...sar.geometry.rpcs import Rpcs
+from ...sar.geometry.sensors import Rpcs
 from ...sar.jobs.memory import require_memory
 from .errors import UnreadableFileError, check_length, check_metadata_size, check_size
 from .xml import Element, parse_xml
 
 # Drivers for web services and catalogues are left out: a small local file can point one at any address.
 _DRIVERS = """GTiff PNG JPEG JP2OpenJPEG BMP GIF WEBP PNM ENVI EHdr HFA NITF AAIGrid ERS GPKG PCIDSK RST SAGA GSBG GS7BG
-RRASTER VICAR MFF MFF2 PAux LAN GenBin ISCE ROI_PAC COSAR SAR_CEOS CEOS ESAT JAXAPALSAR AirSAR GFF CPG RS2 TSX"""
+RRASTER VICAR MFF MFF2 PAux LAN GenBin ISCE ROI_PAC COSAR SAR_CEOS CEOS ESAT JAXAPALSAR AirSAR GFF CPG RS2 TSX
+SRTMHGT GTX"""
 _OPTIONS = {
     # Without these two, GDAL fills the missing part of a truncated picture and says nothing.
     "GDAL_ERROR_ON_LIBJPEG_WARNING": True,
@@ -31,7 +32,7 @@ _OPTIONS = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
     "GDAL_HTTP_PROXY": "none://none",
     "GDAL_HTTPS_PROXY": "none://none",
-    "GDAL_CACHEMAX": 48 << 20,
+    "GDAL_CACHEMAX": 128 << 20,  # holds the rows of a line of tiles across a product, which a zip gives only in turn
 }
 _ADDRESS = re.compile(r"://|[/\\]vsi\w+[/\\?]|^\s*[/\\]{2}")
 RPC_AXES = "line", "samp", "long", "lat", "height"

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage
-from ...sar.geometry.locating import ground_spacing
+from ...sar.geometry.ground import geometry_at, ground_spacing, middle_of_grid
+from ...sar.geometry.radar import Viewing
 from ...sar.image.patches import survey
 from ...sar.image.plausibility import decibel_scale, fill_note, implausible, leaning_note, undeclared_fills
 from ...sar.image.radiometry import PLAIN, guess_domain, sample_of
@@ -32,6 +33,7 @@ from .names import (
 from .pairing import with_parts_paired
 
 _LARGEST_LOADED = 17_000_000  # pixels; a larger band stays on disk
+_SAME_ANGLE, _SAME_SIZE = 0.2, 0.03  # degrees, and a share, within which the metadata's own figures stand
 _LARGEST_NUMBER = 1000  # the median of a product's amplitude, as whole numbers
 
 
@@ -69,6 +71,7 @@ def scenes_of(bands: Sequence[Band], stem: str, stated: Stated) -> list[Scene]:
 def _scene(band: Band, stem: str, stated: Stated, is_alone: bool) -> Scene:
     details = _named(band, stem) | dict(band.details)
     details["spacing"] = details.get("spacing") or ground_spacing(details.get("georeference"), band.stored.shape)
+    details |= _own_geometry(details, band.stored.shape)
     if kind := details.pop("kind", None) or _kind(band, stem, is_alone):
         details |= {"kind": kind, "unit": band.unit or None, "domain_guessed": False, "looks": None}
         details.setdefault("nodata", _nodata(band))
@@ -90,6 +93,23 @@ def _scene(band: Band, stem: str, stated: Stated, is_alone: bool) -> Scene:
     details |= {"notes": tuple(dict.fromkeys(notes))}
     details.setdefault("nodata", _nodata(band))
     return Scene(values, domain, name=band.name, **details)
+
+
+def _own_geometry(details: dict[str, Any], shape: tuple[int, ...]) -> dict[str, Any]:
+    """Metadata often gives no viewing geometry, or that of the whole scene from which the image was cut."""
+    place, viewing, spacing = map(details.get, ("georeference", "viewing", "spacing"))
+    if not (place and place.track) or details.get("provenance") or (viewing and not place.sensor):
+        return {}
+    local = geometry_at(place, middle_of_grid(shape), None, None)
+    if not (local.incidence and local.range_over_velocity and local.spacing):
+        return {}
+    if viewing and abs(viewing.incidence - local.incidence) < _SAME_ANGLE:
+        return {}
+    own = Viewing(local.incidence, local.range_over_velocity, viewing.azimuth_axis if viewing else 0)
+    return {
+        "viewing": own,
+        "spacing": spacing if spacing and np.allclose(spacing, local.spacing, _SAME_SIZE) else local.spacing,
+    }
 
 
 def _named(band: Band, stem: str) -> dict[str, Any]:

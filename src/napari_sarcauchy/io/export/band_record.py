@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ...sar.geometry.locating import map_spacing
+from ...sar.geometry.ground import map_spacing
 from ...sar.geometry.radar import Viewing
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ...sar.jobs.settings import plain
 from ..access.errors import check_metadata_size
 from ..bands.band import Band
+from .sensor_record import geometry_record, with_geometry
 
 TAG, FORMAT = "SARCAUCHY", 2
 
@@ -32,6 +33,8 @@ def record_of(scene: Scene) -> str:
         "looks": scene.looks,
         "viewing": scene.viewing and scene.viewing._asdict(),
         "provenance": scene.provenance,
+        "shape": scene.shape,
+        "geometry": geometry_record(scene.georeference),
     }
     return json.dumps(plain(record))
 
@@ -45,6 +48,8 @@ def with_record(band: Band, text: str | None) -> Band:
     if record["format"] > FORMAT:
         raise ValueError(f"it was saved by a later release, in format {record['format']}. Update napari-sarcauchy.")
     record = _from_format_1(record, band) if record["format"] == 1 else record
+    if tuple(record["shape"]) != band.stored.shape:  # another tool has cut or warped the image, and copied the tag
+        record |= {"spacing": None, "geometry": record["geometry"] | {"sensor": None}}
     return replace(band, domain=record["domain"], unit=record["unit"] or "").knowing(
         **{name: record[name] for name in ("domain_guessed", "looks", "polarisation")},
         kind=record["kind"] if record["domain"] == PLAIN else None,
@@ -53,6 +58,7 @@ def with_record(band: Band, text: str | None) -> Band:
         spacing=record["spacing"] and tuple(record["spacing"]),
         viewing=record["viewing"] and Viewing(**record["viewing"]),
         provenance=tuple(record["provenance"]),
+        georeference=with_geometry(band.details.get("georeference"), record["geometry"]),
     )
 
 
@@ -60,5 +66,6 @@ def _from_format_1(record: dict[str, Any], band: Band) -> dict[str, Any]:
     """Format 1 took a map's own metres for the ground's, so such a spacing is worked out again."""
     own = map_spacing(band.details.get("georeference"))
     is_the_maps = own and record["spacing"] and np.allclose(own, record["spacing"])
-    added = {"kind": "backscatter", "unit": None, "polarisation": None, "date": None, "notes": ()}
+    added: dict[str, Any] = {"kind": "backscatter", "unit": None, "polarisation": None, "date": None, "notes": ()}
+    added |= {"shape": band.stored.shape, "geometry": geometry_record(None)}
     return record | added | ({"spacing": None} if is_the_maps else {})

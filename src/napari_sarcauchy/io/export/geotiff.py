@@ -17,7 +17,8 @@ from rasterio.rpc import RPC
 from ...core.arrays import Array
 from ...core.release import VERSION
 from ...core.tiling import Window, tiles
-from ...sar.geometry.rpcs import Rpcs
+from ...sar.geometry.ground import with_control_points
+from ...sar.geometry.sensors import Rpcs
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ..access.atomic import replacing
@@ -28,6 +29,7 @@ BLOCK = 256
 _OVERVIEWS_FROM = 4096  # pixels a side
 _OTHER_IMAGES = ".jp2", ".jpg", ".jpeg", ".png", ".img", ".ntf", ".nitf"
 _PLAUSIBLE_DB = 90  # within this of zero, a no-data value may also be a good one
+_FEWEST_POINTS = 10  # control points that can follow a radar's geometry
 _LAYOUT = {"tiled": True, "blockxsize": BLOCK, "blockysize": BLOCK, "interleave": "band", "bigtiff": "if_safer"}
 _COMPRESSION = {"compress": "deflate", "zlevel": 1}  # speckle hardly compresses, so the quickest level serves
 
@@ -149,6 +151,8 @@ def _profile(bands: Sequence[Scene]) -> dict[str, Any]:
         profile["rpcs"] = _rpcs(place.rpcs)
     if place.transform:
         return profile | {"crs": place.crs, "transform": rasterio.Affine(*place.transform)}
+    if place.sensor and (place.sensor.bursts or len(place.control_points) < _FEWEST_POINTS):
+        place = with_control_points(place, first.shape)  # the product's own would mislead a GIS
     if not place.control_points:
         return profile
     points = [GroundControlPoint(*point, id=str(number)) for number, point in enumerate(place.control_points, 1)]

@@ -12,7 +12,8 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.release import VERSION
 from ...sar.geometry.frames import wrapped
-from ...sar.geometry.locating import is_placed, locate, true_bearing
+from ...sar.geometry.ground import true_bearing
+from ...sar.geometry.locating import is_placed, locate
 from ...sar.image.scene import Scene
 from ...sar.jobs.settings import plain
 from ...sar.wakes import Wake

@@ -12,7 +12,9 @@ import numpy as np
 from rasterio.crs import CRS
 
 from ...sar.geometry.georeference import ControlPoint, Georeference
+from ...sar.geometry.ground import with_track
 from ...sar.geometry.radar import Viewing
+from ...sar.geometry.sensors import Orbit
 from ..access.gdal import Raster, guarded
 from ..access.xml import Element, number_of, numbers_of, parse_xml, text_of
 from ..bands.band import Band, band_of
@@ -65,7 +67,7 @@ def _described(band: Band, entry: Element, root: Element, stem: str) -> Band:
     unit = (entry.findtext("PHYSICAL_UNIT") or "").strip()
     return replace(band, name=f"{stem} {label}", label=label, unit=unit, fills=(*fills, *band.fills)).knowing(
         date=date_in(label) or date_in(root.findtext("Production/PRODUCT_SCENE_RASTER_START_TIME") or ""),
-        **_acquisition(root, band.details.get("georeference"), band.stored.shape[1]),
+        **_acquisition(root, band.details.get("georeference"), band.stored.shape),
     )
 
 
@@ -121,20 +123,28 @@ def _tie_points(path: Path, root: Element, *names: str) -> Georeference | None:
     )
 
 
-def _acquisition(root: Element, place: Georeference | None, columns: int) -> dict[str, Any]:
-    summary = root.find(".//MDElem[@name='Abstracted_Metadata']")
+def _acquisition(root: Element, place: Georeference | None, shape: tuple[int, ...]) -> dict[str, Any]:
+    listed: dict[str, list[str]] = {}
+    for summary in root.findall(".//MDElem[@name='Abstracted_Metadata']")[:1]:
+        for entry in summary.iter("MDATTR"):
+            listed.setdefault(entry.get("name", ""), []).append((entry.text or "").strip() or "nan")
 
     def value(name: str) -> float:
-        text = None if summary is None else summary.findtext(f".//MDATTR[@name='{name}']")
-        return float(text) if text and float(text) != _UNSET else math.nan
+        return next((float(text) for text in listed.get(name, ()) if float(text) != _UNSET), math.nan)
 
     looks = value("azimuth_looks") * value("range_looks")
     details: dict[str, Any] = {"looks": looks if looks > 0 else None}
+    states = [list(map(float, listed.get(f"{axis}_{kind}", ()))) for kind in ("pos", "vel") for axis in "xyz"]
+    if len(set(map(len, states))) == 1:
+        place = with_track(place, shape, Orbit.of(None, np.transpose(states[:3]), np.transpose(states[3:])))
+    if place and not place.track and math.isfinite(heading := value("centre_heading")):
+        place = replace(place, heading=heading % 360)
+    details["georeference"] = place
     if place and place.transform:  # a map no longer runs along the flight, and the summary's spacing may be stale
         return details
     near, far = value("incidence_near"), value("incidence_far")
     sine, slant = math.sin(math.radians((near + far) / 2)), value("srgr_flag") == 0
     spacing = value("azimuth_spacing"), value("range_spacing") / (sine if slant else 1)
-    middle = value("slant_range_to_first_pixel") + columns / 2 * spacing[1] * sine
+    middle = value("slant_range_to_first_pixel") + shape[1] / 2 * spacing[1] * sine
     viewing = Viewing.of((near + far) / 2, middle, [value(f"{axis}_vel") for axis in "xyz"])
     return details | {"spacing": spacing if sum(spacing) > 0 else None, "viewing": viewing}

@@ -12,7 +12,9 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, paired
 from ...sar.geometry.georeference import ControlPoint, Georeference
+from ...sar.geometry.ground import with_track
 from ...sar.geometry.radar import Viewing
+from ...sar.geometry.sensors import Orbit
 from ..access.errors import check_metadata_size
 from ..access.hdf5 import image_of, value_of
 from ..bands.band import Band
@@ -35,7 +37,8 @@ def iceye_bands(file: Any, name: str) -> list[Band]:
     corners = [value_of(file, key).tolist() for key in keys if key in file]
     if len(corners) >= 4:
         points = (ControlPoint(row - 0.5, column - 0.5, x, y) for column, row, y, x in corners)
-        details["georeference"] = Georeference.from_degrees(points)
+        orbit = _orbit(lambda key: value_of(file, key, ()))
+        details["georeference"] = with_track(Georeference.from_degrees(points), image.shape, orbit)
     polarisation, date = value_of(file, "polarization", ""), date_in(value_of(file, "zerodoppler_start_utc", ""))
     band = Band(image, f"{name} {polarisation}".strip(), label=polarisation, domain="complex")
     return [band.knowing(date=date, **details)]
@@ -53,22 +56,31 @@ def with_iceye_tags(bands: list[Band], tags: Mapping[str, str], path: Path) -> l
     if properties := _properties(tags, path):
         return [_with_properties(band, properties) for band in bands]
 
+    def numbers(key: str) -> list[float]:
+        return list(map(float, tags.get(key.upper(), "").strip("[]").replace(",", " ").replace("...", "").split()))
+
     def number(key: str) -> float:
-        """A tag may hold a list, of which the first value serves."""
-        words = tags.get(key.upper(), "").strip("[]").replace(",", " ").split()
-        return float(words[0]) if words else math.nan
+        return next(iter(numbers(key)), math.nan)
 
     spacing, is_amplitude = (
         (number("azimuth_spacing"), number("range_spacing")),
         tags.get("SAMPLE_PRECISION") == "uint16",
     )
     known = _acquisition(number) | {"date": date_in(tags.get("ZERODOPPLER_START_UTC", ""))}
+    known["georeference"] = with_track(bands[0].details.get("georeference"), bands[0].stored.shape, _orbit(numbers))
     return [
         replace(band, domain="amplitude" if band.stored.dtype.kind == "u" or is_amplitude else band.domain).knowing(
             spacing=spacing if sum(spacing) > 0 and not _is_a_map(band) else None, **known
         )
         for band in bands
     ]
+
+
+def _orbit(numbers: Callable[[str], Any]) -> Orbit | None:
+    states = [np.ravel(numbers(kind + axis)) for kind in ("pos", "vel") for axis in "XYZ"]
+    return (
+        Orbit.of(None, np.transpose(states[:3]), np.transpose(states[3:])) if len(set(map(len, states))) == 1 else None
+    )
 
 
 def _is_a_map(band: Band) -> bool:

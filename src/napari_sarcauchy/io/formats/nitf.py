@@ -22,7 +22,9 @@ from ..access.xml import Element, number_of, parse_xml, text_of
 from ..bands.band import Band, band_of
 from ..bands.names import date_in, polarisation_in
 from .raster import as_grey, read_raster
+from .sicd_geometry import with_projection
 
+_UNPROJECTED = "Its geometry cannot be projected, so it is placed by its corners, which may be 200 m off between them."
 _PIXELS = {"RE32F_IM32F": ">f4", "RE16I_IM16I": ">i2", "AMP8I_PHS8I": "u1"}
 logging.getLogger("jbpy").addHandler(logging.NullHandler())  # it remarks on every field that bends the standard
 
@@ -36,19 +38,19 @@ def read_nitf(path: Path) -> list[Band]:
             container = jbpy.Jbp().load(file)  # type: ignore[arg-type]
         except Exception:  # an older NITF, which GDAL may still read
             return read_raster(path)
-        documents: list[Element] = []
+        documents: dict[Element, bytes] = {}
         for segment in container["DataExtensionSegments"]:
             check_metadata_size(size := segment["DESDATA"].get_size())
             file.seek(segment["DESDATA"].get_offset())
             if (text := file.read(size).strip()).startswith((b"<", b"\xef\xbb\xbf<")):
-                documents.append(parse_xml(text))
+                documents[parse_xml(text)] = text
     sidds, sicds = ([root for root in documents if root.tag == tag] for tag in ("SIDD", "SICD"))
     if sidds:
         return _detected(path, container, sidds)
-    return [_complex(path, container, sicds[0])] if sicds else read_raster(path)
+    return [_complex(path, container, sicds[0], documents[sicds[0]])] if sicds else read_raster(path)
 
 
-def _complex(path: Path, container: Any, sicd: Element) -> Band:
+def _complex(path: Path, container: Any, sicd: Element, text: bytes) -> Band:
     kind, columns = text_of(sicd, "ImageData/PixelType"), int(number_of(sicd, "ImageData/NumCols"))
     pair = np.dtype([("first", _PIXELS[kind]), ("second", _PIXELS[kind])])
     # An image of over 10 GB is split by rows into several segments.
@@ -73,6 +75,7 @@ def _complex(path: Path, container: Any, sicd: Element) -> Band:
     slant = text_of(sicd, "Grid/ImagePlane") != "GROUND"
     down, across = (number_of(sicd, f"Grid/{axis}/SS") for axis in ("Row", "Col"))
     velocity = [number_of(sicd, f"SCPCOA/ARPVel/{axis}") for axis in "XYZ"]
+    place = with_projection(corners := _corners(sicd, image.shape), text, sicd)
     return band_of(
         image,
         "complex",
@@ -82,7 +85,8 @@ def _complex(path: Path, container: Any, sicd: Element) -> Band:
         date=date_in(sicd.findtext("Timeline/CollectStart") or ""),
         spacing=(down / math.cos(graze), across / math.cos(twist)) if slant else (down, across),
         viewing=Viewing.of(90 - math.degrees(graze), number_of(sicd, "SCPCOA/SlantRange"), velocity, azimuth_axis=1),
-        georeference=_corners(sicd, image.shape),
+        georeference=place or corners,
+        notes=() if place or not corners else (_UNPROJECTED,),
     )
 
 

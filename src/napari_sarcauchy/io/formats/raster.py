@@ -1,6 +1,8 @@
 """GeoTIFF, ENVI, VRT, PNG, JPEG and the other local formats of GDAL."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +11,10 @@ import numpy as np
 from rasterio.enums import ColorInterp, MaskFlags
 
 from ...core.lazy import view
+from ...sar.geometry.georeference import Georeference
+from ...sar.geometry.ground import middle_of_grid
+from ...sar.geometry.locating import is_map, locate
+from ...sar.geometry.sensors import sentinel1_heading
 from ...sar.image.patches import survey
 from ..access.gdal import Raster, georeference_of, guarded
 from ..access.tiff import text_tag
@@ -26,6 +32,9 @@ _MOST_CHECKED = 1e7  # pixels of a mask that are read to learn whether it hides 
 _NAME_TAGS = "name", "band_name", "long_name", "description", "standard_name", "layer_name"
 _UNIT_TAGS = "units", "unit", "unittype"
 _POLARISATION_TAGS = "polarimetric_interp", "polarization", "polarisation"
+_HEADING_TAGS = "heading", "platform_heading", "platformheading", "track_heading"
+_PASS_TAGS = "orbit_pass_direction", "orbit_direction", "orbit_state", "orbitproperties_pass", "pass"
+_PLATFORM_TAGS = "platform", "mission", "mission_id", "satellite"
 _DATE_TAGS = (
     "zero_doppler_start_time",
     "acquisition_start_time",
@@ -42,7 +51,10 @@ def read_raster(path: Path) -> list[Band]:
     with guarded():
         file, tags = raster.file, raster.file.tags()
         indices = [index for index in file.indexes if not _is_alpha(file, index)]
-        common = {"georeference": georeference_of(file), "sources": tuple(raster.files)}
+        common = {
+            "georeference": _with_heading(georeference_of(file), tags, file.shape),
+            "sources": tuple(raster.files),
+        }
         bands = [_band(raster, index, path.stem).knowing(**common) for index in indices]
         for band in bands:
             band.stored[-1, -1]  # a large file that is cut short fails now, and not in the middle of a job
@@ -65,6 +77,22 @@ def as_grey(bands: list[Band], is_lossy: bool = False) -> list[Band]:
         return bands
     is_one = is_grey(np.nan_to_num([survey(each.values) for each in bands]), is_lossy * GREY_TOLERANCE)
     return [bands[is_lossy]] if is_one else bands
+
+
+def _with_heading(place: Georeference | None, tags: Mapping[str, str], shape: tuple[int, int]) -> Georeference | None:
+    """A map may record the flight's heading; or, as OPERA's do, only which way Sentinel-1 was going."""
+    if not (place and is_map(place)):
+        return place
+    lower = {key.lower().rpartition(":")[2]: value.strip().lower() for key, value in tags.items()}
+    heading, way, platform = (
+        next(filter(None, map(lower.get, keys)), "") for keys in (_HEADING_TAGS, _PASS_TAGS, _PLATFORM_TAGS)
+    )
+    with suppress(ValueError):
+        if math.isfinite(float(heading)):
+            return replace(place, heading=float(heading) % 360)
+    if way in ("ascending", "descending") and platform.startswith(("sentinel-1", "s1")):
+        return replace(place, heading=sentinel1_heading(locate(place, *middle_of_grid(shape))[1], way == "ascending"))
+    return place
 
 
 def _beside(header: Path) -> Path:

@@ -8,14 +8,17 @@ from typing import Any
 from magicgui import widgets
 from qtpy.QtCore import QSignalBlocker, Qt, QTimer
 from qtpy.QtWidgets import (
+    QFileDialog,
     QFrame,
     QGridLayout,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QPushButton,
     QScrollArea,
     QSizePolicy,
     QSlider,
+    QStyle,
     QVBoxLayout,
     QWidget,
 )
@@ -137,3 +140,14 @@ def column_of(parent: QWidget, margin: int, *children: QWidget) -> QVBoxLayout:
     for child in children:
         layout.addWidget(child)
     return layout
+
+
+def add_browsing(box: QLineEdit, title: str) -> None:
+    """Give a box of text a button that puts a file's name into it."""
+
+    def browse() -> None:
+        if path := QFileDialog.getOpenFileName(box, title, box.text())[0]:
+            box.setText(path)
+
+    icon = box.style().standardIcon(QStyle.StandardPixmap.SP_DirOpenIcon)
+    box.addAction(icon, QLineEdit.ActionPosition.TrailingPosition).triggered.connect(browse)

@@ -9,7 +9,7 @@ from magicgui import widgets
 from qtpy.QtWidgets import QComboBox, QLabel
 
 from ...sar.jobs.settings import Settings, Spec
-from .controls import ControlPanel, LogSlider
+from .controls import ControlPanel, LogSlider, add_browsing
 
 _AUTO = "auto"
 
@@ -21,7 +21,7 @@ class SettingsForm:
         self.kind, self._specs = kind, kind.specs()
         self.controls: dict[str, Any] = {}
         self._labels: dict[str, QLabel] = {}
-        for name in sorted(self._specs, key=lambda name: name not in ("method", "factor")):
+        for name in sorted(self._specs, key=lambda name: name not in ("method", "factor", *kind.FIRST)):
             spec = self._specs[name]
             rows = panel.main if (not spec.advanced if in_view is None else name in in_view) else panel.folded
             self.controls[name] = _control(name, spec)
@@ -81,13 +81,12 @@ class SettingsForm:
             return control.value
         text, spec = control.value.strip(), self._specs[name]
         try:
-            if text in ("", _AUTO):
-                return None
+            if text in ("", _AUTO) or spec.kind is str:
+                return None if text in ("", _AUTO) else text
             numbers = tuple(map(float, re.split(r"[\s,;×x]+", text))) if spec.pair else float(text)
             return numbers * 2 if name == "shape" and np.size(numbers) == 1 else numbers
         except ValueError:
-            wanted = "two numbers" if spec.pair else "a number"
-            raise ValueError(f"{spec.label} must be {wanted}, or empty for auto, not {text!r}.") from None
+            raise ValueError(f"{spec.label} must be {spec.how_many}, or empty for auto, not {text!r}.") from None
 
     def _applies(self, name: str) -> bool:
         methods = self._specs[name].methods
@@ -101,13 +100,16 @@ class SettingsForm:
 
 def _control(name: str, spec: Spec) -> Any:
     if spec.choices is not None:
-        choices = [(_AUTO, None)] * spec.optional + [(choice, choice) for choice in spec.choices]
+        choices: list[Any] = [(_AUTO, None)] * spec.optional + [(choice, choice) for choice in spec.choices]
         return widgets.ComboBox(name=name, choices=choices)
-    if spec.limits is None:
-        return widgets.CheckBox(name=name, text=" ")
-    if spec.optional:
+    if spec.kind is bool:
+        choices = [(_AUTO, None), ("yes", True), ("no", False)]
+        return widgets.ComboBox(name=name, choices=choices) if spec.optional else widgets.CheckBox(name=name, text=" ")
+    if spec.optional or spec.limits is None:
         control = widgets.LineEdit(name=name)
         control.native.setPlaceholderText(_AUTO)
+        if spec.is_path:
+            add_browsing(control.native, spec.label)
         return control
     low, high = spec.limits
     if spec.slider:

@@ -1,13 +1,17 @@
 """The despeckling job, and the function that runs it."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ...core.arrays import Array
 from ..image.scene import Scene
+from ..image.thermal_noise import with_noise, without_noise
 from ..jobs.inputs import planes_first
 from ..jobs.plane_speckle import measured_speckle, positive
-from ..jobs.progress import Job, Progress, run
+from ..jobs.progress import Job, Progress, part, run
 from ..jobs.restoration import Known, Plane, restoring
 from .classical import FILTERS
 from .published import published
@@ -76,7 +80,12 @@ def despeckle(
 
 
 def despeckling(image: Any, settings: DespeckleSettings, known: Known | None = None) -> Job[Scene]:
-    return restoring(image, settings, "despeckle", partial(_on_plane, settings=settings), known)
+    image, noise = with_noise(image)
+    job = restoring(image, settings, "despeckle", partial(_on_plane, settings=settings), known)
+    if noise is None:
+        return (yield from job)
+    result = yield from part(job, (0, 1), partial(without_noise, noise=(power := np.asarray(noise))))
+    return replace(result, data=without_noise(result.data, power))
 
 
 def _on_plane(plane: Plane, settings: DespeckleSettings) -> Job[Array]:

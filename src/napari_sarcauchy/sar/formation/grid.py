@@ -108,7 +108,7 @@ class Grid:
             return Georeference(None, (self.spacing, 0.0, float(x[0] - half), 0.0, -self.spacing, float(y[0] + half)))
         rows, columns = (sorted({0, side // 2, side - 1}) for side in self.shape)
         return Georeference.from_degrees(
-            ControlPoint(row + 0.5, column + 0.5, *geodetic(np.array([1, x[column], y[row]]) @ ground))
+            ControlPoint(row + 0.5, column + 0.5, *geodetic(np.array([1, x[column], y[row]]) @ ground).tolist())
             for row in rows
             for column in columns
         )

@@ -1,7 +1,6 @@
 """Positions on the Earth and around it."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Array
 
 _RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # of WGS 84
+_SQUASH = _FLATTENING * (2 - _FLATTENING)  # the square of the eccentricity
 _NEWTON_STEPS, _SETTLED = 20, 1e-4  # at most, and the step that ends them, as a share of the nudge
 
 
@@ -19,16 +19,45 @@ def on_sphere(azimuth: ArrayLike, elevation: ArrayLike, distance: float) -> np.n
     return distance * np.stack([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)], -1)
 
 
-def geodetic(position: Sequence[float]) -> tuple[float, float, float]:
-    """Return the WGS 84 longitude, latitude and height of an Earth-centred position in metres."""
-    x, y, z = map(float, position)
-    across, eccentricity = math.hypot(x, y), _FLATTENING * (2 - _FLATTENING)
-    latitude = math.atan2(z, across)
-    for _ in range(6):
-        normal = _RADIUS / math.sqrt(1 - eccentricity * math.sin(latitude) ** 2)
-        latitude = math.atan2(z + eccentricity * normal * math.sin(latitude), across)
-    height = across * math.cos(latitude) + z * math.sin(latitude) - _RADIUS**2 / normal
-    return math.degrees(math.atan2(y, x)), math.degrees(latitude), height
+def geodetic(position: ArrayLike) -> Array:
+    """Return the WGS 84 (longitude, latitude, height) of Earth-centred (x, y, z) in metres, both on the first axis."""
+    x, y, z = np.asarray(position, float)
+    across, polar = np.hypot(x, y), _RADIUS * (1 - _FLATTENING)
+    # Bowring's formula, which is exact to a millimetre as high as satellites fly.
+    reduced = np.arctan2(z * _RADIUS, across * polar)
+    latitude = np.arctan2(
+        z + _SQUASH * _RADIUS**2 / polar * np.sin(reduced) ** 3, across - _SQUASH * _RADIUS * np.cos(reduced) ** 3
+    )
+    sine = np.sin(latitude)
+    height = across * np.cos(latitude) + z * sine - _RADIUS * np.sqrt(1 - _SQUASH * sine**2)
+    return np.array([np.degrees(np.arctan2(y, x)), np.degrees(latitude), height])
+
+
+def cartesian(longitude: Any, latitude: Any, height: Any) -> Array:
+    """Undo ``geodetic``."""
+    x, y, z = up(longitude, latitude)
+    normal = _RADIUS / np.sqrt(1 - _SQUASH * z**2)
+    return np.array([(normal + height) * x, (normal + height) * y, (normal * (1 - _SQUASH) + height) * z])
+
+
+def up(longitude: Any, latitude: Any) -> Array:
+    """Return the unit vector at right angles to the ellipsoid, with (x, y, z) on the first axis."""
+    return np.moveaxis(on_sphere(longitude, latitude, 1), -1, 0)
+
+
+def local_axes(longitude: float, latitude: float) -> Array:
+    """Return [(east, north, up), (x, y, z)]."""
+    return np.array([up(longitude + 90, 0), up(longitude, latitude + 90), up(longitude, latitude)])
+
+
+def unit(vectors: Array) -> Array:
+    return vectors / np.sqrt((vectors**2).sum(0))
+
+
+def as_tuples(values: ArrayLike) -> Any:
+    """Return numbers as nested tuples, which can be compared, hashed and stored."""
+    array = np.asarray(values)
+    return tuple(array.tolist() if array.ndim == 1 else map(as_tuples, array))
 
 
 def wrapped(longitude: Any) -> Any:

@@ -1,10 +1,8 @@
-"""From pixels to longitude and latitude, and to metres on the ground. Rows and columns count pixel centres."""
+"""From pixels to longitude and latitude in WGS 84, and back. Rows and columns count pixel centres."""
 
-import math
-from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache, partial
-from typing import Any
+from functools import lru_cache
+from typing import Any, Protocol
 
 import numpy as np
 import pyproj
@@ -12,106 +10,151 @@ from pyproj.exceptions import ProjError
 from scipy.interpolate import RBFInterpolator
 
 from ...core.arrays import Array
-from .frames import wrapped
+from .frames import inverted, local_axes, up, wrapped
 from .georeference import Georeference
+from .sensors import RpcModel, Sensor
 
-_ELLIPSOID = pyproj.Geod(ellps="WGS84")
-_TRUE_TO_SCALE = 1e-3  # a map's own metres are kept if they are this close to the ground's, as in a UTM zone
 _MOST_POINTS = 1500  # of control points in one spline; more add nothing, and take seconds
 _FEWEST_POINTS = 3
-Locator = Callable[[Array, Array], Array]
+_AT_ONCE = 100_000  # points, which bounds the models' working memory
 
 
-def locate(place: Georeference | None, rows: Any, columns: Any) -> Array:
-    """Return [(longitude, latitude), ...] in WGS 84."""
-    if place is None or (locator := _locator(place)) is None:
-        raise ValueError("The image has no place on the Earth: it lacks a CRS, or enough control points.")
-    rows, columns = np.broadcast_arrays(np.asarray(rows, float), np.asarray(columns, float))
-    longitude, latitude = locator(rows.ravel(), columns.ravel())
-    return np.reshape([wrapped(longitude), latitude], (2, *rows.shape))
+class _Locator(Protocol):
+    """Arrays hold one value for each point."""
+
+    def locate(self, rows: Array, columns: Array, heights: Array | None) -> Array: ...
+
+    def pixel_at(self, longitude: Array, latitude: Array, heights: Array | None, shape: tuple[int, ...]) -> Array: ...
+
+
+def locate(place: Georeference | None, rows: Any, columns: Any, height: Any = None) -> Array:
+    """Return [(longitude, latitude), ...]. Only a sensor model or RPCs can use a ``height``."""
+    longitude, latitude = _pointwise(_required(place, height).locate, rows, columns, height)
+    return np.array([wrapped(longitude), latitude])
+
+
+def pixel_at(
+    place: Georeference | None, longitude: Any, latitude: Any, shape: tuple[int, ...], height: Any = None
+) -> Array:
+    """Return [(row, column), ...], or NaN for a place that the grid cannot reach. ``shape`` is the image's."""
+    locator = _required(place, height)
+    if (np.abs(latitude) > 90).any():
+        raise ValueError("A latitude lies from −90 to 90. Give the longitude first.")
+    return _pointwise(lambda *each: locator.pixel_at(each[0], each[1], each[2], shape), longitude, latitude, height)
 
 
 def is_placed(place: Georeference | None) -> bool:
     return place is not None and _locator(place) is not None
 
 
-def ground_steps(place: Georeference | None, shape: tuple[int, ...]) -> Array | None:
-    """Return [(east, north), (row, column)]: the metres from one pixel to the next, in the middle of an image."""
-    if not is_placed(place):
-        return None
-    rows, columns = (np.subtract(shape[-2:], 1) / 2 + [(0, 0), (0.5, 0), (0, 0.5), (-0.5, 0), (0, -0.5)]).T
-    longitude, latitude = locate(place, rows, columns)
-    bearing, _, distance = _ELLIPSOID.inv(longitude[[0] * 4], latitude[[0] * 4], longitude[1:], latitude[1:])
-    moves = distance * np.array([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))])
-    steps = moves[:, :2] - moves[:, 2:]
-    return steps if np.isfinite(steps).all() and np.linalg.det(steps) else None
+def is_map(place: Georeference | None) -> bool:
+    return place is not None and isinstance(_locator(place), _Map)
 
 
-def ground_spacing(place: Georeference | None, shape: tuple[int, ...]) -> tuple[float, float] | None:
-    """Return the metres from row to row and from column to column, in the middle of an image."""
-    if (steps := ground_steps(place, shape)) is None:
-        return None
-    down, across = np.hypot(*steps).tolist()
-    own = map_spacing(place)
-    return own if own and np.allclose(own, (down, across), _TRUE_TO_SCALE, 0) else (down, across)
+def sensor_of(place: Georeference | None) -> Sensor | None:
+    """Return the model by which an image's pixels can be put on any ground."""
+    if place is None or place.sensor or not place.rpcs:
+        return place.sensor if place else None
+    # Control points know the ground's height better than the middle of the RPCs' range does.
+    heights = [point.z for point in place.control_points if point.z] or place.rpcs.offsets[4:]
+    return Sensor(RpcModel(place.rpcs, float(np.mean(heights))))
 
 
-def map_spacing(place: Georeference | None) -> tuple[float, float] | None:
-    """Return the size of a pixel in the metres of a projected map, which may be far from the ground's."""
-    if not (place and place.transform and place.crs and (crs := _crs(place.crs)) and crs.is_projected):
-        return None
-    a, b, _, d, e, _ = np.multiply(place.transform, crs.axis_info[0].unit_conversion_factor)
-    return math.hypot(b, e), math.hypot(a, d)
-
-
-def true_bearing(start: Array, end: Array) -> float:
-    """Return the degrees from north, between two places given as (longitude, latitude)."""
-    return float(_ELLIPSOID.inv(*start, *end)[0] % 360)
+def located_by(place: Georeference | None) -> str:
+    """Say how pixels are placed, and how the ground's height is taken."""
+    locator = _required(place)
+    if isinstance(locator, Sensor):
+        means = "RPCs" if isinstance(locator.model, RpcModel) else "the sensor model"
+        return f"by {means}, at {locator.model.height_source}"
+    return "by the map's transform" if isinstance(locator, _Map) else "by control points, at their own heights"
 
 
 @lru_cache(maxsize=32)
-def _crs(text: str) -> pyproj.CRS | None:
+def crs_of(text: str) -> pyproj.CRS | None:
     with suppress(ProjError):
         return pyproj.CRS(text)
     return None
 
 
 @lru_cache(maxsize=32)
-def _to_degrees(text: str) -> pyproj.Transformer | None:
+def to_degrees(text: str) -> pyproj.Transformer | None:
     with suppress(ProjError):
-        return pyproj.Transformer.from_crs(text, "EPSG:4326", always_xy=True)
+        return pyproj.Transformer.from_crs(pyproj.CRS(text).to_2d(), "EPSG:4326", always_xy=True)
     return None
 
 
-@lru_cache(maxsize=32)
-def _locator(place: Georeference) -> Locator | None:
-    to_degrees = _to_degrees(place.crs) if place.crs else None
-    if place.transform and to_degrees:
+def _required(place: Georeference | None, height: Any = None) -> _Locator:
+    if place is None or (locator := _locator(place)) is None:
+        raise ValueError("The image has no place on the Earth: it lacks a CRS, or enough control points.")
+    if height is None:
+        return locator
+    if sensor := sensor_of(place):
+        return sensor
+    raise ValueError("A height needs a sensor model or RPCs, and this image has neither. Leave the height out.")
+
+
+def _pointwise(function: Any, first: Any, second: Any, height: Any) -> Array:
+    given = np.broadcast_arrays(*(np.asarray(each, float) for each in (first, second, 0 if height is None else height)))
+    points, results = np.reshape(given, (3, -1)), np.full((2, given[0].size), np.nan)
+    known = np.flatnonzero(np.isfinite(points).all(0))
+    with np.errstate(all="ignore"):
+        for part in (known[start : start + _AT_ONCE] for start in range(0, len(known), _AT_ONCE)):
+            results[:, part] = function(*points[:2, part], None if height is None else points[2, part])[:2]
+    return np.where(np.isfinite(results), results, np.nan).reshape(2, *given[0].shape)
+
+
+@lru_cache(maxsize=64)
+def _locator(place: Georeference) -> _Locator | None:
+    transformer = to_degrees(place.crs) if place.crs else None
+    if place.transform and transformer:
         matrix = np.reshape(place.transform, (2, 3))
-        return lambda rows, columns: np.array(
-            to_degrees.transform(*matrix @ [columns + 0.5, rows + 0.5, np.ones(len(rows))])
-        )
-    if place.rpcs:
-        # Control points know the ground's height better than the middle of the RPCs' range does.
-        heights = [point.z for point in place.control_points if point.z] or place.rpcs.offsets[4:]
-        return partial(place.rpcs.locate, height=float(np.mean(heights)))
-    return _spline(np.array(place.control_points), to_degrees) if to_degrees and place.control_points else None
-
-
-def _spline(points: Array, to_degrees: pyproj.Transformer) -> Locator | None:
-    """Join control points by a thin-plate spline. It runs through the Earth, so no meridian or pole breaks it."""
+        return _Map(matrix, transformer) if np.linalg.det(matrix[:, :2]) else None
+    if sensor := sensor_of(place):
+        return sensor
+    if not (transformer and place.control_points):
+        return None
+    points = np.array(place.control_points)
     points = points[np.unique(points[:, :2], axis=0, return_index=True)[1]]
     points = points[np.isfinite(points[:, :4]).all(1)]
     if len(points) > _MOST_POINTS:
         points = points[np.random.default_rng(0).permutation(len(points))[:_MOST_POINTS]]
     if len(points) < _FEWEST_POINTS or np.linalg.matrix_rank(points[:, :2] - points[0, :2]) < 2:
         return None
-    east, north = np.radians(to_degrees.transform(points[:, 2], points[:, 3]))
-    directions = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    spline = RBFInterpolator(points[:, :2] - 0.5, directions)
+    return _Spline(points[:, :2] - 0.5, up(*transformer.transform(points[:, 2], points[:, 3])).T)
 
-    def locator(rows: Array, columns: Array) -> Array:
-        x, y, z = spline(np.column_stack([rows, columns])).T
+
+class _Map:
+    def __init__(self, matrix: Array, transformer: pyproj.Transformer) -> None:
+        self._matrix, self._transformer = matrix, transformer
+        self._wraps = bool(transformer.source_crs and transformer.source_crs.is_geographic)
+
+    def locate(self, rows: Array, columns: Array, heights: Array | None) -> Array:
+        return np.array(self._transformer.transform(*self._matrix @ [columns + 0.5, rows + 0.5, np.ones(len(rows))]))
+
+    def pixel_at(self, longitude: Array, latitude: Array, heights: Array | None, shape: tuple[int, ...]) -> Array:
+        x, y = self._transformer.transform(longitude, latitude, direction="INVERSE") - self._matrix[:, 2:]
+        if self._wraps:  # a grid of degrees may run on past 180°, or round the globe
+            middle = self._matrix[0, :2] @ [shape[-1], shape[-2]] / 2
+            x = middle + wrapped(x - middle)
+        return np.linalg.solve(self._matrix[:, :2], [x, y])[::-1] - 0.5
+
+
+class _Spline:
+    """Joins control points by a thin-plate spline. It runs through the Earth, so no meridian or pole breaks it."""
+
+    def __init__(self, pixels: Array, directions: Array) -> None:
+        self._spline, self._middle = RBFInterpolator(pixels, directions), pixels.mean(0)
+
+    def locate(self, rows: Array, columns: Array, heights: Array | None) -> Array:
+        x, y, z = self._spline(np.column_stack([rows, columns])).T
         return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
 
-    return locator
+    def pixel_at(self, longitude: Array, latitude: Array, heights: Array | None, shape: tuple[int, ...]) -> Array:
+        axes = local_axes(*self.locate(self._middle[:1], self._middle[1:], None)[:, 0])
+
+        def on_plane(directions: Array) -> Array:
+            east, north, upward = axes @ directions
+            return np.array([east, north]) / np.where(upward > 0, upward, np.nan)
+
+        start = np.multiply.outer(self._middle, np.ones(len(longitude)))
+        return inverted(lambda at: on_plane(self._spline(at.T).T), on_plane(up(longitude, latitude)), start, 0.5)

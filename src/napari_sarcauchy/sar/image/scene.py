@@ -12,9 +12,11 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, view
 from ..geometry.georeference import Georeference
-from ..geometry.locating import ground_spacing, is_placed
+from ..geometry.ground import LocalGeometry, geometry_at, ground_spacing, middle_of_grid
+from ..geometry.locating import is_placed, locate, located_by, pixel_at, sensor_of
 from ..geometry.radar import Radar, Viewing
 from ..jobs.memory import require_memory
+from .product import Product
 from .radiometry import DOMAINS, PLAIN, as_image
 
 _LARGEST_SURVEYED = 17_000_000  # pixels of another library's lazy array, whose survey might read all of its chunks
@@ -63,6 +65,7 @@ class Scene:
     provenance: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     """A record for each job that led to this scene, oldest first: its settings, and the values it chose."""
     _part: _Part | None = field(default=None, repr=False)
+    _product: Product | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.domain not in (*DOMAINS, PLAIN):
@@ -75,7 +78,9 @@ class Scene:
             object.__setattr__(self, "spacing", tuple(map(float, self.spacing)))
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_part": None}  # a crop is sent to another process without the whole image
+        """A crop is sent to another process without the whole image, or the tables on disk."""
+        product = self._product and self._product._replace(noise="it was copied from another process")
+        return self.__dict__ | {"_part": None, "_product": product}
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         if not isinstance(self.data, np.ndarray):
@@ -97,11 +102,37 @@ class Scene:
     def shape(self) -> tuple[int, ...]:
         return tuple(self.data.shape)
 
+    def locate(self, row: Any, column: Any, *, height: Any = None) -> tuple[Any, Any]:
+        """Return the WGS 84 longitude and latitude of pixel centres, given as numbers or as arrays.
+
+        In a radar's own geometry they depend on the ground's ``height``, in metres above the ellipsoid. None takes
+        the product's, as ``located_by`` tells.
+        """
+        return _pair(locate(self.georeference, row, column, height))
+
+    def pixel_at(self, longitude: Any, latitude: Any, *, height: Any = None) -> tuple[Any, Any]:
+        """Undo ``locate``. The row and the column may lie outside the image, and are NaN far from it."""
+        return _pair(pixel_at(self.georeference, longitude, latitude, self.shape, height))
+
+    @property
+    def located_by(self) -> str | None:
+        """How pixels are placed, and at what height; None if they are not."""
+        return located_by(self.georeference) if is_placed(self.georeference) else None
+
+    def geometry_at(self, row: float, column: float) -> LocalGeometry:
+        """Return the incidence, R/V, spacing, heading, look and side at a pixel."""
+        return geometry_at(self.georeference, (row, column), self.viewing, self.spacing)
+
     def regridded(self, data: Array, factor: float) -> Self:
         """Return the scene with new values, on a grid ``factor`` times as fine with the same first pixel."""
         place = self.georeference and self.georeference.regridded(factor=factor)
         spacing = self.spacing and (self.spacing[0] / factor, self.spacing[1] / factor)
-        return replace(self, data=data, georeference=place, spacing=spacing, looks=None, _part=None)
+        product = self._product
+        if product and (factor != 1 or product.is_removed):
+            product = product._replace(
+                noise="it has been filtered since" if factor == 1 else "its pixels were enlarged"
+            )
+        return replace(self, data=data, georeference=place, spacing=spacing, looks=None, _part=None, _product=product)
 
     def crop(self, rows: slice, columns: slice, *, lazy: bool = False) -> Self:
         """Return a window of the scene, georeferenced to match. Unless ``lazy``, one that is on disk is read now.
@@ -116,7 +147,11 @@ class Scene:
         spacing = self.spacing
         if spacing and place and place.transform and spacing == ground_spacing(self.georeference, self.shape):
             spacing = ground_spacing(place, data.shape)  # a map's scale varies across it
-        cropped = replace(self, data=data, georeference=place, spacing=spacing, _part=None)
+        product = self._product and self._product._replace(
+            corner=tuple(np.add(self._product.corner, (top, left)).tolist())
+        )
+        cropped = replace(self, data=data, georeference=place, spacing=spacing, _part=None, _product=product)
+        cropped = cropped if cropped.shape == self.shape else with_own_geometry(cropped)
         whole, (row, column) = whole_of(self)
         can_survey = isinstance(whole, np.ndarray | LazyImage) or math.prod(whole.shape) <= _LARGEST_SURVEYED
         return part_of(cropped, whole, (row + top, column + left)) if can_survey else cropped
@@ -136,6 +171,26 @@ class Scene:
 
 
 AnyScene = TypeVar("AnyScene", bound=Scene)
+
+
+def with_own_geometry(scene: AnyScene) -> AnyScene:
+    """Return a scene whose viewing and spacing are those of its own middle, if its georeference can tell them."""
+    place = scene.georeference
+    if not (place and (place.track or sensor_of(place))) or 0 in scene.shape:
+        return scene
+    local = scene.geometry_at(*middle_of_grid(scene.shape))
+    viewing = (
+        scene.viewing
+        and local.incidence
+        and local.range_over_velocity
+        and scene.viewing._replace(incidence=local.incidence, range_over_velocity=local.range_over_velocity)
+    )
+    return replace(scene, viewing=viewing or None, spacing=local.spacing)
+
+
+def _pair(values: Array) -> tuple[Any, Any]:
+    first, second = values.tolist() if values.ndim == 1 else values
+    return first, second
 
 
 def part_of(scene: AnyScene, whole: Any, corner: tuple[int, int]) -> AnyScene:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..despeckling import DespeckleSettings
 from ..formation import FormSettings
+from ..preparation import PrepareSettings
 from ..simulation import SeaSettings
 from ..statistics import FitSettings
 from ..super_resolution import SuperResolveSettings
@@ -21,6 +22,7 @@ JOBS: dict[str, type[Settings]] = {
     "detect_wakes": WakeSettings,
     "fit_amplitude": FitSettings,
     "simulate_sea": SeaSettings,
+    "prepare": PrepareSettings,
 }
 """Each is named for the public function that runs it."""
 

@@ -66,3 +66,13 @@ def planes_first(image: Any) -> tuple[Any, Callable[[Scene], Any]]:
     if has_bands_last(data):
         return np.moveaxis(data, 2, 0), lambda result: np.moveaxis(result.data, 0, 2)
     return data, lambda result: result.data
+
+
+def require_scene(given: Any, function: str) -> Scene:
+    if not isinstance(given, Scene):
+        raise ValueError(
+            f"{function} needs one scene with its metadata, such as read(path)[0], not {type(given).__name__}."
+        )
+    if given.ndim != 2 or 0 in given.shape:
+        raise ValueError(f"{function} needs one plane with pixels in it, and {given.name} has shape {given.shape}.")
+    return given

@@ -1,9 +1,11 @@
 """The record of how a result was made."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ...core.release import VERSION
+from ..image.scene import Scene
 from .settings import Settings, plain
 
 PROVENANCE_FORMAT = 1
@@ -18,3 +20,8 @@ def provenance(job: str, settings: Settings, chosen: Mapping[str, Any]) -> dict[
         "settings": settings.as_plain(),
         "chosen": plain(chosen),
     }
+
+
+def recorded(scene: Scene, job: str, settings: Settings | None = None, **chosen: Any) -> Scene:
+    """Return a scene whose provenance ends with this job."""
+    return replace(scene, provenance=(*scene.provenance, provenance(job, settings or Settings(), chosen)))

@@ -1,6 +1,7 @@
 """Settings that describe themselves: a job's dataclass is the one home of its defaults, ranges and help."""
 
 import math
+import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
@@ -27,15 +28,23 @@ class Spec:
     slider: bool = False
     """Whether it is worth dragging. The slider is logarithmic."""
     pair: bool = False
-    """Whether the value is two numbers, each within the limits."""
+    """Whether the value is several numbers, each within the limits."""
+    count: int = 2
+    """How many."""
+    is_path: bool = False
+    """Whether text is the name of a file."""
+
+    @property
+    def how_many(self) -> str:
+        return {2: "two numbers", 4: "four numbers"}[self.count] if self.pair else "a number"
 
     def checked(self, name: str, value: Any) -> Any:
         """Return the value as a plain Python object, or raise a ``ValueError`` that says what is allowed."""
         if value is None and self.optional:
             return None
         if self.pair:
-            if np.shape(value) != (2,):
-                raise ValueError(f"{name} must be two numbers, not {value!r}.")
+            if np.shape(value) != (self.count,):
+                raise ValueError(f"{name} must be {self.how_many}, not {value!r}.")
             return tuple(replace(self, pair=False, optional=False).checked(name, each) for each in value)
         if self.choices is not None:
             if not isinstance(value, str) or value not in self.choices:
@@ -49,6 +58,8 @@ class Spec:
                 span = f"from {low:.10g} to {high:.10g} {self.unit}".strip()
                 raise ValueError(f"{name} must be {sort} {span}, not {value!r}.")
             return self.kind(value)
+        if self.kind is str:
+            return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
         if self.kind is bool and value not in (True, False):
             raise ValueError(f"{name} must be true or false, not {value!r}.")
         return bool(value) if self.kind is bool else value
@@ -65,6 +76,9 @@ def setting(default: Any, label: str, help: str, *, kind: type | None = None, **
 class Settings:
     SELECTOR: ClassVar[str] = "method"
     """The setting whose values the others' ``methods`` list."""
+
+    FIRST: ClassVar[tuple[str, ...]] = ()
+    """Those that a form shows before the ones that are inherited."""
 
     def __post_init__(self) -> None:
         for name, spec in self.specs().items():

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..geometry.bearings import as_point, direction, turn
+from ..geometry.bearings import Point, as_point, direction, turn
+from ..geometry.locating import is_map
 from ..image.metrics import intensity_of
 from ..image.scene import Scene
 from ..jobs.inputs import as_scene
@@ -19,7 +20,7 @@ from .motion import Geometry, speed_of, track
 from .published import published
 from .results import Line, Wake
 from .sea import Sea
-from .search_frame import SearchFrame
+from .search_frame import SearchFrame, flight_in
 from .settings import WakeSettings
 
 _DEFAULT = WakeSettings()
@@ -33,7 +34,7 @@ def detect_wakes(
     *,
     domain: str | None = _DEFAULT.domain,
     ships: ArrayLike | None = None,
-    azimuth_axis: int = _DEFAULT.azimuth_axis,
+    azimuth_axis: int | None = _DEFAULT.azimuth_axis,
     method: str = _DEFAULT.method,
     sensitivity: float = _DEFAULT.sensitivity,
     max_shift: float | None = _DEFAULT.max_shift,
@@ -54,11 +55,13 @@ def detect_wakes(
     ----------
     domain : "intensity", "amplitude", "db" or "complex". A guess is announced by a ``SarWarning``.
     ships : where each ship appears. None finds them, brightest first.
-    azimuth_axis : the axis along which the radar flies, and so along which ships are displaced.
+    azimuth_axis : the axis along which the radar flies, and so along which ships are displaced. None takes the
+        direction from the file, on a map too, and is otherwise 0.
     method : "adaptive", or "published" for the search of Yang, Karakuş and Achim.
     sensitivity : adaptive only. Above 1 finds fainter wakes, with more false alarms.
     max_shift : how many pixels a ship may be displaced from the start of its wake.
-    spacing, range_over_velocity, incidence : in metres, seconds and degrees, for speeds. None takes the scene's.
+    spacing, range_over_velocity, incidence : in metres, seconds and degrees, for speeds. None takes the scene's at
+        each ship.
     penalty : published only. "cauchy", "l1", "tv", "gmc", or None for the plain Radon transform.
     solver, gamma, weight, iterations : published only. The solver "myula" also gives ``views.deviation``.
     """
@@ -87,12 +90,8 @@ def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Jo
     scene = yield from as_scene(image, settings.domain)
     if len(shape) != 2:
         raise ValueError(f"Wakes are sought in one image, not in a stack of shape {shape}. Choose one plane.")
-    if scene.viewing and (axis := scene.viewing.azimuth_axis) != settings.azimuth_axis:
-        yield Progress(
-            "Preparing", 0, note=f"The file says that the flight runs along axis {axis}. Check the azimuth axis."
-        )
-    frame = SearchFrame.of(scene, settings.spacing, settings.azimuth_axis)
-    sea, geometry = Sea.of(frame.resampled(intensity_of(scene))), _geometry(scene, settings, frame.spacing)
+    frame = SearchFrame.of(scene, settings.spacing, (yield from _flight(scene, settings)))
+    sea = Sea.of(frame.resampled(intensity_of(scene)))
     places = sea.ships() if ships is None else [frame.place_of(place) for place in _checked(ships, shape)]
     note = (
         f"Only the brightest {_MOST_SHIPS} of {len(places)} targets are searched."
@@ -105,10 +104,13 @@ def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Jo
 
     wakes, method = [], adaptive if settings.method == "adaptive" else published
     in_frame = replace(settings, max_shift=settings.max_shift and settings.max_shift * frame.pixels_along_flight())
-    for number, ship in enumerate(places):
+    geometries = [_geometry(scene, settings, frame, ship) for ship in places]
+    for number, (ship, geometry) in enumerate(zip(places, geometries, strict=True)):
         span = number / len(places), (number + 1) / len(places)
         wakes.append((yield from part(method(sea, ship, geometry, in_frame), span, frame.views_in_image)))
-    wakes = [_with_motion(wake, sea, geometry) for wake in _one_owner_each(wakes)]
+    wakes = [
+        _with_motion(wake, sea, geometry) for wake, geometry in zip(_one_owner_each(wakes), geometries, strict=True)
+    ]
     record = provenance("detect_wakes", settings, {"domain": scene.domain})
     searched = replace(scene, provenance=(*scene.provenance, record))
     return [replace(frame.wake_in_image(wake), scene=searched) for wake in wakes]
@@ -124,13 +126,27 @@ def _checked(ships: ArrayLike, shape: tuple[int, ...]) -> Any:
     return places
 
 
-def _geometry(scene: Scene, settings: WakeSettings, spacing: float | None) -> Geometry:
-    ratio = settings.range_over_velocity or (scene.viewing and scene.viewing.range_over_velocity)
-    incidence = settings.incidence or (scene.viewing and scene.viewing.incidence)
+def _flight(scene: Scene, settings: WakeSettings) -> Job[float]:
+    """Return the bearing of the flight from image up."""
+    known, axis = flight_in(scene), settings.azimuth_axis
+    if axis is None:
+        is_unknown = known is None and is_map(scene.georeference)
+        note = "The map does not record the flight, so it is taken to run up and down the image." * is_unknown
+        yield Progress("Preparing", 0, note=note or None)
+        return known or 0.0
+    if known is not None and (askew := abs(turn(2 * known, 180 * axis)) / 2) > _SAME_BEARING:
+        note = f"The file says that the flight runs {askew:.0f}° from axis {axis}. Check the azimuth axis."
+        yield Progress("Preparing", 0, note=note)
+    return 90.0 * axis
+
+
+def _geometry(scene: Scene, settings: WakeSettings, frame: SearchFrame, ship: Point) -> Geometry:
+    local, spacing = scene.geometry_at(*frame.pixel_at(ship)), frame.spacing
+    ratio, incidence = settings.range_over_velocity or local.range_over_velocity, settings.incidence or local.incidence
     if not (spacing and ratio and incidence):
         return Geometry(spacing)
     shift = ratio * math.sin(math.radians(incidence)) / spacing
-    return Geometry(spacing, shift, sides_known=scene.radar is not None and not settings.azimuth_axis)
+    return Geometry(spacing, shift, sides_known=scene.radar is not None and not frame.is_flipped)
 
 
 def _one_owner_each(wakes: list[Wake]) -> list[Wake]:

@@ -10,11 +10,13 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array
-from ..geometry.bearings import Point, as_point, direction
-from ..geometry.locating import ground_steps
+from ..geometry.bearings import Point, as_point, bearing_of, direction
+from ..geometry.ground import ground_steps, middle_of_grid, step_towards
+from ..geometry.locating import is_map
 from ..image.scene import Scene
 from .results import Line, Views, Wake
 
+_ALONG_AXIS = 1.5  # degrees; a flight this near to an axis moves no ship aside by more than a few pixels
 _SQUARE = 0.02  # pixels that are square to within this turn no angle by more than half a degree
 
 
@@ -23,37 +25,31 @@ class SearchFrame:
     shape: tuple[int, ...]
     """The image's."""
     squaring: Array
-    """From a step in the image's (row, column) to one in square pixels, with the same way up."""
+    """From a step in the image's (row, column) to one in square pixels."""
     spacing: float | None
     """Of those, in metres."""
     is_flipped: bool
     """Whether the flight runs across the image, so that rows and columns then change places."""
 
+    turned: float = 0.0
+    """Degrees clockwise by which ``squaring`` also turns the image, for a flight along neither axis."""
+
     @classmethod
-    def of(cls, scene: Scene, spacing: float | None, azimuth_axis: int) -> Self:
-        """A ``spacing`` that is given is that of square pixels."""
-        if spacing or not scene.spacing:
-            return cls(scene.shape, np.eye(2), spacing, bool(azimuth_axis))
-        (down, across), cosine = scene.spacing, 0.0
-        # The axes of some maps, such as the sinusoidal, are not at right angles on the ground.
-        if (
-            scene.georeference
-            and scene.georeference.transform
-            and (steps := ground_steps(scene.georeference, scene.shape)) is not None
-        ):
-            cosine = float(steps[:, 0] @ steps[:, 1] / np.hypot(*steps).prod())
-        # The longer side is kept, so that pixels are only ever averaged.
-        squaring = np.array([[down, across * cosine], [0, across * math.sqrt(1 - cosine**2)]]) / max(down, across)
-        if np.abs(squaring - np.eye(2)).max() < _SQUARE:
-            return cls(scene.shape, np.eye(2), (down + across) / 2, bool(azimuth_axis))
-        return cls(scene.shape, squaring, max(down, across), bool(azimuth_axis))
+    def of(cls, scene: Scene, spacing: float | None, flight: float) -> Self:
+        """A ``spacing`` that is given is that of square pixels. ``flight`` is a bearing from image up."""
+        squaring, size = _squaring(scene, spacing)
+        quarters = round(flight / 90)
+        if abs(askew := 90 * quarters - flight) < _ALONG_AXIS:
+            return cls(scene.shape, squaring, size, bool(quarters % 2))
+        cosine, sine = math.cos(math.radians(askew)), math.sin(math.radians(askew))
+        return cls(scene.shape, [[cosine, sine], [-sine, cosine]] @ squaring, size, bool(quarters % 2), askew)
 
     def resampled(self, intensity: Array) -> Array:
         """Return an image with NaN for no-data on this grid."""
         if (self.squaring != np.eye(2)).any():
             valid, inverse = np.isfinite(intensity), np.linalg.inv(self.squaring)
             window, far = (
-                np.maximum(np.rint(np.diag(inverse)), 1).astype(int),
+                np.maximum(np.rint(np.hypot(*inverse.T)), 1).astype(int),
                 self._corners.max(0) - self._corners.min(0),
             )
             # A window of even side lies half a pixel early.
@@ -95,7 +91,8 @@ class SearchFrame:
         )
         if wake.heading is None:
             return wake
-        ahead = np.linalg.solve(self.squaring, direction(heading := self._bearing(wake.heading)))
+        heading = self._bearing(wake.heading)
+        ahead = np.linalg.solve(self.squaring, direction(heading + self.turned))
         return replace(wake, heading=heading, ahead=as_point(ahead / np.hypot(*ahead)))
 
     def views_in_image(self, views: Views) -> Views:
@@ -116,8 +113,36 @@ class SearchFrame:
         return np.array(list(product((0, self.shape[0] - 1), (0, self.shape[1] - 1)))) @ self.squaring.T
 
     def _bearing(self, bearing: float) -> float:
-        return (270 - bearing) % 360 if self.is_flipped else bearing
+        return ((270 - bearing if self.is_flipped else bearing) - self.turned) % 360
 
     def _line_in_image(self, line: Line) -> Line:
         ground = None if (self.squaring == np.eye(2)).all() else self._bearing(line.bearing)
         return replace(line, start=self.pixel_at(line.start), end=self.pixel_at(line.end), _over_ground=ground)
+
+
+def flight_in(scene: Scene) -> float | None:
+    """Return the bearing from image up along which the scene's ships are displaced, if its file tells."""
+    place = scene.georeference
+    if is_map(place) and (steps := ground_steps(place, scene.shape)) is not None:
+        local = scene.geometry_at(*middle_of_grid(scene.shape))
+        # That is at right angles to the beam, which is the flight's direction unless the radar squints.
+        if (heading := local.heading if local.look is None else local.look - 90) is not None:
+            return bearing_of(_squaring(scene, None)[0] @ step_towards(heading, steps))
+    return 90.0 * scene.viewing.azimuth_axis if scene.viewing else None
+
+
+def _squaring(scene: Scene, spacing: float | None) -> tuple[Array, float | None]:
+    """Return the matrix that makes pixels square, with the same way up, and their size in metres."""
+    if spacing or not scene.spacing:
+        return np.eye(2), spacing
+    (down, across), cosine = scene.spacing, 0.0
+    # The axes of some maps, such as the sinusoidal, are not at right angles on the ground.
+    if is_map(scene.georeference) and (steps := ground_steps(scene.georeference, scene.shape)) is not None:
+        cosine = float(steps[:, 0] @ steps[:, 1] / np.hypot(*steps).prod())
+    # The longer side is kept, so that pixels are only ever averaged.
+    squaring = np.array([[down, across * cosine], [0, across * math.sqrt(1 - cosine**2)]]) / max(down, across)
+    return (
+        (np.eye(2), (down + across) / 2)
+        if np.abs(squaring - np.eye(2)).max() < _SQUARE
+        else (squaring, max(down, across))
+    )

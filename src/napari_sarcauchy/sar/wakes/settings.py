@@ -28,8 +28,12 @@ class WakeSettings(Settings):
     penalty: str = setting(
         "cauchy", "Penalty", "The prior on the Radon image.", choices=(*PENALTIES, "none"), methods=_PUBLISHED
     )
-    azimuth_axis: int = setting(
-        0, "Azimuth axis", "0 if the flight runs down the image, and 1 if it runs across.", limits=(0, 1)
+    azimuth_axis: int | None = setting(
+        None,
+        "Azimuth axis",
+        "0 if the flight runs down the image, and 1 if it runs across. Auto takes the file's direction.",
+        kind=int,
+        limits=(0, 1),
     )
     domain: str | None = setting(
         None, "Domain", "What the values are. Auto takes the file's word, or else guesses.", choices=DOMAINS

@@ -8,7 +8,7 @@ from napari.layers import Points
 
 from ....core.arrays import Array
 from ....sar.jobs.catalogue import as_python
-from ....sar.wakes import WakeSettings
+from ....sar.wakes import WakeSettings, flight_in
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
 from ...layers.source import Source, in_pixels
@@ -54,8 +54,9 @@ class WakeDock(JobDock):
         scene = self.image.scene
         known: dict[str, Any] = {"spacing": scene.spacing} if scene and scene.spacing else {}
         if scene and scene.viewing:
-            self.form.set("azimuth_axis", scene.viewing.azimuth_axis)
             known |= scene.viewing._asdict()
+        if scene and (flight := flight_in(scene)) is not None and flight % 90:
+            known["azimuth_axis"] = f"{flight % 180:.0f}° from up"
         self.form.show_chosen(known)
 
     def _show_plot(self) -> None:

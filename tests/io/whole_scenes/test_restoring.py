@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import dask.array as da
 import numpy as np
@@ -9,6 +10,7 @@ import napari_sarcauchy as sc
 from napari_sarcauchy.core.lazy import LazyImage
 from napari_sarcauchy.io.whole_scenes import processing
 from napari_sarcauchy.sar.despeckling import DespeckleSettings
+from napari_sarcauchy.sar.geometry.georeference import Georeference
 
 
 @pytest.fixture
@@ -106,6 +108,10 @@ def test_a_cluster_gives_the_same_file_though_a_worker_is_lost(tmp_path, ramp):
         try:
             with distributed.Client(address, set_as_default=False) as client:
                 client.wait_for_workers(2, timeout=300)
+            placed = replace(ramp, georeference=Georeference("EPSG:32631", (7, 7, 5e5, 7, -7, 0)))
+            np.testing.assert_allclose(
+                sc.prepare(placed, scheduler=address, db=True), sc.prepare(placed, db=True), atol=0.01
+            )
             for progress in processing([ramp], tmp_path / "cluster.tif", DespeckleSettings(), address, 64):
                 if progress.fraction > 0.2:
                     workers[0].kill()

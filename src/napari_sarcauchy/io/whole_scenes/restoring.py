@@ -1,46 +1,45 @@
-"""Despeckling and super-resolution of a scene of any size, tile by tile on dask, into a GeoTIFF.
+"""Despeckling and super-resolution of a scene of any size, into a GeoTIFF.
 
 The job first runs on a mosaic of patches from all over the scene. Every tile then uses what was measured there, so
-all are treated alike. This process does all the reading and writing; workers need no access to the files.
+all are treated alike.
 """
 
 import math
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import dask
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.tiling import Tile, finer, tiles
-from ..sar.despeckling import DespeckleSettings, despeckling
-from ..sar.image.nodata import NoDataError
-from ..sar.image.patches import middle_of, survey
-from ..sar.image.radiometry import PLAIN
-from ..sar.image.resampling import coarsening
-from ..sar.image.scene import Scene, part_of, whole_of
-from ..sar.jobs.catalogue import JOBS
-from ..sar.jobs.inputs import made_plausible
-from ..sar.jobs.progress import Job, Progress, part, relayed, run
-from ..sar.jobs.restoration import Known
-from ..sar.jobs.settings import Spec
-from ..sar.super_resolution import super_resolving
-from .access.atomic import check_target
-from .export.geotiff import BLOCK, creating
-from .reading import read
-from .writing import IMAGES, check_suffix
+from ...core.arrays import Array
+from ...core.lazy import LazyImage
+from ...core.tiling import Tile, Window, finer, tiles
+from ...sar.despeckling import DespeckleSettings, despeckling
+from ...sar.image.nodata import NoDataError
+from ...sar.image.patches import middle_of, survey
+from ...sar.image.radiometry import PLAIN
+from ...sar.image.resampling import coarsening
+from ...sar.image.scene import Scene, part_of, whole_of
+from ...sar.image.thermal_noise import with_noise, without_noise
+from ...sar.jobs.catalogue import JOBS
+from ...sar.jobs.inputs import made_plausible
+from ...sar.jobs.progress import Job, Progress, part, relayed, run
+from ...sar.jobs.restoration import Known
+from ...sar.jobs.settings import Spec
+from ...sar.super_resolution import super_resolving
+from ..access.atomic import check_target
+from ..export.geotiff import BLOCK, creating
+from ..reading import read
+from ..writing import IMAGES, check_suffix
+from .computing import Computer, computer_at
 
 TILE = Spec("Tile", "The side of a tile, in pixels of the input.", int, (32, 16_384), optional=True)
 _TILES = {1: 1024, 2: 512, 3: 384, 4: 256}  # by factor
 _MARGIN = 32  # pixels by which tiles overlap
 _NATIVE_REACH, _COARSEST = 1.8, 6  # pixels: of speckle on its own grid, and between those of any coarser one
-_AT_ONCE = 2  # tiles in one process. Each already uses every core, and the second fills the gaps.
-Compute = Callable[..., Sequence[Array]]
 
 
 def process_scene(
@@ -72,28 +71,23 @@ def processing(
         raise ValueError("A whole scene is a path, or scenes of one plane each, as read() gives them.")
     check_suffix(output, IMAGES, "Images")
     check_target(output, [path for scene in scenes for path in scene.sources])
-    factor = getattr(settings, "factor", 1)
-    size = TILE.checked("tile", tile) or _TILES[factor]
-    # The published wavelets must fall on the same pixels in every tile, and reach further with more levels.
-    margin = max(_MARGIN, 8 * 2**settings.levels) if isinstance(settings, DespeckleSettings) else _MARGIN
-    plans = []
+    size, plans = TILE.checked("tile", tile), []
     for scene in scenes:
         plans.append(
-            (yield from part(_planned(scene, for_band(settings, scene, scenes), factor, len(scenes) > 1), (0, 0), None))
+            (yield from part(planned(scene, for_band(settings, scene, scenes), len(scenes) > 1), (0, 0), None))
         )
     if len(scenes) > 1 and not any(plan.known or plan.result.domain == PLAIN for plan in plans):
         raise NoDataError("No band has a valid pixel: all are NaN or no-data.")
-    with _computer(scheduler) as (compute, batch), creating(output, [plan.result for plan in plans]) as writer:
-        for band, (scene, result, own, known) in enumerate(plans):
-            writer.describe(band, result)
-            reach = margin * _coarseness(known)
-            pieces = list(tiles(scene.shape, max(size, 2 * reach), reach, BLOCK if size >= 2 * BLOCK else margin))
-            done = 0
-            for finished in _results(scene, pieces, own, known, compute, batch):
+
+    with computer_at(scheduler) as computer, creating(output, [plan.result for plan in plans]) as writer:
+        for band, plan in enumerate(plans):
+            writer.describe(band, plan.result)
+            done = 0.0
+            for finished in restored_tiles(plan, computer, size):
                 if finished:
-                    writer.put(band, finer(finished[0].own, factor), finished[1])
-                    done += 1
-                yield Progress("Processing tiles", (band + done / len(pieces)) / len(scenes))
+                    window, values, done = finished
+                    writer.put(band, window, values)
+                yield Progress("Processing tiles", (band + done) / len(scenes))
         yield Progress("Saving", 1)
 
 
@@ -108,13 +102,15 @@ def _job(scene: Scene, settings: Any, known: Known) -> Job[Scene]:
     return (despeckling if isinstance(settings, DespeckleSettings) else super_resolving)(scene, settings, known)
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     scene: Scene
     result: Scene
     """With no values."""
     settings: Any
     """For its tiles."""
     known: Known
+    noise: LazyImage | None = None
+    """Thermal noise that was put back into the scene, and is to be taken from the result."""
 
 
 def for_band(settings: Any, scene: Scene, scenes: Sequence[Scene]) -> Any:
@@ -140,8 +136,10 @@ def restoring_band(scene: Scene, settings: Any, known: Known, is_one_of_several:
     )
 
 
-def _planned(scene: Scene, settings: Any, factor: int, is_one_of_several: bool) -> Job[_Plan]:
+def planned(scene: Scene, settings: Any, is_one_of_several: bool) -> Job[Plan]:
+    factor = getattr(settings, "factor", 1)
     yield Progress("Surveying", 0)
+    scene, noise = with_noise(scene) if factor == 1 else (scene, None)
     if scene.domain != PLAIN:
         scene = yield from made_plausible(scene)
     known: Known = {}
@@ -156,85 +154,53 @@ def _planned(scene: Scene, settings: Any, factor: int, is_one_of_several: bool) 
         taken[0] += progress.step is not None
         return progress
 
-    sampled = part_of(replace(scene, data=sample), whole, (0, 0))
+    sampled = part_of(replace(scene, data=sample, _product=None), whole, (0, 0))
     trial = yield from relayed(restoring_band(sampled, settings, known, is_one_of_several), counted)
     if settings.method == "published":  # its stopping rule would end each tile at a different step
         settings = replace(settings, iterations=max(taken[0], 1))
     empty = np.broadcast_to(np.zeros((), trial.dtype), [factor * side for side in scene.shape])
     if not known:  # it is plain or empty, and only copied
-        return _Plan(replace(scene, domain=PLAIN), replace(trial, data=empty), replace(settings, domain=None), known)
+        return Plan(replace(scene, domain=PLAIN), replace(trial, data=empty), replace(settings, domain=None), known)
     *earlier, record = trial.provenance
     chosen = {name: value for name, value in record["chosen"].items() if name != "bandwidth"}
     result = replace(trial, data=empty, provenance=(*earlier, {**record, "chosen": chosen}))
-    return _Plan(scene, result, replace(settings, domain=chosen["domain"]), known)
+    return Plan(scene, result, replace(settings, domain=chosen["domain"]), known, noise)
 
 
-def _results(
-    scene: Scene, pieces: list[Tile], settings: Any, known: Known, compute: Compute, batch: int
-) -> Iterator[tuple[Tile, Array] | None]:
-    """Yield each tile with its values, and None now and then while waiting. One batch is written as the next runs."""
+def restored_tiles(
+    plan: Plan, computer: Computer, size: int | None = None
+) -> Iterator[tuple[Window, Array, float] | None]:
+    """Yield each window of the result with its values and the share that is done, and None while waiting."""
+    scene, _, settings, known, noise = plan
+    factor = getattr(settings, "factor", 1)
+    size = size or _TILES[factor]
+    # The published wavelets must fall on the same pixels in every tile, and reach further with more levels.
+    margin = max(_MARGIN, 8 * 2**settings.levels) if isinstance(settings, DespeckleSettings) else _MARGIN
+    reach = margin * _coarseness(known)
+    pieces = list(tiles(scene.shape, max(size, 2 * reach), reach, BLOCK if size >= 2 * BLOCK else margin))
 
-    def computed(group: list[Tile]) -> list[tuple[Tile, Array]]:
-        task = dask.delayed(_restored, traverse=False)
-        inputs = (_Input(scene, each, settings, known) for each in group)
-        return list(zip(group, compute(*map(task, inputs)), strict=True))
-
-    with ThreadPoolExecutor(1, "sarcauchy tiles") as background:
-        finished: list[tuple[Tile, Array]] = []
-        for start in range(0, len(pieces), batch):
-            running = background.submit(computed, pieces[start : start + batch])
-            yield from finished
-            while not wait([running], 0.2).done:
-                yield None
-            finished = running.result()
-        yield from finished
-
-
-class _Input:
-    """One tile's work, in an object that dask does not look into."""
-
-    def __init__(self, scene: Scene, tile: Tile, settings: Any, known: Known) -> None:
-        self.scene = Scene(
-            np.asarray(scene.data[tile.read]), settings.domain or PLAIN, looks=scene.looks, kind=scene.kind
-        )
+    def gather(tile: Tile) -> Callable[[], Array]:
+        values = Scene(np.asarray(scene.data[tile.read]), settings.domain or PLAIN, looks=scene.looks, kind=scene.kind)
         top, left = whole_of(scene)[1]
-        self.corner = (top + tile.read[0].start, left + tile.read[1].start)
-        self.settings, self.known, self.kept = settings, known, tile.kept
+        corner, power = (
+            (top + tile.read[0].start, left + tile.read[1].start),
+            None if noise is None else noise[tile.own],
+        )
+        return partial(_restored, values, corner, settings, known, tile.kept, power)
+
+    done = 0
+    for finished in computer.results(pieces, gather):
+        done += finished is not None
+        yield finished and (finer(finished[0].own, factor), finished[1], done / len(pieces))
 
 
-def _restored(tile: _Input) -> Array:
+def _restored(
+    scene: Scene, corner: tuple[int, int], settings: Any, known: Known, kept: Window, noise: Array | None
+) -> Array:
     unread = np.full((1, 1), np.nan)  # all that is measured of the whole is known already
-    job = _job(part_of(tile.scene, unread, tile.corner), tile.settings, dict(tile.known))
+    job = _job(part_of(scene, unread, corner), settings, dict(known))
     try:
         while True:  # any note was given once, for the survey
             next(job)
     except StopIteration as end:
-        return np.ascontiguousarray(end.value.data[finer(tile.kept, getattr(tile.settings, "factor", 1))])
-
-
-@contextmanager
-def _computer(address: str | None) -> Iterator[tuple[Compute, int]]:
-    """Give a function that computes delayed tiles, and how many to hand it at a time."""
-    if address is None:
-        with ThreadPoolExecutor(_AT_ONCE, "sarcauchy tile") as pool:
-            yield (lambda *tasks: dask.compute(*tasks, scheduler="threads", pool=pool)), _AT_ONCE
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError('A cluster needs dask.distributed. Install it with: pip install ".[cluster]"') from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except OSError as error:
-        raise OSError(f"No dask scheduler answers at {address}. Start one, or leave the scheduler out.") from error
-
-    def compute(*tasks: Any) -> Sequence[Array]:
-        return dask.compute(*tasks, scheduler=client)
-
-    with (
-        client,
-        dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}),
-    ):  # tiles are meant to be sent
-        if not (threads := sum(client.nthreads().values())):
-            raise OSError(f"The cluster at {address} has no worker. Start one with: dask worker {address}")
-        yield compute, min(2 * threads, 64)
+        return without_noise(np.ascontiguousarray(end.value.data[finer(kept, getattr(settings, "factor", 1))]), noise)

@@ -1,0 +1,108 @@
+"""Each image of a product, with its place and its acquisition."""
+
+import math
+import warnings
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from ....core.lazy import LazyImage
+from ....sar.geometry.georeference import Georeference
+from ....sar.geometry.radar import LIGHT_SPEED, Viewing
+from ....sar.image.product import Product
+from ....sar.jobs.progress import SarWarning
+from ...access.errors import naming
+from ...access.gdal import georeference_of, guarded
+from ...access.xml import Element, number_of, text_of
+from ...bands.band import Band, band_of
+from ...bands.names import date_in, polarisation_in
+from .files import Files
+from .geometry import IMAGE, georeference_in, orbit_of
+from .tables import calibrated, interpolated, noise_power
+
+
+def read_safe(path: Path) -> list[Band]:
+    """Return each swath and polarisation that is present, as σ⁰ where its calibration table is."""
+    product = Files(path.parent if path.is_file() and path.suffix.lower() == ".safe" else path)
+    if not (images := product.images()):
+        raise ValueError("it holds no imagery. A Sentinel-1 product has TIFFs in its measurement folder.")
+    return [_band(product, image) for image in images]
+
+
+def _band(product: Files, image: PurePosixPath) -> Band:
+    raster, folder = product.raster(image), image.parent.parent / "annotation"
+    annotation = product.xml(folder / f"{image.stem}.xml")
+    table = product.xml(folder / "calibration" / f"calibration-{image.stem}.xml")
+    with guarded():
+        details: dict[str, Any] = {"georeference": georeference_of(raster.file), "sources": tuple(raster.files)}
+    details |= {"polarisation": polarisation_in(image.stem), "date": date_in(image.stem)}
+    band, name = raster.band(1), " ".join(image.stem.upper().split("-")[:5])
+    if product.path.is_dir():
+        band[-1, -1]  # a file that is cut short fails now; in a zip, that would take a pass over all of it
+    corner: tuple[int, int] | None = (0, 0)
+    if annotation is not None:
+        corner, place = _placed(annotation, band.shape, details["georeference"], name)
+        details |= _acquisition(annotation) | {"georeference": place}
+
+    gain = (
+        None if table is None else interpolated(table, "calibrationVector", "sigmaNought", band.shape, corner or (0, 0))
+    )
+    noise: LazyImage | str = "its place in the product is unknown"
+    if annotation is not None and annotation.findtext(".//thermalNoiseCorrectionPerformed") == "true":
+        noise = "the product was made with its noise removed"
+    elif not product.find(tables := folder / "calibration" / f"noise-{image.stem}.xml"):
+        noise = "the product has no noise tables in annotation/calibration"
+    elif corner is not None:
+        noise = noise_power(partial(_tables, product, tables), band.shape, corner, gain)
+    details["_product"] = Product(noise, lacks_orbit=annotation is None or orbit_of(annotation) is None)
+    if gain is None:
+        return band_of(band, "amplitude", name=name, nodata=0, **details)
+    return band_of(calibrated(band, gain), "intensity", name=f"{name} sigma0", nodata=0, **details)
+
+
+def _tables(product: Files, name: PurePosixPath) -> Any:
+    with naming(product.path):
+        return product.xml(name)
+
+
+def _full_shape(annotation: Element) -> tuple[int, ...]:
+    return tuple(int(number_of(annotation, f"{IMAGE}numberOf{axis}")) for axis in ("Lines", "Samples"))
+
+
+def _placed(
+    annotation: Element, shape: tuple[int, int], own: Georeference | None, name: str
+) -> tuple[tuple[int, int] | None, Georeference | None]:
+    """Return where in the annotated scene a TIFF starts, and its georeference. It may have been cropped."""
+    rows, columns = _full_shape(annotation)
+    points = georeference_in(annotation)
+    if shape == (rows, columns):
+        return (0, 0), points or own
+    # Cropping with GDAL leaves the window's offset, in pixels, as a transform with no CRS.
+    if own and own.transform and not own.crs:
+        a, b, left, d, e, top = own.transform
+        if (a, b, d, e) == (1, 0, 0, 1) and 0 <= top <= rows - shape[0] and 0 <= left <= columns - shape[1]:
+            return (round(top), round(left)), points and points.regridded((round(top), round(left)))
+    warnings.warn(
+        f"{name} has {shape[0]}×{shape[1]} pixels, and its annotation describes {rows}×{columns}. Its place in the "
+        "scene is unknown, so the annotation's control points are not used, and calibration assumes the first corner.",
+        SarWarning,
+        stacklevel=2,
+    )
+    return None, own
+
+
+def _acquisition(annotation: Element) -> dict[str, Any]:
+    incidence = number_of(annotation, f"{IMAGE}incidenceAngleMidSwath")
+    down, across = (number_of(annotation, f"{IMAGE}{axis}PixelSpacing") for axis in ("azimuth", "range"))
+    if text_of(annotation, "generalAnnotation/productInformation/projection") == "Slant Range":
+        across /= math.sin(math.radians(incidence))
+    looks = [
+        number_of(swath, "rangeProcessing/numberOfLooks") * number_of(swath, "azimuthProcessing/numberOfLooks")
+        for swath in annotation.iter("swathProcParams")
+    ]
+    times = [number_of(point, "slantRangeTime") for point in annotation.iter("geolocationGridPoint")]
+    velocity = orbit.states[0][3:] if (orbit := orbit_of(annotation)) else [math.nan]
+    viewing = Viewing.of(incidence, LIGHT_SPEED / 2 * np.median(times), velocity) if times else None
+    return {"spacing": (down, across), "looks": float(np.median(looks)) if looks else None, "viewing": viewing}

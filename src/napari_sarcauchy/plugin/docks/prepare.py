@@ -1,0 +1,132 @@
+"""The Prepare dock."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from napari import Viewer
+from napari.layers import Layer
+
+from ...io.whole_scenes import preparing
+from ...sar.image.scene import Scene
+from ...sar.jobs.catalogue import as_python
+from ...sar.jobs.progress import Job, Progress, relayed
+from ...sar.preparation import PrepareSettings
+from ..frame.dialogs import ask_where_to_save
+from ..frame.job_dock import JobDock
+from ..frame.runner import Task
+from ..layers.images import image_layer
+from ..layers.metadata import SCENE, LayerData
+from ..layers.results import Results
+from ..layers.source import Source
+
+_LARGEST_HELD = 100_000_000  # pixels of input, past which Run asks for a file
+
+
+class PrepareDock(JobDock):
+    def __init__(self, napari_viewer: Viewer) -> None:
+        super().__init__(napari_viewer, PrepareSettings)
+        self.image, self.region = self.pickers.add_input(), self.pickers.add_region()
+        self.every_band = self.panel.main.add_tick("All bands", "Also take the other open bands of the same product.")
+        self.form = self.add_form(PrepareSettings)
+        help = "Work tile by tile into a GeoTIFF, and open that."
+        (self.file_button,) = self.panel.main.add_buttons(("Run to a file…", help, self._ask_for_file))
+        self.runner.plot.hide()
+
+    def run(self) -> None:
+        source, settings = self.runner.attempt(self._source), self.runner.attempt(self.settings)
+        if source and settings:
+            is_large = source.shape[0] * source.shape[1] > _LARGEST_HELD and not (settings.box or settings.dem)
+            self._ask_for_file() if is_large else super().run()
+
+    def prepare(self, path: Path | None = None) -> Task:
+        source = self._source()
+        return _PrepareTask(self._layers(), self._scenes(), _region_of(source), self.settings(), path, self.results)
+
+    def process_to(self, path: Path) -> None:
+        self.runner.start(lambda: self.prepare(path))
+
+    def as_python(self) -> str:
+        scenes = ", ".join(f"viewer.layers[{layer.name!r}].metadata[{SCENE!r}]" for layer in self._layers())
+        region = _region_of(self._source())
+        return as_python(self.settings(), f"[{scenes}]", **({"region": region} if region else {}))
+
+    def _source(self) -> Source:
+        source = self.image.source(self.region.value)
+        if not isinstance(source.whole, Scene):
+            raise ValueError(f"{source.name} has no SAR metadata. Open its file with the SAR Cauchy reader.")
+        return source
+
+    def _layers(self) -> list[Layer]:
+        own = self.image.scene
+
+        def is_sibling(scene: Any) -> bool:
+            is_alike = isinstance(scene, Scene) and own and own.sources and scene.sources[:1] == own.sources[:1]
+            return bool(is_alike and own and scene.provenance == own.provenance)
+
+        if not self.every_band.value:
+            return [self.image.value]
+        return [each for each in self.viewer.layers if each is self.image.value or is_sibling(each.metadata.get(SCENE))]
+
+    def _scenes(self) -> list[Scene]:
+        scenes = [Source.of(layer).whole for layer in self._layers()]
+        if self.region.value and len({scene.shape for scene in scenes}) > 1:
+            raise ValueError("A region is in one band's pixels, and these bands differ in size. Give a box instead.")
+        return scenes
+
+    def _ask_for_file(self) -> None:
+        if path := ask_where_to_save(self, "prepared.tif", "GeoTIFF (*.tif)"):
+            self.process_to(path)
+
+
+def _region_of(source: Source) -> tuple[slice, slice] | None:
+    return None if source.shape == source.full_shape else source.window
+
+
+class _PrepareTask(Task):
+    outputs = ()
+
+    def __init__(
+        self,
+        inputs: list[Layer],
+        scenes: list[Scene],
+        region: tuple[slice, slice] | None,
+        settings: PrepareSettings,
+        path: Path | None,
+        results: Results,
+    ) -> None:
+        self._inputs, self._path, self._results = inputs, path, results
+        self._layer: Any = None
+        self.job = _as_layers(preparing(scenes, path, settings, region))
+
+    def show(self, picture: LayerData) -> None:
+        if self._layer is None:
+            self._layer = self._results.add(Layer.create(*picture))
+        else:
+            self._layer.data, self._layer.metadata = picture[0], picture[1]["metadata"]
+            self._layer.contrast_limits = picture[1]["contrast_limits"]
+
+    def finish(self, result: list[LayerData]) -> list[str]:
+        self.show(result[0])
+        for other in result[1:]:
+            self._results.add(Layer.create(other[0], other[1] | {"visible": False}, other[2]), select=False)
+        scene = result[0][1]["metadata"][SCENE]
+        chosen = {record["job"]: record["chosen"] for record in scene.provenance}
+        steps = ", ".join(list(chosen)[:-1]).replace("_", " ") or "none"
+        report = [f"{scene.shape[0]}×{scene.shape[1]} pixels. Steps: {steps}."]
+        report += [f"Map: {found['crs']}. Heights: {found['heights']}."] if (found := chosen.get("geocode")) else []
+        return report + ([f"Saved as {self._path.name}."] if self._path else [])
+
+    def is_orphaned(self) -> bool:
+        return self._results.has_lost(*self._inputs, self._layer)
+
+
+def _as_layers(job: Job[list[Scene]]) -> Job[list[LayerData]]:
+    def layer_of(scene: Scene) -> LayerData:
+        return image_layer(replace(scene, name=f"{scene.name} prepared"))
+
+    def pictured(progress: Progress) -> Progress:
+        make = progress.picture
+        return replace(progress, picture=(lambda: layer_of(make())) if make and progress.stage == "Geocoding" else None)
+
+    return [layer_of(scene) for scene in (yield from relayed(job, pictured))]

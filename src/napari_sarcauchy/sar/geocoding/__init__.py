@@ -1,0 +1,20 @@
+"""Putting a scene on a map, with or without a model of the terrain."""
+
+from .grid import MapGrid, map_grid, missed, whereabouts, window_of_box, window_on_dem
+from .job import Geocoding, MapTile, require_geometry
+from .settings import GeocodeSettings
+from .terrain import Terrain
+
+__all__ = [
+    "GeocodeSettings",
+    "Geocoding",
+    "MapGrid",
+    "MapTile",
+    "Terrain",
+    "map_grid",
+    "missed",
+    "require_geometry",
+    "whereabouts",
+    "window_of_box",
+    "window_on_dem",
+]

@@ -1,0 +1,30 @@
+"""Speckle multiplies the thermal noise as well as the signal. So noise that was removed is put back to despeckle."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.lazy import LazyImage
+from .scene import Scene, part_of, whole_of
+
+_FAINTEST = 0.01  # of the noise: what a smooth result is given where the tables claim more than all of it
+
+
+def with_noise(scene: Any) -> tuple[Any, LazyImage | None]:
+    """Return a scene as it was before its noise was removed, and that noise; or the scene itself, and None."""
+    product = scene._product if isinstance(scene, Scene) and scene.domain == "intensity" else None
+    if not (product and product.is_removed) or isinstance(noise := product.noise_under(scene.shape), str):
+        return scene, None
+    noisy, (whole, corner) = replace(scene, data=_sum(scene.data, noise)), whole_of(scene)
+    is_alike = isinstance(product.noise, LazyImage) and (whole.shape, corner) == (product.noise.shape, product.corner)
+    return part_of(noisy, _sum(whole, product.noise), corner) if is_alike else noisy, noise
+
+
+def without_noise(smooth: Array, noise: Any) -> Array:
+    return smooth if noise is None else np.maximum(smooth - (power := np.asarray(noise)), _FAINTEST * power)
+
+
+def _sum(image: Any, noise: Any) -> LazyImage:
+    return LazyImage(noise.shape, np.float32, lambda *window: image[window] + noise[window])
