@@ -88,3 +88,15 @@ def test_a_region_has_the_looks_of_its_image(job, data):
     (scene,) = sc.read(next((data.ROOT / "formats" / "geotiff_db_nodata").glob("*.tif")))
     region = scene.crop(slice(80, 180), slice(120, 240))
     assert looks_of(job(region)) == looks_of(job(region.crop(slice(9, 50), slice(40)))) == looks_of(job(scene))
+
+
+@pytest.mark.parametrize("pattern", ["formats/safe_grd_real_pixels/*.SAFE", "scenes/s1_slc_coast/*", "scenes/lely.npy"])
+def test_real_products_stay_on_their_own_grids(data, pattern):
+    scene = sc.read(next(data.ROOT.glob(pattern)))[0].crop(slice(90), slice(90))
+    assert sc.despeckle(scene).provenance[0]["chosen"]["grid"] == "own"
+
+
+def test_coarse_rounding_under_a_calibration_is_not_taken_for_repeats():
+    numbers = np.rint(12 * sc.add_speckle(np.ones((256, 256)), 4.4, correlation=0.55, seed=0) ** 0.5)
+    image = sc.Scene((numbers / np.linspace(600, 601, 256)) ** 2, "intensity")
+    assert sc.despeckle(image).provenance[0]["chosen"]["grid"] == "own"

@@ -35,6 +35,7 @@ _WAVE_EVIDENCE = 0.3  # of that error, which waves must bring it down to
 _LEAST_BESIDE_WAVES = 0.2  # of the contrast, that must be speckle's. Interpolated speckle has no such fine part.
 _REPEATED = 0.04  # of neighbours that are equal, beyond those that rounding makes equal
 _BEYOND_CHANCE, _RARELY = 4, 0.002  # where rounding is fine, a few equals tell: their multiple of those, and share
+_UNREPEATED, _ALL_BUT = 6, 1e-4  # pixels past any repeat, and the share by which a calibration varies over them
 _TEXTURED = 0.35  # of the contrast where the speckle levels off; with more texture the looks are uncertain
 _FLAT = 0.15  # of that contrast; with less, the patches are as good as flat
 _AGREEMENT = 0.85  # of the looks in smaller patches, that larger ones must show to be believed
@@ -140,12 +141,22 @@ def _contrasts(blocks: Array, lags: Array) -> Array:
 
 
 def _has_repeats(blocks: Array) -> bool:
-    """Rounding makes about twice as many pairs differ by one level as by none, so an excess of equals is repeats."""
+    """Tell whether more neighbours are equal than rounding explains.
+
+    Rounding makes about twice as many pairs differ by one level as by none. If a calibration has since blurred the
+    levels, it shows in pixels further apart that are all but equal.
+    """
     levels = np.unique(blocks, return_inverse=True)[1].reshape(blocks.shape)
     unclipped = np.where((levels == 0) | (levels == levels.max()), np.nan, levels)
-    steps = (np.abs(np.diff(unclipped, axis=axis)) for axis in (1, 2))
-    shares = ((np.mean(each == 0), np.mean(each == 1)) for each in steps)
-    return any(equal - near > _REPEATED or equal > max(_BEYOND_CHANCE * near, _RARELY) for equal, near in shares)
+    for way in np.eye(2, dtype=int):
+        steps, apart = (
+            np.abs(np.subtract(*_pairs(unclipped, way))),
+            np.isclose(*_pairs(blocks, _UNREPEATED * way), _ALL_BUT, 0),
+        )
+        equal, chance = np.mean(steps == 0), max(np.mean(steps == 1), 2 * apart.sum() / max(apart.size, 1))
+        if equal - chance > _REPEATED or equal > max(_BEYOND_CHANCE * chance, _RARELY):
+            return True
+    return False
 
 
 def _white_looks(contrast: float) -> float:
