@@ -103,7 +103,7 @@ def whole_product(folder: Path) -> Iterator[list[str]]:
 
 
 def main() -> None:
-    warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+    warnings.simplefilter("ignore", UserWarning)  # of sarsen's chunks, and of a TIFF with no place
     with tempfile.TemporaryDirectory() as folder:
         header = "DEM", "pixels apart, median", "at most", "time", "as fast as sarsen"
         table("Terrain correction", header, beside_sarsen(Path(folder)))

@@ -24,6 +24,24 @@ contributions:
     - id: napari-sarcauchy.simulate_sea
       title: Simulate sea
       python_name: napari_sarcauchy.plugin.docks.simulate:SimulateDock
+    - id: napari-sarcauchy.inspect
+      title: Inspect
+      python_name: napari_sarcauchy.plugin.docks.inspect:InspectDock
+    - id: napari-sarcauchy.save_project
+      title: Save project…
+      python_name: napari_sarcauchy.plugin.projects:save_command
+    - id: napari-sarcauchy.open_project
+      title: Open project…
+      python_name: napari_sarcauchy.plugin.projects:open_command
+    - id: napari-sarcauchy.sample_floods
+      title: Download the floods sample
+      python_name: napari_sarcauchy.plugin.samples:floods
+    - id: napari-sarcauchy.sample_volcano
+      title: Download the volcano sample
+      python_name: napari_sarcauchy.plugin.samples:volcano
+    - id: napari-sarcauchy.sample_single_look
+      title: Download the single-look sample
+      python_name: napari_sarcauchy.plugin.samples:single_look
     - id: napari-sarcauchy.read
       title: Open a SAR file
       python_name: napari_sarcauchy.plugin.reader:get_reader
@@ -51,6 +69,8 @@ contributions:
   widgets:
     - command: napari-sarcauchy.despeckle
       display_name: Despeckle
+    - command: napari-sarcauchy.inspect
+      display_name: Inspect
     - command: napari-sarcauchy.prepare
       display_name: Prepare
     - command: napari-sarcauchy.super_resolve
@@ -70,7 +90,11 @@ contributions:
       - command: napari-sarcauchy.prepare
       - command: napari-sarcauchy.super_resolve
       - command: napari-sarcauchy.form_image
+    napari/file/io_utilities:
+      - command: napari-sarcauchy.save_project
+      - command: napari-sarcauchy.open_project
     napari/layers/measure:
+      - command: napari-sarcauchy.inspect
       - command: napari-sarcauchy.fit_statistics
       - command: napari-sarcauchy.detect_wakes
     napari/layers/generate:
@@ -82,14 +106,14 @@ contributions:
         ["*.tif", "*.tiff", "*.png", "*.jpg", "*.jpeg", "*.jp2", "*.vrt", "*.img", "*.hdr", "*.dat", "*.bin", "*.slc",
          "*.safe", "*.zip", "*.xml", "*.dim", "*.nitf", "*.ntf", "*.nsf", "*.sicd", "*.sidd", "*.cphd", "*.cos", "*.n1",
          "*.nc", "*.nc4", "*.cdf", "*.zarr", "*.h5", "*.hdf5", "*.he5",
-         "*.mat", "*.npy", "*.0[0-9][0-9]", "*.0[0-9][0-9][0-9]"]
+         "*.geojson", "*.csv", "*.sarproject", "*.hgt", "*.mat", "*.npy", "*.0[0-9][0-9]", "*.0[0-9][0-9][0-9]"]
   writers:
     - command: napari-sarcauchy.write_images
       display_name: GeoTIFF
       layer_types: ["image*", "labels*"]
       filename_extensions: [".tif", ".tiff"]
     - command: napari-sarcauchy.write_features
-      display_name: Wakes and ships
+      display_name: GeoJSON or CSV
       layer_types: ["shapes*", "points*"]
       filename_extensions: [".geojson", ".csv"]
   sample_data:
@@ -108,3 +132,12 @@ contributions:
     - command: napari-sarcauchy.sample_point_targets
       key: point_targets
       display_name: Phase history of point targets (simulated)
+    - command: napari-sarcauchy.sample_floods
+      key: floods
+      display_name: Floods in Spain, Sentinel-1 (downloads 1.5 MB)
+    - command: napari-sarcauchy.sample_volcano
+      key: volcano
+      display_name: Mount Yasur, Umbra (downloads 4 MB)
+    - command: napari-sarcauchy.sample_single_look
+      key: single_look
+      display_name: Five dates of single-look Sentinel-1 (downloads 2.6 MB)

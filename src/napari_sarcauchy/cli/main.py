@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib.util import find_spec
+from pathlib import Path
 
 from ..core.release import VERSION
 
@@ -60,9 +61,13 @@ def viewer_parser() -> argparse.ArgumentParser:
 
 
 def _view(files: list[str]) -> None:
+    from ..io.export.project_file import SUFFIX
     from ..plugin.reader import read_layers
 
-    layers = read_layers(files)
+    project = next((Path(each) for each in files if each.lower().endswith(SUFFIX)), None)
+    if project and len(files) > 1:
+        raise ValueError("A project is opened by itself. Add other files in the viewer.")
+    layers = [] if project else read_layers(files)
     if not any(map(find_spec, _QT_BINDINGS)):
         raise OSError("The viewer needs Qt. Install it with: pip install PySide6-Essentials")
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
@@ -73,5 +78,5 @@ def _view(files: list[str]) -> None:
     from ..plugin.app import set_up
 
     viewer = napari.Viewer(title="SAR Cauchy")
-    set_up(viewer, layers)
+    set_up(viewer, layers, project)
     napari.run()

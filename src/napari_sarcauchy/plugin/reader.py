@@ -2,33 +2,39 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from .. import io
-from ..io.formats.phase_history import is_phase_history, read_channels
+from ..io.export.project_file import SUFFIX
+from ..io.formats.vectors import is_vectors
 from .frame.dialogs import patiently
-from .layers.images import band_layers, quick_look_layer
 from .layers.metadata import LayerData
+from .layers.opening import layers_of
+from .view import watch_current_viewer
 
 Paths = str | list[str]
 
 
-def get_reader(path: Paths) -> Callable[[Paths], list[LayerData]] | None:
+def get_reader(path: Paths) -> Callable[[Paths], list[Any]] | None:
     """Take any local file that the manifest's patterns let through, so that a bad one gets its message."""
-    taken = all(each.is_file() or (each.is_dir() and io.is_product(each)) for each in _listed(path))
-    return read_layers if taken else None
+    paths = _listed(path)
+    if any(each.suffix.lower() == ".csv" and not is_vectors(each) for each in paths):
+        return None  # napari's own tables
+    if [each.suffix.lower() for each in paths] == [SUFFIX]:
+        return _read_project
+    return read_layers if all(each.is_file() or (each.is_dir() and io.is_product(each)) for each in paths) else None
 
 
 def read_layers(path: Paths) -> list[LayerData]:
-    """Files of phase history that are opened together make one layer for each polarisation."""
-    return patiently(lambda: _layers(_listed(path)), "Reading")
+    watch_current_viewer()
+    return patiently(lambda: layers_of(_listed(path)), "Reading")
 
 
-def _layers(paths: list[Path]) -> list[LayerData]:
-    echoes = [path for path in paths if is_phase_history(path)]
-    layers = [layer for path in paths if path not in echoes for layer in band_layers(io.read(path))]
-    histories = list(read_channels(echoes).values()) if echoes else []
-    alone = len(echoes) == len(histories) == 1 and echoes[0].is_file()
-    return layers + [quick_look_layer(each, echoes[0].stem if alone else each.name) for each in histories]
+def _read_project(path: Paths) -> list[tuple[None]]:
+    from .projects import open_dropped
+
+    open_dropped(_listed(path)[0])
+    return [(None,)]  # napari's sign that there is no layer to add
 
 
 def _listed(path: Paths) -> list[Path]:

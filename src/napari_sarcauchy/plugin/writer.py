@@ -12,6 +12,7 @@ from ..io.writing import check_suffix
 from ..sar.image.scene import Scene
 from .frame.dialogs import patiently
 from .layers.metadata import FEATURES, SCENE, LayerData, scene_behind
+from .layers.vectors import features_of
 
 
 def write_images(path: str, layers: list[LayerData]) -> list[str]:
@@ -28,20 +29,21 @@ def write_images(path: str, layers: list[LayerData]) -> list[str]:
 
 
 def write_vectors(path: str, layers: list[LayerData]) -> list[str]:
-    """Save lines and points as they now stand, edits included, with the ships that they belong to."""
-    check_suffix(Path(path), SUFFIXES, "Wakes")
+    """Save points and shapes as they now stand, edits included. Wakes go with the ships that they belong to."""
+    check_suffix(Path(path), SUFFIXES, "Points and shapes")
     scenes = [state["metadata"].get(SCENE) for _, state, _ in layers]
     if any(scene is not scenes[0] for scene in scenes):
         raise ValueError("These layers come from different runs. Save them apart.")
+    scene = scenes[0] if isinstance(scenes[0], Scene) else None
     ships: list[Feature] = layers[0][1]["metadata"].get(FEATURES, [])
     features = [] if any(kind == "points" for _, _, kind in layers) else list(ships)
     for data, state, kind in layers:
-        rows = state["features"].to_dict("records") or [{}] * len(data)
-        for item, properties in zip(data, rows, strict=True):
-            points = np.atleast_2d(item)[:, -2:]
-            same = (ship for ship in ships if kind == "points" and np.allclose(ship.points, points))
-            features.append(
-                next(same, Feature(points, {"kind": "ship"} | properties if kind == "points" else properties))
-            )
-    write_features(Path(path), features, scenes[0] if isinstance(scenes[0], Scene) else None)
+        for feature in features_of(data, state, kind, on_ground=scene is None):
+            if kind == "points" and scene:
+                same = (ship for ship in ships if np.allclose(ship.points, feature.points))
+                feature = next(same, feature._replace(properties={"kind": "ship", **feature.properties}))
+            features.append(feature)
+    if len({feature.degrees is None for feature in features}) > 1:
+        raise ValueError("Only some of these layers have a place on the Earth. Save them apart.")
+    write_features(Path(path), features, scene)
     return [path]

@@ -90,7 +90,9 @@ def test_a_region_has_the_looks_of_its_image(job, data):
     assert looks_of(job(region)) == looks_of(job(region.crop(slice(9, 50), slice(40)))) == looks_of(job(scene))
 
 
-@pytest.mark.parametrize("pattern", ["formats/safe_grd_real_pixels/*.SAFE", "scenes/s1_slc_coast/*", "scenes/lely.npy"])
+@pytest.mark.parametrize(
+    "pattern", ["formats/safe_grd_real_pixels/*.SAFE", "scenes/s1_slc_coast/*.tif*", "scenes/lely.npy"]
+)
 def test_real_products_stay_on_their_own_grids(data, pattern):
     scene = sc.read(next(data.ROOT.glob(pattern)))[0].crop(slice(90), slice(90))
     assert sc.despeckle(scene).provenance[0]["chosen"]["grid"] == "own"

@@ -1,6 +1,7 @@
 """What a saved band says of itself, as JSON in one tag. The format has a version, and old ones must stay readable."""
 
 import json
+import math
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -34,6 +35,7 @@ def record_of(scene: Scene) -> str:
         "viewing": scene.viewing and scene.viewing._asdict(),
         "provenance": scene.provenance,
         "shape": scene.shape,
+        "in_source": scene.in_source,
         "geometry": geometry_record(scene.georeference),
     }
     return json.dumps(plain(record))
@@ -58,6 +60,7 @@ def with_record(band: Band, text: str | None) -> Band:
         spacing=record["spacing"] and tuple(record["spacing"]),
         viewing=record["viewing"] and Viewing(**record["viewing"]),
         provenance=tuple(record["provenance"]),
+        in_source=tuple(record["in_source"]),
         georeference=with_geometry(band.details.get("georeference"), record["geometry"]),
     )
 
@@ -67,5 +70,7 @@ def _from_format_1(record: dict[str, Any], band: Band) -> dict[str, Any]:
     own = map_spacing(band.details.get("georeference"))
     is_the_maps = own and record["spacing"] and np.allclose(own, record["spacing"])
     added: dict[str, Any] = {"kind": "backscatter", "unit": None, "polarisation": None, "date": None, "notes": ()}
-    added |= {"shape": band.stored.shape, "geometry": geometry_record(None)}
+    # It kept no crop's corner, but an enlargement shows in the provenance.
+    step = 1 / math.prod(each["settings"].get("factor", 1) for each in record["provenance"])
+    added |= {"in_source": (0, 0, step, step), "shape": band.stored.shape, "geometry": geometry_record(None)}
     return record | added | ({"spacing": None} if is_the_maps else {})

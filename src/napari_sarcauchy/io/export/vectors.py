@@ -1,4 +1,4 @@
-"""Ships and wake lines as GeoJSON and CSV."""
+"""Points, lines and polygons as GeoJSON and CSV."""
 
 import json
 import math
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from ...core.arrays import Array
 from ...core.release import VERSION
@@ -29,6 +30,9 @@ class Feature(NamedTuple):
     properties: Mapping[str, Any]
     ahead: Any = None
     """For a ship with a heading: a place just ahead of it."""
+    is_area: bool = False
+    degrees: Array | None = None
+    """[point, (longitude, latitude)], for a feature that was drawn on the ground and not on one image."""
 
 
 def ship_features(wakes: Iterable[Wake]) -> Iterator[Feature]:
@@ -49,33 +53,39 @@ def wake_features(wakes: Sequence[Wake]) -> Iterator[Feature]:
 def write_features(path: Path, features: Iterable[Feature], scene: Scene | None) -> None:
     """Write longitude and latitude where the scene is georeferenced, and else (column, row)."""
     place = scene.georeference if scene and is_placed(scene.georeference) else None
-    listed = list(features)
-    # A place ahead, if there is one, follows each feature's own points.
-    paths = [np.array([*each.points, *([] if each.ahead is None else [each.ahead])], float) for each in listed]
-    degrees = [locate(place, *each.T).T for each in paths] if place else []
+    listed = [
+        each._replace(
+            degrees=locate(place, *np.array([*each.points, *([] if each.ahead is None else [each.ahead])], float).T).T
+        )
+        if place
+        else each
+        for each in features
+    ]
+    in_degrees = bool(place) or any(each.degrees is not None for each in listed)
     entries, rows = [], []
-    for number, (points, properties, ahead) in enumerate(listed):
-        pixels = np.asarray(points, float)
-        positions = pixels[:, ::-1]
-        properties = {key: None if value != value else value for key, value in plain(properties).items()}
-        if place:
-            positions = degrees[number][: len(pixels)]
-            if ahead is not None:
-                properties["true_heading"] = true_bearing(*degrees[number][[0, -1]])
-            elif len(pixels) == 2:
-                properties["true_bearing"] = true_bearing(*positions)
-        geometry = _geometry(positions, bool(place))
+    for points, given, ahead, is_area, degrees in listed:
+        properties = {key: None if value != value else value for key, value in plain(given).items()}
+        count = len(points)
+        positions = np.asarray(points, float)[:, ::-1] if degrees is None else degrees[:count]
+        if not np.isfinite(positions).all():
+            raise ValueError("A shape lies too far from the image to be placed on the Earth. Move it, or delete it.")
+        if degrees is not None and (ahead is not None or count == 2):
+            properties["true_bearing" if ahead is None else "true_heading"] = true_bearing(*degrees[[0, -1]])
+        geometry = _area(positions, in_degrees) if is_area else _geometry(positions, in_degrees)
         entries.append({"type": "Feature", "geometry": geometry, "properties": properties})
+
         rows.append(dict(properties))
-        for prefix, index in (("", 0), ("end_", -1))[: len(pixels)]:
-            values = [*pixels[index], *positions[index]][: 4 if place else 2]
-            rows[-1] |= zip(
-                (prefix + name for name in ("row", "column", "longitude", "latitude")), values, strict=False
-            )
+        for prefix, index in (("", 0), ("end_", -1))[: 2 if count == 2 else 1]:
+            pixel = dict(zip(("row", "column"), points[index], strict=True)) if place or not in_degrees else {}
+            ground = dict(zip(("longitude", "latitude"), positions[index], strict=True)) if in_degrees else {}
+            rows[-1] |= {prefix + name: float(value) for name, value in (pixel | ground).items()}
+        if count > 2:
+            text = ", ".join(f"{x!r} {y!r}" for x, y in [*positions.tolist(), *positions[:is_area].tolist()])
+            rows[-1]["outline"] = f"POLYGON (({text}))" if is_area else f"LINESTRING ({text})"
     if path.suffix.lower() == ".csv":
-        text = csv_text(rows, ("ship", "kind", "row", "column"))
+        text = csv_text(rows, ("ship", "kind", "row", "column") if scene or not rows else ())
     else:
-        about = {"format": FORMAT, "version": VERSION, "coordinates": "degrees" if place else "column, row"}
+        about = {"format": FORMAT, "version": VERSION, "coordinates": "degrees" if in_degrees else "column, row"}
         about |= {"scene": scene.name, "provenance": scene.provenance} if scene else {}
         text = json.dumps({"type": "FeatureCollection", "sarcauchy": about, "features": entries}, indent=1)
     write_text(path, text, scene.sources if scene else ())
@@ -98,3 +108,16 @@ def _geometry(positions: Array, in_degrees: bool) -> dict[str, Any]:
         if parts[1:]
         else {"type": "LineString", "coordinates": parts[0]}
     )
+
+
+def _area(positions: Array, in_degrees: bool) -> dict[str, Any]:
+    """Rings run anticlockwise, and are cut at the 180th meridian."""
+    if in_degrees:
+        positions = np.column_stack([np.unwrap(positions[:, 0], period=360), positions[:, 1]])
+    parts = [polygon := shapely.Polygon(positions)]
+    if in_degrees and np.abs(positions[:, 0]).max() > 180:
+        sides = (shapely.transform(polygon, lambda at, turn=turn: at + np.array([turn, 0])) for turn in (-360, 0, 360))
+        cuts = (shapely.get_parts(shapely.clip_by_rect(side, -180, -90, 180, 90)) for side in sides)
+        parts = [part for cut in cuts for part in cut if part.area]
+    rings = [[np.array(part.exterior.coords)[:: 1 if part.exterior.is_ccw else -1].tolist()] for part in parts]
+    return {"type": "MultiPolygon", "coordinates": rings} if rings[1:] else {"type": "Polygon", "coordinates": rings[0]}

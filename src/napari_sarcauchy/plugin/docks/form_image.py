@@ -19,18 +19,22 @@ from ...sar.jobs.progress import Job, Progress, run
 from ...sar.jobs.uncertainty import Posterior, sampling
 from ..frame.job_dock import JobDock
 from ..frame.runner import Task
-from ..layers.images import FLOOR, formed_placement, in_decibels
-from ..layers.metadata import DECIBELS, HISTORY, is_image, is_region
+from ..layers.images import FLOOR, in_decibels, placement_of
+from ..layers.metadata import DECIBELS, HISTORY, SCENE, is_image, is_region
+from ..layers.source import in_pixels
 from ..tools.bound_job import BoundJob
 from ..tools.toolbox import Toolbox
+
+_WHITE = 0.002  # of a formed image's pixels, that are shown as white
+_LOWEST_WHITE = -50  # dB. If so few pixels reach this, the image is a few points, and white stays at their peak.
 
 
 class FormImageDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, FormSettings)
-        self.image = self.pickers.add_input("Phase history", _has_history)
+        self.image = self.add_input("Phase history", _has_history)
         help = "A Shapes layer. The paper's relative error is reported for the bounds of each shape."
-        self.boxes = self.pickers.add("Rectangles", help, lambda layer: is_region(layer, Shapes), "none")
+        self.boxes = self.pickers.add_drawing("Rectangles", help, lambda layer: is_region(layer, Shapes), "none")
         self.form = self.add_form(FormSettings)
         self.tools = Toolbox(
             self.viewer, self.panel, self.form, self.runner, self.results, self.subscriptions, self._bind, self._bind
@@ -56,8 +60,7 @@ class FormImageDock(JobDock):
 
     def _bind(self) -> BoundJob:
         layers, top = self._layers(), self.image.value.contrast_limits[1]
-        self.viewer.canvas.overlays.scale_bar.visible = True
-        return _BoundFormation(layers, self.settings(), (top + self.floor.value, top), self.boxes.value)
+        return _BoundFormation(layers, self.settings(), (top + self.floor.value, top), self.boxes.drawn)
 
     def _describe(self) -> None:
         if self.image.value is not None:
@@ -107,7 +110,10 @@ class _BoundFormation(BoundJob):
     ) -> None:
         self._history, self.inputs = joined([layer.metadata[HISTORY] for layer in layers]), tuple(layers)
         self.name, self.settings, self._limits = self._history.name, settings, limits
-        self._boxes = [np.array([boxes.data_to_world(at)[-2:] for at in each]) for each in boxes.data] if boxes else []
+        # The quick look has the scene's origin at its middle pixel, as every formed image does.
+        look = layers[0].metadata[SCENE]
+        pixels = (in_pixels(layers[0], boxes, each) for each in (boxes.data if boxes else ()))
+        self._boxes = [(each - np.floor_divide(look.shape, 2)) * look.spacing for each in pixels]
 
     def title(self) -> str:
         return f"{self.name} {'matched' if self.settings.penalty == 'none' else self.settings.penalty}"
@@ -129,12 +135,10 @@ class _BoundFormation(BoundJob):
         if settings.penalty == "none":
             return report, []
         matched = run(forming(self._history, replace(settings, penalty="none", window="none")))
-        reference, place = self._at_best_scale(matched)[0], formed_placement(result)
+        reference, middle = self._at_best_scale(matched)[0], np.floor_divide(result.shape, 2)
         errors = []
         for corners in self._boxes:
-            first, last = (
-                np.ceil((ends - place["translate"]) / place["scale"]) for ends in (corners.min(0), corners.max(0))
-            )
+            first, last = (np.ceil(ends / result.spacing + middle - 1e-4) for ends in (corners.min(0), corners.max(0)))
             window = tuple(slice(max(int(a), 0), max(int(b), 0)) for a, b in zip(first, last, strict=True))
             errors.append(
                 f"{relative_error(result[window], reference[window]):.2f} dB" if result[window].size else "outside"
@@ -145,10 +149,13 @@ class _BoundFormation(BoundJob):
         return in_decibels(scene, _peak(scene))
 
     def placement(self, scene: Scene) -> dict[str, Any]:
-        return formed_placement(scene)
+        return placement_of(scene)
 
     def look(self, scene: Scene) -> dict[str, Any]:
-        return {"contrast_limits": self._limits, "metadata": {DECIBELS: _peak(scene)}}
+        """A penalty darkens the clutter, so white is set by the many scatterers that it keeps, not by the brightest."""
+        bright = float(np.quantile(self.picture(scene), 1 - _WHITE))
+        shift = min(round(bright) - self._limits[1], 0) if bright > _LOWEST_WHITE else 0
+        return {"contrast_limits": tuple(limit + shift for limit in self._limits), "metadata": {DECIBELS: _peak(scene)}}
 
     def _at_best_scale(self, matched: Scene) -> tuple[Array, float]:
         """Return the matched filter in the units of a reconstruction, and its residual in dB."""

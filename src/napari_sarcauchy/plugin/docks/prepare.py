@@ -8,6 +8,7 @@ from napari import Viewer
 from napari.layers import Layer
 
 from ...io.whole_scenes import preparing
+from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ...sar.jobs.catalogue import as_python
 from ...sar.jobs.progress import Job, Progress, relayed
@@ -15,10 +16,14 @@ from ...sar.preparation import PrepareSettings
 from ..frame.dialogs import ask_where_to_save
 from ..frame.job_dock import JobDock
 from ..frame.runner import Task
-from ..layers.images import image_layer
-from ..layers.metadata import SCENE, LayerData
+from ..frame.saving import Saveable, saveable_images
+from ..frame.worker import is_any_running
+from ..layers.images import full_range, image_layer
+from ..layers.metadata import OPENED, SCENE, LayerData
 from ..layers.results import Results
 from ..layers.source import Source
+from ..tools.result_layer import mark_unfinished
+from ..view import GroundView
 
 _LARGEST_HELD = 100_000_000  # pixels of input, past which Run asks for a file
 
@@ -26,7 +31,7 @@ _LARGEST_HELD = 100_000_000  # pixels of input, past which Run asks for a file
 class PrepareDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, PrepareSettings)
-        self.image, self.region = self.pickers.add_input(), self.pickers.add_region()
+        self.image, self.region = self.add_input(), self.pickers.add_region()
         self.every_band = self.panel.main.add_tick("All bands", "Also take the other open bands of the same product.")
         self.form = self.add_form(PrepareSettings)
         help = "Work tile by tile into a GeoTIFF, and open that."
@@ -41,7 +46,12 @@ class PrepareDock(JobDock):
 
     def prepare(self, path: Path | None = None) -> Task:
         source = self._source()
-        return _PrepareTask(self._layers(), self._scenes(), _region_of(source), self.settings(), path, self.results)
+        return _PrepareTask(
+            self._layers(), self._scenes(), _region_of(source), self.settings(), path, self.results, self.view
+        )
+
+    def result_to_save(self) -> Saveable:
+        return saveable_images(self.results.to_save)
 
     def process_to(self, path: Path) -> None:
         self.runner.start(lambda: self.prepare(path))
@@ -52,7 +62,7 @@ class PrepareDock(JobDock):
         return as_python(self.settings(), f"[{scenes}]", **({"region": region} if region else {}))
 
     def _source(self) -> Source:
-        source = self.image.source(self.region.value)
+        source = self.image.source(self.region.drawn)
         if not isinstance(source.whole, Scene):
             raise ValueError(f"{source.name} has no SAR metadata. Open its file with the SAR Cauchy reader.")
         return source
@@ -70,7 +80,7 @@ class PrepareDock(JobDock):
 
     def _scenes(self) -> list[Scene]:
         scenes = [Source.of(layer).whole for layer in self._layers()]
-        if self.region.value and len({scene.shape for scene in scenes}) > 1:
+        if self.region.drawn and len({scene.shape for scene in scenes}) > 1:
             raise ValueError("A region is in one band's pixels, and these bands differ in size. Give a box instead.")
         return scenes
 
@@ -94,8 +104,10 @@ class _PrepareTask(Task):
         settings: PrepareSettings,
         path: Path | None,
         results: Results,
+        view: GroundView,
     ) -> None:
         self._inputs, self._path, self._results = inputs, path, results
+        self._view, self._is_map = view, settings.geocode
         self._layer: Any = None
         self.job = _as_layers(preparing(scenes, path, settings, region))
 
@@ -103,11 +115,16 @@ class _PrepareTask(Task):
         if self._layer is None:
             self._layer = self._results.add(Layer.create(*picture))
         else:
-            self._layer.data, self._layer.metadata = picture[0], picture[1]["metadata"]
+            self._layer.data, self._layer.metadata[SCENE] = picture[0], picture[1]["metadata"][SCENE]
             self._layer.contrast_limits = picture[1]["contrast_limits"]
 
     def finish(self, result: list[LayerData]) -> list[str]:
+        for band, (_, arguments, _) in enumerate(result if self._path else ()):
+            arguments["metadata"][OPENED] = self._path and self._path.absolute(), band, {}
         self.show(result[0])
+        self._layer.contrast_limits_range = full_range(self._layer)
+        if self._is_map and not is_any_running():
+            self._view.set_north_up(True)
         for other in result[1:]:
             self._results.add(Layer.create(other[0], other[1] | {"visible": False}, other[2]), select=False)
         scene = result[0][1]["metadata"][SCENE]
@@ -117,13 +134,18 @@ class _PrepareTask(Task):
         report += [f"Map: {found['crs']}. Heights: {found['heights']}."] if (found := chosen.get("geocode")) else []
         return report + ([f"Saved as {self._path.name}."] if self._path else [])
 
+    def abandon(self, ending: str) -> None:
+        mark_unfinished(self._layer, ending)
+
     def is_orphaned(self) -> bool:
         return self._results.has_lost(*self._inputs, self._layer)
 
 
 def _as_layers(job: Job[list[Scene]]) -> Job[list[LayerData]]:
     def layer_of(scene: Scene) -> LayerData:
-        return image_layer(replace(scene, name=f"{scene.name} prepared"))
+        return image_layer(
+            scene, name=f"{scene.polarisation or scene.name} prepared" if scene.domain != PLAIN else scene.name
+        )
 
     def pictured(progress: Progress) -> Progress:
         make = progress.picture

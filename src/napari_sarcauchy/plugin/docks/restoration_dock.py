@@ -20,7 +20,7 @@ from ..frame.dialogs import ask_where_to_save
 from ..frame.job_dock import JobDock
 from ..frame.runner import Task
 from ..layers.images import image_layer
-from ..layers.metadata import SCENE, TWIN, LayerData, is_image
+from ..layers.metadata import OPENED, SCENE, TWIN, LayerData, is_image
 from ..layers.results import Results
 from ..layers.source import Source, in_view
 from ..tools.bound_job import BoundJob
@@ -34,7 +34,7 @@ _PREVIEW = 640  # the most pixels a side in a preview's result
 class RestorationDock(JobDock):
     def __init__(self, viewer: Viewer, kind: type[RestorationSettings]) -> None:
         super().__init__(viewer, kind)
-        self.image, self.region = self.pickers.add_input(), self.pickers.add_region()
+        self.image, self.region = self.add_input(), self.pickers.add_region()
         self.reference = self.pickers.add(
             "Reference", "A clean image on the result's grid, to score the result against.", is_image, "none"
         )
@@ -58,13 +58,13 @@ class RestorationDock(JobDock):
         return self.tools.run_task()
 
     def as_python(self) -> str:
-        return as_python(self.settings(), self.image.source(self.region.value).as_python())
+        return as_python(self.settings(), self.image.source(self.region.drawn).as_python())
 
     def process_to(self, path: Path) -> None:
         self.runner.start(lambda: _WholeSceneTask(self.image.source(), self.settings(), path, self.results))
 
     def _bind(self) -> BoundJob:
-        return self.bound_to(self.image.source(self.region.value))
+        return self.bound_to(self.image.source(self.region.drawn))
 
     def _bind_view(self) -> BoundJob:
         layer, side = self.image.value, _PREVIEW // getattr(self.settings(), "factor", 1)
@@ -79,7 +79,8 @@ class RestorationDock(JobDock):
         layer = self.image.value
         twin, scene = (layer and layer.metadata.get(key) for key in (TWIN, SCENE))
         twins = (each for each in self.reference.choices if each and twin and each.metadata.get(SCENE) is twin)
-        self.reference.value = next(twins, None)
+        self.reference.is_chosen = False
+        self.reference.offer(next(twins, None))
         known = {"domain": scene.domain, "looks": scene.looks} if isinstance(scene, Scene) else {}
         self.form.show_chosen({name: value for name, value in known.items() if value})
         is_large = layer and (layer.multiscale or working_bytes(layer.data.shape, 4) > free_memory())
@@ -104,4 +105,5 @@ class _WholeSceneTask(Task):
         if not isinstance(scene, Scene):
             scene = Scene(scene, guess_domain(survey(scene)), name=self._source.name, domain_guessed=True)
         yield from processing([scene], self._path, settings)
-        return image_layer(io.read(self._path)[0], **self._placement)
+        opened = {"metadata": {OPENED: (self._path.absolute(), 0, {})}}
+        return image_layer(io.read(self._path)[0], **opened, **self._placement)

@@ -16,8 +16,9 @@ from ...sar.image.scene import Scene
 from ...sar.jobs.inputs import not_backscatter
 from ...sar.jobs.progress import Job, Progress, relayed
 from ...sar.jobs.uncertainty import Posterior, sampling
-from ..layers.images import contrast, in_decibels, viewable
-from ..layers.metadata import DECIBELS, SCENE
+from ..layers.images import contrast, in_decibels
+from ..layers.metadata import DECIBELS, SCENE, SHOWN_AS
+from ..layers.pyramid import viewable
 from ..layers.source import Source
 from ..tools.bound_job import BoundJob
 
@@ -51,6 +52,9 @@ class BoundRestoration(BoundJob):
     def quality(self, result: Scene) -> float:
         return self.blind_quality(result) if self.measure == self.BLIND_MEASURE else metrics.smse(*self._pair(result))
 
+    def original(self) -> Layer:
+        return self._layer
+
     def blind_quality(self, result: Scene) -> float:
         """Return a measure that needs no reference."""
         raise NotImplementedError
@@ -81,7 +85,7 @@ class BoundRestoration(BoundJob):
             "contrast_limits": [max(limit, 0) ** 2 if power == 2 else limit for limit in layer.contrast_limits],
             "gamma": max(layer.gamma / power, 0.2),
             "colormap": layer.colormap,
-            "metadata": {DECIBELS: self._zero} if self._zero else {},
+            "metadata": {key: layer.metadata[key] for key in (DECIBELS, SHOWN_AS) if key in layer.metadata},
         }
 
     def _pictured(self, job: Job[Any]) -> Job[Any]:

@@ -11,6 +11,9 @@ from ...sar.geometry.radar import Radar
 from ...sar.simulation import PRESETS, SeaSettings, Ship, Simulation, simulating
 from ..frame.job_dock import JobDock
 from ..frame.runner import Task
+from ..frame.saving import Saveable, saveable_images
+from ..layers.metadata import scene_of
+from ..layers.results import Results
 from ..layers.wake_overlays import simulation_layers
 
 
@@ -29,7 +32,13 @@ class SimulateDock(JobDock):
         self.preset.changed.connect(self._load_preset)
 
     def prepare(self) -> Task:
-        return _SimulationTask(self.viewer, self.settings())
+        return _SimulationTask(self.results, self.settings())
+
+    def result_to_save(self) -> Saveable:
+        layers = [layer for layer in self.results.to_save if scene_of(layer)]
+        return saveable_images(
+            [layer for layer in layers if layer is self.viewer.layers.selection.active] or layers[-1:]
+        )
 
     def settings(self) -> SeaSettings:
         settings, first = self.sea.read(radar=self.radar.read()), self.ship.read()
@@ -56,12 +65,11 @@ class SimulateDock(JobDock):
 
 
 class _SimulationTask(Task):
-    def __init__(self, viewer: Viewer, settings: SeaSettings) -> None:
-        self._viewer, self.job = viewer, simulating(settings)
+    def __init__(self, results: Results, settings: SeaSettings) -> None:
+        self._results, self.job = results, simulating(settings)
 
     def finish(self, result: Simulation) -> list[str]:
         for data in simulation_layers(result):
-            self._viewer.add_layer(Layer.create(*data))
-        self._viewer.canvas.overlays.scale_bar.visible = True
+            self._results.add(Layer.create(*data))
         level = 10 * np.log10(np.median(result.clean.data))
         return [f"Median σ⁰ {level:.1f} dB. Wave height {4 * result.elevation.std():.2f} m, wakes included."]

@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 _UNNOTICED = 0.4  # seconds
 
 
-def patiently(work: Callable[[], Result], label: str) -> Result:
+def patiently(work: Callable[[], Result], label: str | Callable[[], str]) -> Result:
     """Return the result of work that napari asks for on the window's thread.
 
     If it takes long, keep the window painted, and say what is going on.
@@ -32,7 +32,9 @@ def patiently(work: Callable[[], Result], label: str) -> Result:
             dialog.setWindowTitle("SAR Cauchy")
             dialog.show()
             while not wait([future], 0.02).done:
-                dialog.setLabelText("Compiling, on first use only…" if is_compiling() else f"{label}…")
+                dialog.setLabelText(
+                    "Compiling, on first use only…" if is_compiling() else f"{label() if callable(label) else label}…"
+                )
                 application.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
             dialog.close()
             dialog.deleteLater()

@@ -1,5 +1,6 @@
 """The frame that every job's dock is built on: a panel of controls, above a runner."""
 
+from pathlib import Path
 from typing import Any
 
 from napari import Viewer
@@ -9,10 +10,14 @@ from qtpy.QtWidgets import QWidget
 
 from ...sar.jobs.catalogue import as_python, job_of
 from ...sar.jobs.settings import Settings
+from ..layers.metadata import AUXILIARY, is_image
 from ..layers.results import Results
+from ..view import view_of
 from .controls import ControlPanel, column_of
-from .pickers import LayerPickers
+from .dialogs import ask_where_to_save
+from .pickers import Accepts, InputPicker, LayerPickers
 from .runner import Runner, Task
+from .saving import Saveable, saveable_images
 from .settings_buttons import SettingsButtons
 from .settings_form import SettingsForm
 from .subscriptions import Subscriptions
@@ -24,17 +29,22 @@ _WIDTH = 290  # screen pixels
 class JobDock(QWidget):
     """A subclass adds its controls, and says in ``prepare`` what Run does."""
 
-    def __init__(self, viewer: Viewer, kind: type[Settings]) -> None:
+    def __init__(self, viewer: Viewer, kind: type[Settings] | None) -> None:
         super().__init__()
+        self.view, self.job = view_of(viewer), kind and job_of(kind())
         self.viewer, self.subscriptions, self.results = viewer, Subscriptions(), Results(viewer.layers)
         self.panel, self.runner = ControlPanel(), Runner(viewer.theme)
         self.pickers = LayerPickers(viewer.layers, self.panel.main, self.subscriptions, self.results)
-        self.settings_buttons = SettingsButtons(
-            self.panel.tools, self.runner, job_of(kind()), self.settings, self.apply, self.as_python
-        )
+        if self.job:
+            self.settings_buttons = SettingsButtons(
+                self.panel.tools, self.runner, self.job, self.settings, self.apply, self.as_python
+            )
         self.run_button, self.message = self.runner.run_button, self.runner.message
         self._forms: list[SettingsForm] = []
         self.run_button.clicked.connect(self.run)
+        self.runner.save_button.clicked.connect(self._ask_to_save)
+        self.runner.starting.connect(self.results.start_run)
+        self.subscriptions.listen(viewer.layers.events.removed, self._forget_result)
         for event in (viewer.layers.events.inserted, viewer.layers.events.removed, viewer.layers.events.renamed):
             self.subscriptions.listen(event, self.reset_choices)
         self.subscriptions.listen(viewer.layers.events.removing, self._make_canvas_current)
@@ -64,6 +74,23 @@ class JobDock(QWidget):
         """Return the call that does what Run would."""
         return as_python(self.settings())
 
+    def result_to_save(self) -> Saveable:
+        """Return the result, or raise a ``ValueError`` if there is none."""
+        return saveable_images([layer for layer in self.results.to_save if is_image(layer)][:1])
+
+    def save_result(self, path: Path) -> None:
+        def action() -> None:
+            self.result_to_save().write(path)
+            self.runner.say([f"Saved {path.name}."])
+
+        self.runner.attempt(action)
+
+    def add_input(self, label: str = "Image", accepts: Accepts = is_image) -> InputPicker:
+        """A report is of one image, and goes when the dock leaves that."""
+        picker = self.pickers.add_input(label, accepts)
+        picker.changed.connect(self.runner.clear)
+        return picker
+
     def add_form(self, kind: type[Settings], in_view: tuple[str, ...] | None = None) -> SettingsForm:
         self._forms.append(form := SettingsForm(kind, self.panel, in_view))
         self.runner.chose.connect(form.show_chosen)
@@ -72,6 +99,9 @@ class JobDock(QWidget):
     def reset_choices(self, _: Any = None) -> None:
         """napari connects a method of this name too, and leaves it to us to disconnect."""
         self.pickers.reset_choices()
+
+    def closed(self) -> None:
+        """Take away whatever the dock keeps on the canvas."""
 
     def sizeHint(self) -> QSize:
         return QSize(_WIDTH, 600)
@@ -82,7 +112,17 @@ class JobDock(QWidget):
             self.subscriptions.set_open(self.parent() is not None)
             if self.parent() is None:
                 self.runner.cancel()
+                self.closed()
         return super().event(event)
+
+    def _ask_to_save(self) -> None:
+        result = self.runner.attempt(self.result_to_save)
+        if result and (path := ask_where_to_save(self, result.name, result.kinds)):
+            self.save_result(path)
+
+    def _forget_result(self, event: Any) -> None:
+        if event.value in self.results and not event.value.metadata.get(AUXILIARY) and not self.results.to_save:
+            self.runner.clear()
 
     def _make_canvas_current(self, _: Any = None) -> None:
         """napari frees a layer's graphics in whichever OpenGL context is current, and crashes later if it is wrong."""

@@ -1,88 +1,123 @@
-"""Choosing among the viewer's layers."""
+"""Choosing among the viewer's layers. A choice stays until the user changes it, or its layer goes."""
 
 from collections.abc import Callable
 from typing import Any
 
 from magicgui import widgets
-from napari.components import LayerList
 from napari.layers import Layer, Shapes
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel
 
 from ...sar.image.scene import Scene
-from ..layers.metadata import SCENE, is_image, is_offered, is_region
+from ..layers.metadata import RESULT, is_image, is_offered, is_region, scene_of
 from ..layers.results import Results
-from ..layers.source import Source
+from ..layers.source import Source, areas_in
 from .controls import Rows
 from .subscriptions import Subscriptions
 
 Accepts = Callable[[Layer], bool]
 
 
-class LayerPickers:
-    """Makes a dock's boxes of layers, and keeps their choices current."""
+class LayerBox:
+    """A choice of layer. It has the ``value``, ``choices``, ``changed`` and ``native`` of a magicgui control."""
 
-    def __init__(self, layers: LayerList, rows: Rows, subscriptions: Subscriptions, results: Results) -> None:
-        self._layers, self._rows, self._subscriptions, self._results = layers, rows, subscriptions, results
-        self._resets: list[Callable[[], None]] = []
-
-    def add(self, label: str, help: str, accepts: Accepts, none: str) -> widgets.ComboBox:
-        """Add a choice of layer. ``none`` names the choice of no layer."""
-        box = self._box(label, help, accepts, [(none, None)])
-        self._resets.append(box.reset_choices)
-        return box
-
-    def add_region(self) -> widgets.ComboBox:
-        help = "A Shapes layer. The bounds of its selected shape, or else of its newest, are used."
-        return self.add("Region", help, lambda layer: is_region(layer, Shapes), "whole image")
-
-    def add_input(self, label: str = "Image", accepts: Accepts = is_image) -> "InputPicker":
-        box = self._box(label, "The layer to work on. It is never changed.", accepts, [])
-        picker = InputPicker(box, self._layers, accepts, self._results)
-        self._rows.add_wide(picker.about)
-        self._resets.append(picker.reset_choices)
-        self._subscriptions.listen(self._layers.selection.events.active, picker.follow_selection)
-        return picker
-
-    def reset_choices(self) -> None:
-        for reset in self._resets:
-            reset()
-
-    def _box(self, label: str, help: str, accepts: Accepts, first: list[tuple[str, None]]) -> widgets.ComboBox:
-        layers = self._layers
-
-        def choices(_: Any) -> list[tuple[str, Layer | None]]:
-            return [*first, *((each.name, each) for each in layers if accepts(each))]
-
-        self._rows.add(label, box := widgets.ComboBox(name=label.lower(), choices=choices), help)
-        return box
-
-
-class InputPicker:
-    """The layer that a dock works on. It follows the selection, except onto the dock's own results."""
-
-    def __init__(self, box: widgets.ComboBox, layers: LayerList, accepts: Accepts, results: Results) -> None:
-        self._box, self._layers, self._accepts, self._results = box, layers, accepts, results
-        self.changed, self.native = box.changed, box.native
-        self.about = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-        self.about.setStyleSheet("font-size: 8pt; font-style: italic")
-        self.changed.connect(self._describe_scene)
-        self._take_top_layer()
-        self.follow_selection()
-        self._describe_scene()
+    def __init__(self, name: str, layers: Any, accepts: Accepts, none: str | None) -> None:
+        self.name, self._layers, self._accepts = name, layers, accepts
+        self._first = [] if none is None else [(none, None)]
+        self._box = widgets.ComboBox(name=name, choices=lambda _: self._listed())
+        self.changed, self.native = self._box.changed, self._box.native
+        self.is_chosen, self._is_offering = False, False
+        """Whether the user made the present choice, and not the dock."""
+        self.changed.connect(self._note_choice)
+        self.native.activated.connect(lambda _: self._note_choice())
 
     @property
     def value(self) -> Any:
         return self._box.value
 
     @value.setter
-    def value(self, layer: Layer) -> None:
-        self._box.value = layer
+    def value(self, layer: Layer | None) -> None:
+        self.reset_choices()
+        self._box.value, self.is_chosen = layer, True
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        return self._box.choices
+
+    def offer(self, layer: Layer | None) -> None:
+        """Take a layer, unless the user has chosen."""
+        self.reset_choices()
+        if not self.is_chosen and layer in self.choices:
+            self._unasked(lambda: setattr(self._box, "value", layer))
+
+    def reset_choices(self) -> None:
+        """magicgui knows an entry by its text, and would lose one that was renamed."""
+        before, listed = self.value, self._listed()
+        if [self.native.itemText(row) for row in range(self.native.count())] == [name for name, _ in listed] and list(
+            self.choices
+        ) == [each for _, each in listed]:
+            return
+        with self.changed.blocked():
+            self.native.clear()
+            self._box.reset_choices()
+            if is_kept := before in self.choices:
+                self._box.value = before
+            elif self.choices:
+                self._box.value = self._fallback()
+        if not is_kept and self.value is not before:
+            self.is_chosen = False
+            self._unasked(lambda: self.changed.emit(self.value))
+
+    def _fallback(self) -> Any:
+        return self.choices[0]
+
+    def _listed(self) -> list[tuple[str, Layer | None]]:
+        return [*self._first, *((each.name, each) for each in self._layers if self._accepts(each))]
+
+    def _unasked(self, change: Callable[[], None]) -> None:
+        self._is_offering = True
+        try:
+            change()
+        finally:
+            self._is_offering = False
+
+    def _note_choice(self) -> None:
+        self.is_chosen |= not self._is_offering
+
+
+class DrawingBox(LayerBox):
+    """A choice of shapes or of points, which takes up a new layer of them."""
+
+    @property
+    def drawn(self) -> Any:
+        """The layer, or None while one that was only taken up has nothing of use in it."""
+        layer = self.value
+        is_empty = layer is not None and not (areas_in(layer) if isinstance(layer, Shapes) else len(layer.data))
+        return None if is_empty and not self.is_chosen else layer
+
+    def take_new(self, event: Any) -> None:
+        layer = event.value
+        if self._accepts(layer) and not layer.metadata.get(RESULT):
+            self.offer(layer)
+
+
+class InputPicker(LayerBox):
+    """The layer that a dock works on. Until one is chosen it follows the selection, but never onto a new result."""
+
+    def __init__(self, name: str, layers: Any, accepts: Accepts, results: Results) -> None:
+        self._results, self._is_removing, self._was_visible = results, False, False
+        super().__init__(name, layers, accepts, None)
+        self.about = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.about.setStyleSheet("font-size: 8pt; font-style: italic")
+        self.changed.connect(self._describe_scene)
+        if self.choices:
+            self.offer(self._fallback())
+        self.follow_selection()
+        self._describe_scene()
 
     @property
     def scene(self) -> Scene | None:
-        scene = self.value and self.value.metadata.get(SCENE)
-        return scene if isinstance(scene, Scene) else None
+        return self.value and scene_of(self.value)
 
     def source(self, region: Any = None) -> Source:
         if self.value is None:
@@ -94,24 +129,70 @@ class InputPicker:
         self.about.setText(text)
         self.about.setVisible(bool(text))
 
-    def reset_choices(self) -> None:
-        is_lost = self.value is None or self._results.has_lost(self.value)
-        self._box.reset_choices()
-        if is_lost:
-            self._take_top_layer()
-
     def follow_selection(self, _: Any = None) -> None:
         layer = self._layers.selection.active
-        if self._accepts(layer) and layer not in self._results and is_offered(layer):
-            self.reset_choices()
-            if layer in self._box.choices:
-                self.value = layer
+        is_passing = self._is_removing or Results.is_adding
+        if layer is not None and not is_passing and layer not in self._results and layer.visible and is_offered(layer):
+            self.offer(layer)
 
-    def _take_top_layer(self) -> None:
-        offered = list(filter(is_offered, self._box.choices))
-        shown = [each for each in offered if each.visible] or offered
-        if shown := [each for each in shown if each not in self._results] or shown:
-            self.value = shown[-1]
+    def note_removal(self, event: Any) -> None:
+        """napari selects a neighbour of a layer that goes, which is no choice of the user's."""
+        self._is_removing = event.type == "removing"
+
+    def leave_unfit(self, _: Any = None) -> None:
+        """The first layer to arrive is taken, whatever it is, until a better one does."""
+        self.reset_choices()
+        if self.value is not None and not (is_offered(self.value) and self._was_visible):
+            self.offer(self._fallback())
+
+    def _fallback(self) -> Any:
+        layers = list(filter(is_offered, self.choices)) or list(self.choices)
+        return max(reversed(layers), key=lambda each: (each.visible, each not in self._results))
 
     def _describe_scene(self) -> None:
+        self._was_visible = self.value is not None and self.value.visible
         self.describe("\n".join([self.scene.summary(), *self.scene.notes]) if self.scene else "")
+
+
+class LayerPickers:
+    """Makes a dock's boxes of layers, and keeps their choices current."""
+
+    def __init__(self, layers: Any, rows: Rows, subscriptions: Subscriptions, results: Results) -> None:
+        self._layers, self._rows, self._subscriptions, self._results = layers, rows, subscriptions, results
+        self.boxes: dict[str, LayerBox] = {}
+
+    def add(self, label: str, help: str, accepts: Accepts, none: str) -> LayerBox:
+        """Add a choice of layer. ``none`` names the choice of no layer."""
+        return self._added(label, help, LayerBox(label.lower(), self._layers, accepts, none))
+
+    def add_drawing(
+        self, label: str, help: str, accepts: Accepts, none: str, is_wanted: Callable[[], bool] = lambda: True
+    ) -> DrawingBox:
+        box = self._added(label, help, DrawingBox(label.lower(), self._layers, accepts, none))
+        self._subscriptions.listen(
+            self._layers.events.inserted, lambda event: box.take_new(event) if is_wanted() else None
+        )
+        return box
+
+    def add_region(self) -> DrawingBox:
+        help = "A Shapes layer. The bounds of its selected shape, or else of its newest, are used."
+        return self.add_drawing("Region", help, lambda layer: is_region(layer, Shapes), "whole image")
+
+    def add_input(self, label: str = "Image", accepts: Accepts = is_image) -> InputPicker:
+        picker = InputPicker(label.lower(), self._layers, accepts, self._results)
+        self._added(label, "The layer to work on. It is never changed.", picker)
+        self._rows.add_wide(picker.about)
+        self._subscriptions.listen(self._layers.selection.events.active, picker.follow_selection)
+        self._subscriptions.listen(self._layers.events.inserted, picker.leave_unfit)
+        for event in (self._layers.events.removing, self._layers.events.removed):
+            self._subscriptions.listen(event, picker.note_removal)
+        return picker
+
+    def reset_choices(self) -> None:
+        for box in self.boxes.values():
+            box.reset_choices()
+
+    def _added(self, label: str, help: str, box: Any) -> Any:
+        self._rows.add(label, box, help)
+        self.boxes[box.name] = box
+        return box

@@ -2,13 +2,19 @@
 
 import html
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyqtgraph
 from napari.utils.theme import get_theme
-from qtpy.QtCore import QSize
+from qtpy.QtCore import QBuffer, QRectF, QSize
+from qtpy.QtGui import QPainter
+from qtpy.QtSvg import QSvgGenerator
 from qtpy.QtWidgets import QSizePolicy
+
+from ...io.access.atomic import replacing
+from ...io.writing import check_suffix
 
 COLOURS = ("#2b9fe6", "#e68a2b", "#3cb44b", "#e5536f", "#a578e0", "#b8a400")
 Points = Sequence[tuple[int, float]]
@@ -26,10 +32,34 @@ class ThemedPlot(pyqtgraph.PlotWidget):
         for side in ("left", "bottom"):
             self.getAxis(side).logTickStrings = _logarithmic_ticks
             self.getAxis(side).enableAutoSIPrefix(False)
-        self.legend = self.addLegend(offset=(-2, 1), labelTextSize="8pt", verSpacing=-6)
+        # The legend has a row of its own above the curves, where it covers none.
+        self.legend = self.plotItem.legend = pyqtgraph.LegendItem(
+            labelTextSize="8pt", verSpacing=-6, horSpacing=2, colCount=2
+        )
+        self.legend.layout.setContentsMargins(0, 0, 0, 0)
+        self.plotItem.layout.removeItem(self.plotItem.titleLabel)
+        self.plotItem.layout.addItem(self.legend, 0, 1)
+        self.plotItem.layout.setRowMaximumHeight(0, height / 3)
 
     def sizeHint(self) -> QSize:
         return QSize(200, self.height())
+
+    def export(self, path: Path) -> None:
+        check_suffix(path, (".png", ".svg"), "Plots")
+        buffer = QBuffer()
+        if path.suffix.lower() == ".png":
+            self.grab().save(buffer, "PNG")
+        else:
+            drawing = QSvgGenerator()
+            drawing.setOutputDevice(buffer)
+            drawing.setSize(self.size())
+            drawing.setViewBox(QRectF(self.rect()))
+            drawing.setResolution(self.logicalDpiX())
+            painter = QPainter(drawing)
+            self.render(painter)
+            painter.end()
+        with replacing(path) as scratch:
+            scratch.write_bytes(bytes(buffer.data()))
 
     def set_theme(self, name: str) -> None:
         theme = get_theme(name)
@@ -57,7 +87,7 @@ class ThemedPlot(pyqtgraph.PlotWidget):
 
 class ConvergencePlot(ThemedPlot):
     def __init__(self) -> None:
-        super().__init__(130)
+        super().__init__(140)
         self.setToolTip("By iteration: the relative change in the estimate, and the cost above its least so far.")
         self.setLogMode(y=True)
         self.setLimits(minYRange=2.1)  # decades, so that two are always labelled

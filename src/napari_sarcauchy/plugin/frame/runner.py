@@ -23,6 +23,8 @@ class Task:
     job: Job[Any]
     is_live = False
     """Whether a change in the window started it. Any later task then takes its place."""
+    is_timed = True
+    """Whether its report starts with how long it took."""
     outputs: tuple[QWidget, ...] | None = None
     """The plots and tables that it uses, if the dock's others are to be hidden."""
 
@@ -32,6 +34,9 @@ class Task:
     def finish(self, result: Any) -> list[str]:
         """Display the result, and return the lines of its report."""
         raise NotImplementedError
+
+    def abandon(self, ending: str) -> None:
+        """Mark what it has shown so far as unfinished. ``ending`` is "cancelled" or "failed"."""
 
     def is_orphaned(self) -> bool:
         """Tell whether the user has deleted a layer that the task was working for."""
@@ -43,12 +48,15 @@ class Runner(QWidget):
 
     starting = Signal()
     """A task that the user asked for is about to start."""
+    cleared = Signal()
+    """What was reported no longer holds."""
     chose = Signal(object)
     """Gives all that the present task has chosen for the settings on auto."""
 
     def __init__(self, theme: str) -> None:
         super().__init__()
         self.run_button, self.pause_button, self.cancel_button = map(QPushButton, ("Run", "Pause", "Cancel"))
+        self.save_button = QPushButton("Save result")
         self.progress, self.plot, self.message = QProgressBar(), ConvergencePlot(), QLabel()
         self.worker: Worker | None = None
         self.last_chosen: dict[str, Any] = {}
@@ -130,6 +138,16 @@ class Runner(QWidget):
             self.worker.cancel()
             self.cancel_button.setEnabled(False)
 
+    def clear(self) -> None:
+        """Take away the last run's report, unless another is under way."""
+        if self.worker is None:
+            self._notes, self.last_chosen = [], {}
+            self.say([])
+            self.plot.restart()
+            self.progress.setValue(0)
+            self.progress.setFormat("Ready")
+            self.cleared.emit()
+
     def say(self, lines: list[str], failed: bool = False) -> None:
         self.message.setText("\n".join([*lines, *self._notes]))
         self.message.setStyleSheet("color: #e5534b" if failed else "")
@@ -150,6 +168,8 @@ class Runner(QWidget):
             self.say([message_for(error)], failed=True)
         if news.ending:
             self.destroyed.disconnect(self.worker.cancel)
+            if news.ending != "done":
+                self._task.abandon(news.ending)
             self.worker, self._task = None, Task()
             self.progress.setFormat(news.ending.capitalize())
             self._set_running(False)
@@ -175,7 +195,7 @@ class Runner(QWidget):
             self.say(["Stopped, since a layer of this run was deleted."])
         elif news.ending == "done":
             seconds = time.perf_counter() - self._started
-            self.say([f"Done in {seconds:.1f} s.", *self._task.finish(news.result)])
+            self.say([f"Done in {seconds:.1f} s."] * self._task.is_timed + self._task.finish(news.result))
         else:
             if news.picture is not None:
                 self._task.show(news.picture)
@@ -190,6 +210,7 @@ class Runner(QWidget):
 
     def _set_running(self, running: bool) -> None:
         self.run_button.setEnabled(not running)
+        self.save_button.setEnabled(not running)
         self.pause_button.setChecked(False)
         self.pause_button.setEnabled(running)
         self.cancel_button.setEnabled(running)
@@ -199,7 +220,8 @@ class Runner(QWidget):
     def _lay_out(self) -> None:
         self.pause_button.setCheckable(True)
         buttons = QHBoxLayout()
-        for button in (self.run_button, self.pause_button, self.cancel_button):
+        self.save_button.setToolTip("Save the result in the format that keeps all of it, its place included.")
+        for button in (self.run_button, self.pause_button, self.cancel_button, self.save_button):
             buttons.addWidget(button)
         self.progress.setValue(0)
         self.progress.setFormat("Ready")

@@ -7,6 +7,7 @@ from typing import Any
 class Subscriptions:
     def __init__(self) -> None:
         self._pairs: list[tuple[Any, Callable[..., None]]] = []
+        self._is_listening = True
         self.is_open = False
         """Whether the dock is in the window."""
 
@@ -15,6 +16,9 @@ class Subscriptions:
         event.connect(callback)
 
     def set_open(self, is_open: bool) -> None:
-        self.is_open = is_open
+        if is_open == self._is_listening:
+            self.is_open = is_open
+            return
+        self.is_open = self._is_listening = is_open
         for event, callback in self._pairs:
             (event.connect if is_open else event.disconnect)(callback)

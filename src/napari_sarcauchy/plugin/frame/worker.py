@@ -142,3 +142,7 @@ def _stop_all() -> None:
     for worker in list(_workers):
         worker.cancel()
         worker.wait(10)
+
+
+def is_any_running(besides: Worker | None = None) -> bool:
+    return not all(worker is besides or worker.wait(0) for worker in list(_workers))

@@ -5,10 +5,13 @@ from typing import Any
 
 from napari.layers import Image
 
+from ...sar.geometry.locating import is_placed
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 
 LayerData = tuple[Any, dict[str, Any], str]
+PLUGIN = "napari-sarcauchy"
+
 SCENE = "scene"
 """The key in a layer's metadata of the scene behind it, which holds complex data and georeferencing."""
 TWIN = "clean_twin"
@@ -19,6 +22,16 @@ DECIBELS = "zero_db"
 """The key, if a layer shows its scene in dB, of the amplitude that is 0 dB."""
 AUXILIARY = "auxiliary"
 """A key that is true for a layer that only illustrates, such as a preview. No dock takes one as input unasked."""
+FRAME = "ground_frame"
+"""The key of the frame that a layer's place on the canvas counts in, if it has a place on the Earth."""
+UNSETTLED = "unsettled"
+"""A key that is true until a layer that was placed without knowing its viewer is laid in that viewer's frame."""
+OPENED = "opened_from"
+"""The key of the file, the band's index and the stated values, for a layer that is as it was read."""
+RESULT = "is_result"
+"""A key that is true for a layer that a dock made."""
+SHOWN_AS = "shown_as"
+"""The key, if the user chose how a layer's values are shown, of that domain."""
 FEATURES = "ships"
 """The key in a layer of wakes of their ships, as features to save with it."""
 
@@ -43,3 +56,14 @@ def is_offered(layer: Any) -> bool:
     """Tell whether a dock may take a layer as its input unasked."""
     scene = layer.metadata.get(SCENE)
     return not layer.metadata.get(AUXILIARY) and not (isinstance(scene, Scene) and scene.domain == PLAIN)
+
+
+def scene_of(layer: Any) -> Scene | None:
+    scene = layer.metadata.get(SCENE)
+    return scene if isinstance(scene, Scene) else None
+
+
+def placed_scene_of(layer: Any) -> Scene | None:
+    """Return the scene of an image that has a place on the Earth."""
+    scene = scene_of(layer) if is_image(layer) else None
+    return scene if scene and is_placed(scene.georeference) else None

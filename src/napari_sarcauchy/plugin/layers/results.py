@@ -2,15 +2,23 @@
 
 import weakref
 from collections.abc import Iterator
+from typing import ClassVar
 
 from napari.components import LayerList
 from napari.layers import Layer
 
+from .metadata import AUXILIARY, RESULT
+
 
 class Results:
+    is_adding: ClassVar[bool] = False
+    """Whether any dock is adding a result now, which napari then selects."""
+
     def __init__(self, layers: LayerList) -> None:
         self._layers = layers
         self._own: weakref.WeakSet[Layer] = weakref.WeakSet()
+        self._latest: list[weakref.ref[Layer]] = []
+        self._earlier: list[weakref.ref[Layer]] = []
 
     def __contains__(self, layer: object) -> bool:
         return layer in self._own
@@ -23,10 +31,35 @@ class Results:
         self._own.add(layer)
         active = self._layers.selection.active
         mode = active and active.mode
-        self._layers.append(layer)
-        if active and not select:
-            self._layers.selection.active, active.mode = active, mode
+        layer.metadata[RESULT], Results.is_adding = True, True
+        try:
+            self._layers.append(layer)
+            if active and not select:
+                self._layers.selection.active, active.mode = active, mode
+        finally:
+            Results.is_adding = False
+        self._latest.append(weakref.ref(layer))
         return layer
+
+    def start_run(self) -> None:
+        self._earlier, self._latest = self._latest if self.latest else self._earlier, []
+
+    @property
+    def latest(self) -> list[Layer]:
+        """What is left of the present or the last run's layers, without those that only illustrate."""
+        return self._kept(self._latest)
+
+    @property
+    def to_save(self) -> list[Layer]:
+        """The selected one, if it is an earlier result; or else those of the last run that made any."""
+        newest, active = self.latest or self._kept(self._earlier), self._layers.selection.active
+        return [active] if active in self and active not in newest and not active.metadata.get(AUXILIARY) else newest
+
+    def _kept(self, references: list[weakref.ref[Layer]]) -> list[Layer]:
+        layers = (reference() for reference in references)
+        return [
+            each for each in layers if each is not None and each in self._layers and not each.metadata.get(AUXILIARY)
+        ]
 
     def remove(self, layer: Layer | None) -> None:
         if layer in self._layers:

@@ -13,6 +13,9 @@ from ...sar.image.radiometry import guess_domain
 from ...sar.image.scene import Scene
 from .metadata import SCENE, scene_behind
 
+LINES = "line", "path"
+_ROUNDING = 0.01  # pixels by which a shape's single precision may move it
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -104,6 +107,10 @@ class Source:
         return self.placement | {"scale": scale}
 
 
+def areas_in(shapes: Any) -> list[int]:
+    return [index for index, kind in enumerate(shapes.shape_type) if kind not in LINES]
+
+
 def in_pixels(layer: Any, other: Any, positions: Any) -> Any:
     """Return positions on ``other`` as [position, (row, column)] of ``layer``."""
     world = [np.pad(other.data_to_world(position), (max(layer.ndim - other.ndim, 0), 0)) for position in positions]
@@ -114,12 +121,12 @@ def _window(layer: Any, region: Any, shape: tuple[int, ...]) -> tuple[slice, sli
     """Return the pixels within the bounds of the selected shape, or else of the newest."""
     corners, place = region, "The region"
     if not isinstance(region, np.ndarray):
-        if not len(region.data):
+        if not (areas := areas_in(region)):
             raise ValueError(f"{region.name} has no shape. Draw a rectangle in it, or choose the whole image.")
-        corners = in_pixels(layer, region, region.data[max(region.selected_data, default=-1)])
+        corners = in_pixels(layer, region, region.data[max(set(areas) & set(region.selected_data), default=areas[-1])])
         place = f"The region in {region.name}"
-    first = np.maximum(np.ceil(corners.min(0) - 1e-4), 0).astype(int)
-    last = np.minimum(np.ceil(corners.max(0) - 1e-4), shape[-2:]).astype(int)
+    first = np.maximum(np.ceil(corners.min(0) - _ROUNDING), 0).astype(int)
+    last = np.minimum(np.ceil(corners.max(0) - _ROUNDING), shape[-2:]).astype(int)
     if (last <= first).any():
         raise ValueError(f"{place} holds no pixel of {layer.name}. Move it onto the image.")
     return slice(int(first[0]), int(last[0])), slice(int(first[1]), int(last[1]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...sar.simulation import Simulation
 from ...sar.wakes import Wake
-from .images import in_metres, twin_layers
+from .images import placement_of, twin_layers
 from .metadata import LayerData
 
 COLOURS = {"turbulent": "yellow", "narrow-v": "lime", "kelvin": "red", "azimuth shift": "cyan"}
@@ -50,7 +50,7 @@ def wake_layers(wakes: Sequence[Wake], name: str, placement: dict[str, Any], sho
 
 
 def simulation_layers(simulation: Simulation, show_truth: bool = True) -> list[LayerData]:
-    scene, metres = simulation.speckled, in_metres(simulation.speckled)
+    scene, metres = simulation.speckled, placement_of(simulation.speckled)
     reach = float(np.abs(simulation.elevation).max()) or 1.0
     style = {"colormap": "twilight_shifted", "contrast_limits": (-reach, reach), "visible": False}
     layers = [(simulation.elevation, {"name": f"{scene.name}, elevation (m)"} | style | metres, "image")]

@@ -38,6 +38,10 @@ class BoundJob:
         """Return the lines of a report, and any further images on the result's grid."""
         raise NotImplementedError
 
+    def original(self) -> Layer | None:
+        """Return the layer that shows the input as an image, if it is one."""
+        return None
+
     def title(self) -> str:
         """Return the name of the result's layer."""
         raise NotImplementedError

@@ -35,19 +35,20 @@ class Comparison:
         self._shown: list[Layer] = []
         form.controls["gamma"].changed.connect(self.draw_penalties)
         runner.starting.connect(self.end)
+        runner.cleared.connect(lambda: self.table.fill([]))
 
     def start(self) -> None:
         self._runner.start(lambda: _CompareTask(self, self._bind(), self._results))
 
-    def arrange(self, layers: list[Layer]) -> None:
-        """Show these alone, in a grid, each under its name and all with one contrast."""
+    def arrange(self, layers: list[Layer], made: list[Layer]) -> None:
+        """Show these alone, in a grid, each under its name. Those that were ``made`` for it share one contrast."""
         viewer = self._viewer
-        self._shown, self._hidden = layers, [each for each in viewer.layers if each.visible and each not in layers]
-        for layer in self._hidden:
-            layer.visible = False
+        self._shown, self._hidden = layers, [each for each in viewer.layers if each.visible and each not in made]
+        for layer in viewer.layers:
+            layer.visible = layer in layers
         for layer in layers:
             layer.name_overlay.visible = True
-        viewer.layers.link_layers(layers, ("contrast_limits", "gamma", "colormap"))
+        viewer.layers.link_layers(made, ("contrast_limits", "gamma", "colormap"))
         viewer.canvas.grid.enabled = True
         viewer.reset_view()
 
@@ -56,7 +57,7 @@ class Comparison:
         if self._shown:
             self._viewer.canvas.grid.enabled = False
             for layer in (*self._shown, *self._hidden):
-                layer.visible = layer in self._hidden
+                layer.visible, layer.name_overlay.visible = layer in self._hidden, False
             self._shown, self._hidden = [], []
             self._viewer.reset_view()
 
@@ -74,7 +75,6 @@ class Comparison:
                 heights = np.array([penalty.value(value) for value in x[:, None]]) / (3 * gamma)
                 self.plot.curve(x, heights, colour, _NAMES.get(name, name.upper()))
                 self.plot.curve(x, penalty.prox(x, 1.0), colour, width=1).opts["pen"].setDashPattern([4, 3])
-        self.plot.legend.setOffset((4, 1))
         self.plot.setLabel("bottom", f"value, with γ = {gamma:.3g}")
 
 
@@ -95,7 +95,7 @@ class _CompareTask(Task):
         look = bound.look(next(iter(result.values()))[0])
 
         layers = [ResultLayer(self._results, name).display(bound, result[name][0], **look) for name in result]
-        comparison.arrange(layers)
+        comparison.arrange([*filter(None, [bound.original()]), *layers], layers)
         comparison.table.fill(
             ([name, f"{score:.2f}", f"{taken:.2f} s"], name) for name, (_, score, taken) in result.items()
         )

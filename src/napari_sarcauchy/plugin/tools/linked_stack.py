@@ -11,7 +11,7 @@ from pyqtgraph import InfiniteLine
 from ...core.arrays import Array
 from ...sar.image.scene import Scene
 from ..frame.subscriptions import Subscriptions
-from ..layers.metadata import AUXILIARY
+from ..layers.metadata import AUXILIARY, FRAME
 from ..layers.results import Results
 from .bound_job import BoundJob
 
@@ -34,7 +34,9 @@ class LinkedStack:
 
     def show(self, bound: BoundJob, like: Scene, frames: Sequence[Array], places: Any, name: str, axis: str) -> None:
         """``places`` are where in the plot the frames belong."""
-        place, look = bound.placement(like), bound.look(like) | {"metadata": {AUXILIARY: True}}
+        place, look = dict(bound.placement(like)), bound.look(like) | {"metadata": {AUXILIARY: True}}
+        if place.pop("metadata", None) and (frame := bound.inputs[0].metadata.get(FRAME)):
+            place = {"translate": (0, 0), "axis_labels": ("y", "x")} | frame.placement(like)
         # napari fits the remaining transforms, which are for fewer axes, to the last ones.
         for key, first in (("scale", 1), ("translate", 0), ("units", "pixel"), ("axis_labels", axis)):
             place[key] = (first, *place[key])

@@ -8,7 +8,7 @@ from napari.layers import Image, Layer
 from ...sar.image.scene import Scene
 from ..frame.runner import Task
 from ..layers.images import contrast
-from ..layers.metadata import SCENE
+from ..layers.metadata import FRAME, SCENE, UNSETTLED
 from ..layers.results import Results
 from .bound_job import BoundJob
 
@@ -21,19 +21,33 @@ class ResultLayer:
         self.layer: Any = None
 
     def display(self, bound: BoundJob, scene: Scene, **look: Any) -> Layer:
-        look, place = look or bound.look(scene), bound.placement(scene)
-        metadata = look.pop("metadata", {}) | self._metadata | {SCENE: replace(scene, name=self._name)}
+        look, place = look or bound.look(scene), dict(bound.placement(scene))
+        metadata = (
+            place.pop("metadata", {})
+            | look.pop("metadata", {})
+            | self._metadata
+            | {SCENE: replace(scene, name=self._name)}
+        )
         picture = bound.picture(scene) if "picture" not in look else look.pop("picture")
         if self.layer is None:
             layer = Image(picture, name=self._name, rgb=False, metadata=metadata, **look, **place)
             self.layer = self._results.add(layer, self._select)
         else:
-            self.layer.metadata.update(metadata)
+            self.layer.metadata.update({key: each for key, each in metadata.items() if key not in (FRAME, UNSETTLED)})
             self.layer.data = picture
-            for name in ("scale", "translate"):
+            if metadata.get(UNSETTLED) and (frame := self.layer.metadata[FRAME]):
+                place = frame.placement(scene)
+                self.layer.affine = place["affine"]
+            for name in place.keys() & {"scale", "translate"}:
                 if list(getattr(self.layer, name)) != list(place[name]):
                     setattr(self.layer, name, place[name])
         return self.layer
+
+
+def mark_unfinished(layer: Layer | None, ending: str) -> None:
+    """The word goes first, where the layer list always shows it."""
+    if layer is not None:
+        layer.name = f"({ending}) {layer.name}"
 
 
 class StreamingTask(Task):
@@ -44,6 +58,10 @@ class StreamingTask(Task):
 
     def show(self, picture: Scene) -> None:
         self.target.display(self.bound, picture)
+
+    def abandon(self, ending: str) -> None:
+        if not self.is_live:
+            mark_unfinished(self.target.layer, ending)
 
     def is_orphaned(self) -> bool:
         return self.results.has_lost(*self.bound.inputs, self.target.layer)

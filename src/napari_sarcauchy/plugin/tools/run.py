@@ -3,6 +3,7 @@
 from ...sar.image.scene import Scene
 from ...sar.jobs.progress import Job
 from ..frame.plot import ConvergencePlot
+from ..layers.images import full_range
 from ..layers.results import Results
 from .bound_job import BoundJob
 from .replay import Replay
@@ -20,6 +21,9 @@ class RunTask(StreamingTask):
     def finish(self, result: Assessed) -> list[str]:
         scene, report, extras = result
         self.show(scene)
+        if not self.bound.original():  # nothing else sets its contrast, and the first estimate's may not suit the last
+            self.target.layer.contrast_limits = self.bound.look(scene)["contrast_limits"]
+        self.target.layer.contrast_limits_range = full_range(self.target.layer)
         for extra in extras:
             self.add_beside(extra, f"{self.bound.name} {extra.name}", visible=False)
         if self._recording:

@@ -18,8 +18,7 @@ from ..frame.pickers import InputPicker
 from ..frame.runner import Runner, Task
 from ..frame.settings_form import SettingsForm
 from ..layers.images import image_layer
-from ..layers.metadata import LayerData
-from ..layers.source import Source
+from ..layers.metadata import OPENED, LayerData
 
 
 class StatedValues:
@@ -33,17 +32,20 @@ class StatedValues:
         (self.button,) = panel.folded.add_buttons(("Open again with these", help, lambda: runner.start(self._task)))
 
     def _task(self) -> Task:
-        return _ReopeningTask(self._image.source(), self.form.read(), self._layers)
+        return _ReopeningTask(self._image, self.form.read(), self._layers)
 
 
 class _ReopeningTask(Task):
-    def __init__(self, source: Source, stated: Stated, layers: LayerList) -> None:
+    def __init__(self, picker: InputPicker, stated: Stated, layers: LayerList) -> None:
+        source, self._picker = picker.source(), picker
+        self._opened = picker.value.metadata.get(OPENED)
         if not stated.changed():
             raise ValueError("Type a scale, an offset or a no-data value first.")
         self._source, self._layers, self.job = source, layers, self._reading(stated)
 
     def finish(self, result: LayerData) -> list[str]:
         self._layers.append(layer := Layer.create(*result))
+        self._picker.value = layer
         return [f"Opened as {layer.name}."]
 
     def _reading(self, stated: Stated) -> Job[LayerData]:
@@ -52,7 +54,8 @@ class _ReopeningTask(Task):
         if np.ndim(image) != 2:
             raise ValueError("Values are stated for one image, not for a stack. Split the stack into layers.")
         scene = _from_its_file(image, stated) or _from_its_values(image, self._source.name, stated)
-        return image_layer(scene, name=f"{self._source.name} as stated", **self._source.placement)
+        metadata = {OPENED: (*self._opened[:2], stated.as_plain())} if self._opened and scene.sources else {}
+        return image_layer(scene, name=f"{self._source.name} as stated", metadata=metadata, **self._source.placement)
 
 
 def _from_its_file(image: Any, stated: Stated) -> Scene | None:

@@ -1,6 +1,6 @@
 """Putting a scene on a map, with or without a model of the terrain."""
 
-from .grid import MapGrid, map_grid, missed, whereabouts, window_of_box, window_on_dem
+from .grid import MapGrid, local_zone, map_grid, missed, whereabouts, window_of_box, window_on_dem
 from .job import Geocoding, MapTile, require_geometry
 from .settings import GeocodeSettings
 from .terrain import Terrain
@@ -11,6 +11,7 @@ __all__ = [
     "MapGrid",
     "MapTile",
     "Terrain",
+    "local_zone",
     "map_grid",
     "missed",
     "require_geometry",

@@ -43,7 +43,7 @@ def map_grid(scenes: Sequence[Scene], settings: GeocodeSettings, terrain: Terrai
     centre = scenes[0].locate(*middle_of_grid(scenes[0].shape))
     if not np.isfinite(centre).all():
         raise ValueError(f"{scenes[0].name} does not lie on the Earth. Check its georeferencing.")
-    crs = _local_zone(*centre) if settings.crs is None else _checked_crs(settings.crs)
+    crs = local_zone(*centre) if settings.crs is None else _checked_crs(settings.crs)
     transformer = to_degrees(text := crs.to_wkt())
     assert transformer is not None
 
@@ -161,7 +161,7 @@ def _places_in(box: Box) -> Array:
     return (_pixels_over((1, 1)) + 0.5) * [[(east - west) % 360 or 360], [north - south]] + [[west], [south]]
 
 
-def _local_zone(longitude: float, latitude: float) -> pyproj.CRS:
+def local_zone(longitude: float, latitude: float) -> pyproj.CRS:
     """Near the poles, where UTM ends, it is the polar stereographic that goes with it."""
     zone = int((longitude + 180) // 6) % 60 + 1 if _UTM_LATITUDES[0] <= latitude <= _UTM_LATITUDES[1] else 61
     return pyproj.CRS.from_epsg((32600 if latitude >= 0 else 32700) + zone)

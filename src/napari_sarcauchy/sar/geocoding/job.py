@@ -109,6 +109,7 @@ class Geocoding:
             looks=None,
             nodata=None,
             radar=None,
+            in_source=(0, 0, 1, 1),
             notes=(*first.notes, *filter(None, [self.note])),
             sources=tuple(dict.fromkeys(files)),
             _part=None,

@@ -1,7 +1,7 @@
 """An image, with what is known about it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -64,6 +64,8 @@ class Scene:
     """The files that it came from. Saving never replaces them."""
     provenance: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     """A record for each job that led to this scene, oldest first: its settings, and the values it chose."""
+    in_source: tuple[float, float, float, float] = field(default=(0, 0, 1, 1), repr=False)
+    """The row and the column of its first pixel in the image that it was made from, and its steps there."""
     _part: _Part | None = field(default=None, repr=False)
     _product: Product | None = field(default=None, repr=False)
 
@@ -132,7 +134,16 @@ class Scene:
             product = product._replace(
                 noise="it has been filtered since" if factor == 1 else "its pixels were enlarged"
             )
-        return replace(self, data=data, georeference=place, spacing=spacing, looks=None, _part=None, _product=product)
+        return replace(
+            self,
+            data=data,
+            georeference=place,
+            spacing=spacing,
+            looks=None,
+            in_source=moved(self, (0, 0), (factor, factor)),
+            _part=None,
+            _product=product,
+        )
 
     def crop(self, rows: slice, columns: slice, *, lazy: bool = False) -> Self:
         """Return a window of the scene, georeferenced to match. Unless ``lazy``, one that is on disk is read now.
@@ -150,7 +161,15 @@ class Scene:
         product = self._product and self._product._replace(
             corner=tuple(np.add(self._product.corner, (top, left)).tolist())
         )
-        cropped = replace(self, data=data, georeference=place, spacing=spacing, _part=None, _product=product)
+        cropped = replace(
+            self,
+            data=data,
+            georeference=place,
+            spacing=spacing,
+            in_source=moved(self, (top, left), (1, 1)),
+            _part=None,
+            _product=product,
+        )
         cropped = cropped if cropped.shape == self.shape else with_own_geometry(cropped)
         whole, (row, column) = whole_of(self)
         can_survey = isinstance(whole, np.ndarray | LazyImage) or math.prod(whole.shape) <= _LARGEST_SURVEYED
@@ -171,6 +190,12 @@ class Scene:
 
 
 AnyScene = TypeVar("AnyScene", bound=Scene)
+
+
+def moved(scene: Scene, origin: Sequence[float], factors: Sequence[float]) -> tuple[float, float, float, float]:
+    """Return ``in_source`` for a grid so many times as fine as a scene's, which starts at its pixel ``origin``."""
+    top, left, down, across = scene.in_source
+    return top + down * origin[0], left + across * origin[1], down / factors[0], across / factors[1]
 
 
 def with_own_geometry(scene: AnyScene) -> AnyScene:

@@ -9,7 +9,7 @@ from ...core.arrays import Array
 from ...core.lazy import LazyImage, view
 from ..image.measured import measured
 from ..image.radiometry import PLAIN, from_intensity
-from ..image.scene import Scene
+from ..image.scene import Scene, moved
 from ..jobs.provenance import recorded
 
 _AT_ONCE = 4_000_000  # pixels of the source, which bounds the memory of a large read
@@ -29,12 +29,14 @@ def multilooked(scene: Scene, looks: tuple[int, int]) -> Scene:
             f"{scene.name} has {scene.shape[0]}×{scene.shape[1]} pixels, too few for looks of {tall}×{wide}."
         )
     domain, place = "intensity" if scene.domain == "complex" else scene.domain, scene.georeference
+    grid = ((tall - 1) / 2, (wide - 1) / 2), (1 / tall, 1 / wide)
     means = _averaged(measured(scene), looks, is_sampled=scene.domain == PLAIN and scene.kind in ("mask", "phase"))
     result = replace(
         scene,
         data=view(means, slice(None), slice(None), partial(from_intensity, domain=domain)),
         domain=domain,
-        georeference=place and place.regridded(((tall - 1) / 2, (wide - 1) / 2), (1 / tall, 1 / wide)),
+        georeference=place and place.regridded(*grid),
+        in_source=moved(scene, *grid),
         spacing=scene.spacing and (scene.spacing[0] * tall, scene.spacing[1] * wide),
         looks=None,
         nodata=None,

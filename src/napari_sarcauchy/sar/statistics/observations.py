@@ -11,13 +11,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from ...core.arrays import Array
 from ..image.nodata import NoDataError, find_missing
 from ..image.radiometry import HIGHEST_DB, floating
 
 _MOST_LEVELS = 300
+_FINE_BINS, _FEWEST_RIPPLES = 2048, 12  # in a histogram that is searched for levels, and levels across it
+_CLEAR_RIPPLE = 25  # times the power that chance gives
 _GAUSS = np.array([-1, 1]) / math.sqrt(3)
 _BEYOND = np.exp(np.arange(-10, 3.8, 0.3))  # ln(r / ceiling), for the trapezoid rule in its logarithm
 
@@ -101,7 +103,21 @@ class Observations:
             bounds = np.append(self.intervals[0, 0], self.intervals[:, 1])
             bounds = bounds[: np.searchsorted(bounds, high) + 1]
             edges = bounds[:: max(round(len(bounds) / bins), 1)]
+        elif step := self._blurred_step(edges[0], high):
+            width = step * max(round((edges[1] - edges[0]) / step), 1)
+            edges = np.arange(edges[0], high + width / 2, width)
         return edges, np.diff(np.searchsorted(self.amplitudes, edges)) / len(self)
+
+    def _blurred_step(self, low: float, high: float) -> float | None:
+        """Return the step between levels that a calibration has blurred, if the amplitudes still ripple with it."""
+        counts = np.diff(np.searchsorted(self.amplitudes, np.linspace(low, high, _FINE_BINS + 1)))
+        ripples = np.abs(np.fft.rfft(counts - ndimage.gaussian_filter1d(counts * 1.0, _FINE_BINS / 60), 8 * _FINE_BINS))
+        ripples[: 8 * _FEWEST_RIPPLES] = 0
+        if ripples.max() ** 2 < _CLEAR_RIPPLE * counts.sum():
+            return None
+        # Sharp levels have overtones as strong as the ripple itself.
+        first = int(np.argmax(ripples > 0.7 * ripples.max()))
+        return (high - low) * 8 / (first + ripples[first : first + 24].argmax())
 
     def steps(self, most: int = 4096) -> tuple[Array, Array, Array]:
         """Return amplitudes, with the shares of the samples below each and up to each."""

@@ -16,8 +16,10 @@ from ....sar.statistics.models import PAPER_MODELS
 from ...frame.dialogs import ask_where_to_save
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
+from ...frame.saving import Saveable, saveable_images
 from ...frame.table import Table
-from ...layers.metadata import is_region
+from ...layers.metadata import is_region, scene_of
+from ...layers.regions import MOST_REGIONS, regions_of
 from ...layers.source import Source
 from ...tools.stated_values import StatedValues
 from .curves import brief_parameters
@@ -25,25 +27,25 @@ from .fitting import FitTask
 from .images import MapsTask, ThresholdTask
 from .inset import Inset
 from .plot import VIEWS, FitPlot
-from .regions import MOST_REGIONS, regions_of
 
 _REFIT, _REDRAW = 60, 120  # ms after a change of a region, and of the zoom
+_EXPORTS = "Table (*.csv);;Plot (*.png);;Plot (*.svg)"
 _WHOLE = 25e6  # pixels; of a larger image, maps and thresholds cover only the chosen region
 
 
 class StatisticsDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, FitSettings)
-        self.image = self.pickers.add_input()
+        self.image = self.add_input()
         self.runner.plot.hide()  # the chain has its own view
         help = f"A Shapes or a Labels layer. Up to {MOST_REGIONS} regions are fitted, and again as they change."
-        self.regions = self.pickers.add("Regions", help, self._is_regions, "whole image")
+        self.regions = self.pickers.add_drawing("Regions", help, self._is_regions, "whole image", self._is_in_front)
         self.models = widgets.ComboBox(
             choices=[("all", None), ("the paper's five", PAPER_MODELS), ("Cauchy-Rician", PAPER_MODELS[:1])]
         )
         self.panel.main.add("Models", self.models, "Fewer models refit sooner.")
-        self.view = widgets.ComboBox(choices=VIEWS)
-        self.panel.main.add("Plot", self.view, "The tail is the chance of exceeding each amplitude.")
+        self.plot_choice = widgets.ComboBox(choices=VIEWS)
+        self.panel.main.add("Plot", self.plot_choice, "The tail is the chance of exceeding each amplitude.")
         self.form = self.add_form(FitSettings)
         self.on_canvas = self.panel.folded.add_tick("On the canvas", "Also draw the fits beside the region.", True)
         self.values = StatedValues(self.panel, self.image, self.runner, self.viewer.layers)
@@ -61,12 +63,13 @@ class StatisticsDock(JobDock):
         self._refit = self.runner.delayed(self._fit_live, _REFIT)
         self._redraw = self.runner.delayed(self._draw_inset, _REDRAW)
         self.regions.changed.connect(self._watch)
-        self.view.changed.connect(self._draw_plot)
+        self.plot_choice.changed.connect(self._draw_plot)
         self.on_canvas.changed.connect(self._draw_inset)
         self.table.itemSelectionChanged.connect(self._draw)
         self.subscriptions.listen(self.viewer.scene.camera.events.zoom, self._redraw_soon)
+        self.subscriptions.listen(self.view.changed, self._redraw_soon)
         self.subscriptions.listen(self.viewer.layers.events.inserted, self._redraw_soon)  # to stay on top
-        self.subscriptions.listen(self.viewer.layers.events.inserted, self._take_new_regions)
+        self.runner.cleared.connect(self._clear)
         self.subscriptions.listen(self.viewer.layers.events.removed, self._forget)
 
     def settings(self) -> FitSettings:
@@ -80,7 +83,7 @@ class StatisticsDock(JobDock):
 
     def as_python(self) -> str:
         self.image.source()
-        regions = regions_of(self.image.value, self.regions.value)
+        regions = regions_of(self.image.value, self.regions.drawn)
         region = next((each for each in regions if self._rows and each.name == self.selection()[0]), regions[0])
         if region.mask is None:
             return as_python(self.settings(), region.source.as_python(bare=True))
@@ -99,7 +102,7 @@ class StatisticsDock(JobDock):
     def _fit_task(self, live: bool) -> Task:
         self.image.source()
         return FitTask(
-            self.image.value, self.regions.value, self.settings(), self.results, self._display, live, self.latest
+            self.image.value, self.regions.drawn, self.settings(), self.results, self._display, live, self.latest
         )
 
     def _display(self, task: FitTask, results: dict[str, Fitted], finished: bool) -> str:
@@ -131,14 +134,26 @@ class StatisticsDock(JobDock):
     def export(self, path: Path) -> None:
         def action() -> None:
             self.selection()
-            if path.suffix.lower() == ".csv":
-                rows = [{"image": self.latest.name, "region": name} | fit.as_row() for name, fit in self._rows]  # type: ignore[union-attr]
-                write_text(path, csv_text(rows))
-            else:
-                self.fit_plot.export(path)
+            self._write(path)
             self.runner.say([f"Saved {path.name}."])
 
         self.runner.attempt(action)
+
+    def result_to_save(self) -> Saveable:
+        """A map or a threshold is saved if it is selected, and otherwise the table."""
+        active = self.viewer.layers.selection.active
+        if active in self.results and scene_of(active):
+            return saveable_images([active])
+        self.selection()
+        return Saveable("fits.csv", _EXPORTS, self._write)
+
+    def _write(self, path: Path) -> None:
+        if path.suffix.lower() != ".csv":
+            return self.fit_plot.export(path)
+        assert self.latest is not None
+        write_text(
+            path, csv_text([{"image": self.latest.name, "region": name} | fit.as_row() for name, fit in self._rows])
+        )
 
     def _add_tools(self) -> None:
         self.maps_button, self.threshold_button, self.export_button = self.panel.tools.add_buttons(
@@ -157,7 +172,7 @@ class StatisticsDock(JobDock):
         )
 
     def _ask_to_export(self) -> None:
-        if path := ask_where_to_save(self, "fits", "Table (*.csv);;Plot (*.png);;Plot (*.svg)"):
+        if path := ask_where_to_save(self, "fits", _EXPORTS):
             self.export(path)
 
     def _area(self) -> Source:
@@ -184,12 +199,9 @@ class StatisticsDock(JobDock):
     def _is_regions(self, layer: Any) -> bool:
         return is_region(layer, Shapes | Labels) and layer not in self.results
 
-    def _take_new_regions(self, event: Any) -> None:
-        """An empty Shapes layer, made while this dock is in front, is there to be fitted."""
-        layer, in_front = event.value, not self.visibleRegion().isEmpty()
-        if in_front and self._is_regions(layer) and isinstance(layer, Shapes) and not len(layer.data):
-            self.reset_choices()
-            self.regions.value = layer
+    def _is_in_front(self) -> bool:
+        """A new region is fitted at once, which is wanted only by one who is looking."""
+        return not self.visibleRegion().isEmpty()
 
     def _watch(self) -> None:
         for layer, change in ((self._watched, "disconnect"), (self.regions.value, "connect")):
@@ -210,17 +222,21 @@ class StatisticsDock(JobDock):
             self._redraw.start()
 
     def _fit_live(self) -> None:
-        layer = self.regions.value
+        layer = self.regions.drawn
         if layer is not None and len(layer.data) and (self.latest is None or self.latest.is_stale(layer)):
             self.runner.start(lambda: self._fit_task(live=True))
 
     def _forget(self, event: Any) -> None:
-        if self.latest and event.value is self.latest.image:
-            self.latest, self._rows = None, []
-            self.table.fill([])
-            self.fit_plot.clear()
         if event.value is self.inset.layer:
             self.inset.layer = None
+        if self.latest and event.value is self.latest.image:
+            self._clear()
+
+    def _clear(self) -> None:
+        self.latest, self._rows = None, []
+        self.table.fill([])
+        self.fit_plot.clear()
+        self._redraw_soon()
 
     def _draw(self) -> None:
         self._draw_plot()
@@ -229,10 +245,12 @@ class StatisticsDock(JobDock):
     def _draw_plot(self) -> None:
         if self._rows and self.latest:
             name, fit = self.selection()
-            self.fit_plot.draw(self.view.value, self.results_by_region, name, fit.model, self.latest.parts.get(name))
+            self.fit_plot.draw(
+                self.plot_choice.value, self.results_by_region, name, fit.model, self.latest.parts.get(name)
+            )
 
     def _draw_inset(self) -> None:
-        if not self.on_canvas.value:
+        if not (self.on_canvas.value and self._rows):
             self.inset.remove()
         elif self._rows and self.latest:
             (name, fit), image = self.selection(), self.latest.image

@@ -10,9 +10,9 @@ from ....core.arrays import Array
 from ....sar.jobs.progress import Job, Progress, part
 from ....sar.statistics import FitSettings, Fitted, fitting
 from ...frame.runner import Task
+from ...layers.regions import Region, regions_of
 from ...layers.results import Results
 from .curves import brief_parameters
-from .regions import Region, regions_of
 
 _MOST_PARTS = 200_000  # complex values kept for the histograms of I and Q
 

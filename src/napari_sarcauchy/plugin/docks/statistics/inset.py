@@ -11,7 +11,7 @@ from napari.layers import Shapes
 
 from ....core.arrays import Array
 from ....sar.statistics import Fitted
-from ...layers.metadata import AUXILIARY
+from ...layers.metadata import AUXILIARY, FRAME
 from ...layers.results import Results
 from .curves import curves, histogram
 
@@ -32,7 +32,7 @@ class Inset:
         """``bounds`` are the region's least and greatest world coordinates."""
         viewer = self._viewer
         if self.layer is None or self._results.has_lost(self.layer):
-            layer = Shapes(ndim=2, name="fits", opacity=1, units=units, metadata={AUXILIARY: True})
+            layer = Shapes(ndim=2, name="fits", opacity=1, units=units, metadata={AUXILIARY: True, FRAME: None})
             self.layer = self._results.add(layer, select=False)
         elif (index := viewer.layers.index(self.layer)) < len(viewer.layers) - 1:
             selected = set(viewer.layers.selection)

@@ -1,18 +1,12 @@
 """The plot of the histogram and the fits."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qtpy.QtCore import QBuffer, QRectF
-from qtpy.QtGui import QPainter
-from qtpy.QtSvg import QSvgGenerator
 from scipy import stats
 
 from ....core.arrays import Array
-from ....io.access.atomic import replacing
-from ....io.writing import check_suffix
 from ....sar.statistics import Fitted
 from ...frame.plot import COLOURS, ThemedPlot
 from .curves import curves, histogram
@@ -23,7 +17,7 @@ _GREY = "#8c8c8c"
 
 class FitPlot(ThemedPlot):
     def __init__(self) -> None:
-        super().__init__(185)
+        super().__init__(200)
         self.setMouseEnabled(True, True)
         self.showButtons()
         self.setToolTip("Drag to pan and scroll to zoom. The A in the corner shows all again.")
@@ -35,7 +29,6 @@ class FitPlot(ThemedPlot):
         self.clear()
         self.set_logarithmic(view == "tail", view in ("log density", "tail"))
         self.setLabel("bottom", {"I and Q": "value", "chain": "iteration"}.get(view, "amplitude"))
-        self.legend.setOffset((2, -2) if view == "tail" else (-2, 1))
         fitted = regions[region]
         if view == "regions":
             for (name, each), colour in zip(regions.items(), COLOURS * 2, strict=False):
@@ -51,23 +44,6 @@ class FitPlot(ThemedPlot):
             self._chain(fitted)
         else:
             self._densities(fitted, model, view == "log density")
-
-    def export(self, path: Path) -> None:
-        check_suffix(path, (".png", ".svg"), "Plots")
-        buffer = QBuffer()
-        if path.suffix.lower() == ".png":
-            self.grab().save(buffer, "PNG")
-        else:
-            drawing = QSvgGenerator()
-            drawing.setOutputDevice(buffer)
-            drawing.setSize(self.size())
-            drawing.setViewBox(QRectF(self.rect()))
-            drawing.setResolution(self.logicalDpiX())
-            painter = QPainter(drawing)
-            self.render(painter)
-            painter.end()
-        with replacing(path) as scratch:
-            scratch.write_bytes(bytes(buffer.data()))
 
     def _densities(self, fitted: Fitted, model: str | None, logarithmic: bool) -> None:
         edges, density = histogram(fitted, far=logarithmic)

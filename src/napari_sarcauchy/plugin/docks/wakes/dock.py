@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 from napari import Viewer
-from napari.layers import Points
+from napari.layers import Points, Shapes
 
+from .... import io
 from ....core.arrays import Array
 from ....sar.jobs.catalogue import as_python
 from ....sar.wakes import WakeSettings, flight_in
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
+from ...frame.saving import Saveable, saveable_vectors
 from ...layers.source import Source, in_pixels
 from ...tools.stated_values import StatedValues
 from .findings import Findings, Search, WakeTask
@@ -19,8 +21,8 @@ from .findings import Findings, Search, WakeTask
 class WakeDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, WakeSettings)
-        self.image, self.region = self.pickers.add_input(), self.pickers.add_region()
-        self.ships = self.pickers.add(
+        self.image, self.region = self.add_input(), self.pickers.add_region()
+        self.ships = self.pickers.add_drawing(
             "Ships", "A Points layer with a point on each ship.", lambda layer: isinstance(layer, Points), "find them"
         )
         self.form = self.add_form(WakeSettings)
@@ -32,17 +34,25 @@ class WakeDock(JobDock):
         self._take_geometry()
 
     def prepare(self) -> Task:
-        source = self.image.source(self.region.value)
+        source = self.image.source(self.region.drawn)
         search = Search(self.image.value, source, self._ships_in(source), self.results)
         return WakeTask(search, self.settings(), self.findings)
 
+    def result_to_save(self) -> Saveable:
+        layers = [
+            each for each in self.results.to_save if isinstance(each, Points | Shapes) and "reason" not in each.features
+        ]
+        if layers or not (wakes := self.findings.wakes):
+            return saveable_vectors(layers)
+        return Saveable("wakes.geojson", "GeoJSON (*.geojson);;Table (*.csv)", lambda path: io.write(path, wakes))
+
     def as_python(self) -> str:
-        source = self.image.source(self.region.value)
+        source = self.image.source(self.region.drawn)
         ships = {} if (places := self._ships_in(source)) is None else {"ships": places}
         return as_python(self.settings(), source.as_python(), **ships)
 
     def _ships_in(self, source: Source) -> Array | None:
-        if (points := self.ships.value) is None:
+        if (points := self.ships.drawn) is None:
             return None
         places = in_pixels(self.image.value, points, points.data) - source.corner
         places = places[((places >= -0.5) & (places <= np.subtract(source.shape, 0.5))).all(1)]

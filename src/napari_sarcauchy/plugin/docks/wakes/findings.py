@@ -70,6 +70,17 @@ class Findings:
         self._latest: Search | None = None
         self.table.itemSelectionChanged.connect(self._go_to_ship)
         self.show_rejected.changed.connect(self._show_rejected)
+        runner.cleared.connect(self._clear)
+
+    @property
+    def wakes(self) -> list[Wake]:
+        return self._latest.wakes if self._latest else []
+
+    def _clear(self) -> None:
+        self._latest = None
+        self.table.fill([])
+        self.radon.picture.clear()
+        self.radon.marks.clear()
 
     def show_views(self, search: Search, views: Views | None, wake: Wake | None = None) -> None:
         if views:

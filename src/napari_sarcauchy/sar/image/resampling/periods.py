@@ -22,7 +22,7 @@ _LEAST_SINE = 0.5  # of the angle between the two families
 _OWN_RANK = 1.5  # an axis that was not resampled comes after the two strongest peaks
 _PATCH, _PATCHES = 50, 16  # pixels a side, within which even terrain correction is nearly affine, and how many
 _LOCAL_BACKGROUND, _LOCAL_SLOWEST = 9, 0.12  # for such a patch: bins, and cycles a pixel
-_LOCAL_PEAK = 16.0  # times the spectrum's level, in a typical patch. Native images give 8 to 11.
+_LOCAL_PEAK = 16.0  # times the spectrum's level, in a typical patch. Native images give 8 to 11, and one patch more.
 _SHARPENING = 3  # rounds, each of which places a peak four times as finely
 
 
@@ -71,7 +71,7 @@ def has_local_periods(image: Array) -> bool:
     features = np.sqrt(bends / ndimage.uniform_filter(blocks, (0, 5, 5))[:, 1:-1, 1:-1])
     relative = _over_background(features - features.mean((2, 3), keepdims=True), _LOCAL_BACKGROUND)
     is_fast = np.hypot(*np.meshgrid(*[fft.fftfreq(_PATCH - 2)] * 2)) > _LOCAL_SLOWEST
-    return bool(np.median(relative[..., is_fast].max((0, 2))) > _LOCAL_PEAK)
+    return bool(np.median(relative[..., is_fast].max((0, 2))) > _LOCAL_PEAK * (1 + 1 / len(blocks) ** 2))
 
 
 def _over_background(features: Array, bins: int) -> Array:

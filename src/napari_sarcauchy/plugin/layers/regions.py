@@ -9,12 +9,12 @@ from napari.layers import Labels
 from scipy import ndimage
 from skimage import draw
 
-from ....core.arrays import Array
-from ....sar.image.nodata import find_missing
-from ....sar.image.radiometry import floating
-from ....sar.image.scene import Scene
-from ....sar.statistics import thinning
-from ...layers.source import Source, in_pixels
+from ...core.arrays import Array
+from ...sar.image.nodata import find_missing
+from ...sar.image.radiometry import floating
+from ...sar.image.scene import Scene
+from ...sar.statistics import thinning
+from .source import LINES, Source, in_pixels
 
 MOST_REGIONS = 12
 
@@ -47,22 +47,31 @@ def regions_of(image: Any, layer: Any) -> list[Region]:
 
 
 def _drawn(image: Any, shapes: Any) -> Iterator[Region]:
-    for number, (vertices, kind) in enumerate(list(zip(shapes.data, shapes.shape_type, strict=True))[:MOST_REGIONS], 1):
-        outline = in_pixels(image, shapes, vertices)
-        if kind == "ellipse":  # its vertices are the corners of its box
-            turn = np.linspace(0, 2 * np.pi, 64)[:, None]
-            outline = (
-                outline.mean(0)
-                + (np.cos(turn) * (outline[1] - outline[0]) + np.sin(turn) * (outline[3] - outline[0])) / 2
-            )
-        if kind in ("line", "path"):
-            continue
-        try:
-            source = Source.of(image, outline)
-        except ValueError:  # off the image
-            continue
-        is_box = kind == "rectangle" and np.isclose(np.abs(np.diff(outline, axis=0)).min(1), 0, atol=1e-3).all()
-        yield Region(str(number), source, None if is_box else _inside(outline, source))
+    return filter(None, (region_of(image, shapes, index) for index in range(min(len(shapes.data), MOST_REGIONS))))
+
+
+def region_of(image: Any, shapes: Any, index: int) -> Region | None:
+    """Return None for a line, or for a shape that is off the image."""
+    kind = shapes.shape_type[index]
+    outline = outline_of(in_pixels(image, shapes, shapes.data[index]), kind)
+    if kind in LINES:
+        return None
+    try:
+        source = Source.of(image, outline)
+    except ValueError:
+        return None
+    is_box = kind == "rectangle" and np.isclose(np.abs(np.diff(outline, axis=0)).min(1), 0, atol=1e-2).all()
+    return Region(str(index + 1), source, None if is_box else _inside(outline, source))
+
+
+def outline_of(vertices: Array, kind: str) -> Array:
+    """An ellipse's vertices are the corners of its box."""
+    if kind != "ellipse":
+        return vertices
+    turn = np.linspace(0, 2 * np.pi, 64, endpoint=False)[:, None]
+    return (
+        vertices.mean(0) + (np.cos(turn) * (vertices[1] - vertices[0]) + np.sin(turn) * (vertices[3] - vertices[0])) / 2
+    )
 
 
 def _inside(outline: Array, source: Source) -> Callable[[int], Array]:

@@ -1,0 +1,40 @@
+"""All that a scene knows besides its values, as plain data, for a project."""
+
+import json
+from collections.abc import Callable
+from dataclasses import astuple, replace
+from pathlib import Path
+from typing import Any
+
+from ...sar.geometry.frames import as_tuples
+from ...sar.geometry.georeference import ControlPoint, Georeference
+from ...sar.geometry.radar import Radar
+from ...sar.geometry.sensors import Rpcs
+from ...sar.image.scene import Scene
+from ..bands.band import Band
+from .band_record import record_of, with_record
+
+
+def scene_record(scene: Scene, file: Callable[[Path], str]) -> dict[str, Any]:
+    """It is a saved band's record, with what a GeoTIFF would hold in tags of its own."""
+    place = scene.georeference
+    return {
+        "band": json.loads(record_of(scene)),
+        "name": scene.name,
+        "nodata": None if scene.nodata is None else repr(float(scene.nodata)),
+        "radar": scene.radar and scene.radar.as_plain(),
+        "sources": list(map(file, scene.sources)),
+        "place": place and [place.crs, place.transform, place.control_points, place.rpcs and astuple(place.rpcs)],
+    }
+
+
+def scene_from(record: dict[str, Any], data: Any, file: Callable[[str], Path]) -> Scene:
+    place = None
+    if record["place"]:
+        crs, transform, points, rpcs = record["place"]
+        control = tuple(ControlPoint(*each) for each in points)
+        place = Georeference(crs, transform and tuple(transform), control, rpcs and Rpcs(*map(as_tuples, rpcs)))
+    band = with_record(Band(data, record["name"]).knowing(georeference=place), json.dumps(record["band"]))
+    scene = Scene(data, str(band.domain), name=band.name, unit=band.unit or None, **band.details)
+    nodata, radar = record["nodata"] and float(record["nodata"]), record["radar"] and Radar.from_plain(record["radar"])
+    return replace(scene, nodata=nodata, radar=radar, sources=tuple(map(file, record["sources"])))

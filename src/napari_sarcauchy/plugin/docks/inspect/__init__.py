@@ -1,0 +1,5 @@
+"""The Inspect dock."""
+
+from .dock import InspectDock
+
+__all__ = ["InspectDock"]

@@ -1,0 +1,35 @@
+"""What a dock's Save result button writes."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from napari.layers import Layer
+
+from ..writer import write_images, write_vectors
+
+NOTHING_YET = "There is no result to save. Press Run first."
+
+
+class Saveable(NamedTuple):
+    name: str
+    """For the file, with its suffix."""
+    kinds: str
+    """Qt's name filters."""
+    write: Callable[[Path], Any]
+
+
+def saveable_images(layers: Sequence[Layer]) -> Saveable:
+    return _saveable(layers, ".tif", "GeoTIFF (*.tif)", write_images)
+
+
+def saveable_vectors(layers: Sequence[Layer]) -> Saveable:
+    return _saveable(layers, ".geojson", "GeoJSON (*.geojson);;Table (*.csv)", write_vectors)
+
+
+def _saveable(layers: Sequence[Layer], suffix: str, kinds: str, write: Callable[[str, Any], Any]) -> Saveable:
+    if not layers:
+        raise ValueError(NOTHING_YET)
+    name = re.sub(r'[\\/:*?"<>|]', "_", layers[0].name) + suffix
+    return Saveable(name, kinds, lambda path: write(str(path), [each.as_layer_data_tuple() for each in layers]))

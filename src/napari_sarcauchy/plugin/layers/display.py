@@ -1,0 +1,50 @@
+"""Showing a layer as dB, amplitude or intensity. Only its gamma and its colormap change, and never its data."""
+
+from typing import Any
+
+import numpy as np
+from napari.utils.colormaps import Colormap, ensure_colormap
+
+from ...sar.image.patches import survey
+from ...sar.image.radiometry import PLAIN, guess_domain
+from .metadata import DECIBELS, SHOWN_AS, scene_of
+
+_POWERS = {"intensity": 1.0, "amplitude": 0.5}  # of the intensity
+_SPAN = 25.0  # dB from white to black
+_STEEPEST = 0.2  # the least gamma that napari's slider has; it spreads dark values over enough of a colormap
+_COLOURS = 256
+
+
+def domain_held(layer: Any) -> str:
+    """Return the domain of a layer's own data, which may only picture its scene."""
+    if DECIBELS in layer.metadata:
+        return "db"
+    if scene := scene_of(layer):
+        return "amplitude" if scene.domain == "complex" else scene.domain
+    return PLAIN if layer.rgb else guess_domain(survey(layer.data[-1] if layer.multiscale else layer.data))
+
+
+def shown_as(layer: Any) -> str | None:
+    if SHOWN_AS in layer.metadata:
+        return layer.metadata[SHOWN_AS]
+    held = domain_held(layer) if scene_of(layer) else None
+    return next(
+        (name for name, power in _POWERS.items() if held in _POWERS and layer.gamma * _POWERS[held] == power), held
+    )
+
+
+def show_as(layer: Any, domain: str) -> None:
+    """White stays at the same level."""
+    if (held := domain_held(layer)) == PLAIN:
+        raise ValueError(f"{layer.name} is not backscatter, so it is shown as it is.")
+    base = ensure_colormap(layer.colormap.name.partition(" as ")[0])
+    (low, high), shares = layer.contrast_limits, np.linspace(0, 1, _COLOURS)
+    gamma, curve = 1.0, None
+    if held == "db" and domain != "db":
+        curve = 10 ** ((shares - 1) * (high - low) * _POWERS[domain] / 10)
+    elif held != "db":
+        layer.contrast_limits, gamma = (0, high), _POWERS.get(domain, _STEEPEST) / _POWERS[held]
+        curve = 1 + 10 / _STEEPEST * np.log10(np.maximum(shares, 1e-9)) / _SPAN if domain == "db" else None
+    name = f"{base.name} as {'dB' if domain == 'db' else domain}"
+    layer.gamma, layer.colormap = gamma, base if curve is None else Colormap(base.map(curve.clip(0, 1)), name=name)
+    layer.metadata[SHOWN_AS] = domain

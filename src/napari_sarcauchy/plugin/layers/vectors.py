@@ -1,0 +1,77 @@
+"""From drawings to layers, and back."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from napari.utils.transforms import Affine, CompositeAffine
+
+from ...core.arrays import Array
+from ...io.export.vectors import Feature
+from ...io.formats.vectors import Drawing, Drawn
+from .ground_frame import GroundFrame, shared_frames
+from .metadata import FRAME, UNSETTLED, LayerData
+from .regions import outline_of
+from .source import LINES
+
+OUTLINED = {"face_color": "transparent", "edge_color": "orange"}
+
+
+def vector_layers(drawing: Drawing, name: str) -> list[LayerData]:
+    """Return a layer of the points and one of the shapes, as far as there are any."""
+    frame = None
+    if drawing.in_degrees:
+        first = drawing.items[0].points[0]
+        frame = next((each for each in shared_frames() if each.reaches(*first)), None) or GroundFrame.around(*first)
+    groups = {
+        kind: [each for each in drawing.items if (each.kind == "point") == (kind == "points")]
+        for kind in ("shapes", "points")
+    }
+    layers: list[LayerData] = []
+    for kind, items in groups.items():
+        if items:
+            arguments = {"name": f"{name} {kind}" if all(groups.values()) else name, "features": _columns(items)}
+            arguments["metadata"] = {FRAME: frame, UNSETTLED: items}
+            if kind == "points":
+                arguments |= {"face_color": "transparent", "border_color": "cyan"}
+            else:
+                types = [each.kind if each.kind == "polygon" or len(each.points) == 2 else "path" for each in items]
+                arguments |= OUTLINED | {"shape_type": types}
+            layers.append((laid_out(items, frame), arguments | ({"units": ("m", "m")} if frame else {}), kind))
+    return layers
+
+
+def laid_out(items: Sequence[Drawn], frame: GroundFrame | None) -> Any:
+    """Return the data of a layer of points, or of shapes."""
+    places = [frame.world_at(each.points) if frame else each.points[:, ::-1] for each in items]
+    if not all(np.isfinite(each).all() for each in places):
+        raise ValueError("Some features lie too far apart to be shown on one map. Save those near the image alone.")
+    return np.concatenate(places) if items[0].kind == "point" else places
+
+
+def features_of(data: Any, state: dict[str, Any], kind: str, on_ground: bool) -> list[Feature]:
+    """Return a layer's points or shapes, in its own coordinates, and if ``on_ground`` with their places."""
+    types = state["shape_type"] if kind == "shapes" else ["point"] * len(data)
+    outlines = [outline_of(np.atleast_2d(item).astype(float), each) for item, each in zip(data, types, strict=True)]
+    to_world = Affine(affine_matrix=state["affine"]).compose(
+        CompositeAffine(state["scale"], state["translate"], rotate=state["rotate"], shear=state["shear"])
+    )
+    worlds: list[Array] = [np.atleast_2d(to_world(each))[:, -2:] for each in outlines]
+    frame = _frame_of(state["metadata"], worlds) if on_ground else None
+    rows = state["features"].to_dict("records") or [{}] * len(data)
+    return [
+        Feature(outline[:, -2:], properties, None, each not in (*LINES, "point"), frame and frame.locate(world))
+        for outline, world, each, properties in zip(outlines, worlds, types, rows, strict=True)
+    ]
+
+
+def _frame_of(metadata: dict[str, Any], worlds: list[Array]) -> GroundFrame | None:
+    """A viewer with no window tells its layers nothing, so there the frame is that of the image that is drawn on."""
+    if FRAME in metadata or not worlds:
+        return metadata.get(FRAME)
+    return next((frame for frame in shared_frames() if frame.shows(np.concatenate(worlds))), None)
+
+
+def _columns(items: Sequence[Drawn]) -> dict[str, list[Any]]:
+    names = dict.fromkeys(name for each in items for name in each.properties)
+    return {name: [each.properties.get(name) for each in items] for name in names}

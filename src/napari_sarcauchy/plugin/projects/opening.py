@@ -1,0 +1,165 @@
+"""Opening a project. All of it is read before the viewer is touched, so that a bad one costs nothing."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from napari.layers import Layer
+
+from ...io.export.project_file import Unpacking, opened_project
+from ...io.export.scene_record import scene_from
+from ...io.export.vectors import Feature
+from ...sar.formation import PhaseHistory
+from ...sar.jobs.catalogue import settings_in
+from ..frame.dialogs import patiently
+from ..layers.ground_frame import GroundFrame
+from ..layers.images import in_decibels
+from ..layers.metadata import DECIBELS, FEATURES, FRAME, HISTORY, PLUGIN, SCENE, TWIN, UNSETTLED, placed_scene_of
+from ..layers.opening import bands_of
+from ..layers.pyramid import viewable
+from ..view import view_of
+from .looks import arguments_of
+from .saving import PLAIN_KEYS
+
+Ask = Callable[[Path], Path | None]
+"""Given a file that is missing, returns where it is now, or None."""
+
+
+def open_project(viewer: Any, path: Path, ask: Ask = lambda _: None) -> list[str]:
+    """Put a project in place of the viewer's layers, and return the lines of a report."""
+    sources = _Sources(ask)
+    with opened_project(path) as project:
+        document = project.document
+        frames = [
+            GroundFrame(
+                each["crs"],
+                *(np.array(each[name], float) for name in ("origin", "upright", "northward")),
+                bool(document["north_up"]),
+            )
+            for each in document["frames"]
+        ]
+        layers = [_layer(record, project, frames, sources) for record in document["layers"]]
+        for layer, record in zip(layers, document["layers"], strict=True):
+            if layer is not None and record["twin"] is not None and (twin := layers[record["twin"]]) is not None:
+                layer.metadata[TWIN] = twin.metadata[SCENE]
+            if (
+                layer is not None
+                and (scene := placed_scene_of(layer))
+                and not layer.metadata.get(UNSETTLED)
+                and layer.metadata[FRAME]
+            ):
+                layer.metadata[FRAME].placement(scene)  # the frame learns its images in the order that it first did
+        camera, point = (
+            {name: document["camera"][name] for name in ("center", "zoom")},
+            tuple(map(float, document["point"])),
+        )
+        docks = {
+            title: (record, {name: str(project.file(text)) for name, text in record.get("files", {}).items()})
+            for title, record in document["docks"].items()
+        }
+
+    view = view_of(viewer)
+    viewer.layers.clear()
+    view.set_north_up(bool(document["north_up"]))
+    for layer in sorted(filter(None, layers), key=lambda each: bool(each.metadata.get(UNSETTLED))):
+        viewer.add_layer(layer)
+    view.unopened = sources.unopened
+    if document["active"] is not None and layers[document["active"]] is not None:
+        viewer.layers.selection.active = layers[document["active"]]
+    report = [f"Opened {len(viewer.layers)} layers from {path.name}.", *sources.problems]
+    for title, (record, files) in docks.items() if hasattr(viewer, "window") else ():
+        try:
+            _restore_dock(viewer, title, record, files, layers)
+        except (ValueError, KeyError, IndexError, TypeError) as error:
+            report.append(f"The dock {title} was not restored: {error}")
+    if len(point) == viewer.dims.ndim:
+        viewer.dims.point = point
+    viewer.scene.camera.update(camera)
+    return report
+
+
+class _Sources:
+    """Reads each file once. One that has moved is asked for, and then shows where others may have gone."""
+
+    def __init__(self, ask: Ask) -> None:
+        self._ask, self._found, self._bands = ask, cache(self._find), cache(self._read)
+        self._moves: list[tuple[Path, Path]] = []
+        self.problems: list[str] = []
+        self.unopened: list[dict[str, Any]] = []
+
+    def band(self, record: dict[str, Any], path: Path) -> tuple[Any, dict[str, Any]] | None:
+        opened = record["opened"]
+        try:
+            if (found := self._found(path)) is None:
+                raise ValueError(f"{path} is missing.")
+            bands = self._bands(found, tuple(opened["stated"].items()))
+            if (
+                opened["band"] >= len(bands)
+                or list(bands[opened["band"]][1]["metadata"][SCENE].shape) != opened["shape"]
+            ):
+                raise ValueError(f"{found.name} is not the file that the project was saved with.")
+        except (OSError, ValueError) as error:
+            self.problems.append(f"{record['look']['name']} was not opened, but stays in the project. {error}")
+            self.unopened.append(record | {"opened": opened | {"path": path}})
+            return None
+        return bands[opened["band"]][:2]
+
+    def _find(self, path: Path) -> Path | None:
+        guesses = (path, *(new / path.relative_to(old) for old, new in self._moves if path.is_relative_to(old)))
+        found = next((each for each in guesses if each.exists()), None) or self._ask(path)
+        self._moves += [(path.parent, found.parent)] if found else []
+        return found
+
+    def _read(self, path: Path, stated: tuple[tuple[str, Any], ...]) -> Any:
+        return patiently(lambda: bands_of(path, dict(stated)), "Reading")
+
+
+def _layer(record: dict[str, Any], project: Unpacking, frames: list[GroundFrame], sources: _Sources) -> Any:
+    kind, arguments = record["kind"], arguments_of(record["look"], record["kind"])
+    metadata = {key: record["metadata"][key] for key in PLAIN_KEYS if key in record["metadata"]}
+    metadata[FRAME] = None if record["frame"] is None else frames[record["frame"]]
+    if "opened" in record:
+        if (band := sources.band(record, project.file(record["opened"]["path"]))) is None:
+            return None
+        data, read = band[0], band[1]["metadata"]
+        # A layer that was missing when the project was last saved has lost its frame, and is laid out anew.
+        metadata = (
+            metadata | read
+            if record.get("is_unplaced")
+            else {key: each for key, each in read.items() if key != UNSETTLED} | metadata
+        )
+    elif "values" in record:
+        data = project.array(record["values"])
+        if "scene" in record:
+            scene = metadata[SCENE] = scene_from(record["scene"], data, project.file)
+            data = in_decibels(scene, metadata[DECIBELS]) if DECIBELS in metadata else viewable(data)
+        if history := record.get("history"):
+            arrays = {name: project.array(each) for name, each in history["arrays"].items()}
+            metadata[HISTORY] = PhaseHistory(
+                **arrays, name=history["name"], sources=tuple(map(project.file, history["sources"]))
+            )
+    else:
+        data = [np.array(each, float) for each in record["drawn"]]
+        data = None if not data else data if kind == "shapes" else np.array(data)
+        if "scene" in record:
+            metadata[SCENE] = scene_from(
+                record["scene"], np.broadcast_to(np.float32("nan"), record["scene"]["band"]["shape"]), project.file
+            )
+            metadata[FEATURES] = [Feature(*each) for each in record["ships"]]
+    return Layer.create(data, arguments | {"metadata": metadata}, kind)
+
+
+def _restore_dock(viewer: Any, title: str, record: dict[str, Any], files: dict[str, str], layers: list[Any]) -> None:
+    frame, dock = viewer.window.add_plugin_dock_widget(PLUGIN, title, tabify=True)  # or the one that is open
+    for name, index in record["layers"].items():
+        box, layer = dock.pickers.boxes[name], None if index is None else layers[index]
+        box.reset_choices()
+        if layer in box.choices:
+            box.value = layer
+            box.is_chosen = layer is not None
+    if stored := record.get("settings"):
+        dock.apply(settings_in(stored | {"settings": stored["settings"] | files}, dock.job))
+    if record["in_front"]:
+        frame.raise_()

@@ -1,0 +1,136 @@
+"""Saving a project. A layer that is as it was read is kept as a path, and any other with its values."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...io.export.project_file import SUFFIX, Packing
+from ...io.export.scene_record import scene_record
+from ...io.writing import check_suffix
+from ...sar.jobs.provenance import provenance
+from ..frame.dialogs import patiently
+from ..layers.metadata import (
+    AUXILIARY,
+    DECIBELS,
+    FEATURES,
+    FRAME,
+    HISTORY,
+    OPENED,
+    RESULT,
+    SHOWN_AS,
+    TWIN,
+    scene_behind,
+    scene_of,
+)
+from ..view import view_of
+from .looks import KINDS, look_of
+
+PLAIN_KEYS = AUXILIARY, DECIBELS, RESULT, SHOWN_AS
+
+
+def save_project(viewer: Any, path: Path) -> list[str]:
+    """Return the lines of a report."""
+    check_suffix(path, (SUFFIX,), "Projects")
+    view, packing, report = view_of(viewer), Packing(path), []
+    is_passing = (each.metadata.get(AUXILIARY) and each.metadata.get(RESULT) for each in viewer.layers)
+    layers = [each for each, passing in zip(viewer.layers, is_passing, strict=True) if not passing]
+    report += [
+        f"{each.name} is left out: a project holds no {_kind(each)}." for each in layers if _kind(each) not in KINDS
+    ]
+    layers, frames = [each for each in layers if _kind(each) in KINDS], view.frames
+    records = [_record(layer, layers, frames, packing) for layer in layers]
+    records += [
+        each
+        | {
+            "opened": each["opened"] | {"path": packing.file(each["opened"]["path"])},
+            "frame": None,
+            "twin": None,
+            "is_unplaced": True,
+        }
+        for each in view.unopened
+    ]
+    camera = viewer.scene.camera
+    document = {
+        "layers": records,
+        "frames": [
+            {name: getattr(frame, name) for name in ("crs", "origin", "upright", "northward")} for frame in frames
+        ],
+        "north_up": view.is_north_up,
+        "camera": {"center": camera.center, "zoom": camera.zoom},
+        "point": viewer.dims.point,
+        "active": next((index for index, each in enumerate(layers) if each is viewer.layers.selection.active), None),
+        "docks": _docks(viewer, layers, packing, report),
+    }
+    patiently(lambda: packing.write(document), "Saving")
+    return [f"Saved {len(layers)} layers as {path.name}.", *report]
+
+
+def _kind(layer: Any) -> str:
+    return layer.as_layer_data_tuple()[2]
+
+
+def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) -> dict[str, Any]:
+    kind, metadata, scene = _kind(layer), layer.metadata, scene_of(layer)
+    record = {
+        "kind": kind,
+        "look": look_of(layer, kind),
+        "metadata": {key: metadata[key] for key in PLAIN_KEYS if key in metadata},
+        "frame": next((index for index, each in enumerate(frames) if each is metadata.get(FRAME)), None),
+        "twin": next(
+            (index for index, each in enumerate(layers) if TWIN in metadata and scene_of(each) is metadata[TWIN]), None
+        ),
+    }
+    if kind not in ("image", "labels"):
+        # Their scene only places them, and is kept without its values.
+        record |= {"drawn": list(layer.data), "ships": [each[:3] for each in metadata.get(FEATURES, ())]}
+        return record | ({"scene": scene_record(scene, packing.file)} if scene else {})
+    values = layer.data[0] if layer.multiscale else layer.data
+    scene = scene_behind(values, metadata)
+    if (
+        scene
+        and OPENED in metadata
+        and (layer.multiscale or scene.domain == "complex" or values is scene_of(layer).data)
+    ):  # type: ignore[union-attr]
+        path, band, stated = metadata[OPENED]
+        return record | {"opened": {"path": packing.file(path), "band": band, "stated": stated, "shape": scene.shape}}
+    if history := metadata.get(HISTORY):
+        parts = {each.name: getattr(history, each.name) for each in fields(history)}
+        arrays = {name: packing.array(each) for name, each in parts.items() if isinstance(each, np.ndarray)}
+        record["history"] = {
+            "arrays": arrays,
+            "name": history.name,
+            "sources": list(map(packing.file, history.sources)),
+        }
+    record |= {"scene": scene_record(scene, packing.file)} if scene else {}
+    return record | {"values": packing.array(scene.data if scene else values)}
+
+
+def _docks(viewer: Any, layers: list[Any], packing: Packing, report: list[str]) -> dict[str, Any]:
+    records: dict[str, Any] = {}
+    for title, dock in docks_in(viewer).items():
+        record: dict[str, Any] = records.setdefault(title, {"in_front": not dock.visibleRegion().isEmpty()})
+        record["layers"] = {
+            name: layers.index(box.value) if box.value in layers else None for name, box in dock.pickers.boxes.items()
+        }
+        try:
+            record["settings"] = dock.job and provenance(dock.job, settings := dock.settings(), {})
+        except ValueError as error:
+            report.append(f"The settings of {title} are left out: {error}")
+            continue
+        named = (name for name, spec in settings.specs().items() if spec.is_path) if dock.job else ()
+        files = {name: Path(text) for name in named if (text := getattr(settings, name))}
+        record["files"] = {name: packing.file(path) for name, path in files.items() if path.is_file()}
+    return records
+
+
+def docks_in(viewer: Any) -> dict[str, Any]:
+    """Return our docks by their names in the manifest."""
+    window = getattr(viewer, "window", None)
+    listed = window.dock_widgets.items() if window else ()
+    return {
+        title.partition(" (")[0]: dock
+        for title, dock in listed
+        if type(dock).__module__.startswith(__name__.partition(".")[0])
+    }

@@ -1,0 +1,236 @@
+"""Keeping a viewer's layers in one ground frame, and giving each new one a useful look."""
+
+import sys
+import threading
+import weakref
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from napari.layers import Layer, Points, Shapes
+from psygnal import Signal
+
+from ...core.arrays import Array
+from ...sar.geometry.ground import middle_of_grid
+from ..layers.ground_frame import GroundFrame, frame_for
+from ..layers.images import full_range
+from ..layers.metadata import AUXILIARY, FRAME, RESULT, UNSETTLED, is_image, placed_scene_of, scene_of
+from ..layers.vectors import OUTLINED, laid_out
+from .canvas import widget_of
+
+_LINE, _MARK = 2.0, 14.0  # screen pixels: the width of a new outline, and the size of a point from a file
+
+_views: "weakref.WeakValueDictionary[int, GroundView]" = weakref.WeakValueDictionary()
+
+
+def view_of(viewer: Any) -> "GroundView":
+    viewer = getattr(viewer, "__wrapped__", viewer)
+    view = _views.get(id(viewer))
+    if view is None or view.viewer is not viewer:
+        view = _views[id(viewer)] = GroundView(viewer)
+    return view
+
+
+def watch_current_viewer() -> None:
+    """napari does not tell a reader which viewer it reads for. It is nearly always the one in front."""
+    if (
+        "napari.viewer" in sys.modules
+        and "qtpy" in sys.modules
+        and threading.current_thread() is threading.main_thread()
+    ):
+        import napari
+
+        if (viewer := napari.current_viewer()) is not None:
+            view_of(viewer)
+
+
+class GroundView:
+    """There is one for each viewer, which keeps it alive."""
+
+    changed = Signal()
+    """The top image, or the way up, may have changed."""
+
+    def __init__(self, viewer: Any) -> None:
+        self._viewer, self._is_north_up = weakref.ref(viewer), False
+        self.unopened: list[dict[str, Any]] = []
+        """The records of a project's layers whose files are missing. They are kept for when it is saved again."""
+        self._adopt()
+        events = viewer.layers.events
+        events.inserted.connect(lambda event: self._take(event.value), position="first")
+        for event in (events.inserted, events.removed, events.reordered):
+            event.connect(self._update)
+        self._reader: Any = None
+        if canvas := widget_of(viewer):
+            from .compass import Compass
+            from .reading_ahead import ReadingAhead
+
+            self.compass, self._reader = Compass(canvas), ReadingAhead(canvas)
+        for layer in viewer.layers:
+            self._take(layer)
+        self._update()
+
+    @property
+    def viewer(self) -> Any:
+        return self._viewer()
+
+    @property
+    def frames(self) -> list[GroundFrame]:
+        """Each is here once, with that of the top layer first. Scenes a continent apart have one each."""
+        frames = (each.metadata.get(FRAME) for each in reversed(self.viewer.layers) if not each.metadata.get(UNSETTLED))
+        return list(dict.fromkeys(frame for frame in frames if isinstance(frame, GroundFrame)))
+
+    @property
+    def images(self) -> list[Layer]:
+        """Those that are visible, from the top down."""
+        return [each for each in reversed(self.viewer.layers) if is_image(each) and each.visible]
+
+    @property
+    def top(self) -> Any:
+        """The highest visible image, unless it only illustrates."""
+        return next((each for each in self.images if not each.metadata.get(AUXILIARY)), None)
+
+    @property
+    def is_reading(self) -> bool:
+        return bool(self._reader and self._reader.is_busy)
+
+    @property
+    def is_north_up(self) -> bool:
+        return self._is_north_up
+
+    def set_north_up(self, is_north_up: bool) -> None:
+        """Turn every layer that has a place on the Earth, and keep the same ground in the middle of the view."""
+        self._is_north_up, camera = is_north_up, self.viewer.scene.camera
+        for number, frame in enumerate(self.frames):
+            turn, before = np.eye(3), frame.axes
+            frame.is_north_up = is_north_up
+            turn[:2, :2] = frame.axes @ before.T
+            for layer in (each for each in self.viewer.layers if each.metadata.get(FRAME) is frame):
+                affine = layer.affine.affine_matrix.copy()
+                affine[-3:] = turn @ affine[-3:]
+                layer.affine = affine
+            if not number:
+                camera.center = tuple(turn[:2, :2] @ camera.center[-2:])
+        self._update()
+
+    def go_to(self, longitude: float, latitude: float) -> None:
+        if not (frames := self.frames):
+            raise ValueError("No layer has a place on the Earth. Open a georeferenced image.")
+        frame = next((each for each in frames if each.reaches(longitude, latitude)), None)
+        world = frame and frame.world_at(np.array([[longitude, latitude]]))
+        if not (frame and world is not None and frame.shows(world)):
+            raise ValueError(
+                f"Longitude {longitude:g}, latitude {latitude:g} is on no image. Give the longitude first."
+            )
+        self.viewer.scene.camera.center = tuple(world[0])
+
+    def misfit(self, layer: Any) -> float | None:
+        """Return the most metres by which an image is drawn from its true place, if that is over a pixel."""
+        scene, frame = placed_scene_of(layer), layer.metadata.get(FRAME)
+        metres = frame.misfit(scene) if scene and isinstance(frame, GroundFrame) else 0
+        return metres if scene and metres > max(scene.spacing or (0,)) else None
+
+    def _adopt(self) -> None:
+        """Layers that are here already stay where they are, with whatever was drawn on them."""
+        own: dict[Any, Any] = {None: None}
+        for metadata in (layer.metadata for layer in self.viewer.layers if layer.metadata.pop(UNSETTLED, None)):
+            if metadata[FRAME] not in own:
+                own[metadata[FRAME]] = deepcopy(metadata[FRAME])
+            metadata[FRAME] = own[metadata[FRAME]]
+
+    def _take(self, layer: Any) -> None:
+        others = [each for each in self.viewer.layers if each is not layer]
+        under = next((each for each in reversed(others) if is_image(each) and each.visible), None)
+        if unsettled := layer.metadata.get(UNSETTLED):
+            self._settle(layer, unsettled, under)
+        elif FRAME not in layer.metadata:
+            layer.metadata[FRAME] = self._frame_under(layer, under)
+        elif (frame := layer.metadata[FRAME]) and not any(each.metadata.get(FRAME) is frame for each in others):
+            # A duplicate of a layer has a copy of its frame.
+            twins = (
+                each
+                for each in self.frames
+                if each is not frame and each.crs == frame.crs and (each.origin == frame.origin).all()
+            )
+            layer.metadata[FRAME] = next(twins, frame)
+
+        if not is_image(layer) and others and {str(unit) for each in others for unit in each.units[-2:]} == {"meter"}:
+            layer.units = (*layer.units[:-2], "m", "m")
+        if isinstance(layer, Shapes):
+            self._outline(layer, bool(unsettled))
+        elif is_image(layer):
+            layer.events.visible.connect(self._update)
+            if scene_of(layer):
+                layer.contrast_limits_range = full_range(layer)
+                self.viewer.canvas.overlays.scale_bar.visible |= str(layer.units[-1]) == "meter"
+            if self._reader:
+                self._reader.serve(layer)
+
+    def _settle(self, layer: Any, unsettled: Any, under: Any) -> None:
+        if scene := placed_scene_of(layer):
+            frame = layer.metadata[FRAME] = frame_for(scene, self.frames)
+            frame.is_north_up = self._is_north_up
+            for name, value in frame.placement(scene).items():
+                setattr(layer, name, value)
+        else:
+            if layer.metadata[FRAME]:
+                first = unsettled[0].points[0]
+                near = (frame for frame in self.frames if frame.reaches(*first))
+                layer.metadata[FRAME] = next(near, None) or GroundFrame.around(*first)
+                layer.data = laid_out(unsettled, layer.metadata[FRAME])
+            elif under is not None:  # its positions are pixels, of the image that is shown
+                layer.metadata[FRAME] = under.metadata.get(FRAME)
+                layer.affine = np.column_stack(
+                    [
+                        *(_in_world(under, each) - _in_world(under, (0, 0)) for each in np.eye(2)),
+                        _in_world(under, (0, 0)),
+                    ]
+                )
+            if isinstance(layer, Points):
+                layer.size = layer.current_size = _MARK * self._screen_pixel(layer)
+        del layer.metadata[UNSETTLED]
+        if len(self.viewer.layers) == 1:  # napari has fitted the view to where the layer first lay
+            self.viewer.reset_view()
+
+    def _frame_under(self, layer: Any, under: Any) -> GroundFrame | None:
+        """A result is in the frame that reaches its scene, and a drawing in that of the image that it is drawn on."""
+        if (scene := scene_of(layer)) and scene.located_by:
+            middle = scene.locate(*middle_of_grid(scene.shape))
+            return next((frame for frame in self.frames if frame.reaches(*middle)), None)
+        is_drawn = not is_image(layer) or layer.metadata.get(AUXILIARY)
+        return under.metadata.get(FRAME) if under is not None and is_drawn and not scene else None
+
+    def _outline(self, layer: Shapes, is_from_file: bool) -> None:
+        """napari fills a shape with white, which hides the image, and draws its edge one unit wide."""
+        if len(layer.data):
+            layer.current_edge_width = layer.edge_width[-1]
+        if layer.metadata.get(RESULT) or not (
+            is_from_file or layer.current_face_color in ("white", "#ffffff", "#ffffffff")
+        ):
+            return
+        width = _LINE * self._screen_pixel(layer)
+        if len(layer.data) and not is_from_file and not (layer.face_color == 1).all():
+            return
+        if len(layer.data):
+            layer.face_color, layer.edge_color, layer.edge_width = OUTLINED["face_color"], OUTLINED["edge_color"], width
+        layer.current_face_color, layer.current_edge_color = OUTLINED["face_color"], OUTLINED["edge_color"]
+        layer.current_edge_width = width
+
+    def _screen_pixel(self, layer: Any) -> float:
+        """Return its size in a layer's own coordinates."""
+        step = np.hypot(*(_in_world(layer, (0, 1)) - _in_world(layer, (0, 0)))[:2])
+        return float(1 / (self.viewer.scene.camera.zoom * step))
+
+    def _update(self, _: Any = None) -> None:
+        if not len(self.viewer.layers):
+            self.unopened = []
+        scenes = [scene for layer in reversed(self.images) if (scene := placed_scene_of(layer))]
+        for frame in self.frames:
+            frame.prefer(scenes)
+        if self._reader:
+            self.compass.point_for(self.top)
+        self.changed.emit()
+
+
+def _in_world(layer: Any, pixel: Any) -> Array:
+    """Return (down, across, 1)."""
+    return np.append(layer.data_to_world(np.pad(pixel, (layer.ndim - 2, 0)))[-2:], 1)
