@@ -19,6 +19,7 @@ NAMES = (
     "whole_scenes",
     "geocoding",
     "streaming",
+    "inspecting",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

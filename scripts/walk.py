@@ -19,7 +19,18 @@ from qtpy.QtWidgets import QApplication
 from napari_sarcauchy.plugin.app import PLUGIN, set_up
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
-IN_THE_MANUAL = ("despeckle", "compare", "sweep", "super-resolve", "form", "wakes", "statistics", "simulate")
+IN_THE_MANUAL = (
+    "despeckle",
+    "compare",
+    "sweep",
+    "super-resolve",
+    "form",
+    "wakes",
+    "statistics",
+    "simulate",
+    "prepare",
+    "inspect",
+)
 
 
 def opened(viewer: Any, name: str) -> Any:
@@ -49,10 +60,13 @@ def cleared(dock: Any) -> Any:
 
 
 def ran(viewer: Any, name: str, sample: str | None = None) -> Any:
+    """Run a dock on a sample, or else on the top image."""
     if sample:
         viewer.layers.clear()
         viewer.open_sample(PLUGIN, sample)
     dock = opened(viewer, name)
+    if not sample and name != "Simulate sea":
+        dock.image.value = dock.view.top
     return settled(dock, dock.run_button)
 
 
@@ -61,7 +75,7 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     viewer.window.resize(1366, 768)
     set_up(viewer, [])
     dock = opened(viewer, "Despeckle")
-    region = viewer.add_shapes([[(0, 256), (512, 512)]], name="region", face_color="transparent", edge_color="orange")
+    region = viewer.add_shapes([[(0, 256), (512, 512)]], name="region")
     dock.region.value = region
     yield "despeckle", settled(dock, dock.run_button)
     viewer.layers.remove(region)
@@ -94,6 +108,15 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     yield "wakes", ran(viewer, "Detect wakes", "ship_wake")
     ran(viewer, "Despeckle", "ship_wake")
     yield "despeckle, wakes", ran(viewer, "Detect wakes")
+    viewer.layers.clear()
+    viewer.open(IMAGES.parent.parent / "sample_data" / "simulated_ship_wake_db.tif", plugin=PLUGIN)
+    opened(viewer, "Prepare").form.set("crs", "EPSG:3035")
+    yield "prepare", ran(viewer, "Prepare")
+    dock = opened(viewer, "Inspect")
+    dock.tool_buttons[0].click()
+    viewer.layers.selection.active.add_lines([[(3100, 1500), (3700, 2700)]])
+    dock.controls.swipe_tick.value, viewer.cursor.position = True, (2000, 3000)
+    yield "inspect", settled(dock)
     viewer.layers.clear()
     yield "simulate", ran(viewer, "Simulate sea")
 

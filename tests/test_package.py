@@ -69,19 +69,20 @@ def test_the_wheel_runs_the_commands(installed):
     assert "128×128" in run_outside(installed, command, "info", "fine.tif")
 
 
-def test_the_wheel_opens_the_app_and_every_sample(installed):
+def test_the_wheel_opens_the_app_and_every_simulated_sample(installed):
     code = """
 import napari, npe2
 from napari_sarcauchy.plugin import app
 viewer = napari.Viewer()
 app.set_up(viewer, [])
 for sample in npe2.PluginManager.instance().get_manifest(app.PLUGIN).contributions.sample_data:
-    viewer.open_sample(app.PLUGIN, sample.key)
+    if "download" not in sample.display_name:
+        viewer.open_sample(app.PLUGIN, sample.key)
 print(app.__file__, len(viewer.window.dock_widgets), len(viewer.layers))
 viewer.close()
 """
     assert run_outside(installed, "-c", code).split()[-3:] == [
         str(installed / PACKAGE.name / "plugin" / "app.py"),
-        "6",
+        "8",
         "13",
     ]

@@ -45,3 +45,14 @@ def test_a_result_of_the_first_format_still_opens_whole():
     assert [record["job"] for record in scene.provenance] == ["simulate_sea", "despeckle"]
     assert (scene.domain, scene.spacing, scene.viewing.incidence) == ("intensity", (2, 2), 35)
     assert read_settings(STORED / "result.tif", "despeckle").strength == 1.5
+
+
+def test_results_of_the_second_format_still_open_whole():
+    folder = STORED.with_name("format_2")
+    scene, angle = sc.read(folder / "result.tif")
+    assert (scene.domain, scene.polarisation, scene.date.year, scene.notes) == ("db", "VV", 2024, ("A note.",))
+    assert (angle.kind, angle.unit, scene.in_source) == ("angle", "deg", (80, 4, 1, 1))
+    place = 5.35090262, 40.18554223
+    assert scene.locate(30, 5) == pytest.approx(place, abs=1e-7)
+    assert (scene.geometry_at(30, 5).side, sc.join_bursts(scene).shape) == ("right", (30, 40))
+    assert sc.read(folder / "polynomial.tif")[0].locate(30, 5) == pytest.approx(place, abs=1e-5)

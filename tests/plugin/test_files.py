@@ -49,11 +49,15 @@ def test_gotcha_files_dropped_one_by_one_form_one_image(viewer, dock, finish, da
     assert layer.data_to_world(np.unravel_index(layer.data.argmax(), (301, 301))) == pytest.approx(
         (-21.6, -15.6), abs=0.3
     )
-    assert (layer.data.max(), list(layer.contrast_limits)) == (0, [-50, 0])
+    low, high = layer.contrast_limits
+    assert (layer.data.max(), high - low) == (0, 50)
+    assert np.clip((layer.data - low) / 50, 0, 1).mean() > 0.15  # it is not nearly black
     form.floor.value = -35
-    assert list(layer.contrast_limits) == [-35, 0]
+    assert list(layer.contrast_limits) == [high - 35, high]
     layer.save(str(tmp_path / "a.tif"), plugin=PLUGIN)
     np.testing.assert_array_equal(sc.read(tmp_path / "a.tif")[0], copied(form))
+    (again,) = viewer.open(tmp_path / "a.tif", plugin=PLUGIN)
+    assert again.data_to_world((7, 290)) == pytest.approx(layer.data_to_world((7, 290)))
 
 
 def test_a_quick_look_shows_clutter_under_a_target_60_db_above_it():

@@ -40,12 +40,14 @@ def test_despeckling_a_real_file_gives_what_a_script_gives(viewer, dock, finish,
 def test_super_resolving_a_region_of_a_real_file(viewer, dock, data, folder, added):
     (layer,) = viewer.open(real_file(data, folder), plugin=PLUGIN)
     resolve = dock("Super-resolve")
-    resolve.region.value = viewer.add_shapes([[(20, 30), (140, 190)]])
+    resolve.region.value = viewer.add_shapes(
+        [[layer.data_to_world(each) for each in [(20, 30), (20, 190), (140, 190), (140, 30)]]], shape_type="polygon"
+    )
     result = added(resolve)
     expected = sc.super_resolve(layer.metadata[SCENE].crop(slice(20, 140), slice(30, 190)))
     np.testing.assert_array_equal(result.metadata[SCENE], expected)
     assert result.data.dtype == np.float32
-    assert result.data_to_world((2, 4)) == pytest.approx((21, 32))
+    assert result.data_to_world((2, 4)) == pytest.approx(layer.data_to_world((21, 32)))
 
 
 def test_a_result_lies_in_register_under_any_transform(viewer, dock, speckled, added):
@@ -107,10 +109,12 @@ def test_run_with_the_defaults_convinces_on_each_sample(viewer, dock, finish, sa
     assert ours > score(finish(dock(name, method=yardstick))) + 0.25
 
 
-def test_one_jobs_result_is_offered_to_the_next_with_its_history(viewer, dock, finish, speckled, added):
+def test_one_jobs_result_can_be_chosen_by_the_next_with_its_history(viewer, dock, finish, speckled, added):
     viewer.add_image(speckled())
     despeckle, resolve = dock("Despeckle"), dock("Super-resolve")
-    finish(despeckle)
+    smooth = added(despeckle)
+    assert resolve.image.value is despeckle.image.value is not smooth
+    resolve.image.value = smooth
     result = added(resolve)
     assert [record["job"] for record in result.metadata[SCENE].provenance] == ["despeckle", "super_resolve"]
 

@@ -39,7 +39,7 @@ def test_pause_holds_the_solver_and_cancel_keeps_the_last_estimate(running, view
     running.runner.pause_button.click()
     until(lambda: len(running.runner.plot.changes) > held + 30)
     assert "Cancelled" in finish(running, running.runner.cancel_button)
-    assert viewer.layers["sea despeckled"].data.std() < 0.3 * viewer.layers["sea"].data.std()
+    assert viewer.layers["(cancelled) sea despeckled"].data.std() < 0.3 * viewer.layers["sea"].data.std()
 
 
 @pytest.mark.parametrize("name", ["sea", "sea despeckled"])

@@ -87,13 +87,15 @@ def test_a_sweep_scores_each_value_and_a_click_adopts_one(viewer, dock, sea, fin
 @pytest.mark.parametrize(
     ("name", "last"), [("Despeckle", "Refined Lee"), ("Super-resolve", "cubic"), ("Form image", "matched filter")]
 )
-def test_compare_shows_five_in_a_grid_with_one_contrast(viewer, dock, sea, finish, name, last, added):
+def test_compare_shows_the_original_and_five_in_a_grid_with_one_contrast(viewer, dock, sea, finish, name, last, added):
     if name == "Form image":
         viewer.open_sample(PLUGIN, "point_targets")
     before, widget = [layer for layer in viewer.layers if layer.visible], dock(name, iterations="8")
     finish(widget, widget.tools.compare_button)
     shown = [layer for layer in viewer.layers if layer.visible]
-    assert ({layer.name for layer in shown}, viewer.canvas.grid.enabled) == ({"Cauchy", "L1", "TV", "GMC", last}, True)
+    original = {"simulated sea"} if name != "Form image" else set()
+    assert {layer.name for layer in shown} == {"Cauchy", "L1", "TV", "GMC", last} | original
+    assert viewer.canvas.grid.enabled
     viewer.layers["Cauchy"].contrast_limits = (-1, 3)
     assert list(viewer.layers[last].contrast_limits) == [-1, 3]
     assert len({widget.tools.comparison.table.item(row, 1).text() for row in range(5)}) >= 3

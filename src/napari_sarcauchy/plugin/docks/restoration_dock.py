@@ -105,5 +105,5 @@ class _WholeSceneTask(Task):
         if not isinstance(scene, Scene):
             scene = Scene(scene, guess_domain(survey(scene)), name=self._source.name, domain_guessed=True)
         yield from processing([scene], self._path, settings)
-        opened = {"metadata": {OPENED: (self._path.absolute(), 0, {})}}
+        opened: dict[str, Any] = {"metadata": {OPENED: (self._path.absolute(), 0, {})}}
         return image_layer(io.read(self._path)[0], **opened, **self._placement)

@@ -31,7 +31,7 @@ class JobDock(QWidget):
 
     def __init__(self, viewer: Viewer, kind: type[Settings] | None) -> None:
         super().__init__()
-        self.view, self.job = view_of(viewer), kind and job_of(kind())
+        self.view, self.job = view_of(viewer), job_of(kind()) if kind else None
         self.viewer, self.subscriptions, self.results = viewer, Subscriptions(), Results(viewer.layers)
         self.panel, self.runner = ControlPanel(), Runner(viewer.theme)
         self.pickers = LayerPickers(viewer.layers, self.panel.main, self.subscriptions, self.results)

@@ -75,7 +75,8 @@ class GroundFrame:
         return self.northward if self.is_north_up else self.upright
 
     def reaches(self, longitude: float, latitude: float) -> bool:
-        return bool(ELLIPSOID.inv(*self._off_plane(self.origin[:, None])[:, 0], longitude, latitude)[2] < _REACH)
+        east, north = self._off_plane(self.origin[:, None])[:, 0]
+        return bool(ELLIPSOID.inv(east, north, longitude, latitude)[2] < _REACH)
 
     def placement(self, scene: Scene) -> dict[str, Any]:
         """Return the layer arguments of a scene."""

@@ -68,7 +68,8 @@ def contrast(data: Array, domain: str) -> dict[str, Any]:
     low, upper_quartile, high = (float(value) for value in np.quantile(values, [0.005, 0.75, 0.998]))
     if domain == PLAIN:
         known = np.asarray(data)[np.isfinite(data)]
-        return {"contrast_limits": (float(known.min()), float(max(known.max(), known.min() + 1e-6)))}
+        low, high = float(known.min()), float(known.max())
+        return {"contrast_limits": (low, high) if high > low else (low - 1, low + 1)}
     if domain == "db":
         return {"contrast_limits": (low, max(min(high, upper_quartile + 10), low + 1))}
     # Intensity is shown by its square root, so that it looks as its amplitude would.

@@ -60,7 +60,9 @@ def features_of(data: Any, state: dict[str, Any], kind: str, on_ground: bool) ->
     frame = _frame_of(state["metadata"], worlds) if on_ground else None
     rows = state["features"].to_dict("records") or [{}] * len(data)
     return [
-        Feature(outline[:, -2:], properties, None, each not in (*LINES, "point"), frame and frame.locate(world))
+        Feature(
+            outline[:, -2:], properties, None, each not in (*LINES, "point"), frame.locate(world) if frame else None
+        )
         for outline, world, each, properties in zip(outlines, worlds, types, rows, strict=True)
     ]
 

@@ -35,8 +35,8 @@ def open_project(viewer: Any, path: Path, ask: Ask = lambda _: None) -> list[str
         frames = [
             GroundFrame(
                 each["crs"],
-                *(np.array(each[name], float) for name in ("origin", "upright", "northward")),
-                bool(document["north_up"]),
+                **{name: np.array(each[name], float) for name in ("origin", "upright", "northward")},  # type: ignore[arg-type]
+                is_north_up=bool(document["north_up"]),
             )
             for each in document["frames"]
         ]

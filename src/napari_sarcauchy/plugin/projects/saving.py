@@ -19,6 +19,7 @@ from ..layers.metadata import (
     HISTORY,
     OPENED,
     RESULT,
+    SCENE,
     SHOWN_AS,
     TWIN,
     scene_behind,
@@ -73,7 +74,7 @@ def _kind(layer: Any) -> str:
 
 def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) -> dict[str, Any]:
     kind, metadata, scene = _kind(layer), layer.metadata, scene_of(layer)
-    record = {
+    record: dict[str, Any] = {
         "kind": kind,
         "look": look_of(layer, kind),
         "metadata": {key: metadata[key] for key in PLAIN_KEYS if key in metadata},
@@ -91,8 +92,8 @@ def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) 
     if (
         scene
         and OPENED in metadata
-        and (layer.multiscale or scene.domain == "complex" or values is scene_of(layer).data)
-    ):  # type: ignore[union-attr]
+        and (layer.multiscale or scene.domain == "complex" or values is metadata[SCENE].data)
+    ):
         path, band, stated = metadata[OPENED]
         return record | {"opened": {"path": packing.file(path), "band": band, "stated": stated, "shape": scene.shape}}
     if history := metadata.get(HISTORY):

@@ -62,12 +62,13 @@ class Compass(QWidget):
         painter.end()
 
     def _crowds_north(self, name: str) -> bool:
-        return "N" in self.arrows and self.arrows["N"] @ self.arrows[name] > 0.8
+        return "N" in self.arrows and bool(self.arrows["N"] @ self.arrows[name] > 0.8)
 
 
 def _pixel_steps(scene: Any) -> dict[str, Any]:
     """Return the rows and columns of a step along each arrow that the scene knows."""
-    steps, found = ground_steps(scene.georeference, scene.shape), {}
+    steps = ground_steps(scene.georeference, scene.shape)
+    found: dict[str, Any] = {}
     if steps is not None:
         local = scene.geometry_at(*middle_of_grid(scene.shape))
         bearings = {"N": 0, "flight": local.heading, "look": local.look}

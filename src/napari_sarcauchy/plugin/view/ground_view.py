@@ -116,7 +116,7 @@ class GroundView:
         if not (frames := self.frames):
             raise ValueError("No layer has a place on the Earth. Open a georeferenced image.")
         frame = next((each for each in frames if each.reaches(longitude, latitude)), None)
-        world = frame and frame.world_at(np.array([[longitude, latitude]]))
+        world = frame.world_at(np.array([[longitude, latitude]])) if frame else None
         if not (frame and world is not None and frame.shows(world)):
             raise ValueError(
                 f"Longitude {longitude:g}, latitude {latitude:g} is on no image. Give the longitude first."

@@ -34,7 +34,8 @@ class Flicker:
 
     def show(self) -> None:
         if self._hidden:
-            (layer, layer.opacity), self._hidden = self._hidden, None
+            (layer, opacity), self._hidden = self._hidden, None
+            layer.opacity = opacity
 
 
 class Swipe(QWidget):

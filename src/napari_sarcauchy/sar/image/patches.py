@@ -42,7 +42,8 @@ def middle_of(image: Any) -> Array:
     """Return one unbroken window of a plane, as large as its survey, around the most central block that has data."""
     if max(image.shape) <= SURVEY_SIDE:
         return np.asarray(image[...])
-    grid, usable = _grid(image, _BLOCK)
+    sample = survey(image)
+    grid, usable = _grid(np.abs(sample) if sample.dtype.kind == "c" else sample, _BLOCK)
     places = np.argwhere(usable if usable.any() else ~usable) / np.maximum(np.subtract(grid.shape[:2], 1), 1)
     centre = places[np.hypot(*(places - 0.5).T).argmin()] * image.shape
     starts = np.clip(centre - SURVEY_SIDE / 2, 0, np.maximum(np.subtract(image.shape, SURVEY_SIDE), 0))

@@ -97,8 +97,8 @@ def _spectrum(values: Array) -> tuple[Array, list[Array]]:
     """Return it with its frequencies. A complex image's band need not lie about zero, so they lie about its middle."""
     rates = []
     for axis, side in enumerate(values.shape):
-        middle = np.angle(np.vdot(np.delete(values, -1, axis), np.delete(values, 0, axis))) / (2 * np.pi)
-        middle = middle if np.iscomplexobj(values) else 0
+        turn = np.angle(np.vdot(np.delete(values, -1, axis), np.delete(values, 0, axis)))
+        middle = turn / (2 * np.pi) * np.iscomplexobj(values)
         rates.append((fft.fftfreq(side) - middle + 0.5) % 1 - 0.5 + middle)
     return fft.fft2(values, norm="forward"), rates
 

@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+
+from napari_sarcauchy.io.formats.vectors import read_vectors
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    ['name,longitude,latitude\n"é, a",2.5,51.25\n', "sep=;\r\nname;Longitude;Latitude\r\né, a;2,5;51,25\r\n;;\r\n"],
+)
+def test_a_table_as_a_spreadsheet_resaves_it(tmp_path, encoding, text):
+    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    ((kind, points, properties),) = read_vectors(tmp_path / "a.csv").items
+    assert (kind, points.tolist(), properties) == ("point", [[2.5, 51.25]], {"name": "é, a"})
+
+
+def test_an_older_geojson_names_its_crs(tmp_path):
+    crs = '"crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32631"}}'
+    (tmp_path / "a.geojson").write_text(f'{{"type": "MultiPoint", "coordinates": [[500000, 0, 9]], {crs}}}')
+    np.testing.assert_allclose(read_vectors(tmp_path / "a.geojson").items[0].points, [[3, 0]], atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("a.geojson", '{"type": "Point", ', "not JSON"),
+        ("a.geojson", "[1]", "not GeoJSON"),
+        ("a.geojson", '{"type": "FeatureCollection", "features": []}', "holds no point"),
+        ("a.geojson", '{"type": "Point", "coordinates": [500000, 0]}', "not in degrees"),
+        ("a.geojson", '{"type": "LineString", "coordinates": [[1, 2]]}', "too few positions"),
+        ("a.csv", "longitude,latitude\n1,2\n3,north\n", "line 3 has no number"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_cause(tmp_path, name, text, cause):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(OSError, match=f"{name}.*{cause}"):
+        read_vectors(tmp_path / name)
