@@ -25,8 +25,8 @@ from ..layers.source import in_pixels
 from ..tools.bound_job import BoundJob
 from ..tools.toolbox import Toolbox
 
-_WHITE = 0.002  # of a formed image's pixels, that are shown as white
-_LOWEST_WHITE = -50  # dB. If so few pixels reach this, the image is a few points, and white stays at their peak.
+_WHITE = 0.002  # of a formed image's pixels, at most
+_ABOVE_BLACK = 6  # dB, for its median
 
 
 class FormImageDock(JobDock):
@@ -152,9 +152,9 @@ class _BoundFormation(BoundJob):
         return placement_of(scene)
 
     def look(self, scene: Scene) -> dict[str, Any]:
-        """A penalty darkens the clutter, so white is set by the many scatterers that it keeps, not by the brightest."""
-        bright = float(np.quantile(self.picture(scene), 1 - _WHITE))
-        shift = min(round(bright) - self._limits[1], 0) if bright > _LOWEST_WHITE else 0
+        """A penalty darkens the clutter, so the window moves down until that shows, or too much would be white."""
+        clutter, bright = np.quantile(self.picture(scene), [0.5, 1 - _WHITE]).tolist()
+        shift = min(round(max(clutter - _ABOVE_BLACK - self._limits[0], bright - self._limits[1])), 0)
         return {"contrast_limits": tuple(limit + shift for limit in self._limits), "metadata": {DECIBELS: _peak(scene)}}
 
     def _at_best_scale(self, matched: Scene) -> tuple[Array, float]:

@@ -97,7 +97,7 @@ class DrawingBox(LayerBox):
 
     def take_new(self, event: Any) -> None:
         layer = event.value
-        if self._accepts(layer) and not layer.metadata.get(RESULT):
+        if self._accepts(layer) and layer.visible and not layer.metadata.get(RESULT):
             self.offer(layer)
 
 

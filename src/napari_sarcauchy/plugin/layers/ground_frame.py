@@ -186,7 +186,7 @@ def _pixels_over(shape: tuple[int, ...]) -> Array:
 
 
 def _is_within(pixels: Array, shape: tuple[int, ...]) -> Array:
-    return ((pixels.T >= -0.5) & (np.subtract(shape, 0.5) >= pixels.T)).all(1)
+    return np.logical_and.reduce((pixels.T >= -0.5) & (np.subtract(shape, 0.5) >= pixels.T), 1)
 
 
 def _relation(place: Georeference, design: Array, places: Array, grid: _Grid) -> Array | None:
