@@ -13,6 +13,7 @@ NAMES = (
     "super_resolution",
     "formation",
     "sea",
+    "ships",
     "wakes",
     "statistics",
     "uncertainty",

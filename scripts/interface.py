@@ -17,7 +17,8 @@ from napari_sarcauchy.cli.main import COMMANDS, viewer_parser
 RELEASED = Path(__file__).parent.parent / "tests" / "released.txt"
 _RESULTS = """wakes:Wake wakes:Line wakes:Views statistics:Fit statistics.metropolis:Chain simulation:Simulation
 simulation.ships:ShipTruth jobs.uncertainty:Posterior geometry.georeference:Georeference
-geometry.georeference:ControlPoint geometry.radar:Viewing""".split()  # noqa: SIM905
+geometry.georeference:ControlPoint geometry.radar:Viewing geometry.ground:LocalGeometry ships:Vessel ships:Match
+ships:AisRecord""".split()  # noqa: SIM905
 
 
 def interface() -> set[str]:

@@ -11,7 +11,7 @@ from .core import release
 if TYPE_CHECKING:
     from .core.penalties import cauchy_prox
     from .io import read, read_phase_history, write
-    from .io.whole_scenes import geocode, prepare, process_scene
+    from .io.whole_scenes import geocode, match_ais, prepare, process_scene
     from .sar.despeckling import despeckle
     from .sar.formation import PhaseHistory, form_image, project, simulate_phase_history
     from .sar.geometry.radar import Radar
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .sar.jobs.progress import SarWarning
     from .sar.jobs.uncertainty import sample_posterior
     from .sar.preparation import join_bursts, remove_thermal_noise
+    from .sar.ships import detect_ships
     from .sar.simulation import Ship, simulate_sea
     from .sar.statistics import cauchy_rician, fit_amplitude
     from .sar.super_resolution import super_resolve
@@ -38,6 +39,7 @@ __all__ = [
     "cauchy_rician",
     "degrade",
     "despeckle",
+    "detect_ships",
     "detect_wakes",
     "equivalent_looks",
     "estimate_looks",
@@ -46,6 +48,7 @@ __all__ = [
     "gaussian_psf",
     "geocode",
     "join_bursts",
+    "match_ais",
     "prepare",
     "process_scene",
     "project",
@@ -67,7 +70,8 @@ __all__ = [
 _HOMES = {
     "core.penalties": ("cauchy_prox",),
     "io": ("read", "read_phase_history", "write"),
-    "io.whole_scenes": ("geocode", "prepare", "process_scene"),
+    "io.whole_scenes": ("geocode", "match_ais", "prepare", "process_scene"),
+    "sar.ships": ("detect_ships",),
     "sar.preparation": ("join_bursts", "remove_thermal_noise"),
     "sar.image.degradation": ("add_speckle", "degrade", "gaussian_psf"),
     "sar.despeckling": ("despeckle",),

@@ -4,6 +4,7 @@ import math
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from ..io.bands.scenes import Stated
 from ..io.export.settings import read_settings
 from ..io.export.tables import csv_text
 from ..io.formats.phase_history import is_phase_history, read_channels
-from ..io.whole_scenes import TILE, for_band, preparing, processing, restoring_band
+from ..io.whole_scenes import TILE, for_band, match_ais, preparing, processing, read_land, restoring_band, surveying
 from ..io.writing import FEATURES, IMAGES, check_suffix
 from ..sar.formation import forming
 from ..sar.geometry.radar import Radar
@@ -37,6 +38,7 @@ _JOBS = {
     "despeckle": "despeckle",
     "super-resolve": "super_resolve",
     "form": "form_image",
+    "ships": "detect_ships",
     "wakes": "detect_wakes",
     "fit": "fit_amplitude",
     "simulate": "simulate_sea",
@@ -49,9 +51,14 @@ def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
         return for_each(partial(_describe, options=options), list(map(Path, options.inputs)), options.inputs)
     job = _JOBS[name]
     settings = with_flags(read_settings(options.settings, job) if options.settings else JOBS[job](), options)
-    command = {"prepare": _prepare, "form": _form, "wakes": _wakes, "fit": _fit, "simulate": _simulate}.get(
-        name, _restore
-    )
+    command = {
+        "prepare": _prepare,
+        "form": _form,
+        "ships": _ships,
+        "wakes": _wakes,
+        "fit": _fit,
+        "simulate": _simulate,
+    }.get(name, _restore)
     return command(options, settings)
 
 
@@ -66,13 +73,13 @@ def parser_for(name: str, purpose: str) -> Parser:
     if name == "info":
         return parser
     if name != "fit":
-        kind = ".geojson or .csv" if name == "wakes" else ".tif"
+        kind = ".geojson or .csv" if name in ("ships", "wakes") else ".tif"
         add("output", metavar="OUT", help=f"a {kind} file" + ", or a folder for many results" * (name != "simulate"))
     add("--settings", type=Path, metavar="FILE", help="saved settings, or a saved result; flags override them")
     if name not in ("form", "simulate"):
         add("--bands", type=int, nargs="+", metavar="N", help="which bands, counted from 1 as info lists them")
         add("--region", type=int, nargs=4, metavar=("TOP", "LEFT", "ROWS", "COLUMNS"), help="a window, in pixels")
-    if name in ("prepare", "despeckle", "super-resolve"):
+    if name in ("prepare", "despeckle", "super-resolve", "ships"):
         add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
     if name in ("despeckle", "super-resolve"):
         add("--tile", type=int, metavar="N", help=TILE.help)
@@ -80,6 +87,10 @@ def parser_for(name: str, purpose: str) -> Parser:
         add("--psf", type=Path, metavar="FILE", help="the point spread function on the fine grid, as an image file")
     elif name == "form":
         add("--channel", metavar="NAME", help="a polarisation or a CPHD channel (default: the first)")
+    elif name == "ships":
+        add("--land", type=Path, metavar="FILE", help="polygons as GeoJSON, or a mask on the image's grid")
+        add("--ais", type=Path, metavar="FILE", help="a CSV of AIS reports to pair the ships with")
+        add("--time", type=datetime.fromisoformat, metavar="UTC", help="of the image, if its file does not tell")
     elif name == "wakes":
         add("--ship", type=float, nargs=2, action="append", metavar=("ROW", "COLUMN"), help="repeat for each ship")
         add("--csv", action="store_true", help="in a folder, write CSV and not GeoJSON")
@@ -194,6 +205,28 @@ def _form(options: Namespace, settings: Any) -> int:
     inputs, joined = list(map(Path, options.inputs)), Path(options.output).suffix.lower() in IMAGES
     outputs = outputs_for(inputs[:1] if joined else inputs, options.output, IMAGES, "formed")
     return for_each(task, [inputs] if joined else inputs, outputs)
+
+
+def _ships(options: Namespace, settings: Any) -> int:
+    def task(path: Path, output: Path) -> None:
+        scenes = _backscatter(path, options)
+        scene = next((each for each in scenes if each.polarisation in ("VV", "HH")), scenes[-1])
+        if len({(each.shape, each.date) for each in scenes}) > 1:
+            raise ValueError("its bands are of different swaths or dates. Choose those of one with --bands.")
+        check_target(output, [*scene.sources, *filter(None, (options.land, options.ais))])
+        if options.ais:  # a bad file fails before the search
+            match_ais([], options.ais, scene=scene, time=options.time)
+        land = options.land and read_land(options.land, scene)
+        found: Any = shown(surveying(scenes, land, settings, options.scheduler), path.name)
+        report = f"{output}: {len(found)} ships"
+        if options.ais:
+            found = match_ais(found, options.ais, scene=scene, time=options.time)
+            report += f", {sum(not each.record for each in found)} with no AIS; {len(found.unseen)} AIS with no ship"
+        io.write(output, found, source=None if found else scene)
+        print(report)
+
+    inputs = list(map(Path, options.inputs))
+    return for_each(task, inputs, outputs_for(inputs, options.output, FEATURES, "ships"))
 
 
 def _wakes(options: Namespace, settings: Any) -> int:

@@ -16,6 +16,7 @@ COMMANDS = {
     "despeckle": "remove speckle",
     "super-resolve": "resample on a finer grid, and sharpen",
     "form": "form an image from phase history",
+    "ships": "find ships, and pair them with AIS",
     "wakes": "detect ship wakes",
     "fit": "fit distributions to the amplitudes",
     "simulate": "simulate a sea with a ship",

@@ -7,12 +7,13 @@ from typing import Any
 from ..sar.image.radiometry import guess_domain
 from ..sar.image.scene import Scene
 from ..sar.jobs.inputs import planes_first
+from ..sar.ships import Match, Matches, Vessel
 from ..sar.statistics import Fit
 from ..sar.wakes import Wake
 from .access.atomic import write_text
 from .export.geotiff import write_geotiff
 from .export.tables import csv_text
-from .export.vectors import wake_features, write_features
+from .export.vectors import vessel_features, wake_features, write_features
 
 IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv")
 
@@ -21,13 +22,22 @@ def write(path: str | os.PathLike[str], scene: Any, *, source: Scene | None = No
     """Save a result. The file appears whole or not at all, and a file that the result came from is never replaced.
 
     A ``Scene``, a list of them or an array goes to GeoTIFF, with its georeferencing, no-data and provenance. The
-    list from ``detect_wakes`` goes to ``.geojson`` or ``.csv``, in degrees if its scene was georeferenced; for
-    wakes found in a bare array, ``source`` is a scene that places them. The list from ``fit_amplitude`` goes to CSV.
+    list from ``detect_wakes``, ``detect_ships`` or ``match_ais`` goes to ``.geojson`` or ``.csv``, in degrees if its
+    scene was georeferenced; for those found in a bare array, ``source`` is a scene that places them.
+    The list from ``fit_amplitude`` goes to CSV.
     """
     path, items = Path(path), list(scene) if isinstance(scene, list | tuple) else [scene]
     if not items and path.suffix.lower() in IMAGES:
         raise ValueError("There is no image to save: the list is empty.")
-    if all(isinstance(each, Wake) for each in items):
+    if isinstance(scene, Matches) or (items and all(isinstance(each, Vessel) for each in items)):
+        check_suffix(path, FEATURES, "Ships")
+        found = (each.found if isinstance(each, Match) else each for each in items)
+        write_features(
+            path,
+            vessel_features(scene if isinstance(scene, Matches) else items),
+            source or next((each.scene for each in found), None),
+        )
+    elif all(isinstance(each, Wake) for each in items):
         check_suffix(path, FEATURES, "Wakes")
         write_features(path, wake_features(items), source or next((wake.scene for wake in items), None))
     elif all(isinstance(each, Fit) for each in items):

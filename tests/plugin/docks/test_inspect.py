@@ -109,6 +109,7 @@ def test_prepare_makes_a_map_of_a_region_as_a_script_does(viewer, sea, dock, fin
     assert "EPSG:32631" in finish(prepare)
     np.testing.assert_array_equal([layer.data for layer in prepare.results], expected := copied(prepare))
     assert (prepare.view.is_north_up, expected[0].shape < (300, 400)) == (True, True)
+    assert [each.name for each in prepare.results if each.visible] == ["VV prepared"]
     prepare.save_result(tmp_path / "a.tif")
     prepare.process_to(tmp_path / "b.tif")
     assert "Saved as b.tif" in finish(prepare, None)

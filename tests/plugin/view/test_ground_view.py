@@ -144,3 +144,25 @@ def test_an_area_across_the_date_line_is_cut_and_other_files_are_left_to_napari(
     assert (len(area.geoms), area.area) == (2, pytest.approx(0.02, rel=1e-3))
     (tmp_path / "c.csv").write_text("index,axis-0,axis-1\n0,1,2\n")
     assert get_reader(str(tmp_path / "c.csv")) is None
+
+
+def test_a_kept_layer_belongs_to_the_image_that_it_is_next_drawn_on(viewer, data, tmp_path):
+    points = viewer.add_points()
+    for name in ("Spain_7370579_S1Hand.tif", "umbra_mount_yasur.tiff"):
+        images = viewer.open(data.ROOT / "scenes" / name, plugin=PLUGIN)
+        points.add(points.world_to_data(images[0].data_to_world((50, 60))))
+        points.save(str(tmp_path / "a.geojson"), plugin=PLUGIN)
+        saved = json.loads((tmp_path / "a.geojson").read_text())["features"][-1]["geometry"]["coordinates"]
+        assert saved == pytest.approx(images[0].metadata[SCENE].locate(50, 60), abs=1e-7)
+        for image in images:
+            viewer.layers.remove(image)
+
+
+def test_labels_on_an_images_grid_are_saved_with_its_place(viewer, data, tmp_path):
+    (image,) = viewer.open(data.ROOT / "ordinary" / "sea_degrees.tif", plugin=PLUGIN)
+    labels = viewer.add_labels(
+        np.ones(image.data.shape, "u1"), scale=image.scale, affine=image.affine, units=image.units
+    )
+    labels.save(str(tmp_path / "a.tif"), plugin=PLUGIN)
+    (saved,) = sc.read(tmp_path / "a.tif")
+    assert (saved.kind, saved.locate(5, 6)) == ("mask", image.metadata[SCENE].locate(5, 6))

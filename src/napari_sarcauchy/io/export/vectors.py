@@ -17,6 +17,7 @@ from ...sar.geometry.ground import true_bearing
 from ...sar.geometry.locating import is_placed, locate
 from ...sar.image.scene import Scene
 from ...sar.jobs.settings import plain
+from ...sar.ships import AisRecord, Match, Matches, Vessel
 from ...sar.wakes import Wake
 from ..access.atomic import write_text
 from .tables import csv_text
@@ -48,6 +49,31 @@ def wake_features(wakes: Sequence[Wake]) -> Iterator[Feature]:
         for line in wake.lines:
             measures = {name: getattr(line, name) for name in ("kind", "bearing", "contrast", "significance")}
             yield Feature([line.start, line.end], {"ship": number} | measures)
+
+
+def vessel_features(found: Sequence[Vessel] | Matches) -> Iterator[Feature]:
+    """With AIS, a ship that has none is "dark", and a track with no ship is "unseen"."""
+    each: Any
+    for number, each in enumerate(found, 1):
+        vessel, record = (each.found, each.record) if isinstance(each, Match) else (each, None)
+        if isinstance(vessel, Wake):
+            feature = next(ship_features([vessel]))
+            feature = feature._replace(properties={**feature.properties, "ship": number})
+        else:
+            measures = {name: getattr(vessel, name) for name in ("length", "width", "axis", "peak", "confidence")}
+            feature = Feature([vessel.position], {"ship": number, "kind": "ship"} | measures)
+        status = {"ais": "matched" if record else "dark"} if isinstance(each, Match) else {}
+        yield feature._replace(properties={**feature.properties, **status, **_of_ais(record)})
+    for record in getattr(found, "unseen", ()):
+        yield Feature([record.position], {"kind": "ais", "ais": "unseen"} | _of_ais(record))
+
+
+def _of_ais(record: AisRecord | None) -> dict[str, Any]:
+    return (
+        {f"ais_{name}": getattr(record, name) for name in ("mmsi", "name", "speed", "course", "length")}
+        if record
+        else {}
+    )
 
 
 def write_features(path: Path, features: Iterable[Feature], scene: Scene | None) -> None:

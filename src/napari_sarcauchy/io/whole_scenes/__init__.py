@@ -3,5 +3,18 @@
 from .geocoding import geocode
 from .preparing import prepare, preparing
 from .restoring import TILE, for_band, process_scene, processing, restoring_band
+from .ships import match_ais, read_land, surveying
 
-__all__ = ["TILE", "for_band", "geocode", "prepare", "preparing", "process_scene", "processing", "restoring_band"]
+__all__ = [
+    "TILE",
+    "for_band",
+    "geocode",
+    "match_ais",
+    "prepare",
+    "preparing",
+    "process_scene",
+    "processing",
+    "read_land",
+    "restoring_band",
+    "surveying",
+]

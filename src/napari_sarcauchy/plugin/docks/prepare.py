@@ -57,6 +57,7 @@ class PrepareDock(JobDock):
         self.runner.start(lambda: self.prepare(path))
 
     def as_python(self) -> str:
+        self._source()
         scenes = ", ".join(f"viewer.layers[{layer.name!r}].metadata[{SCENE!r}]" for layer in self._layers())
         region = _region_of(self._source())
         return as_python(self.settings(), f"[{scenes}]", **({"region": region} if region else {}))
@@ -74,9 +75,12 @@ class PrepareDock(JobDock):
             is_alike = isinstance(scene, Scene) and own and own.sources and scene.sources[:1] == own.sources[:1]
             return bool(is_alike and own and scene.provenance == own.provenance)
 
-        if not self.every_band.value:
-            return [self.image.value]
-        return [each for each in self.viewer.layers if each is self.image.value or is_sibling(each.metadata.get(SCENE))]
+        # The chosen band is first, since the first result is the one that is shown.
+        others = (each for each in self.viewer.layers if self.every_band.value and is_sibling(each.metadata.get(SCENE)))
+        bands: dict[str, Layer] = {}
+        for layer in (self.image.value, *others):
+            bands.setdefault(layer.metadata[SCENE].name, layer)
+        return list(bands.values())
 
     def _scenes(self) -> list[Scene]:
         scenes = [Source.of(layer).whole for layer in self._layers()]
@@ -119,8 +123,9 @@ class _PrepareTask(Task):
             self._layer.contrast_limits = picture[1]["contrast_limits"]
 
     def finish(self, result: list[LayerData]) -> list[str]:
-        for band, (_, arguments, _) in enumerate(result if self._path else ()):
-            arguments["metadata"][OPENED] = self._path and self._path.absolute(), band, {}
+        for band, (data, arguments, _) in enumerate(result):
+            if self._path and isinstance(data, list):  # a project keeps the values of one that is in memory
+                arguments["metadata"][OPENED] = self._path.absolute(), band, {}
         self.show(result[0])
         self._layer.contrast_limits_range = full_range(self._layer)
         if self._is_map and not is_any_running():

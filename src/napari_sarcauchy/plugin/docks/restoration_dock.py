@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from napari import Viewer
 from napari.layers import Layer
 
@@ -105,5 +106,6 @@ class _WholeSceneTask(Task):
         if not isinstance(scene, Scene):
             scene = Scene(scene, guess_domain(survey(scene)), name=self._source.name, domain_guessed=True)
         yield from processing([scene], self._path, settings)
-        opened: dict[str, Any] = {"metadata": {OPENED: (self._path.absolute(), 0, {})}}
-        return image_layer(io.read(self._path)[0], **opened, **self._placement)
+        (result,) = io.read(self._path)
+        opened = {} if isinstance(result.data, np.ndarray) else {OPENED: (self._path.absolute(), 0, dict[str, Any]())}
+        return image_layer(result, metadata=opened, **self._placement)

@@ -13,6 +13,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from ...core.kernels import is_shutting_down
 from ...sar.jobs.progress import Job, Progress
 
@@ -89,8 +91,11 @@ class Worker:
 
     def _work(self, job: Job[Any]) -> None:
         try:
-            while not self._report(next(job)):
-                pass
+            is_stopping = False
+            while not is_stopping:
+                progress = next(job)
+                with np.errstate(all="ignore"):  # a picture of a diverging estimate must not end the job in its place
+                    is_stopping = self._report(progress)
             ending, result = "cancelled", None
         except StopIteration as end:
             ending, result = "done", end.value

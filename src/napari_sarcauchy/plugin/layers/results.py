@@ -53,6 +53,8 @@ class Results:
     def to_save(self) -> list[Layer]:
         """The selected one, if it is an earlier result; or else those of the last run that made any."""
         newest, active = self.latest or self._kept(self._earlier), self._layers.selection.active
+        if not newest and active is not None and active.metadata.get(RESULT):  # as after opening a project
+            return [each for each in self._layers.selection if not each.metadata.get(AUXILIARY)]
         return [active] if active in self and active not in newest and not active.metadata.get(AUXILIARY) else newest
 
     def _kept(self, references: list[weakref.ref[Layer]]) -> list[Layer]:

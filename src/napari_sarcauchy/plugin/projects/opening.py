@@ -13,6 +13,7 @@ from ...io.export.scene_record import scene_from
 from ...io.export.vectors import Feature
 from ...sar.formation import PhaseHistory
 from ...sar.jobs.catalogue import settings_in
+from ...sar.jobs.settings import plain
 from ..frame.dialogs import patiently
 from ..layers.ground_frame import GroundFrame
 from ..layers.images import in_decibels
@@ -87,6 +88,8 @@ class _Sources:
         self._ask, self._found, self._bands = ask, cache(self._find), cache(self._read)
         self._moves: list[tuple[Path, Path]] = []
         self.problems: list[str] = []
+        self.searched: dict[str, Any] = {}
+        """The scenes of wakes, by their records. The layers of one run share theirs."""
         self.unopened: list[dict[str, Any]] = []
 
     def band(self, record: dict[str, Any], path: Path) -> tuple[Any, dict[str, Any]] | None:
@@ -95,10 +98,8 @@ class _Sources:
             if (found := self._found(path)) is None:
                 raise ValueError(f"{path} is missing.")
             bands = self._bands(found, tuple(opened["stated"].items()))
-            if (
-                opened["band"] >= len(bands)
-                or list(bands[opened["band"]][1]["metadata"][SCENE].shape) != opened["shape"]
-            ):
+            scene = bands[opened["band"]][1]["metadata"][SCENE] if opened["band"] < len(bands) else None
+            if scene is None or plain([scene.shape, scene.provenance]) != [opened["shape"], opened["provenance"]]:
                 raise ValueError(f"{found.name} is not the file that the project was saved with.")
         except (OSError, ValueError) as error:
             self.problems.append(f"{record['look']['name']} was not opened, but stays in the project. {error}")
@@ -144,8 +145,9 @@ def _layer(record: dict[str, Any], project: Unpacking, frames: list[GroundFrame]
         data = [np.array(each, float) for each in record["drawn"]]
         data = None if not data else data if kind == "shapes" else np.array(data)
         if "scene" in record:
-            metadata[SCENE] = scene_from(
-                record["scene"], np.broadcast_to(np.float32("nan"), record["scene"]["band"]["shape"]), project.file
+            empty = np.broadcast_to(np.float32("nan"), record["scene"]["band"]["shape"])
+            metadata[SCENE] = sources.searched.setdefault(
+                repr(record["scene"]), scene_from(record["scene"], empty, project.file)
             )
             metadata[FEATURES] = [Feature(*each) for each in record["ships"]]
     return Layer.create(data, arguments | {"metadata": metadata}, kind)

@@ -95,7 +95,15 @@ def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) 
         and (layer.multiscale or scene.domain == "complex" or values is metadata[SCENE].data)
     ):
         path, band, stated = metadata[OPENED]
-        return record | {"opened": {"path": packing.file(path), "band": band, "stated": stated, "shape": scene.shape}}
+        return record | {
+            "opened": {
+                "path": packing.file(path),
+                "band": band,
+                "stated": stated,
+                "shape": scene.shape,
+                "provenance": scene.provenance,
+            }
+        }
     if history := metadata.get(HISTORY):
         parts = {each.name: getattr(history, each.name) for each in fields(history)}
         arrays = {name: packing.array(each) for name, each in parts.items() if isinstance(each, np.ndarray)}

@@ -7,14 +7,16 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from napari.layers import Layer, Points, Shapes
+from napari.layers import Labels, Layer, Points, Shapes
 from psygnal import Signal
 
 from ...core.arrays import Array
 from ...sar.geometry.ground import middle_of_grid
+from ...sar.image.radiometry import PLAIN
+from ...sar.image.scene import Scene
 from ..layers.ground_frame import GroundFrame, frame_for
 from ..layers.images import full_range
-from ..layers.metadata import AUXILIARY, FRAME, RESULT, UNSETTLED, is_image, placed_scene_of, scene_of
+from ..layers.metadata import AUXILIARY, FRAME, RESULT, SCENE, UNSETTLED, is_image, placed_scene_of, scene_of
 from ..layers.vectors import OUTLINED, laid_out
 from .canvas import widget_of
 
@@ -155,8 +157,14 @@ class GroundView:
 
         if not is_image(layer) and others and {str(unit) for each in others for unit in each.units[-2:]} == {"meter"}:
             layer.units = (*layer.units[:-2], "m", "m")
+        if isinstance(layer, Shapes | Points) and not layer.metadata.get(RESULT):
+            layer.events.data.connect(self._follow_drawing)
         if isinstance(layer, Shapes):
             self._outline(layer, bool(unsettled))
+        elif isinstance(layer, Points) and not len(layer.data):
+            layer.current_size = max(layer.current_size, _MARK * self._screen_pixel(layer))
+        elif isinstance(layer, Labels) and SCENE not in layer.metadata:
+            _lend_grid(layer, others)
         elif is_image(layer):
             layer.events.visible.connect(self._update)
             if scene_of(layer):
@@ -164,6 +172,12 @@ class GroundView:
                 self.viewer.canvas.overlays.scale_bar.visible |= str(layer.units[-1]) == "meter"
             if self._reader:
                 self._reader.serve(layer)
+
+    def _follow_drawing(self, event: Any) -> None:
+        """A layer that is drawn in over another image than it was made on belongs to that image's ground."""
+        layer, top = event.source, self.top
+        if top is not None and layer.metadata.get(FRAME) not in [each.metadata.get(FRAME) for each in self.images]:
+            layer.metadata[FRAME], layer.units = top.metadata.get(FRAME), (*layer.units[:-2], *top.units[-2:])
 
     def _settle(self, layer: Any, unsettled: Any, under: Any) -> None:
         if scene := placed_scene_of(layer):
@@ -234,3 +248,15 @@ class GroundView:
 def _in_world(layer: Any, pixel: Any) -> Array:
     """Return (down, across, 1)."""
     return np.append(layer.data_to_world(np.pad(pixel, (layer.ndim - 2, 0)))[-2:], 1)
+
+
+def _lend_grid(labels: Labels, layers: list[Layer]) -> None:
+    """Labels on an image's own grid are a mask of its scene, and are saved with its place."""
+    for layer in reversed(layers):
+        scene = scene_of(layer) if is_image(layer) else None
+        if scene and not labels.multiscale and scene.shape == labels.data.shape:
+            ends = (0, 0), (0, scene.shape[-1]), scene.shape[-2:]
+            if all(np.allclose(_in_world(layer, each), _in_world(labels, each), atol=1e-3) for each in ends):
+                kept = {name: getattr(scene, name) for name in ("georeference", "spacing", "in_source", "sources")}
+                labels.metadata[SCENE] = Scene(labels.data, PLAIN, kind="mask", **kept)
+                return

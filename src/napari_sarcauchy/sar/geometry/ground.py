@@ -18,6 +18,7 @@ from .sensors import Orbit, Track
 ELLIPSOID = pyproj.Geod(ellps="WGS84")
 _TRUE_TO_SCALE = 1e-3  # a map's own metres are kept if they are this close to the ground's, as in a UTM zone
 _NUDGES = np.array([(0, 0), (0.5, 0), (0, 0.5), (-0.5, 0), (0, -0.5)])  # pixels
+_SQUARE = 0.02  # pixels that are square to within this turn no angle by more than half a degree
 _RISE = 10.0  # metres, for the derivative by height
 _FLATTEST = 80  # degrees of incidence; past this an orbit is not the image's
 _CONTROL_POINTS = 11  # along each axis
@@ -159,3 +160,34 @@ def with_track(place: Georeference | None, shape: tuple[int, ...], orbit: Orbit 
     track = Track.abeam(orbit, cartesian(longitude, latitude, 0))
     seen = track and geometry_at(replace(place, track=track), middle_of_grid(shape), None, None).incidence
     return replace(place, track=track) if seen and seen < _FLATTEST else place
+
+
+def squaring_of(
+    place: Georeference | None, shape: tuple[int, ...], spacing: tuple[float, float] | None
+) -> tuple[Array, float | None]:
+    """Return the matrix that makes pixels square, with the same way up, and their size in metres."""
+    if not spacing:
+        return np.eye(2), None
+    (down, across), cosine = spacing, 0.0
+    # The axes of some maps, such as the sinusoidal, are not at right angles on the ground.
+    if is_map(place) and (steps := ground_steps(place, shape)) is not None:
+        cosine = float(steps[:, 0] @ steps[:, 1] / np.hypot(*steps).prod())
+    # The longer side is kept, so that pixels are only ever averaged.
+    squaring = np.array([[down, across * cosine], [0, across * math.sqrt(1 - cosine**2)]]) / max(down, across)
+    return (
+        (np.eye(2), (down + across) / 2)
+        if np.abs(squaring - np.eye(2)).max() < _SQUARE
+        else (squaring, max(down, across))
+    )
+
+
+def flight_in(
+    place: Georeference | None, shape: tuple[int, ...], spacing: tuple[float, float] | None, viewing: Viewing | None
+) -> float | None:
+    """Return the bearing from image up along which moving targets are displaced, if the file tells."""
+    if is_map(place) and (steps := ground_steps(place, shape)) is not None:
+        local = geometry_at(place, middle_of_grid(shape), viewing, spacing)
+        # That is at right angles to the beam, which is the flight's direction unless the radar squints.
+        if (heading := local.heading if local.look is None else local.look - 90) is not None:
+            return bearing_of(squaring_of(place, shape, spacing)[0] @ step_towards(heading, steps))
+    return 90.0 * viewing.azimuth_axis if viewing else None

@@ -8,6 +8,7 @@ import numpy as np
 from ..despeckling import DespeckleSettings
 from ..formation import FormSettings
 from ..preparation import PrepareSettings
+from ..ships import ShipSettings
 from ..simulation import SeaSettings
 from ..statistics import FitSettings
 from ..super_resolution import SuperResolveSettings
@@ -22,6 +23,7 @@ JOBS: dict[str, type[Settings]] = {
     "detect_wakes": WakeSettings,
     "fit_amplitude": FitSettings,
     "simulate_sea": SeaSettings,
+    "detect_ships": ShipSettings,
     "prepare": PrepareSettings,
 }
 """Each is named for the public function that runs it."""

@@ -2,7 +2,6 @@
 
 from .job import detect_wakes, detecting
 from .results import Line, Views, Wake
-from .search_frame import flight_in
 from .settings import WakeSettings
 
-__all__ = ["Line", "Views", "Wake", "WakeSettings", "detect_wakes", "detecting", "flight_in"]
+__all__ = ["Line", "Views", "Wake", "WakeSettings", "detect_wakes", "detecting"]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..geometry.bearings import Point, as_point, direction, turn
+from ..geometry.ground import flight_in
 from ..geometry.locating import is_map
 from ..image.metrics import intensity_of
 from ..image.scene import Scene
@@ -15,16 +16,16 @@ from ..jobs.inputs import as_scene
 from ..jobs.memory import require_memory
 from ..jobs.progress import Job, Progress, part, run
 from ..jobs.provenance import provenance
+from ..ships import ShipSettings, finding_ships
 from .adaptive import adaptive
 from .motion import Geometry, speed_of, track
 from .published import published
 from .results import Line, Wake
 from .sea import Sea
-from .search_frame import SearchFrame, flight_in
+from .search_frame import SearchFrame
 from .settings import WakeSettings
 
 _DEFAULT = WakeSettings()
-_MOST_SHIPS = 200  # each takes most of a second
 _DISTANCE_COST = 0.1  # significance that a claim loses for each pixel from the ship to its wake's start
 _SAME_BEARING, _SAME_PLACE = 6, 5  # degrees and pixels within which two ships' lines are one
 
@@ -54,7 +55,7 @@ def detect_wakes(
     Parameters
     ----------
     domain : "intensity", "amplitude", "db" or "complex". A guess is announced by a ``SarWarning``.
-    ships : where each ship appears. None finds them, brightest first.
+    ships : where each ship appears. None finds them with ``detect_ships``, the surest first.
     azimuth_axis : the axis along which the radar flies, and so along which ships are displaced. None takes the
         direction from the file, on a map too, and is otherwise 0.
     method : "adaptive", or "published" for the search of Yang, Karakuş and Achim.
@@ -92,15 +93,12 @@ def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Jo
         raise ValueError(f"Wakes are sought in one image, not in a stack of shape {shape}. Choose one plane.")
     frame = SearchFrame.of(scene, settings.spacing, (yield from _flight(scene, settings)))
     sea = Sea.of(frame.resampled(intensity_of(scene)))
-    places = sea.ships() if ships is None else [frame.place_of(place) for place in _checked(ships, shape)]
-    note = (
-        f"Only the brightest {_MOST_SHIPS} of {len(places)} targets are searched."
-        if ships is None and len(places) > _MOST_SHIPS
-        else None
-    )
-    places = places[:_MOST_SHIPS] if note else places
+    if ships is None:
+        found = yield from part(finding_ships(replace(scene, domain_guessed=False), None, ShipSettings()), (0, 0), None)
+        ships = [vessel.position for vessel in found]
+    places = [frame.place_of(place) for place in _checked(ships, shape)]
     spacing = (settings.spacing, settings.spacing) if settings.spacing else scene.spacing
-    yield Progress("Finding ships", 0, note=note, chosen={"spacing": spacing} if spacing else {})
+    yield Progress("Finding ships", 0, chosen={"spacing": spacing} if spacing else {})
 
     wakes, method = [], adaptive if settings.method == "adaptive" else published
     in_frame = replace(settings, max_shift=settings.max_shift and settings.max_shift * frame.pixels_along_flight())
@@ -128,7 +126,7 @@ def _checked(ships: ArrayLike, shape: tuple[int, ...]) -> Any:
 
 def _flight(scene: Scene, settings: WakeSettings) -> Job[float]:
     """Return the bearing of the flight from image up."""
-    known, axis = flight_in(scene), settings.azimuth_axis
+    known, axis = flight_in(scene.georeference, scene.shape, scene.spacing, scene.viewing), settings.azimuth_axis
     if axis is None:
         is_unknown = known is None and is_map(scene.georeference)
         note = "The map does not record the flight, so it is taken to run up and down the image." * is_unknown

@@ -69,11 +69,6 @@ class Sea:
         targets[ashore[targets]] = 0
         return cls(amplitude, _grained(np.where(usable, amplitude / level, 1), usable), usable, targets, brightness)
 
-    def ships(self) -> list[Point]:
-        """Return the centre of each target, brightest first."""
-        found = [self._measured(label, box) for label, box in enumerate(ndimage.find_objects(self.targets), 1) if box]
-        return [centre for _, centre in sorted(found, reverse=True)]
-
     def hull_near(self, place: Point, within: float = 10) -> Point | None:
         """Return the centre of the target nearest to a place, if one is that close."""
         box = tuple(slice(max(round(at - within), 0), round(at + within) + 1) for at in place)

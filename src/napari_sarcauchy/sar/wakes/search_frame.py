@@ -10,14 +10,12 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array
-from ..geometry.bearings import Point, as_point, bearing_of, direction
-from ..geometry.ground import ground_steps, middle_of_grid, step_towards
-from ..geometry.locating import is_map
+from ..geometry.bearings import Point, as_point, direction
+from ..geometry.ground import squaring_of
 from ..image.scene import Scene
 from .results import Line, Views, Wake
 
 _ALONG_AXIS = 1.5  # degrees; a flight this near to an axis moves no ship aside by more than a few pixels
-_SQUARE = 0.02  # pixels that are square to within this turn no angle by more than half a degree
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,9 @@ class SearchFrame:
     @classmethod
     def of(cls, scene: Scene, spacing: float | None, flight: float) -> Self:
         """A ``spacing`` that is given is that of square pixels. ``flight`` is a bearing from image up."""
-        squaring, size = _squaring(scene, spacing)
+        squaring, size = (
+            (np.eye(2), spacing) if spacing else squaring_of(scene.georeference, scene.shape, scene.spacing)
+        )
         quarters = round(flight / 90)
         if abs(askew := 90 * quarters - flight) < _ALONG_AXIS:
             return cls(scene.shape, squaring, size, bool(quarters % 2))
@@ -118,31 +118,3 @@ class SearchFrame:
     def _line_in_image(self, line: Line) -> Line:
         ground = None if (self.squaring == np.eye(2)).all() else self._bearing(line.bearing)
         return replace(line, start=self.pixel_at(line.start), end=self.pixel_at(line.end), _over_ground=ground)
-
-
-def flight_in(scene: Scene) -> float | None:
-    """Return the bearing from image up along which the scene's ships are displaced, if its file tells."""
-    place = scene.georeference
-    if is_map(place) and (steps := ground_steps(place, scene.shape)) is not None:
-        local = scene.geometry_at(*middle_of_grid(scene.shape))
-        # That is at right angles to the beam, which is the flight's direction unless the radar squints.
-        if (heading := local.heading if local.look is None else local.look - 90) is not None:
-            return bearing_of(_squaring(scene, None)[0] @ step_towards(heading, steps))
-    return 90.0 * scene.viewing.azimuth_axis if scene.viewing else None
-
-
-def _squaring(scene: Scene, spacing: float | None) -> tuple[Array, float | None]:
-    """Return the matrix that makes pixels square, with the same way up, and their size in metres."""
-    if spacing or not scene.spacing:
-        return np.eye(2), spacing
-    (down, across), cosine = scene.spacing, 0.0
-    # The axes of some maps, such as the sinusoidal, are not at right angles on the ground.
-    if is_map(scene.georeference) and (steps := ground_steps(scene.georeference, scene.shape)) is not None:
-        cosine = float(steps[:, 0] @ steps[:, 1] / np.hypot(*steps).prod())
-    # The longer side is kept, so that pixels are only ever averaged.
-    squaring = np.array([[down, across * cosine], [0, across * math.sqrt(1 - cosine**2)]]) / max(down, across)
-    return (
-        (np.eye(2), (down + across) / 2)
-        if np.abs(squaring - np.eye(2)).max() < _SQUARE
-        else (squaring, max(down, across))
-    )

@@ -8,8 +8,9 @@ from napari.layers import Points, Shapes
 
 from .... import io
 from ....core.arrays import Array
+from ....sar.geometry.ground import flight_in
 from ....sar.jobs.catalogue import as_python
-from ....sar.wakes import WakeSettings, flight_in
+from ....sar.wakes import WakeSettings
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
 from ...frame.saving import Saveable, saveable_vectors
@@ -65,7 +66,11 @@ class WakeDock(JobDock):
         known: dict[str, Any] = {"spacing": scene.spacing} if scene and scene.spacing else {}
         if scene and scene.viewing:
             known |= scene.viewing._asdict()
-        if scene and (flight := flight_in(scene)) is not None and flight % 90:
+        if (
+            scene
+            and (flight := flight_in(scene.georeference, scene.shape, scene.spacing, scene.viewing)) is not None
+            and flight % 90
+        ):
             known["azimuth_axis"] = f"{flight % 180:.0f}° from up"
         self.form.show_chosen(known)
 

@@ -1,0 +1,133 @@
+"""Pairing what was found with AIS tracks, moved to the moment of the image and shifted as the radar shifts a mover."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ..geometry.bearings import Point
+from ..geometry.ground import ELLIPSOID
+from ..geometry.sensors import RangeDoppler
+from ..image.scene import Scene
+
+LONGEST_SILENCE = timedelta(minutes=30)
+"""Between a report and the image, past which it says too little of where the ship was."""
+
+_GATE = 250  # metres: an antenna is not amidships, and the clock may be seconds out
+_DRIFT = 0.15  # of the way that a ship is carried by dead reckoning, or displaced, that is added to the gate
+_LONGEST_SHIFT = 115 * math.sin(math.radians(46))  # seconds: metres for each m/s, where the geometry is unknown
+
+
+@dataclass(frozen=True)
+class AisRecord:
+    mmsi: str
+    time: datetime
+    longitude: float
+    latitude: float
+    speed: float | None = None
+    """Over the ground, in m/s."""
+    course: float | None = None
+    heading: float | None = None
+    """Both are degrees from north."""
+    name: str | None = None
+    length: float | None = None
+    width: float | None = None
+    position: Point | None = None
+    """The (row, column) at which the image should show the ship."""
+
+
+class Match(NamedTuple):
+    found: Any
+    """A ``Vessel`` or a ``Wake``."""
+    record: AisRecord | None
+    """As at the moment of the image."""
+
+
+class Matches(list[Match]):
+    """One for each ship that was found, in their order."""
+
+    unseen: tuple[AisRecord, ...] = ()
+    """The tracks within the image that no ship was paired with."""
+
+
+def matched(found: Sequence[Any], scene: Scene, time: datetime, reports: Iterable[AisRecord]) -> Matches:
+    """Pair one to one, for the least sum of distances, each as a share of its track's gate."""
+    ordered = sorted(reports, key=lambda each: (each.mmsi, each.time))
+    tracks = [_expected(list(track), scene, time) for _, track in groupby(ordered, lambda each: each.mmsi)]
+    tracks = [each for each in tracks if np.isfinite(each[0].position or math.nan).all()]
+    places = np.reshape([getattr(each, "position", None) or each.ship for each in found], (-1, 2))
+    shares = np.ones((len(found), len(tracks)))
+    longitude, latitude = scene.locate(*places.T)
+    for column, (record, gate) in enumerate(tracks):
+        east, north = scene.locate(*record.position)  # type: ignore[misc]
+        shares[:, column] = (
+            ELLIPSOID.inv(longitude, latitude, np.full(len(found), east), np.full(len(found), north))[2] / gate
+        )
+    pairs = {
+        int(row): int(column)
+        for row, column in zip(*linear_sum_assignment(np.fmin(shares, 1)), strict=True)
+        if shares[row, column] < 1
+    }
+    matches = Matches(Match(each, tracks[pairs[row]][0] if row in pairs else None) for row, each in enumerate(found))
+    left = (record for column, (record, _) in enumerate(tracks) if column not in pairs.values())
+    matches.unseen = tuple(
+        each
+        for each in left
+        if all(-0.5 <= at < side - 0.5 for at, side in zip(each.position or (), scene.shape, strict=True))
+    )
+    return matches
+
+
+def _expected(track: list[AisRecord], scene: Scene, time: datetime) -> tuple[AisRecord, float]:
+    """Return a track's record at the moment when the radar passed it, and its gate in metres."""
+    record, gate = _moved(track, time)
+    sensor = scene.georeference and scene.georeference.sensor
+    pixel = scene.pixel_at(record.longitude, record.latitude)
+    if not np.isfinite(pixel).all():
+        return record, gate
+    if sensor and isinstance(sensor.model, RangeDoppler):  # a scene's date is that of its product's first line
+        line = float(sensor.in_model(*np.array(pixel)[:, None])[0][0])
+        record, gate = _moved(track, time + timedelta(seconds=line * sensor.model.line_time))
+    longitude, latitude, local = record.longitude, record.latitude, scene.geometry_at(*pixel)
+    if (
+        record.speed
+        and record.course is not None
+        and local.look is not None
+        and local.heading is not None
+        and local.incidence
+        and local.range_over_velocity
+    ):
+        receding = (
+            record.speed * math.cos(math.radians(record.course - local.look)) * math.sin(math.radians(local.incidence))
+        )
+        longitude, latitude, _ = ELLIPSOID.fwd(
+            longitude, latitude, local.heading, shift := -local.range_over_velocity * receding
+        )
+        gate += _DRIFT * abs(shift)
+    else:
+        gate += _LONGEST_SHIFT * (record.speed or 0)
+    return replace(record, position=scene.pixel_at(longitude, latitude)), gate
+
+
+def _moved(track: list[AisRecord], time: datetime) -> tuple[AisRecord, float]:
+    """Between two reports a ship goes straight, and beyond them it keeps its speed and its course."""
+    nearest = min(track, key=lambda each: abs(each.time - time))
+    before, after = [each for each in track if each.time <= time][-1:], [each for each in track if each.time > time][:1]
+    start, course, speed = nearest, nearest.course or 0.0, (nearest.speed or 0.0) * (nearest.course is not None)
+    if before and after:
+        start, end = before[0], after[0]
+        course, _, distance = ELLIPSOID.inv(start.longitude, start.latitude, end.longitude, end.latitude)
+        speed = distance / (end.time - start.time).total_seconds()
+    longitude, latitude, _ = ELLIPSOID.fwd(
+        start.longitude, start.latitude, course, speed * (time - start.time).total_seconds()
+    )
+    fixed: dict[str, Any] = {
+        name: next(filter(None, (getattr(each, name) for each in track)), None) for name in ("name", "length", "width")
+    }
+    gate = _GATE + _DRIFT * speed * abs(nearest.time - time).total_seconds()
+    return replace(nearest, time=time, longitude=longitude, latitude=latitude, **fixed), gate

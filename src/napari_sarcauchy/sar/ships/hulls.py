@@ -1,0 +1,143 @@
+"""From bright pixels to hulls: one for each ship, without its sidelobes, its fragments or its wash."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ...core.arrays import Array
+from .clutter import Clutter, clutter_of
+
+LONGEST = 330
+"""Pixels along an axis; anything longer is a pier, a front or a coast."""
+
+_SIGMAS = 6.0  # of the clutter's log-normal law
+_LINEAR_SIGMAS = 11.0  # likewise but of the amplitude itself, since single-look speckle has a far shorter tail
+_LEAST_CONTRAST = 2.0  # times the sea's amplitude; anything dimmer may be a wake
+_OF_CEILING = 0.7  # that a hull reaches in a clipped image, whose scale was set for ships to be white
+_BEYOND_DOUBT, _GREY = 11, 0.08  # σ that stand in for that, on a sea not darker than this share of the ceiling
+_GAP = 3  # pixels between two parts of one hull, at least
+_HULL = 0.3  # of a target's peak, below which lie its sidelobes
+_SHORE, _ASHORE = 12, 0.2  # pixels from land, and the share of a target within them that makes it part of the land
+_AROUND, _BUSY, _SPECK = 25, 0.005, 8  # near a coast: pixels around a ship, the share that may be bright, and the least
+_SURE, _SURE_BUSY = 5, 0.15  # times the threshold, past which a ship may light up this share with its own sidelobes
+_FRAGMENT, _SIDELOBE = 0.35, 0.1  # of a neighbour's strength, below which a target beside it, or in line, is its own
+_SIDELOBE_REACH = 5  # times that neighbour's size
+_FRAME = 4  # pixels, at most, of a bright line that a screen left along a picture's edge
+
+_MOORED_BLUR, _MOORED_WHITE = 1.5, 0.6  # pixels, and the share of the ceiling that a hull at a quay keeps under them
+_MOORED_AREA, _MOORED_LONG, _MOORED_SOLID = 120, 1.5, 0.4  # pixels; length over width; share of its ellipse
+_RING, _WATER, _WET = (6, 14), 2.2, 0.35  # pixels from such a hull; times the sea's level; share that must be water
+_MOORED_EXCESS = 1.1  # it is never sure
+
+
+class Hull(NamedTuple):
+    pixels: Array
+    """[pixel, (row, column)]."""
+    strength: float
+    """The sum of its amplitude above the sea's."""
+    middle: Array
+    excess: float
+    """The smoothed peak over the threshold."""
+
+
+def hulls_in(
+    amplitude: Array, known_land: Array | None, ceiling: float | None, sensitivity: float
+) -> tuple[list[Hull], Array]:
+    """Return the hulls, and the land that shows. ``ceiling`` is the amplitude at which the image is clipped."""
+    amplitude = _unframed(amplitude) if ceiling else amplitude
+    valid = np.isfinite(amplitude)
+    smooth = ndimage.gaussian_filter(np.where(valid, amplitude, 0), 1, truncate=2)
+    smooth[~valid] = np.nan
+    clutter = clutter_of(smooth, known_land)
+    ratio = np.minimum(
+        np.exp(_SIGMAS / sensitivity * clutter.spread), 1 + _LINEAR_SIGMAS / sensitivity * clutter.spread
+    )
+    threshold = clutter.level * np.maximum(ratio, 1 + (_LEAST_CONTRAST - 1) / sensitivity)
+    threshold = np.minimum(threshold, (clutter.level + 3 * ceiling) / 4) if ceiling else threshold
+    bright = smooth > threshold if known_land is None else (smooth > threshold) & ~known_land
+    has_land = clutter.land.any()
+    shore = ndimage.maximum_filter(clutter.land, 2 * _SHORE + 1) if has_land else clutter.land
+
+    found = []
+    groups, _ = ndimage.label(ndimage.maximum_filter(bright, _GAP), np.ones((3, 3)))
+    for label, box in enumerate(ndimage.find_objects(groups), 1):
+        own = (groups[box] == label) & bright[box]
+        peak, level, spread = (each[box][own].max() for each in (smooth, clutter.level, clutter.spread))
+        is_white = not ceiling or peak >= min(_OF_CEILING / sensitivity, 0.95) * ceiling
+        is_white |= 0 < _BEYOND_DOUBT * spread < math.log(peak / level) and level > _GREY * (ceiling or 0)
+        if is_white and shore[box][own].mean() <= _ASHORE:
+            found += _split(np.where(own, smooth[box], 0), threshold[box], clutter.level[box], box)
+    if has_land:
+        found = [hull for hull in found if _is_in_open_water(hull, bright)]
+        found += _moored(amplitude, clutter, shore, ceiling) if ceiling and known_land is None else []
+    return _without_echoes(found), clutter.land
+
+
+def _unframed(amplitude: Array) -> Array:
+    amplitude = amplitude.copy()
+    for lines in (amplitude, amplitude[::-1], amplitude.T, amplitude.T[::-1]):
+        levels = np.median(np.nan_to_num(lines[: _FRAME + 2]), 1)
+        if levels[-1] > 0:
+            lines[:_FRAME][levels[:_FRAME] > 3 * levels[-1]] = np.nan
+    return amplitude
+
+
+def _hull(own: Array, weights: Array, box: tuple[slice, ...], excess: float) -> Hull:
+    pixels = np.argwhere(own) + np.array([axis.start for axis in box])
+    return Hull(pixels, float(weights.sum()), weights @ pixels / weights.sum(), excess)
+
+
+def _split(values: Array, threshold: Array, level: Array, box: tuple[slice, ...]) -> list[Hull]:
+    """Sidelobes and wakes join neighbouring ships, but are dimmer than their hulls."""
+    core = values >= np.minimum(np.maximum(level + _HULL * (values.max() - level), threshold), values.max())
+    gap = max(_GAP, round(math.sqrt(core.sum()) / 3))
+    parts, count = ndimage.label(ndimage.maximum_filter(core, gap), np.ones((3, 3)))
+    owns = (core & (parts == label) for label in range(1, count + 1))
+    hulls = (_hull(own, values[own] - level[own], box, float((values[own] / threshold[own]).max())) for own in owns)
+    return [hull for hull in hulls if np.ptp(hull.pixels, axis=0).max() < LONGEST]
+
+
+def _is_in_open_water(hull: Hull, bright: Array) -> bool:
+    """Rocks, and dark land that passed for sea, have other bright things around them."""
+    first, last = np.maximum(hull.pixels.min(0) - _AROUND, 0), hull.pixels.max(0) + _AROUND + 1
+    around = bright[first[0] : last[0], first[1] : last[1]]
+    is_clear = len(hull.pixels) > _SPECK and around.sum() - 2 * len(hull.pixels) < _BUSY * around.size
+    return bool(is_clear or (hull.excess > _SURE and around.sum() < _SURE_BUSY * around.size))
+
+
+def _moored(amplitude: Array, clutter: Clutter, shore: Array, ceiling: float) -> list[Hull]:
+    """In a clipped image a hull at a quay is a solid patch of white, with water along much of its edge."""
+    dense = ndimage.gaussian_filter(np.nan_to_num(amplitude), _MOORED_BLUR)
+    parts, _ = ndimage.label(dense > _MOORED_WHITE * ceiling)
+    is_water = (dense < _WATER * clutter.level) & ndimage.maximum_filter(~clutter.land, 2 * _RING[1] + 5)
+    hulls = []
+    for label, box in enumerate(ndimage.find_objects(parts), 1):
+        wide = tuple(slice(max(axis.start - _RING[1], 0), axis.stop + _RING[1]) for axis in box)
+        own = parts[wide] == label
+        if own.sum() < _MOORED_AREA or not shore[wide][own].any() or max(own.shape) > LONGEST:
+            continue
+        across, along = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(np.nonzero(own))), 0))
+        if along < _MOORED_LONG * across or own.sum() < _MOORED_SOLID * 4 * np.pi * along * across:
+            continue
+        distance = ndimage.distance_transform_edt(~own)
+        if (ring := (distance > _RING[0]) & (distance < _RING[1])).any() and is_water[wide][ring].mean() > _WET:
+            hulls.append(_hull(own, dense[wide][own], wide, _MOORED_EXCESS))
+    return hulls
+
+
+def _without_echoes(hulls: list[Hull]) -> list[Hull]:
+    """Leave out each that is a fragment, a sidelobe or the wash of a stronger one."""
+    hulls = sorted(hulls, key=lambda each: -each.strength)
+    first, last = (np.reshape([way(each.pixels, 0) for each in hulls], (-1, 2)) for way in (np.min, np.max))
+    sizes, strengths = np.hypot(*(last - first).T) + 4, np.array([each.strength for each in hulls])
+    is_kept = np.zeros(len(hulls), bool)
+    for number, hull in enumerate(hulls):
+        gaps, shares = np.maximum(np.maximum(first - hull.middle, hull.middle - last), 0), hull.strength / strengths
+        is_beside = np.hypot(*gaps.T) < sizes * (1 - shares / _FRAGMENT)
+        is_in_line = (shares < _SIDELOBE) & (gaps.min(1) < 2) & (gaps.max(1) < _SIDELOBE_REACH * sizes)
+        over = (hulls[other].pixels for other in np.flatnonzero(is_kept & ~gaps.any(1)))
+        is_same = any(np.hypot(*(pixels - hull.middle).T).min() < _GAP + 1 for pixels in over)
+        is_kept[number] = not (is_same or (is_kept & (is_beside | is_in_line)).any())
+    return [hull for hull, kept in zip(hulls, is_kept, strict=True) if kept]

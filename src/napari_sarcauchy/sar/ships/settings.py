@@ -1,0 +1,19 @@
+"""The settings of ship detection."""
+
+from dataclasses import dataclass
+
+from ..image.radiometry import DOMAINS
+from ..jobs.settings import Settings, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShipSettings(Settings):
+    sensitivity: float = setting(
+        1.0, "Sensitivity", "Higher finds fainter ships, with more false alarms.", limits=(0.3, 2)
+    )
+    domain: str | None = setting(
+        None, "Domain", "What the values are. Auto takes the file's word, or else guesses.", choices=DOMAINS
+    )
+    buffer: int = setting(
+        2, "Land buffer", "How far from the land that you give nothing counts.", limits=(0, 150), unit="px"
+    )
