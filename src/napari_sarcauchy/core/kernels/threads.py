@@ -36,7 +36,16 @@ def is_shutting_down() -> bool:
 
 def in_bands(function: Callable[..., Any], first: Any, *others: Any) -> list[Any]:
     """Call ``function(first, *others, start, stop)`` on bands of ``first``'s leading axis, a band a core."""
-    bands = max(1, min(CORES, len(first), first.size // _SMALLEST_SHARE))
-    own, *rest = pairwise(len(first) * band // bands for band in range(bands + 1))
-    futures = [pool().submit(function, first, *others, *band) for band in rest]
-    return [function(first, *others, *own), *(future.result() for future in futures)]
+    return _shared(function, len(first), first.size // _SMALLEST_SHARE, first, *others)
+
+
+def shared_out(function: Callable[..., Any], count: int, *arguments: Any) -> list[Any]:
+    """Call ``function(*arguments, start, stop)`` on shares of ``count`` tasks, each of which is worth a thread."""
+    return _shared(function, count, count, *arguments)
+
+
+def _shared(function: Callable[..., Any], count: int, most: int, *arguments: Any) -> list[Any]:
+    bands = max(1, min(CORES, count, most))
+    own, *rest = pairwise(count * band // bands for band in range(bands + 1))
+    futures = [pool().submit(function, *arguments, *band) for band in rest]
+    return [function(*arguments, *own), *(future.result() for future in futures)]

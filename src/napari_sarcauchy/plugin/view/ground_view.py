@@ -162,7 +162,7 @@ class GroundView:
         if isinstance(layer, Shapes):
             self._outline(layer, bool(unsettled))
         elif isinstance(layer, Points) and not len(layer.data):
-            layer.current_size = max(layer.current_size, _MARK * self._screen_pixel(layer))
+            layer.current_size = max(float(layer.current_size), _MARK * self._screen_pixel(layer))
         elif isinstance(layer, Labels) and SCENE not in layer.metadata:
             _lend_grid(layer, others)
         elif is_image(layer):

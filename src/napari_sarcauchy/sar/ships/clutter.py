@@ -7,7 +7,7 @@ from scipy import ndimage, special
 
 from ...core.arrays import Array
 
-_BLOCK = 16  # pixels a side over which quantiles are taken
+BLOCK = 16  # pixels a side over which quantiles are taken
 _AROUND = 7  # blocks a side over which the sea's figures are pooled
 _DARKEST = 0.15  # of the blocks: the darkest are taken to be sea
 _LAND_LEVEL, _LAND_ROUGHNESS = 1.45, 1.35  # times that sea's; wind raises only the one
@@ -64,15 +64,15 @@ def _of_chip(smooth: Array) -> Clutter:
 
 def block_quantiles(image: Array, quantiles: list[float]) -> Array:
     """Return [quantile, block row, block column], leaving out NaN."""
-    padded = np.pad(image, [(0, -side % _BLOCK) for side in image.shape], constant_values=np.nan)
-    blocks = padded.reshape(len(padded) // _BLOCK, _BLOCK, -1, _BLOCK).swapaxes(1, 2)
+    padded = np.pad(image, [(0, -side % BLOCK) for side in image.shape], constant_values=np.nan)
+    blocks = padded.reshape(len(padded) // BLOCK, BLOCK, -1, BLOCK).swapaxes(1, 2)
     ordered = np.sort(blocks.reshape(*blocks.shape[:2], -1))
     last = np.maximum(np.isfinite(ordered).sum(-1, keepdims=True) - 1, 0)
     return np.moveaxis(np.take_along_axis(ordered, np.rint(last * quantiles).astype(int), -1), -1, 0)
 
 
 def per_pixel(blocks: Array, shape: tuple[int, ...]) -> Array:
-    return blocks.repeat(_BLOCK, 0).repeat(_BLOCK, 1)[: shape[0], : shape[1]]
+    return blocks.repeat(BLOCK, 0).repeat(BLOCK, 1)[: shape[0], : shape[1]]
 
 
 def _large_parts(unlike: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array
+from ...core.kernels.smoothing import gaussian, widened
 from .clutter import Clutter, clutter_of
 
 LONGEST = 330
@@ -48,7 +49,7 @@ def hulls_in(
     """Return the hulls, and the land that shows. ``ceiling`` is the amplitude at which the image is clipped."""
     amplitude = _unframed(amplitude) if ceiling else amplitude
     valid = np.isfinite(amplitude)
-    smooth = ndimage.gaussian_filter(np.where(valid, amplitude, 0), 1, truncate=2)
+    smooth = gaussian(np.where(valid, amplitude, 0), 1, 2)
     smooth[~valid] = np.nan
     clutter = clutter_of(smooth, known_land)
     ratio = np.minimum(
@@ -58,10 +59,10 @@ def hulls_in(
     threshold = np.minimum(threshold, (clutter.level + 3 * ceiling) / 4) if ceiling else threshold
     bright = smooth > threshold if known_land is None else (smooth > threshold) & ~known_land
     has_land = clutter.land.any()
-    shore = ndimage.maximum_filter(clutter.land, 2 * _SHORE + 1) if has_land else clutter.land
+    shore = widened(clutter.land, 2 * _SHORE + 1)
 
     found = []
-    groups, _ = ndimage.label(ndimage.maximum_filter(bright, _GAP), np.ones((3, 3)))
+    groups, _ = ndimage.label(widened(bright, _GAP), np.ones((3, 3)))
     for label, box in enumerate(ndimage.find_objects(groups), 1):
         own = (groups[box] == label) & bright[box]
         peak, level, spread = (each[box][own].max() for each in (smooth, clutter.level, clutter.spread))

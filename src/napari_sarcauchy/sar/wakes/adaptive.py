@@ -3,17 +3,18 @@
 import numpy as np
 
 from ...core.arrays import Array
-from ..geometry.bearings import Point, as_point, direction, ray_frame, ray_within
+from ..geometry.bearings import Point, as_point, direction, ray_within
 from ..jobs.progress import Job, Progress, part
 from .companions import with_companions
+from .fields import fields
 from .first_line import searching
-from .half_lines import Ray
+from .half_lines import Ray, pixels_on
 from .motion import FASTEST, Geometry
 from .pattern import centred, kinds
 from .results import Line, Views, Wake
 from .sea import Sea
 from .settings import WakeSettings
-from .strips import REACH, fields
+from .strips import REACH
 
 _UNKNOWN_SHIFT = 130  # pixels searched where the geometry does not bound the shift
 _LARGEST_SHIFT = 300  # pixels; further off, little of a wake would lie within reach
@@ -30,7 +31,7 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
     yield Progress("Searching", 0.05, chosen={"max_shift": largest})
 
     # 2 and 3. Score every half-line near the ship, and take the best that passes for a wake.
-    enhanced = field[..., 0].copy()
+    enhanced = field[0].copy()
     search = searching(field, centre, sea.brightness[window], largest, geometry, settings.sensitivity)
     first = yield from part(search, (0.5, 0.5), lambda radon: Views(enhanced, (top, left), radon))
     # 4. Follow its companions from the same vertex.
@@ -66,8 +67,7 @@ def _named(found: list[Ray], brightness: Array) -> list[tuple[Ray, str | None, s
 
 
 def _as_line(ray: Ray, kind: str | None, reason: str | None, relative: Array, corner: tuple[int, ...]) -> Line:
-    along, aside = ray_frame(relative.shape, ray.start, ray.bearing)
-    on_line = relative[(along >= 0) & (along <= ray.length) & (np.abs(aside) <= ray.width / 2)]
+    on_line = relative[pixels_on(relative.shape, ray, 0, ray.length, ray.width / 2)]
     contrast = float(on_line.mean() / relative.mean() - 1) if on_line.size else 0.0
     end = np.add(ray.start, np.multiply(direction(ray.bearing), ray.length))
     end = np.array((ray_within(relative.shape, np.array(ray.start), ray.bearing, ray.length) or (end, end))[1])

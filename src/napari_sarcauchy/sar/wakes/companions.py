@@ -9,7 +9,7 @@ from ..geometry.bearings import Point, as_point, direction, turn
 from ..jobs.progress import Job, Progress
 from .half_lines import SLACK, Ray, best_of, erase, ray_at, starts_of
 from .pattern import kinds
-from .strips import BRIGHT, ROUGH, Scores, measure
+from .strips import BRIGHT, ROUGH, Scores, Strips
 
 _NEEDED = 4.3  # merit; less than the first line's, which is the best of far more candidates
 _MOST_LINES = 6  # a wake's five, and one that does not fit
@@ -28,7 +28,7 @@ _REMNANT, _ROUGH_REMNANT = 3, 6  # degrees within which an erased line still sho
 def with_companions(field: Array, first: Ray, sensitivity: float) -> Job[list[Ray]]:
     """Erase each line as it is found, or every strip that crosses it would count as another."""
     turns = np.arange(-_FAN, _FAN + 1.0)
-    fan = first.bearing + np.append(turns, turns + 180)
+    strips = Strips(field, first.start, first.bearing + turns)
     # The nearer the first line runs to the flight, the less it says about where along it the wake starts.
     slide = min(SLACK / max(abs(direction(first.bearing)[1]), 1e-6) - SLACK, _LONGEST_SLIDE)
     found = [first]
@@ -36,9 +36,8 @@ def with_companions(field: Array, first: Ray, sensitivity: float) -> Job[list[Ra
         yield Progress("Following the wake", 0.5 + 0.5 * len(found) / _MOST_LINES)
         erase(field, found[-1])
         starts, slides = starts_of(-turns, np.full((len(turns), 1), -slide), np.full((len(turns), 1), slide))
-        starts = np.vstack([starts, starts * np.nan])
-        table = measure(field, found[0].start, fan, starts)
-        merit = _merit(table, np.vstack([slides, slides]), found)
+        table = strips.measure(starts, found[0].start)
+        merit = _merit(table, slides, found)
         if merit[index := best_of(merit)] < _NEEDED / sensitivity:
             break
         found.append(ray_at(table, index, found[0].start, np.nan_to_num(starts[index[1:]])))

@@ -3,6 +3,7 @@
 Significance, and merit, are in standard deviations. The values were set on simulated and on real wakes.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..geometry.bearings import Point, direction, turn
 from ..jobs.progress import Job, Progress
 from .half_lines import SLACK, Ray, best_of, erase, ray_at, starts_of
 from .motion import Geometry
-from .strips import BRIGHT, DARK, Scores, measure
+from .strips import BRIGHT, DARK, ROUGH, Scores, Strips
 
 _NEEDED = 5.6  # merit; the best of the half a million candidates in plain speckle stays below it
 _SEARCHES = 2  # the second is without the lines that the first refused
@@ -59,7 +60,7 @@ def searching(
     doubt = np.where(np.isfinite(starts), cost * np.log1p(np.abs(shifts) / _NEAR), np.inf)
     refused: Refusals = []
     for _ in range(_SEARCHES):
-        table = measure(field, ship, bearings, starts)
+        table = Strips(field, ship, bearings, (0,)).measure(starts)
         radon = _signed(table)
         yield Progress("Searching", 0, picture=radon.copy)
         length = _LENGTH_GAIN * np.log(np.minimum(table.length, _LONG_ENOUGH) / _PLAIN_LENGTH)
@@ -70,7 +71,13 @@ def searching(
             break
         for ray, _reason in tried:  # a strip that only crosses one of these stands out too
             erase(field, ray)
-    return FirstLine(first, refused, radon)
+    return FirstLine(first and _with_roughness(first, field), refused, radon)
+
+
+def _with_roughness(ray: Ray, field: Array) -> Ray:
+    turns = np.arange(-4.0, 5)
+    table = Strips(field, ray.start, ray.bearing + turns, (1,)).measure(np.where(turns, np.nan, 0)[:, None])
+    return replace(ray, roughness=float(table.significance[ROUGH].max()))
 
 
 def _best_wake(

@@ -1,11 +1,12 @@
 """Half-lines: where they may start, picking one from a table of scores, and erasing it from the image."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...core.arrays import Array
-from ..geometry.bearings import Point, as_point, direction, ray_frame
+from ..geometry.bearings import Point, as_point, direction
 from .strips import ROUGH, Scores
 
 SLACK = 8  # pixels by which a line may miss the place where it should start
@@ -53,8 +54,18 @@ def ray_at(table: Scores, index: tuple[int, ...], centre: Point, along: float) -
 
 
 def erase(field: Array, ray: Ray) -> None:
-    along, aside = ray_frame(field.shape[:2], ray.start, ray.bearing)
-    clear = np.where(along > -SLACK, np.abs(aside) - ray.width / 2, np.inf)
-    field[clear <= _ERASED_ROUGHNESS, 1] = 0
-    if ray.sort != ROUGH:
-        field[clear <= _ERASED_BRIGHTNESS, 0] = 0
+    for channel, margin in ((1, _ERASED_ROUGHNESS), (0, _ERASED_BRIGHTNESS))[: 1 if ray.sort == ROUGH else 2]:
+        field[channel][pixels_on(field.shape[1:], ray, -SLACK, sum(field.shape), ray.width / 2 + margin)] = 0
+
+
+def pixels_on(shape: tuple[int, ...], ray: Ray, first: float, last: float, aside: float) -> tuple[Array, ...]:
+    """Return the rows and the columns of the pixels from ``first`` to ``last`` along a ray, within ``aside`` of it."""
+    ahead, right = direction(ray.bearing), direction(ray.bearing + 90)
+    main = int(abs(ahead[1]) > abs(ahead[0]))
+    lines, reach = np.arange(shape[main])[:, None], math.ceil(1.5 * aside) + 1
+    middle = ray.start[1 - main] + (lines - ray.start[main]) * ahead[1 - main] / ahead[main]
+    beside = np.rint(middle).astype(int) + np.arange(-reach, reach + 1)
+    rows, columns = np.broadcast_arrays(*(lines, beside)[:: 1 - 2 * main])
+    along, off = ((rows - ray.start[0]) * each[0] + (columns - ray.start[1]) * each[1] for each in (ahead, right))
+    is_on = (along >= first) & (along <= last) & (np.abs(off) <= aside) & (beside >= 0) & (beside < shape[1 - main])
+    return rows[is_on], columns[is_on]

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array
+from ...core.kernels.smoothing import box, gaussian, widened
 from ..geometry.bearings import Point, as_point
+from ..ships.clutter import BLOCK, block_quantiles, per_pixel
 
-_BLOCK = 16  # pixels a side over which the sea's level is taken
 _SHIP, _MASKED, _GLARING = 2.0, 2.6, 8.0  # times the sea's amplitude. Anything dimmer may be a wake.
 _LARGEST_SHIP = 6000  # pixels, with its sidelobes
 _SIGMAS = 6.0  # by which a target also stands above the sea's spread, after smoothing
@@ -43,56 +44,47 @@ class Sea:
         valid = np.isfinite(intensity)
         amplitude = np.sqrt(
             np.maximum(intensity, 0)
-            / (np.median(intensity[valid & (intensity > 0)]) if np.nanmax(intensity) > 0 else 1)
+            / (np.median(lit[:: max(len(lit) // 20_000, 1)]) if len(lit := intensity[intensity > 0]) else 1)
         )
         amplitude = np.where(valid, amplitude, 0).astype(np.float32)
-        share = ndimage.gaussian_filter(valid.astype(np.float32), 1, truncate=2)
-        smooth = np.where(valid, ndimage.gaussian_filter(amplitude, 1, truncate=2) / np.maximum(share, 1e-3), np.nan)
+        share = gaussian(valid, 1, 2)
+        smooth = np.where(valid, gaussian(amplitude, 1, 2) / np.maximum(share, 1e-3), np.nan)
 
-        low, level, high = _block_quantiles(smooth, [0.16, 0.5, 0.84])
+        low, level, high = block_quantiles(smooth, [0.16, 0.5, 0.84])
         level = np.maximum(level, 1e-6)
         land = _land(level, (high - low) / level)
         water = ~land & np.isfinite(level)
         level, spread = (_spread_out(blocks, water, amplitude.shape) for blocks in (level, (high - low) / (2 * level)))
-        valid &= ~_per_pixel(land, amplitude.shape)
+        valid &= ~per_pixel(land, amplitude.shape)
         brightness = np.where(valid, smooth / level, 1)
         # The test is on the logarithm, whose tail is close to normal for speckle and waves alike.
         bright = brightness > np.maximum(np.exp(_SIGMAS * np.log1p(spread)), _SHIP)
-        targets = ndimage.label(ndimage.maximum_filter(bright, _LONGEST_GAP))[0] * bright
+        targets = ndimage.label(widened(bright, _LONGEST_GAP))[0] * bright
         ashore = np.bincount(targets.ravel()) > _LARGEST_SHIP
-        ashore[targets[_per_pixel(ndimage.maximum_filter(land, 3), targets.shape)]] = True
+        ashore[targets[per_pixel(ndimage.maximum_filter(land, 3), targets.shape)]] = True
         ashore[0] = False
-        halo = ndimage.maximum_filter(brightness > _GLARING, _HALO) & (brightness > 1 + _HALO_SIGMAS * spread)
-        usable = valid & ~ndimage.maximum_filter(
-            (bright & (brightness > _MASKED)) | ashore[targets] | halo, _MASK_WIDTH
-        )
+        halo = widened(brightness > _GLARING, _HALO) & (brightness > 1 + _HALO_SIGMAS * spread)
+        usable = valid & ~widened((bright & (brightness > _MASKED)) | ashore[targets] | halo, _MASK_WIDTH)
         targets[ashore[targets]] = 0
         return cls(amplitude, _grained(np.where(usable, amplitude / level, 1), usable), usable, targets, brightness)
 
     def hull_near(self, place: Point, within: float = 10) -> Point | None:
         """Return the centre of the target nearest to a place, if one is that close."""
-        box = tuple(slice(max(round(at - within), 0), round(at + within) + 1) for at in place)
-        rows, columns = np.nonzero(self.targets[box])
+        window = tuple(slice(max(round(at - within), 0), round(at + within) + 1) for at in place)
+        rows, columns = np.nonzero(self.targets[window])
         if not len(rows):
             return None
-        nearest = np.hypot(rows + box[0].start - place[0], columns + box[1].start - place[1]).argmin()
-        label = self.targets[box][rows[nearest], columns[nearest]]
+        nearest = np.hypot(rows + window[0].start - place[0], columns + window[1].start - place[1]).argmin()
+        label = self.targets[window][rows[nearest], columns[nearest]]
         return self._measured(label, ndimage.find_objects(self.targets, label)[-1])[1]
 
-    def _measured(self, label: int, box: tuple[slice, ...]) -> tuple[float, Point]:
-        weights = np.where(self.targets[box] == label, self.brightness[box] - 1, 0)
+    def _measured(self, label: int, window: tuple[slice, ...]) -> tuple[float, Point]:
+        weights = np.where(self.targets[window] == label, self.brightness[window] - 1, 0)
         low, high = (share * weights.max() for share in _HULL)
         weights = np.clip(weights, low, high) - low
-        return float(weights.sum()), as_point(np.add(ndimage.center_of_mass(weights), [box[0].start, box[1].start]))
-
-
-def _block_quantiles(image: Array, quantiles: list[float]) -> Array:
-    """Return [quantile, block row, block column], leaving out NaN."""
-    padded = np.pad(image, [(0, -side % _BLOCK) for side in image.shape], constant_values=np.nan)
-    blocks = padded.reshape(len(padded) // _BLOCK, _BLOCK, -1, _BLOCK).swapaxes(1, 2)
-    ordered = np.sort(blocks.reshape(*blocks.shape[:2], -1))
-    last = np.maximum(np.isfinite(ordered).sum(-1, keepdims=True) - 1, 0)
-    return np.moveaxis(np.take_along_axis(ordered, np.rint(last * quantiles).astype(int), -1), -1, 0)
+        return float(weights.sum()), as_point(
+            np.add(ndimage.center_of_mass(weights), [window[0].start, window[1].start])
+        )
 
 
 def _land(level: Array, roughness: Array) -> Array:
@@ -110,11 +102,7 @@ def _spread_out(blocks: Array, known: Array, shape: tuple[int, ...]) -> Array:
     if known.any():
         blocks = blocks[tuple(ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True))]
     blocks = ndimage.median_filter(np.nan_to_num(blocks, nan=1), 5, mode="nearest")
-    return ndimage.uniform_filter(_per_pixel(blocks.astype(np.float32), shape), 2 * _BLOCK + 1, mode="nearest")
-
-
-def _per_pixel(blocks: Array, shape: tuple[int, ...]) -> Array:
-    return blocks.repeat(_BLOCK, 0).repeat(_BLOCK, 1)[: shape[0], : shape[1]]
+    return box(per_pixel(blocks.astype(np.float32), shape), 2 * BLOCK + 1)
 
 
 def _grained(relative: Array, usable: Array) -> Array:

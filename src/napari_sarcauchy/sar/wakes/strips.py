@@ -1,7 +1,6 @@
 """How far each half-line near a ship stands out from the sea.
 
-This is a Radon transform cut into segments. For each bearing the image is summed into a rotated integral image, in
-which any strip's mean takes four look-ups. A strip's contrast is the lesser of its differences from the strips
+This is a Radon transform cut into segments. A strip's contrast is the lesser of its differences from the strips
 on its two sides, so an edge has none. It is measured in units of the spread of parallel strips of the same size
 nearby, so swell and streaks that run the same way raise the bar by themselves.
 """
@@ -13,27 +12,25 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array
-from ...core.kernels import in_bands, inlined, kernel
+from ...core.kernels import inlined, kernel
+from ...core.kernels.threads import shared_out
 from ..geometry.bearings import Point
+from .sheared import STEP, Shear, integrate, shear_of, strip, summed_across
 
 BRIGHT, DARK, ROUGH = range(3)
 WIDTHS = np.array([1, 3, 5, 9, 17, 29])
-_STEP = 4  # pixels along a line between the places where a strip can start
-LENGTHS = _STEP * np.array([6, 10, 16, 26, 42, 68, 108])
+LENGTHS = np.array([24, 40, 64, 104, 168, 272, 432])
 REACH = 480  # pixels from the ship that are searched
-_SIDE_MARGIN = 64  # pixels beyond the outermost line, for its flanks and for the spread
-_CLIP = 3  # standard deviations; no one pixel counts for more
-_WAVES = 1.2, 13  # pixels: the σ and the window between which variation counts as waves
-_SLICKS = 2, 25  # pixels: likewise for slicks and internal waves
-_UNREST_STEP, _UNREST_SPAN = 6, 11  # pixels between samples of the slicks' strength, and samples in its median
-_CALM = 1.3  # times the typical strength of slicks; up to here brightness is not discounted
-_BORROWED_BEARINGS = 9  # neighbouring bearings that share their spread
+_FLANKS = 46  # pixels from the widest strip's middle to the far edge of its flank
+_SEA = 150  # pixels to each side over which the spread is taken
+_SPREAD_STEP, _BORROWED = 3, 3  # bearings between measurements of the spread, and how many of those share it
 _BORROWED_SHARE = 0.92  # of the spread that the next shorter strip predicts: the least that is believed
 _SLENDEREST = 7  # lengths to a width; a stubbier strip is a blob
 # The usable share that a strip needs to be a sample of the spread, to be scored, and to have a half judged.
 _SAMPLED, _SCORED, _JUDGED = 0.6, 0.4, 0.2
-_FEWEST_SAMPLES = 6  # strips from which a spread is taken
+_FEWEST_SAMPLES, _ENOUGH_SAMPLES = 6, 500  # strips from which a spread is taken
 _HALF_ALLOWANCE = 1.25  # on the sum of a half's two contrasts, so each half needs 40 % of the whole's
+_WORTH_JUDGING = 2  # standard deviations, below which a strip is of no interest
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,111 +44,98 @@ class Scores:
     length: Array
 
 
-def fields(relative: Array, usable: Array) -> Array:
-    """Return [row, column, (brightness, roughness, 1)] in robust standard deviations, and 0 where unusable."""
+class Strips:
+    """The half-lines at some ``bearings``, a degree apart, near a place in one field."""
 
-    def standard(values: Array) -> Array:
-        sample = values[::2, ::2][usable[::2, ::2]] if usable[::2, ::2].any() else np.zeros(1)
-        low, middle, high = np.quantile(sample, [0.16, 0.5, 0.84])
-        return np.clip((values - middle) / max((high - low) / 2, 1e-3), -_CLIP, _CLIP).astype(np.float32) * usable
+    def __init__(self, field: Array, place: Point, bearings: Array, channels: tuple[int, ...] = (0, 1)) -> None:
+        """``channels`` is (0,) for brightness alone. Lines may be erased from ``field`` between measurements."""
+        self._field, self._place, self._bearings = field, np.array(place, float), bearings
+        self._spreads: dict[int, Array | None] = dict.fromkeys(channels)
 
-    brightness = standard(relative)
-    waves = _band_passed(brightness, *_WAVES)
-    # Among slicks and internal waves a line means less. The median is not moved by a wake, which is narrow.
-    sampled = np.s_[::_UNREST_STEP, ::_UNREST_STEP]
-    slicks = np.abs(_band_passed(brightness, *_SLICKS))[sampled]
-    typical = max(np.median(slicks[usable[sampled]]) if usable[sampled].any() else 1, 1e-6)
-    unrest = np.maximum(ndimage.median_filter(slicks, _UNREST_SPAN) / typical / _CALM, 1)
-    unrest = ndimage.uniform_filter(unrest.repeat(_UNREST_STEP, 0).repeat(_UNREST_STEP, 1), 2 * _UNREST_STEP + 1)
-    brightness /= unrest[: len(usable), : usable.shape[1]]
-    return np.dstack([brightness, standard(np.abs(waves)), usable]).astype(np.float32)
+    def measure(self, starts: Array, place: Point | None = None) -> Scores:
+        """``starts`` [bearing, offset] is how far along each begins, or NaN to leave it out.
 
-
-def _band_passed(image: Array, sigma: float, window: int) -> Array:
-    return ndimage.gaussian_filter(image, sigma) - ndimage.uniform_filter(image, window)
-
-
-def measure(field: Array, ship: Point, bearings: Array, starts: Array) -> Scores:
-    """Score the half-lines at ``bearings``, whose second half is the first turned round.
-
-    ``starts`` [bearing, offset] is how far along each begins, or NaN to leave it out. Offsets are whole pixels,
-    with zero in the middle.
-    """
-    half, count = len(bearings) // 2, starts.shape[1]
-    contrast = np.zeros((half, 2, 3, len(WIDTHS), len(LENGTHS), count), np.float32)
-    spread = np.zeros((half, 2, len(WIDTHS), len(LENGTHS)), np.float32)
-    starts = np.ascontiguousarray(starts.reshape(2, half, count).swapaxes(0, 1))
-    in_bands(_sweep, contrast, spread, field, np.array(ship, float), np.radians(bearings[:half]), starts)
-    contrast /= _steadied(spread)[:, None, [0, 0, 1], :, :, None]
-    scores = np.moveaxis(contrast, (2, 1), (0, 1)).reshape(3, 2 * half, -1, count)
-    widths, lengths = np.divmod(scores.argmax(2), len(LENGTHS))
-    return Scores(bearings, np.arange(count) - count // 2, scores.max(2), WIDTHS[widths], LENGTHS[lengths])
+        Offsets are whole pixels, with zero in the middle, at ``place`` if that has moved a little.
+        """
+        self._place = self._place if place is None else np.array(place, float)
+        count, is_round = starts.shape[1], len(self._bearings) == 360
+        # All the way round, a bearing and its opposite share their table.
+        starts = np.ascontiguousarray(starts.reshape(1 + is_round, -1, count).swapaxes(0, 1))
+        angles = np.radians(self._bearings[: len(starts)])
+        scores, sizes = np.zeros((2, len(starts), 1 + is_round, 3, count), np.float32)
+        for channel, spread in self._spreads.items():
+            sums = summed_across(self._field[channel], self._field[2])
+            if spread is None:
+                spread = self._spreads[channel] = _spreads(sums, self._place, angles, is_round)
+            shared_out(_sweep, len(angles), scores, sizes, channel, sums, self._place, angles, starts, spread)
+        scores, sizes = (each.transpose(2, 1, 0, 3).reshape(3, -1, count) for each in (scores, sizes))
+        widths, lengths = np.divmod(sizes.astype(np.uint8), len(LENGTHS))
+        return Scores(self._bearings, np.arange(count) - count // 2, scores, WIDTHS[widths], LENGTHS[lengths])
 
 
-def _steadied(spread: Array) -> Array:
+def _spreads(sums: tuple[Array, Array], place: Array, angles: Array, is_round: bool) -> Array:
     """Few large strips fit in an image, so their spread borrows from nearby bearings and from shorter strips."""
-    spread = np.sqrt(np.maximum(ndimage.uniform_filter1d(spread**2, _BORROWED_BEARINGS, 0), 0))
+    sampled = np.ascontiguousarray(angles[_SPREAD_STEP // 2 :: _SPREAD_STEP])
+    spread = np.zeros((len(sampled), len(WIDTHS), len(LENGTHS)), np.float32)
+    shared_out(_sample, len(sampled), spread, sums, place, sampled)
+    total, share = (
+        ndimage.uniform_filter1d(each, _BORROWED, 0, mode="wrap" if is_round else "reflect")
+        for each in (spread**2, (spread > 0).astype(np.float32))
+    )
+    spread = np.sqrt(np.maximum(total, 0) / np.maximum(share, 0.1))
     for index in range(1, len(LENGTHS)):
         expected = spread[..., index - 1] * math.sqrt(LENGTHS[index - 1] / LENGTHS[index])
         spread[..., index] = np.maximum(spread[..., index], _BORROWED_SHARE * expected)
-    return np.where(spread > 0, np.maximum(spread, 1e-3), np.inf)
+    spread = np.where(spread > 1e-6, np.maximum(spread, 1e-3), np.float32(np.inf))
+    return spread[np.minimum(np.arange(len(angles)) // _SPREAD_STEP, len(spread) - 1)]
 
 
 @inlined
-def _mean(table: Array, channel: int, left: int, right: int, near: int, far: int) -> tuple[float, float]:
-    """Return a strip's mean and the share of it that is usable."""
-    total = (
-        table[right, far, channel]
-        - table[left, far, channel]
-        - table[right, near, channel]
-        + table[left, near, channel]
-    )
-    count = table[right, far, 2] - table[left, far, 2] - table[right, near, 2] + table[left, near, 2]
-    return total / max(count, 1), count / max((right - left) * (far - near) * _STEP, 1)
+def _sides(table: Array, line: int, width: int, near: int, far: int) -> tuple[float, float, float]:
+    """Return a strip's mean less that of each flank, and the usable length of the poorest of the three."""
+    left, gap, flank = line - width // 2, 1 + width // 4, max(3 * width // 4, 3)
+    centre, length = strip(table, left, left + width, near, far)
+    before, first_length = strip(table, left - gap - flank, left - gap, near, far)
+    after, second_length = strip(table, left + width + gap, left + width + gap + flank, near, far)
+    return centre - before, centre - after, min(length, first_length, second_length)
 
 
 @inlined
-def _sides(table: Array, channel: int, line: int, width: int, near: int, far: int) -> tuple[float, float, float]:
-    """Return a strip's mean less that of each flank, and the usable share of the poorest of the three."""
-    left, right, gap, flank = line - width // 2, line + width // 2 + 1, 1 + width // 4, max(3 * width // 4, 3)
-    centre, share = _mean(table, channel, left, right, near, far)
-    before, first_share = _mean(table, channel, left - gap - flank, left - gap, near, far)
-    after, second_share = _mean(table, channel, right + gap, right + gap + flank, near, far)
-    return centre - before, centre - after, min(share, first_share, second_share)
+def _in_table(shear: Shear) -> tuple[Array, Array]:
+    """Return the widths in lines, and the lengths in steps."""
+    slant = abs(shear.down)
+    return np.rint(WIDTHS / slant).astype(np.int64), np.rint(LENGTHS * slant / STEP).astype(np.int64)
+
+
+@inlined
+def _space(reach: int) -> Array:
+    return np.empty((2 * REACH // STEP + 3) * (6 * reach + 12), np.float32)
 
 
 @kernel
-def _integrate(table: Array, field: Array, ship: Array, bearing: float) -> None:
-    down, across = -math.cos(bearing), math.sin(bearing)
-    middle, steps = len(table) // 2 - 1, table.shape[1] - 1
-    for line in range(len(table) - 1):
-        first = 0.5 - _STEP * (steps // 2)
-        row = ship[0] + (line - middle) * across + first * down + 0.5
-        column = ship[1] - (line - middle) * down + first * across + 0.5
-        brightness = roughness = count = np.float32(0)
-        for step in range(steps):
-            for _ in range(_STEP):
-                if 0 <= row < field.shape[0] and 0 <= column < field.shape[1]:
-                    i, j = np.uint32(row), np.uint32(column)
-                    brightness += field[i, j, 0]
-                    roughness += field[i, j, 1]
-                    count += field[i, j, 2]
-                row += down
-                column += across
-            table[line + 1, step + 1, 0] = table[line, step + 1, 0] + brightness
-            table[line + 1, step + 1, 1] = table[line, step + 1, 1] + roughness
-            table[line + 1, step + 1, 2] = table[line, step + 1, 2] + count
+def _sample(spread: Array, sums: tuple[Array, Array], place: Array, angles: Array, start: int, stop: int) -> None:
+    space, samples = _space(_SEA + _FLANKS), np.empty(4 * _ENOUGH_SAMPLES, np.float32)
+    for index in range(start, stop):
+        shear = shear_of(place, angles[index])
+        image, slant = sums[1] if shear.is_transposed else sums[0], abs(shear.down)
+        top, bottom = max(round(shear.row - REACH * slant), 0), min(round(shear.row + REACH * slant), len(image))
+        table = integrate(space, image, shear, round((_SEA + _FLANKS) / slant), top, max(bottom, top))
+        widths, steps = _in_table(shear)
+        for w, n in np.ndindex(len(WIDTHS), len(LENGTHS)):
+            unit = widths[w] / (WIDTHS[w] * LENGTHS[n])
+            spread[index, w, n] = _spread(table, widths[w], steps[n], samples) * math.sqrt(unit)
 
 
 @kernel
-def _spread(table: Array, channel: int, width: int, steps: int, samples: Array) -> float:
-    """Return a robust standard deviation of the contrast of strips of one size, or 0 if too few fit."""
-    count, edge = 0, 2 * width + 4
-    for line in range(edge, len(table) - edge, max(width // 2, 5)):
-        for near in range(line % 3, table.shape[1] - steps, max(steps // 2, 12)):
-            first, second, share = _sides(table, channel, line, width, near, near + steps)
-            if share > _SAMPLED and count < len(samples):
-                samples[count] = abs(first + second) / 2 * math.sqrt(share)
+def _spread(table: Array, width: int, steps: int, samples: Array) -> float:
+    """Return a robust standard deviation of the strips' contrast times the root of their length, or 0 if few fit."""
+    count, edge, along = 0, 2 * width + 4, max(steps // 2, 12)
+    across = max(width // 2, 5, table.shape[1] * (len(table) - steps) // (along * _ENOUGH_SAMPLES))
+    for near in range(0, len(table) - steps, along):
+        for line in range(edge + near % across, table.shape[1] - edge, across):
+            first, second, length = _sides(table, line, width, near, near + steps)
+            if length > _SAMPLED * steps * STEP and count < len(samples):
+                samples[count] = abs(first + second) / 2 * math.sqrt(length)
                 count += 1
     if count < _FEWEST_SAMPLES:
         return 0.0
@@ -159,53 +143,86 @@ def _spread(table: Array, channel: int, width: int, steps: int, samples: Array) 
     # The two factors undo, for a normal law, the bias of the mean modulus and that of the clipping.
     estimate = 1.25 * samples[:count].mean()
     for _ in range(3):
-        total = 0.0
-        for sample in samples[:count]:
-            total += min(sample, 2 * estimate) ** 2
+        total, limit = np.float32(0), np.float32(2 * estimate)
+        for index in range(count):
+            total += min(samples[index], limit) ** 2
         estimate = 1.043 * math.sqrt(total / count)
     return estimate
 
 
 @kernel
 def _sweep(
-    contrast: Array, spread: Array, field: Array, ship: Array, bearings: Array, starts: Array, start: int, stop: int
+    scores: Array,
+    sizes: Array,
+    channel: int,
+    sums: tuple[Array, Array],
+    place: Array,
+    angles: Array,
+    starts: Array,
+    spread: Array,
+    start: int,
+    stop: int,
 ) -> None:
-    count, steps = starts.shape[2], 2 * (REACH // _STEP)
-    table = np.zeros((count + 2 * _SIDE_MARGIN + 1, steps + 1, 3), np.float32)
-    samples = np.empty(4096)
+    middle = starts.shape[2] // 2
+    space = _space(middle + _FLANKS)
     for index in range(start, stop):
-        _integrate(table, field, ship, bearings[index])
-        for channel, w, n in np.ndindex(2, len(WIDTHS), len(LENGTHS)):
-            spread[index, channel, w, n] = _spread(table, channel, WIDTHS[w], LENGTHS[n] // _STEP, samples)
-        for back, offset in np.ndindex(2, count):
-            if not math.isnan(starts[index, back, offset]):
-                line, sign = _SIDE_MARGIN + (count - 1 - offset if back else offset), 1 - 2 * back
-                vertex = steps // 2 + sign * round(starts[index, back, offset] / _STEP)
-                _score(contrast[index, back, :, :, :, offset], table, line, min(max(vertex, 0), steps), sign)
-
-
-@kernel
-def _score(out: Array, table: Array, line: int, vertex: int, sign: int) -> None:
-    for w, n in np.ndindex(len(WIDTHS), len(LENGTHS)):
-        steps = LENGTHS[n] // _STEP
-        if LENGTHS[n] < _SLENDEREST * WIDTHS[w]:
+        shear, wanted = shear_of(place, angles[index]), np.nonzero(np.isfinite(starts[index]))
+        if not len(wanted[0]):
             continue
-        near, far = (vertex, vertex + steps) if sign > 0 else (vertex - steps, vertex)
-        middle = min(max((near + far) // 2, 0), table.shape[1] - 1)
-        near, far = max(near, 0), min(far, table.shape[1] - 1)
-        for channel in range(2):
-            first, second, share = _sides(table, channel, line, WIDTHS[w], near, far)
-            if share < _SCORED:
+        image, slant, signs = sums[1] if shear.is_transposed else sums[0], abs(shear.down), 1 - 2 * wanted[0]
+        aside, along = (
+            signs * (wanted[1] - middle),
+            signs * starts[index].ravel()[wanted[0] * starts.shape[2] + wanted[1]],
+        )
+        rows = shear.row + along * shear.down - aside * shear.right * np.sign(shear.down) * shear.across
+        ends = rows + signs * LENGTHS[-1] * shear.down
+        top = max(round(min(rows.min(), ends.min())), round(shear.row) - REACH, 0)
+        bottom = max(min(round(max(rows.max(), ends.max())) + 1, round(shear.row) + REACH, len(image)), top)
+        reach = round((np.abs(aside).max() + _FLANKS) / slant)
+        table, (widths, steps) = integrate(space, image, shear, reach, top, bottom), _in_table(shear)
+        units = np.sqrt((widths / WIDTHS).reshape(-1, 1) / LENGTHS) / spread[index]
+        for each, (back, offset) in enumerate(zip(wanted[0], wanted[1])):  # noqa: B905, as numba has no strict
+            line, vertex = reach + round(aside[each] * shear.right / slant), round((rows[each] - top) / STEP)
+            high, high_size, low, low_size = _score(
+                table, line, vertex, signs[each] * shear.down > 0, widths, steps, units
+            )
+            sort = ROUGH if channel else BRIGHT
+            scores[index, back, sort, offset], sizes[index, back, sort, offset] = high, high_size
+            if not channel:
+                scores[index, back, DARK, offset], sizes[index, back, DARK, offset] = low, low_size
+
+
+@inlined
+def _score(
+    table: Array, line: int, vertex: int, is_down: bool, widths: Array, steps: Array, units: Array
+) -> tuple[float, int, float, int]:
+    """Return the significance and the size of the brightest strip from a vertex, and those of the darkest."""
+    high, high_size, low, low_size, last = 0.0, 0, 0.0, 0, len(table) - 1
+    for n in range(len(LENGTHS)):
+        near = vertex if is_down else vertex - steps[n]
+        near, middle, far = (
+            min(max(near, 0), last),
+            min(max(near + steps[n] // 2, 0), last),
+            min(max(near + steps[n], 0), last),
+        )
+        if far - near < _SCORED * steps[n]:
+            continue
+        for w in range(len(WIDTHS)):
+            if LENGTHS[n] < _SLENDEREST * WIDTHS[w]:
+                break
+            first, second, length = _sides(table, line, widths[w], near, far)
+            if length < _SCORED * steps[n] * STEP:
                 continue
-            bright, dark = min(first, second), -max(first, second)
-            # A line must show along both halves, or it is a blob that the strip happens to cross.
-            for a, b in ((near, middle), (middle, far)):
-                first, second, part = _sides(table, channel, line, WIDTHS[w], a, b)
-                if part > _JUDGED:
-                    allowed = _HALF_ALLOWANCE * (first + second)
-                    bright, dark = min(bright, allowed), min(dark, -allowed)
-            trust = math.sqrt(share * (far - near) / steps)
-            if channel == 0:
-                out[BRIGHT, w, n], out[DARK, w, n] = bright * trust, dark * trust
-            else:
-                out[ROUGH, w, n] = bright * trust
+            sign, unit = 1 if first > 0 else -1, units[w, n] * math.sqrt(length)
+            value = min(sign * first, sign * second) * unit
+            if value > _WORTH_JUDGING and value > (high if sign > 0 else low):
+                # A line must show along both halves, or it is a blob that the strip happens to cross.
+                for a, b in ((near, middle), (middle, far)):
+                    first, second, length = _sides(table, line, widths[w], a, b)
+                    if length > _JUDGED * (b - a) * STEP:
+                        value = min(value, sign * _HALF_ALLOWANCE * (first + second) * unit)
+            if sign > 0 and value > high:
+                high, high_size = value, w * len(LENGTHS) + n
+            elif sign < 0 and value > low:
+                low, low_size = value, w * len(LENGTHS) + n
+    return high, high_size, low, low_size
