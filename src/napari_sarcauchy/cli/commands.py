@@ -1,6 +1,5 @@
 """The commands that run one job with no window."""
 
-import math
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -17,21 +16,19 @@ from ..io.bands.scenes import Stated
 from ..io.export.settings import read_settings
 from ..io.export.tables import csv_text
 from ..io.formats.phase_history import is_phase_history, read_channels
-from ..io.whole_scenes import TILE, for_band, match_ais, preparing, processing, read_land, restoring_band, surveying
-from ..io.writing import FEATURES, IMAGES, check_suffix
+from ..io.whole_scenes import TILE, for_band, preparing, processing, restoring_band
+from ..io.writing import IMAGES, check_suffix
 from ..sar.formation import forming
 from ..sar.geometry.radar import Radar
-from ..sar.image.nodata import find_missing
-from ..sar.image.patches import survey
-from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
 from ..sar.jobs.catalogue import JOBS
 from ..sar.simulation import Ship, simulating
 from ..sar.simulation.settings import RADARS
 from ..sar.statistics import MODELS, fitting, thinning
-from ..sar.wakes import detecting
 from .flags import Parser, add_flags, with_flags
-from .running import for_each, outputs_for, shown, tell
+from .inputs import chosen_backscatter, chosen_bands, chosen_region, chosen_scenes, read_stated
+from .running import for_each, outputs_for, shown
+from .survey import survey_command
 
 _JOBS = {
     "prepare": "prepare",
@@ -54,8 +51,8 @@ def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
     command = {
         "prepare": _prepare,
         "form": _form,
-        "ships": _ships,
-        "wakes": _wakes,
+        "ships": survey_command,
+        "wakes": survey_command,
         "fit": _fit,
         "simulate": _simulate,
     }.get(name, _restore)
@@ -79,7 +76,7 @@ def parser_for(name: str, purpose: str) -> Parser:
     if name not in ("form", "simulate"):
         add("--bands", type=int, nargs="+", metavar="N", help="which bands, counted from 1 as info lists them")
         add("--region", type=int, nargs=4, metavar=("TOP", "LEFT", "ROWS", "COLUMNS"), help="a window, in pixels")
-    if name in ("prepare", "despeckle", "super-resolve", "ships"):
+    if name in ("prepare", "despeckle", "super-resolve", "ships", "wakes"):
         add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
     if name in ("despeckle", "super-resolve"):
         add("--tile", type=int, metavar="N", help=TILE.help)
@@ -87,12 +84,12 @@ def parser_for(name: str, purpose: str) -> Parser:
         add("--psf", type=Path, metavar="FILE", help="the point spread function on the fine grid, as an image file")
     elif name == "form":
         add("--channel", metavar="NAME", help="a polarisation or a CPHD channel (default: the first)")
-    elif name == "ships":
+    elif name in ("ships", "wakes"):
         add("--land", type=Path, metavar="FILE", help="polygons as GeoJSON, or a mask on the image's grid")
         add("--ais", type=Path, metavar="FILE", help="a CSV of AIS reports to pair the ships with")
         add("--time", type=datetime.fromisoformat, metavar="UTC", help="of the image, if its file does not tell")
-    elif name == "wakes":
-        add("--ship", type=float, nargs=2, action="append", metavar=("ROW", "COLUMN"), help="repeat for each ship")
+        if name == "wakes":
+            add("--ship", type=float, nargs=2, action="append", metavar=("ROW", "COLUMN"), help="repeat for each ship")
         add("--csv", action="store_true", help="in a folder, write CSV and not GeoJSON")
     elif name == "fit":
         add("--models", nargs="+", choices=list(MODELS), metavar="NAME", help=f"any of {', '.join(MODELS)}")
@@ -106,49 +103,13 @@ def parser_for(name: str, purpose: str) -> Parser:
     return parser
 
 
-def _read(path: Path, options: Namespace) -> list[Scene]:
-    return io.read(path, **with_flags(Stated(), options).as_plain())
-
-
-def _backscatter(path: Path, options: Namespace) -> list[Scene]:
-    """Return the chosen bands, without any that are plain or empty, unless there are no others."""
-    scenes = _scenes(path, options)
-    scenes = [scene for scene in scenes if scene.domain != PLAIN] or scenes
-    empty = [each for each in scenes if len(scenes) > 1 and find_missing(survey(each.data), each.domain).all()]
-    for scene in empty:
-        tell(f"{scene.name} has no valid pixel, and is left out.")
-    return [scene for scene in scenes if scene not in empty] or scenes
-
-
-def _bands(path: Path, options: Namespace) -> list[Scene]:
-    scenes = _read(path, options)
-    if not all(1 <= band <= len(scenes) for band in options.bands or ()):
-        raise ValueError(f"{path.name} has {len(scenes)} band(s). See them with: sarcauchy info")
-    return [scenes[band - 1] for band in options.bands] if options.bands else scenes
-
-
-def _region(path: Path, scenes: list[Scene], options: Namespace) -> tuple[slice, slice] | None:
-    if not options.region:
-        return None
-    top, left, rows, columns = options.region
-    if min(top, left, rows - 1, columns - 1) < 0 or any(top >= s.shape[0] or left >= s.shape[1] for s in scenes):
-        raise ValueError(f"The region holds no pixel of {path.name}, which has {scenes[0].shape} rows and columns.")
-    return slice(top, top + rows), slice(left, left + columns)
-
-
-def _scenes(path: Path, options: Namespace) -> list[Scene]:
-    scenes = _bands(path, options)
-    region = _region(path, scenes, options)
-    return [scene.crop(*region, lazy=math.prod(options.region[2:]) > 1e7) for scene in scenes] if region else scenes
-
-
 def _restore(options: Namespace, settings: Any) -> int:
     is_finer = hasattr(settings, "factor")
     if is_finer and options.psf:
         settings = replace(settings, psf=io.read(options.psf)[0][...])
 
     def task(path: Path, output: Path) -> None:
-        everything = _scenes(path, options)
+        everything = chosen_scenes(path, options)
         groups = _by_file(
             output, everything, lambda each: (each.shape, is_finer and each.domain == "complex", each.georeference)
         )
@@ -173,8 +134,8 @@ def _restore(options: Namespace, settings: Any) -> int:
 
 def _prepare(options: Namespace, settings: Any) -> int:
     def task(path: Path, output: Path) -> None:
-        scenes = _bands(path, options)
-        region = _region(path, scenes, options)
+        scenes = chosen_bands(path, options)
+        region = chosen_region(path, scenes, options)
         for target, group in _by_file(
             output, scenes, lambda scene: settings.geocode or (scene.shape, scene.georeference)
         ):
@@ -207,49 +168,12 @@ def _form(options: Namespace, settings: Any) -> int:
     return for_each(task, [inputs] if joined else inputs, outputs)
 
 
-def _ships(options: Namespace, settings: Any) -> int:
-    def task(path: Path, output: Path) -> None:
-        scenes = _backscatter(path, options)
-        scene = next((each for each in scenes if each.polarisation in ("VV", "HH")), scenes[-1])
-        if len({(each.shape, each.date) for each in scenes}) > 1:
-            raise ValueError("its bands are of different swaths or dates. Choose those of one with --bands.")
-        check_target(output, [*scene.sources, *filter(None, (options.land, options.ais))])
-        if options.ais:  # a bad file fails before the search
-            match_ais([], options.ais, scene=scene, time=options.time)
-        land = options.land and read_land(options.land, scene)
-        found: Any = shown(surveying(scenes, land, settings, options.scheduler), path.name)
-        report = f"{output}: {len(found)} ships"
-        if options.ais:
-            found = match_ais(found, options.ais, scene=scene, time=options.time)
-            report += f", {sum(not each.record for each in found)} with no AIS; {len(found.unseen)} AIS with no ship"
-        io.write(output, found, source=None if found else scene)
-        print(report)
-
-    inputs = list(map(Path, options.inputs))
-    return for_each(task, inputs, outputs_for(inputs, options.output, FEATURES, "ships"))
-
-
-def _wakes(options: Namespace, settings: Any) -> int:
-    def task(path: Path, output: Path) -> None:
-        scenes = _backscatter(path, options)
-        # Wakes show best with like polarisation, which is the later band of VH and VV.
-        scene = next((each for each in scenes if each.polarisation in ("VV", "HH")), scenes[-1])
-        top, left = (options.region or (0, 0))[:2]
-        ships = options.ship and [(row - top, column - left) for row, column in options.ship]
-        wakes = shown(detecting(scene, ships, settings), scene.name)
-        io.write(output, wakes, source=None if wakes else scene)
-        print(f"{output}: wakes behind {sum(bool(wake.lines) for wake in wakes)} of {len(wakes)} ships in {scene.name}")
-
-    inputs = list(map(Path, options.inputs))
-    return for_each(task, inputs, outputs_for(inputs, options.output, FEATURES[:: -1 if options.csv else 1], "wakes"))
-
-
 def _fit(options: Namespace, settings: Any) -> int:
     settings = replace(settings, models=options.models or settings.models)
 
     def task(path: Path, output: Path | None) -> None:
         rows, sources = [], [path]
-        for scene in _backscatter(path, options):
+        for scene in chosen_backscatter(path, options):
             if (stride := thinning(scene.data.size)) > 1:
                 print(f"{scene.name}: fitting one pixel in {stride} along each axis")
                 scene = replace(scene, data=scene[::stride, ::stride])
@@ -302,7 +226,7 @@ def _describe(path: Path, _: str, options: Namespace) -> None:
                 f"{count} frequencies from {band.min():.4g} to {band.max():.4g} GHz"
             )
     else:
-        for number, scene in enumerate(_read(path, options), 1):
+        for number, scene in enumerate(read_stated(path, options), 1):
             lines.append(
                 f"  {number}. {scene.name}: {scene.shape[0]}×{scene.shape[1]} {scene.dtype}, {scene.summary()}"
             )

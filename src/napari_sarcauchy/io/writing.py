@@ -13,7 +13,7 @@ from ..sar.wakes import Wake
 from .access.atomic import write_text
 from .export.geotiff import write_geotiff
 from .export.tables import csv_text
-from .export.vectors import vessel_features, wake_features, write_features
+from .export.vectors import survey_features, write_features
 
 IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv")
 
@@ -26,20 +26,18 @@ def write(path: str | os.PathLike[str], scene: Any, *, source: Scene | None = No
     scene was georeferenced; for those found in a bare array, ``source`` is a scene that places them.
     The list from ``fit_amplitude`` goes to CSV.
     """
-    path, items = Path(path), list(scene) if isinstance(scene, list | tuple) else [scene]
+    path, items = (
+        Path(path),
+        list(scene) if isinstance(scene, list | tuple) and not isinstance(scene, Match) else [scene],
+    )
     if not items and path.suffix.lower() in IMAGES:
         raise ValueError("There is no image to save: the list is empty.")
-    if isinstance(scene, Matches) or (items and all(isinstance(each, Vessel) for each in items)):
-        check_suffix(path, FEATURES, "Ships")
-        found = (each.found if isinstance(each, Match) else each for each in items)
+    if all(isinstance(each, Vessel | Wake | Match) for each in items):
+        check_suffix(path, FEATURES, "Wakes" if items and isinstance(items[0], Wake) else "Ships")
+        scenes = ((each.found if isinstance(each, Match) else each).scene for each in items)
         write_features(
-            path,
-            vessel_features(scene if isinstance(scene, Matches) else items),
-            source or next((each.scene for each in found), None),
+            path, survey_features(scene if isinstance(scene, Matches) else items), source or next(scenes, None)
         )
-    elif all(isinstance(each, Wake) for each in items):
-        check_suffix(path, FEATURES, "Wakes")
-        write_features(path, wake_features(items), source or next((wake.scene for wake in items), None))
     elif all(isinstance(each, Fit) for each in items):
         check_suffix(path, (".csv",), "Fits")
         write_text(path, csv_text([fit.as_row() for fit in items]))

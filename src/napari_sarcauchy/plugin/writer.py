@@ -29,21 +29,29 @@ def write_images(path: str, layers: list[LayerData]) -> list[str]:
 
 
 def write_vectors(path: str, layers: list[LayerData]) -> list[str]:
-    """Save points and shapes as they now stand, edits included. Wakes go with the ships that they belong to."""
+    """Save points and shapes as they now stand, edits included. Wakes go with their ships, unless rejected."""
     check_suffix(Path(path), SUFFIXES, "Points and shapes")
     scenes = [state["metadata"].get(SCENE) for _, state, _ in layers]
     if any(scene is not scenes[0] for scene in scenes):
         raise ValueError("These layers come from different runs. Save them apart.")
     scene = scenes[0] if isinstance(scenes[0], Scene) else None
     ships: list[Feature] = layers[0][1]["metadata"].get(FEATURES, [])
+    known = {_place_of(ship): ship for ship in ships}
     features = [] if any(kind == "points" for _, _, kind in layers) else list(ships)
     for data, state, kind in layers:
         for feature in features_of(data, state, kind, on_ground=scene is None):
             if kind == "points" and scene:
-                same = (ship for ship in ships if np.allclose(ship.points, feature.points))
-                feature = next(same, feature._replace(properties={"kind": "ship", **feature.properties}))
+                feature = known.get(
+                    _place_of(feature), feature._replace(properties={"kind": "ship", **feature.properties})
+                )
             features.append(feature)
+    rejected = {ship.properties["ship"] for ship in ships if ship.properties.get("review") == "rejected"}
+    features = [feature for feature in features if feature.properties.get("ship") not in rejected]
     if len({feature.degrees is None for feature in features}) > 1:
         raise ValueError("Only some of these layers have a place on the Earth. Save them apart.")
     write_features(Path(path), features, scene)
     return [path]
+
+
+def _place_of(feature: Feature) -> tuple[float, ...]:
+    return tuple(np.round(np.ravel(feature.points), 2))

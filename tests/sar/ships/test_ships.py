@@ -5,6 +5,7 @@ from datetime import timedelta
 import numpy as np
 import pyproj
 import pytest
+from rasterio import Affine
 
 import napari_sarcauchy as sc
 from benchmarks.ships import beside_ais, on_ssdd
@@ -187,3 +188,16 @@ def test_the_command_lists_ships_with_their_ais(ships, data, tmp_path, capsys):
         "unseen",
     )
     assert main(["ships", str(product(data, "sea")), str(ais), "--ais", str(ais)]) == 1
+
+
+def test_the_coastline_knows_malta_from_its_sea(geotiff, speckled):
+    image = speckled(9, (400, 400)).astype("f4")
+    image[49:52, 45:56] = image[349:352, 345:356] = 300  # at 14.42° E, 35.88° N, inland; and at 14.72° E, 35.58° N
+    scene = replace(
+        sc.read(geotiff(image, crs="EPSG:4326", transform=Affine(1e-3, 0, 14.37, 0, -1e-3, 35.93)))[0],
+        domain="intensity",
+    )
+    assert len(sc.detect_ships(scene)) == 2
+    assert [each.position for each in sc.detect_ships(scene, coastline=True)] == [pytest.approx((350, 350), abs=1)]
+    with pytest.raises(ValueError, match="no place on the Earth"):
+        sc.detect_ships(image, domain="intensity", coastline=True)

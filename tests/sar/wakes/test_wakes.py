@@ -5,8 +5,13 @@ import pytest
 
 import napari_sarcauchy as sc
 from benchmarks.wakes import on_real_images
+from napari_sarcauchy.io.whole_scenes import surveying
 from napari_sarcauchy.sar.geometry.bearings import direction, ray_frame, turn
+from napari_sarcauchy.sar.jobs.progress import run
+from napari_sarcauchy.sar.jobs.tile_work import in_turn
 from napari_sarcauchy.sar.simulation import samples
+from napari_sarcauchy.sar.wakes import detecting
+from napari_sarcauchy.sar.wakes.settings import WakeSettings
 
 SHIP = sc.Ship(speed=10, length=160, beam=24, draught=8)
 
@@ -168,3 +173,47 @@ def test_a_despeckled_image_gives_the_same_heading():
     simulation = samples.ship_wake()
     (wake,) = sc.detect_wakes(sc.despeckle(simulation.speckled))
     assert wake.heading == pytest.approx(simulation.truth[0].heading, abs=1)
+
+
+def with_hull(image, place, bearing):
+    along, aside = ray_frame(image.shape, place, bearing)
+    return np.where((abs(along) < 12) & (abs(aside) < 2), 300, image)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_the_hull_tells_which_arm_a_lone_line_is(speckled, side):
+    along, aside = ray_frame((400, 400), (200, 200), 120 + side * 18.5)
+    image = np.where((along > 0) & (abs(aside) < 1.5), 1.8, 1) * speckled(9, (400, 400))
+    (wake,) = sc.detect_wakes(with_hull(image, (200, 200), 120), domain="intensity")
+    assert ([line.kind for line in wake.lines], wake.heading) == (["kelvin"], pytest.approx(300, abs=2))
+
+
+def test_no_wake_starts_on_land_or_behind_an_islet(speckled, random):
+    along, aside = ray_frame((400, 400), (200, 200), 120)
+    image = np.where((along > 0) & (abs(aside) < 3), 0.4, 1) * speckled(9, (400, 400))
+    land = np.hypot(along, aside) < 15
+    assert confirmed(with_hull(image, (200, 200), 120))
+    assert not confirmed(with_hull(image, (200, 200), 120), ships=[(200, 200)], land=land)
+    rough = np.exp(random.normal(0, 0.6, (100, 100))).repeat(4, 0).repeat(4, 1)
+    assert sc.detect_wakes(np.where(np.hypot(along, aside) < 20, 12 * rough, 1) * image, domain="intensity") == []
+
+
+def test_a_large_scene_is_searched_in_cells_with_each_wake_once(speckled):
+    shape, ships = (1300, 2700), {(479, 481): 100, (482, 1350): 250, (961, 2400): 320, (1100, 200): None}
+    image = speckled(9, shape)
+    for place, astern in ships.items():
+        along, aside = ray_frame(shape, place, astern or 0)
+        image = with_hull(
+            np.where((along > 0) & (along < 300) & (abs(aside) < 3) & bool(astern), 0.5, 1) * image, place, astern or 0
+        )
+    scene = sc.Scene(image, "intensity")
+    for wakes in (
+        sc.detect_wakes(scene),
+        run(surveying([scene], None, WakeSettings())).wakes,
+        run(detecting(scene, None, WakeSettings(), None, in_turn)).wakes,
+    ):
+        found = {
+            tuple(np.rint(wake.ship).astype(int).tolist()): wake.heading and (wake.heading + 180) % 360
+            for wake in wakes
+        }
+        assert found == pytest.approx(ships, abs=1.5)

@@ -17,7 +17,7 @@ from ...sar.geometry.ground import true_bearing
 from ...sar.geometry.locating import is_placed, locate
 from ...sar.image.scene import Scene
 from ...sar.jobs.settings import plain
-from ...sar.ships import AisRecord, Match, Matches, Vessel
+from ...sar.ships import AisRecord, Match, Vessel
 from ...sar.wakes import Wake
 from ..access.atomic import write_text
 from .tables import csv_text
@@ -36,36 +36,34 @@ class Feature(NamedTuple):
     """[point, (longitude, latitude)], for a feature that was drawn on the ground and not on one image."""
 
 
-def ship_features(wakes: Iterable[Wake]) -> Iterator[Feature]:
-    for number, wake in enumerate(wakes, 1):
-        properties = {"ship": number, "kind": "ship", "heading": wake.heading, "speed": wake.speed}
-        ahead = wake.ahead and np.add(wake.ship, wake.ahead)
-        yield Feature([wake.ship], properties | {"note": wake.speed_note}, ahead)
+def ship_feature(number: int, found: Vessel | Wake | Match) -> Feature:
+    """With AIS, a ship that has none is "dark"."""
+    if isinstance(found, Match):
+        feature, status = ship_feature(number, found.found), {"ais": "matched" if found.record else "dark"}
+        return feature._replace(properties={**feature.properties, **status, **_of_ais(found.record)})
+    vessel, about = found.vessel if isinstance(found, Wake) else found, {"ship": number, "kind": "ship"}
+    measures = {name: getattr(vessel, name) for name in ("length", "width", "axis", "peak", "confidence") if vessel}
+    if isinstance(found, Vessel):
+        return Feature([found.position], about | measures)
+    motion = {"heading": found.heading, "speed": found.speed, "note": found.speed_note}
+    return Feature([found.ship], about | motion | measures, found.ahead and np.add(found.ship, found.ahead))
 
 
-def wake_features(wakes: Sequence[Wake]) -> Iterator[Feature]:
-    yield from ship_features(wakes)
-    for number, wake in enumerate(wakes, 1):
-        for line in wake.lines:
-            measures = {name: getattr(line, name) for name in ("kind", "bearing", "contrast", "significance")}
-            yield Feature([line.start, line.end], {"ship": number} | measures)
+def line_features(number: int, found: Vessel | Wake | Match) -> Iterator[Feature]:
+    for line in getattr(found.found if isinstance(found, Match) else found, "lines", ()):
+        measures = {name: getattr(line, name) for name in ("kind", "bearing", "contrast", "significance")}
+        yield Feature([line.start, line.end], {"ship": number} | measures)
 
 
-def vessel_features(found: Sequence[Vessel] | Matches) -> Iterator[Feature]:
-    """With AIS, a ship that has none is "dark", and a track with no ship is "unseen"."""
-    each: Any
-    for number, each in enumerate(found, 1):
-        vessel, record = (each.found, each.record) if isinstance(each, Match) else (each, None)
-        if isinstance(vessel, Wake):
-            feature = next(ship_features([vessel]))
-            feature = feature._replace(properties={**feature.properties, "ship": number})
-        else:
-            measures = {name: getattr(vessel, name) for name in ("length", "width", "axis", "peak", "confidence")}
-            feature = Feature([vessel.position], {"ship": number, "kind": "ship"} | measures)
-        status = {"ais": "matched" if record else "dark"} if isinstance(each, Match) else {}
-        yield feature._replace(properties={**feature.properties, **status, **_of_ais(record)})
-    for record in getattr(found, "unseen", ()):
-        yield Feature([record.position], {"kind": "ais", "ais": "unseen"} | _of_ais(record))
+def unseen_feature(record: AisRecord) -> Feature:
+    return Feature([record.position], {"kind": "ais", "ais": "unseen"} | _of_ais(record))
+
+
+def survey_features(found: Sequence[Vessel | Wake | Match]) -> Iterator[Feature]:
+    """The ships, then their lines, then any tracks with no ship."""
+    yield from (ship_feature(*each) for each in enumerate(found, 1))
+    yield from (line for each in enumerate(found, 1) for line in line_features(*each))
+    yield from map(unseen_feature, getattr(found, "unseen", ()))
 
 
 def _of_ais(record: AisRecord | None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
-"""Ships over a whole scene, and their AIS."""
+"""Ships and wakes over a whole scene, and their AIS."""
 
+import math
 import os
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -11,19 +12,32 @@ import numpy as np
 from ...sar.geometry.frames import wrapped
 from ...sar.geometry.ground import middle_of_grid
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import Job
-from ...sar.ships import Matches, ShipSettings, Vessel, finding_ships, matched
+from ...sar.jobs.progress import Job, part
+from ...sar.ships import Matches, ShipSettings, finding_ships, matched
+from ...sar.wakes import detecting
+from ...sar.wakes.job import unsearched
+from ...sar.wakes.results import Survey
+from ...sar.wakes.settings import WakeSettings
 from ..formats.ais import read_reports
 from ..formats.vectors import is_vectors, read_vectors
 from ..reading import read_heights
 from .computing import computer_at
 
+_SMALL = 4_000_000  # pixels, up to which wakes are sought one by one, and shown as they are
 _SAILED = 0.3  # degrees of latitude that a fast ship covers between a report and the image
 
 
-def surveying(bands: Sequence[Scene], land: Any, settings: ShipSettings, scheduler: str | None) -> Job[list[Vessel]]:
+def surveying(
+    image: Any, land: Any, settings: ShipSettings | WakeSettings, scheduler: str | None = None, ships: Any = None
+) -> Job[Survey]:
+    """Seek ships, or with the settings for that their wakes too. Its pictures are the ``Survey`` so far."""
+    is_small = scheduler is None and math.prod(np.shape(image[0] if isinstance(image, list) else image)) <= _SMALL
     with computer_at(scheduler) as computer:
-        return (yield from finding_ships(list(bands), land, settings, computer.results))
+        if isinstance(settings, WakeSettings):
+            return (yield from detecting(image, ships, settings, land, None if is_small else computer.results))
+        search = finding_ships(image, land, settings, computer.results)
+        fleet = yield from part(search, (0, 1), lambda found: unsearched(found, found.scene))
+        return unsearched(fleet, fleet.scene)
 
 
 def read_land(path: Path, scene: Scene) -> Any:
@@ -41,7 +55,11 @@ def read_land(path: Path, scene: Scene) -> Any:
 
 
 def match_ais(
-    found: Sequence[Any], path: str | os.PathLike[str], *, scene: Scene | None = None, time: datetime | None = None
+    found: Sequence[Any],
+    path: str | os.PathLike[str],
+    *,
+    scene: Scene | None = None,
+    time: datetime | str | None = None,
 ) -> Matches:
     """Return a (found, record) pair for each vessel or wake, with None as the record of one that has no AIS.
 
@@ -56,7 +74,7 @@ def match_ais(
         raise ValueError("AIS needs ships with a place on the Earth. Find them in a georeferenced scene, or give one.")
     if time is None and (scene.date is None or scene.date.time() == datetime.min.time()):
         raise ValueError(f"{scene.name} does not tell the time of day at which it was taken. Give the time, in UTC.")
-    time = time or scene.date
+    time = datetime.fromisoformat(time) if isinstance(time, str) else time or scene.date
     assert time is not None
     time = time if time.tzinfo else time.replace(tzinfo=UTC)
     middle = scene.locate(*middle_of_grid(scene.shape))

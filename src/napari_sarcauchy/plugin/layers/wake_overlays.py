@@ -34,19 +34,22 @@ def wake_layers(wakes: Sequence[Wake], name: str, placement: dict[str, Any], sho
         features |= {column: [getattr(line, column) for _, line in pairs] for column in columns}
         if pairs:
             ends = [(line.start, line.end) for _, line in pairs]
-            # The lines of a wake lie close together, so blank rows set their labels at different heights.
-            heights = [(number, line.start[0] + line.end[0]) for number, line in pairs]
-            above = [sum(other[0] == each[0] and other < each for other in heights) for each in heights]
-            labels = [
-                "\n" * (3 * n) + f"{line.kind} {line.bearing:.0f}°" for n, (_, line) in zip(above, pairs, strict=True)
-            ]
-            text: dict[str, Any] = {"string": labels, "size": 10, "color": [COLOURS[line.kind] for _, line in pairs]}
-            layers.append(lines_layer(ends, features, name=f"{name} {title}", text=text, **style, **placement))
+            layers.append(lines_layer(ends, features, name=f"{name} {title}", **style, **placement))
     arrows = [(wake.ship, np.multiply(wake.ahead, _ARROW)) for wake in wakes if wake.ahead]
     if arrows:
         look = {"name": f"{name} headings", "vector_style": "arrow", "edge_color": "cyan", "edge_width": 3}
         layers.append((np.array(arrows), look | placement, "vectors"))
     return layers
+
+
+def label_lines(layer: Any, ship: int | None) -> None:
+    """Name the lines of one ship only. They lie close together, so blank rows set their labels at different heights."""
+    features, labels = layer.features, [""] * len(layer.data)
+    own = sorted(np.flatnonzero(features["ship"] == ship), key=lambda index: layer.data[index][:, -2].sum())
+    for height, index in enumerate(own):
+        labels[index] = "\n" * (3 * height) + f"{features['kind'].iloc[index]} {features['bearing'].iloc[index]:.0f}°"
+    if labels:
+        layer.text = {"string": labels, "size": 10, "color": layer.edge_color}
 
 
 def simulation_layers(simulation: Simulation, show_truth: bool = True) -> list[LayerData]:

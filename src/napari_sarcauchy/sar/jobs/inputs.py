@@ -76,3 +76,13 @@ def require_scene(given: Any, function: str) -> Scene:
     if given.ndim != 2 or 0 in given.shape:
         raise ValueError(f"{function} needs one plane with pixels in it, and {given.name} has shape {given.shape}.")
     return given
+
+
+def left_on_disk(image: Any, domain: str | None) -> Job[Scene]:
+    """As ``as_scene``, but a scene that is on disk stays there, and its domain is checked on a survey of it."""
+    if not isinstance(image, Scene) or isinstance(image.data, np.ndarray):
+        return (yield from as_scene(image, domain))
+    if image.domain != PLAIN or domain:
+        image = yield from made_plausible(image)
+    checked = yield from as_scene(replace(image, data=survey(image.data)), domain)
+    return replace(image, domain=checked.domain, domain_guessed=checked.domain_guessed, kind=checked.kind)

@@ -2,12 +2,13 @@
 
 from .ais import LONGEST_SILENCE, AisRecord, Match, Matches, matched
 from .job import detect_ships, finding_ships
-from .results import Vessel
+from .results import Fleet, Vessel
 from .settings import ShipSettings
 
 __all__ = [
     "LONGEST_SILENCE",
     "AisRecord",
+    "Fleet",
     "Match",
     "Matches",
     "ShipSettings",

@@ -9,6 +9,7 @@ from scipy import ndimage
 from ...core.arrays import Array
 from ...core.kernels.smoothing import gaussian, widened
 from .clutter import Clutter, clutter_of
+from .islets import islets_in
 
 LONGEST = 330
 """Pixels along an axis; anything longer is a pier, a front or a coast."""
@@ -16,6 +17,7 @@ LONGEST = 330
 _SIGMAS = 6.0  # of the clutter's log-normal law
 _LINEAR_SIGMAS = 11.0  # likewise but of the amplitude itself, since single-look speckle has a far shorter tail
 _LEAST_CONTRAST = 2.0  # times the sea's amplitude; anything dimmer may be a wake
+_POINT = 1.2  # times that contrast, for one pixel
 _OF_CEILING = 0.7  # that a hull reaches in a clipped image, whose scale was set for ships to be white
 _BEYOND_DOUBT, _GREY = 9, 0.08  # σ that stand in for that, on a sea not darker than this share of the ceiling
 _GAP = 3  # pixels between two parts of one hull, at least
@@ -44,7 +46,7 @@ class Hull(NamedTuple):
 
 
 def hulls_in(
-    amplitude: Array, known_land: Array | None, ceiling: float | None, sensitivity: float
+    amplitude: Array, known_land: Array | None, ceiling: float | None, sensitivity: float, finds_land: bool = True
 ) -> tuple[list[Hull], Array]:
     """Return the hulls, and the land that shows. ``ceiling`` is the amplitude at which the image is clipped."""
     amplitude = _unframed(amplitude) if ceiling else amplitude
@@ -55,14 +57,17 @@ def hulls_in(
     ratio = np.minimum(
         np.exp(_SIGMAS / sensitivity * clutter.spread), 1 + _LINEAR_SIGMAS / sensitivity * clutter.spread
     )
-    threshold = clutter.level * np.maximum(ratio, 1 + (_LEAST_CONTRAST - 1) / sensitivity)
+    least = np.float32(1 + (_LEAST_CONTRAST - 1) / sensitivity)
+    # Smoothing dims a boat of a few pixels. On a smooth sea it counts by its own brightness, at twice the σ.
+    least = np.where(amplitude > _POINT * least * clutter.level, np.clip(ratio**2, (1 + least) / 2, least), least)
+    threshold = clutter.level * np.maximum(ratio, least)
     threshold = np.minimum(threshold, (clutter.level + 3 * ceiling) / 4) if ceiling else threshold
     bright = smooth > threshold if known_land is None else (smooth > threshold) & ~known_land
-    has_land = clutter.land.any()
-    shore = widened(clutter.land, 2 * _SHORE + 1)
-
-    found = []
     groups, _ = ndimage.label(widened(bright, _GAP), np.ones((3, 3)))
+    land = clutter.land & finds_land
+    if finds_land:
+        land |= islets_in(amplitude, smooth, clutter.level, groups, ceiling)
+    shore, found = widened(land, 2 * _SHORE + 1), []
     for label, box in enumerate(ndimage.find_objects(groups), 1):
         own = (groups[box] == label) & bright[box]
         peak, level, spread = (each[box][own].max() for each in (smooth, clutter.level, clutter.spread))
@@ -70,10 +75,14 @@ def hulls_in(
         is_white |= 0 < _BEYOND_DOUBT * spread < math.log(peak / level) and level > _GREY * (ceiling or 0)
         if is_white and shore[box][own].mean() <= _ASHORE:
             found += _split(np.where(own, smooth[box], 0), threshold[box], clutter.level[box], box)
-    if has_land:
+    if clutter.land.any():
         found = [hull for hull in found if _is_in_open_water(hull, bright)]
-        found += _moored(amplitude, clutter, shore, ceiling) if ceiling and known_land is None else []
-    return _without_echoes(found), clutter.land
+        found += (
+            _moored(amplitude, clutter, widened(clutter.land, 2 * _SHORE + 1), ceiling)
+            if ceiling and known_land is None and finds_land
+            else []
+        )
+    return _without_echoes(found), land
 
 
 def _unframed(amplitude: Array) -> Array:

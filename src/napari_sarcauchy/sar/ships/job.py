@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,23 +14,23 @@ from ...core.tiling import Tile, tiles
 from ..geometry.bearings import as_point, direction
 from ..geometry.ground import flight_in, squaring_of
 from ..image.measured import measured
+from ..image.nodata import NoDataError
 from ..image.patches import survey
 from ..image.radiometry import as_image, to_intensity
 from ..image.scene import Scene, whole_of
-from ..jobs.inputs import as_scene, planes_first
+from ..jobs.inputs import left_on_disk, planes_first
 from ..jobs.progress import Job, Progress, run
 from ..jobs.provenance import recorded
+from ..jobs.tile_work import TileResults, in_turn
 from .hulls import LONGEST, hulls_in
-from .land import land_from
-from .results import Vessel
+from .land import CoarseLand, Land, land_from
+from .results import Fleet, Vessel
 from .settings import ShipSettings
 from .shapes import shape_of
 
-Results = Callable[[Sequence[Tile], Callable[[Tile], Callable[[], Any]]], Iterator[tuple[Tile, Any] | None]]
-"""Works out tiles, given what gathers the work of each. It yields None while it waits."""
-
 _DEFAULT = ShipSettings()
 _TILE, _MARGIN = 2560, LONGEST // 2 + 27  # pixels; the margin holds the rest of a hull, and the sea around it
+_CROWD = 40  # ships in a million pixels, which the busiest anchorage seldom has
 _FEWEST_CLIPPED = 4  # pixels that share the highest value
 _OTHER_BAND = 4  # times the contrast in another polarisation, past which a hull is measured in all together
 _SAME_SHIP = 6  # pixels, within which two tiles have found one hull
@@ -45,6 +45,8 @@ def detect_ships(
     land: Any = None,
     sensitivity: float = _DEFAULT.sensitivity,
     buffer: int = _DEFAULT.buffer,
+    coastline: bool = _DEFAULT.coastline,
+    find_land: bool = _DEFAULT.find_land,
 ) -> list[Vessel]:
     """Return a ``Vessel`` for each hull in an array or a ``Scene`` of any size, the surest first.
 
@@ -55,42 +57,66 @@ def detect_ships(
     domain : "intensity", "amplitude", "db" or "complex". A guess is announced by a ``SarWarning``.
     land : a mask that is true on land, or polygons as (row, column). Land that shows in the image is left out anyway.
     sensitivity : above 1 finds fainter ships, with more false alarms.
-    buffer : the pixels by which that ``land`` is widened.
+    buffer : the pixels by which that ``land`` and the coastline are widened.
+    coastline : whether land is also taken from the world's coastline, which is the extra ``coastline``.
+    find_land : whether land is also taken from the image.
     """
-    return run(finding_ships(image, land, ShipSettings(domain=domain, sensitivity=sensitivity, buffer=buffer)))
+    settings = ShipSettings(
+        domain=domain, sensitivity=sensitivity, buffer=buffer, coastline=coastline, find_land=find_land
+    )
+    return run(finding_ships(image, land, settings)).vessels
 
 
-def _in_turn(pieces: Sequence[Tile], gather: Callable[[Tile], Callable[[], Any]]) -> Iterator[tuple[Tile, Any] | None]:
-    return ((tile, gather(tile)()) for tile in pieces)
+def finding_ships(image: Any, land: Any, settings: ShipSettings, results: TileResults = in_turn) -> Job[Fleet]:
+    """Its pictures are the ``Fleet`` so far."""
+    bands = yield from polarisations_of(image, settings.domain)
+    return (yield from finding_ships_in(bands, land_from(land, bands[0], settings), settings, results))
 
 
-def finding_ships(image: Any, land: Any, settings: ShipSettings, results: Results = _in_turn) -> Job[list[Vessel]]:
-    """Its pictures are the ships so far."""
+def polarisations_of(image: Any, domain: str | None) -> Job[list[Scene]]:
+    """Like polarisation comes first, which is the later of two bands that have no names."""
     bands = []
     for band in _bands_of(image):
-        bands.append((yield from _with_domain(band, settings.domain)))
+        bands.append((yield from left_on_disk(band, domain)))
     scene = next((each for each in bands if each.polarisation in ("VV", "HH")), bands[-1])
-    bands = [scene, *(each for each in bands if each is not scene)]
-    is_land = None if land is None else land_from(land, scene, settings.buffer)
+    if isinstance(scene.data, np.ndarray) and np.isnan(scene.data).all():
+        raise NoDataError("The image has no valid pixel: all of it is NaN or no-data.")
+    return [scene, *(each for each in bands if each is not scene)]
+
+
+def finding_ships_in(
+    bands: list[Scene], is_land: Land | None, settings: ShipSettings, results: TileResults
+) -> Job[Fleet]:
+    scene = bands[0]
     samples = [np.sqrt(np.maximum(to_intensity(survey(whole_of(each)[0]), each.domain), 0)) for each in bands]
     levels = [float(np.median(known)) if (known := each[each > 0]).size else 1.0 for each in samples]
     ceiling = _ceiling(scene, samples[0]) if len(bands) == 1 else None
     squaring, size = squaring_of(scene.georeference, scene.shape, scene.spacing)
 
-    def gather(tile: Tile) -> Callable[[], list[Vessel]]:
-        powers, mask = [measured(each)[tile.read] for each in bands], is_land and is_land(tile.read)
-        return partial(_in_tile, tile, powers, levels, mask, ceiling, squaring * (size or 1), settings.sensitivity)
-
-    pieces, found, done = list(tiles(scene.shape, _TILE, _MARGIN)), list[Vessel](), 0
-    for finished in results(pieces, gather):
-        if finished:
-            others = np.reshape([each.position for each in found], (-1, 2))
-            found += [each for each in finished[1] if not (np.hypot(*(others - each.position).T) < _SAME_SHIP).any()]
-            done += 1
-        yield Progress("Finding ships", done / len(pieces), picture=found.copy)
+    step = (land := CoarseLand.empty(scene.shape)).step
     searched = recorded(scene, "detect_ships", settings, domain=scene.domain, bands=[each.name for each in bands])
-    found = sorted(_without_ghosts(found, scene, squaring * (size or 0)), key=lambda each: -each.confidence)
-    return [_placed(each, searched, size is not None) for each in found]
+
+    def gather(tile: Tile) -> Callable[[], tuple[list[Vessel], Array]]:
+        powers, mask = [measured(each)[tile.read] for each in bands], is_land and is_land(tile.read)
+        return partial(_in_tile, tile, powers, levels, mask, ceiling, squaring * (size or 1), settings, step)
+
+    def so_far() -> Fleet:
+        kept = sorted(_without_ghosts(found, scene, squaring * (size or 0)), key=lambda each: -each.confidence)
+        return Fleet(_placed(kept, searched, size is not None), CoarseLand(land.mask.copy(), step), searched)
+
+    pieces, found, done = list(tiles(scene.shape, _TILE, _MARGIN, step)), list[Vessel](), 0
+    for finished in results(pieces, gather):
+        note = None
+        if finished:
+            tile, (vessels, mask) = finished
+            land.mask[tuple(slice(axis.start // step, -(-axis.stop // step)) for axis in tile.own)] = mask
+            others = np.reshape([each.position for each in found], (-1, 2))
+            found += [each for each in vessels if not (np.hypot(*(others - each.position).T) < _SAME_SHIP).any()]
+            done += 1
+            if not is_land and len(vessels) > _CROWD * max(mask.size * step**2 / 1e6, 1):
+                note = "So many ships lie together that they may be a town. Give the land, or turn the coastline on."
+        yield Progress("Finding ships", done / len(pieces), picture=so_far, note=note)
+    return so_far()
 
 
 def _bands_of(image: Any) -> list[Any]:
@@ -107,14 +133,6 @@ def _bands_of(image: Any) -> list[Any]:
     return bands
 
 
-def _with_domain(band: Any, domain: str | None) -> Job[Scene]:
-    """An image on disk stays there: its domain is checked on a survey of it."""
-    if not isinstance(band, Scene) or isinstance(band.data, np.ndarray):
-        return (yield from as_scene(band, domain))
-    checked = yield from as_scene(replace(band, data=survey(band.data)), domain)
-    return replace(band, domain=checked.domain)
-
-
 def _ceiling(scene: Scene, sample: Array) -> float | None:
     """Return the amplitude at which an image is clipped, if it is."""
     top = float(np.nanmax(sample, initial=0))
@@ -129,9 +147,13 @@ def _in_tile(
     land: Array | None,
     ceiling: float | None,
     squaring: Array,
-    sensitivity: float,
-) -> list[Vessel]:
-    """The polarisations are added in the unit of each one's sea. The first is the one that is measured."""
+    settings: ShipSettings,
+    step: int,
+) -> tuple[list[Vessel], Array]:
+    """Return the ships, and the land at every ``step``-th pixel.
+
+    The polarisations are added in the unit of each one's sea. The first is the one that is measured.
+    """
     first = np.sqrt(np.maximum(powers[0], 0))
     joint = (
         first
@@ -141,7 +163,8 @@ def _in_tile(
         )
     )
     corner, vessels = np.array([axis.start for axis in tile.read]), []
-    for hull in hulls_in(joint, land, ceiling, sensitivity)[0]:
+    hulls, shown = hulls_in(joint, land, ceiling, settings.sensitivity, settings.find_land)
+    for hull in hulls:
         # A little overlap, so that no hull is lost between two tiles that see its middle differently.
         if all(
             axis.start - _SAME_SHIP / 2 <= at < axis.stop + _SAME_SHIP / 2
@@ -158,7 +181,7 @@ def _in_tile(
             vessels.append(
                 Vessel(as_point(shape.middle + corner), shape.length, shape.width, shape.axis, 1 - 1 / sureness, peak)
             )
-    return vessels
+    return vessels, (shown if land is None else shown | land)[tile.kept][::step, ::step]
 
 
 def _without_ghosts(found: list[Vessel], scene: Scene, squaring: Array) -> list[Vessel]:
@@ -184,7 +207,12 @@ def _without_ghosts(found: list[Vessel], scene: Scene, squaring: Array) -> list[
     return [each for index, each in enumerate(found) if not is_ghost(index)]
 
 
-def _placed(vessel: Vessel, scene: Scene, has_size: bool) -> Vessel:
-    longitude, latitude = scene.locate(*vessel.position) if scene.located_by else (None, None)
+def _placed(vessels: list[Vessel], scene: Scene, has_size: bool) -> list[Vessel]:
+    degrees: Any = [(None, None)] * len(vessels)
+    if scene.located_by and vessels:
+        degrees = np.transpose(scene.locate(*np.transpose([each.position for each in vessels]))).tolist()
     sizes: dict[str, Any] = {} if has_size else {"length": None, "width": None}
-    return replace(vessel, longitude=longitude, latitude=latitude, scene=scene, **sizes)
+    return [
+        replace(vessel, longitude=longitude, latitude=latitude, scene=scene, **sizes)
+        for vessel, (longitude, latitude) in zip(vessels, degrees, strict=True)
+    ]

@@ -1,23 +1,66 @@
-"""Land that the user gives."""
+"""Land that is known beforehand."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
-from scipy import ndimage
 from skimage import draw
 
 from ...core.arrays import Array
-from ...core.tiling import Window
+from ...core.kernels.smoothing import widened
+from ...core.tiling import Tile, Window
 from ..image.scene import Scene
+from .coastline import coastline_in
+from .settings import ShipSettings
 
 Land = Callable[[Window], Array]
 
+_SIDE = 4096  # the most samples of a scene's land that are kept along an axis
 
-def land_from(given: Any, scene: Scene, buffer: int) -> Land:
-    """``given`` is a mask of the scene's shape, or polygons as [vertex, (row, column)]."""
+
+@dataclass(frozen=True, eq=False)
+class CoarseLand:
+    """Land over a whole scene, at every ``step``-th pixel."""
+
+    mask: Array
+    step: int
+
+    @classmethod
+    def empty(cls, shape: tuple[int, ...]) -> Self:
+        step = -(-max(shape) // _SIDE)
+        return cls(np.zeros([-(-side // step) for side in shape], bool), step)
+
+    def __call__(self, window: Window) -> Array:
+        if self.step == 1:
+            return self.mask[window]
+        nearest = (
+            np.minimum((np.arange(axis.start, axis.stop) + self.step // 2) // self.step, side - 1)
+            for axis, side in zip(window, self.mask.shape, strict=True)
+        )
+        return self.mask[np.ix_(*nearest)]
+
+
+def land_from(given: Any, scene: Scene, settings: ShipSettings) -> Land | None:
+    """``given`` is None, a mask of the scene's shape, polygons as [vertex, (row, column)], or a ``Land``."""
+    parts = ([] if given is None else [_given(given, scene)]) + ([coastline_in(scene)] if settings.coastline else [])
+
+    def within(window: Window) -> Array:
+        wide = tuple(
+            slice(max(axis.start - settings.buffer, 0), min(axis.stop + settings.buffer, side))
+            for axis, side in zip(window, scene.shape, strict=True)
+        )
+        mask = widened(np.logical_or.reduce([each(wide) for each in parts]), 2 * settings.buffer + 1)
+        return mask[Tile(window, wide).kept]
+
+    return within if parts else None
+
+
+def _given(given: Any, scene: Scene) -> Land:
+    if callable(given):
+        return given
     if hasattr(given, "shape") and tuple(given.shape) == scene.shape:
-        return lambda window: _widened(np.nan_to_num(np.asarray(given[window])) != 0, buffer)
+        return lambda window: np.nan_to_num(np.asarray(given[window])) != 0
     polygons = (
         [np.asarray(each, float) for each in given] if isinstance(given, Sequence) or np.ndim(given) == 3 else None
     )
@@ -33,10 +76,6 @@ def land_from(given: Any, scene: Scene, buffer: int) -> Land:
         mask = np.zeros(last - first, bool)
         for polygon in (each for each in polygons if (each.max(0) >= first).all() and (each.min(0) < last).all()):
             mask[draw.polygon(*(polygon - first).T, mask.shape)] = True
-        return _widened(mask, buffer)
+        return mask
 
     return within
-
-
-def _widened(mask: Array, buffer: int) -> Array:
-    return ndimage.maximum_filter(mask, 2 * buffer + 1) if buffer and mask.any() else mask

@@ -1,9 +1,11 @@
 """What the ship detector returns."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..geometry.bearings import Point
 from ..image.scene import Scene
+from .land import CoarseLand
 
 
 @dataclass(frozen=True)
@@ -23,3 +25,10 @@ class Vessel:
     latitude: float | None = None
     scene: Scene | None = field(default=None, repr=False, compare=False)
     """The image that was searched. Its provenance ends with the search's settings."""
+
+
+class Fleet(NamedTuple):
+    vessels: list[Vessel]
+    land: CoarseLand
+    """All that was left out as land."""
+    scene: Scene

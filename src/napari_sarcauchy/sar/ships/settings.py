@@ -14,6 +14,8 @@ class ShipSettings(Settings):
     domain: str | None = setting(
         None, "Domain", "What the values are. Auto takes the file's word, or else guesses.", choices=DOMAINS
     )
+    coastline: bool = setting(False, "Coastline", "Take land from the world's coastline too. It needs 1.3 GB.")
+    find_land: bool = setting(True, "Find land", "Take land from the image too, islets included.", advanced=True)
     buffer: int = setting(
-        2, "Land buffer", "How far from the land that you give nothing counts.", limits=(0, 150), unit="px"
+        2, "Land buffer", "How far given land and the coastline are widened.", limits=(0, 150), unit="px", advanced=True
     )

@@ -1,23 +1,28 @@
 """Adaptive wake detection, for one ship on a ``Sea``. Here the flight runs down the rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.arrays import Array
 from ..geometry.bearings import Point, as_point, direction, ray_within
 from ..jobs.progress import Job, Progress, part
+from .along_hull import along_hull
 from .companions import with_companions
 from .fields import fields
 from .first_line import searching
 from .half_lines import Ray, pixels_on
 from .motion import FASTEST, Geometry
-from .pattern import centred, kinds
+from .pattern import centred, pattern_of
 from .results import Line, Views, Wake
-from .sea import Sea
+from .sea import Sea, SeenHull
 from .settings import WakeSettings
 from .strips import REACH
 
 _UNKNOWN_SHIFT = 130  # pixels searched where the geometry does not bound the shift
 _LARGEST_SHIFT = 300  # pixels; further off, little of a wake would lie within reach
+_ROUND = 1.5  # length over width, below which a hull gives no direction to look in
+_FRONT, _FRONT_ASIDE = 1.3, 24  # the ratio of amplitudes that marks a front, and the pixels from a line to each
 _KIND_OF_SORT = ("narrow-v", "turbulent", "kelvin")  # what a rejected bright, dark or rough line is called
 
 
@@ -32,12 +37,19 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
 
     # 2 and 3. Score every half-line near the ship, and take the best that passes for a wake.
     enhanced = field[0].copy()
-    search = searching(field, centre, sea.brightness[window], largest, geometry, settings.sensitivity)
+    hull = (seen := sea.hull_near(ship)) and seen._replace(middle=as_point(np.subtract(seen.middle, corner)))
+    search = searching(field, centre, hull, sea.brightness[window], largest, geometry, settings.sensitivity)
     first = yield from part(search, (0.5, 0.5), lambda radon: Views(enhanced, (top, left), radon))
+    ray = first.ray
+    if not ray and hull and hull.slenderness > _ROUND:
+        ray = along_hull(field, hull, largest, geometry, settings.sensitivity)
+    refusals = first.refused
+    if ray and _is_front(ray, sea.amplitude[window], sea.usable[window]):
+        ray, refusals = None, [(ray, "the sea differs on its two sides, as at a front"), *refusals]
     # 4. Follow its companions from the same vertex.
-    found = (yield from with_companions(field, first.ray, settings.sensitivity)) if first.ray else []
+    found = (yield from with_companions(field, ray, hull, settings.sensitivity)) if ray else []
     # 5. Name the lines by the track that explains most of them.
-    judged = _named(found, enhanced) + [(ray, None, reason) for ray, reason in first.refused]
+    judged = _named(found, hull, enhanced) + [(ray, None, reason) for ray, reason in refusals]
 
     lines = [_as_line(ray, kind, reason, relative, corner) for ray, kind, reason in judged]
     marks = tuple((ray.bearing, _offset(ray, centre) + first.radon.shape[1] // 2) for ray, *_ in judged)
@@ -49,11 +61,21 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
     )
 
 
+def _is_front(ray: Ray, amplitude: Array, usable: Array) -> bool:
+    """Levelling the sea turns a step into a dark line beside a bright one."""
+    levels = []
+    for side in (-90, 90):
+        start = np.add(ray.start, np.multiply(direction(ray.bearing + side), ray.width + _FRONT_ASIDE))
+        strip = pixels_on(usable.shape, replace(ray, start=as_point(start)), 0, ray.length, _FRONT_ASIDE / 2)
+        levels.append(np.median(values) if len(values := amplitude[strip][usable[strip]]) > ray.length else np.nan)
+    return bool(np.max(levels) > _FRONT * np.min(levels))
+
+
 def _largest_shift(geometry: Geometry) -> float:
     return min(FASTEST * geometry.shift_per_speed, _LARGEST_SHIFT) if geometry.shift_per_speed else _UNKNOWN_SHIFT
 
 
-def _named(found: list[Ray], brightness: Array) -> list[tuple[Ray, str | None, str | None]]:
+def _named(found: list[Ray], hull: SeenHull | None, brightness: Array) -> list[tuple[Ray, str | None, str | None]]:
     """Return each line with its kind or else the reason that it has none, those with a kind first."""
     judged = [
         (
@@ -61,7 +83,7 @@ def _named(found: list[Ray], brightness: Array) -> list[tuple[Ray, str | None, s
             kind,
             None if kind else "it does not fit the shape of a wake",
         )
-        for ray, kind in zip(found, kinds(found), strict=True)
+        for ray, kind in zip(found, pattern_of(found, hull).kinds if found else (), strict=True)
     ]
     return sorted(judged, key=lambda each: each[2] is not None)
 

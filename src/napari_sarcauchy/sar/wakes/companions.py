@@ -8,8 +8,9 @@ from ...core.arrays import Array
 from ..geometry.bearings import Point, as_point, direction, turn
 from ..jobs.progress import Job, Progress
 from .half_lines import SLACK, Ray, best_of, erase, ray_at, starts_of
-from .pattern import kinds
-from .strips import BRIGHT, ROUGH, Scores, Strips
+from .pattern import pattern_of
+from .sea import SeenHull
+from .strips import BRIGHT, DARK, ROUGH, Scores, Strips
 
 _NEEDED = 4.3  # merit; less than the first line's, which is the best of far more candidates
 _MOST_LINES = 6  # a wake's five, and one that does not fit
@@ -19,13 +20,14 @@ _SLIDE_COST = 0.01  # merit for each of those pixels
 _CROSSING = 10  # degrees from the first line past which a companion fixes the vertex
 _SHORTNESS_COST = 0.7  # merit for each e-fold by which a line is shorter than the first
 _ROUGH_COST = 0.6  # merit; roughness has a longer tail than brightness
-# Beside a turbulent wake there are few places left to look, and less luck: degrees from it, and the merit given.
-_KELVIN_ARM, _KELVIN_GAIN = (17, 20), 0.6
-_NARROW_ARM, _NARROW_GAIN = (2, 4), 0.9
+# Once the track is known there are few places left to look, and less luck: degrees from it, and the merit given.
+_KELVIN_ARM, _KELVIN_GAIN = (17, 20), 0.8
+_NARROW_ARM, _NARROW_GAIN = (2, 4), 1.2
+_TRACK, _TRACK_GAIN = 2.5, 1.2
 _REMNANT, _ROUGH_REMNANT = 3, 6  # degrees within which an erased line still shows
 
 
-def with_companions(field: Array, first: Ray, sensitivity: float) -> Job[list[Ray]]:
+def with_companions(field: Array, first: Ray, hull: SeenHull | None, sensitivity: float) -> Job[list[Ray]]:
     """Erase each line as it is found, or every strip that crosses it would count as another."""
     turns = np.arange(-_FAN, _FAN + 1.0)
     strips = Strips(field, first.start, first.bearing + turns)
@@ -37,7 +39,7 @@ def with_companions(field: Array, first: Ray, sensitivity: float) -> Job[list[Ra
         erase(field, found[-1])
         starts, slides = starts_of(-turns, np.full((len(turns), 1), -slide), np.full((len(turns), 1), slide))
         table = strips.measure(starts, found[0].start)
-        merit = _merit(table, slides, found)
+        merit = _merit(table, slides, found, hull)
         if merit[index := best_of(merit)] < _NEEDED / sensitivity:
             break
         found.append(ray_at(table, index, found[0].start, np.nan_to_num(starts[index[1:]])))
@@ -47,12 +49,14 @@ def with_companions(field: Array, first: Ray, sensitivity: float) -> Job[list[Ra
     return found
 
 
-def _merit(table: Scores, slides: Array, found: list[Ray]) -> Array:
+def _merit(table: Scores, slides: Array, found: list[Ray], hull: SeenHull | None) -> Array:
     merit = table.significance + _SHORTNESS_COST * np.log(np.minimum(table.length / found[0].length, 1))
     merit -= _SLIDE_COST * np.abs(slides)
     merit[ROUGH] -= _ROUGH_COST
-    if "turbulent" in (names := kinds(found)):
-        away = np.abs(turn(found[names.index("turbulent")].bearing, table.bearings))
+    track, names = pattern_of(found, hull)
+    if "turbulent" in names or (hull and hull.tells_course):
+        away = np.abs(turn(found[names.index("turbulent")].bearing if "turbulent" in names else track, table.bearings))
+        merit[DARK, away <= _TRACK] += _TRACK_GAIN * ("turbulent" not in names)
         merit[:, (away >= _KELVIN_ARM[0]) & (away <= _KELVIN_ARM[1])] += _KELVIN_GAIN
         merit[BRIGHT, (away >= _NARROW_ARM[0]) & (away <= _NARROW_ARM[1])] += _NARROW_GAIN
     for ray in found:

@@ -13,6 +13,7 @@ from ..geometry.bearings import Point, direction, turn
 from ..jobs.progress import Job, Progress
 from .half_lines import SLACK, Ray, best_of, erase, ray_at, starts_of
 from .motion import Geometry
+from .sea import SeenHull
 from .strips import BRIGHT, DARK, ROUGH, Scores, Strips
 
 _NEEDED = 5.6  # merit; the best of the half a million candidates in plain speckle stays below it
@@ -25,9 +26,13 @@ _LONG_ENOUGH = 170  # pixels, past which length earns no more
 _LENGTH_GAIN = 0.8  # merit for each e-fold of length
 _NEAR = 12  # pixels of shift that cost little
 _SHIFT_COST, _BLIND_SHIFT_COST = 0.4, 0.9  # merit for each e-fold of shift, if the geometry is known and if not
+_FAR = 140  # pixels of shift that halve the merit if the geometry is unknown, since real seas hold other lines
+_ACROSS, _ACROSS_COST = 35, 2.0  # degrees from the hull's axis past which a line loses this merit
+_SMEAR, _SMEAR_COST = 2, 2.0  # degrees from the flight within which a bright line may be a smear, and the merit lost
+_SMEARED = 12  # degrees from the flight, within which an axis may be that of a mover's smear
 
 _SIDELOBED = 3.0  # times the sea's amplitude; a dimmer target's sidelobes cannot show
-_ON_AXIS = 8  # degrees from an axis within which the ship's own sidelobes lie, given squint and a wide hull
+ON_AXIS = 8  # degrees from an axis within which the ship's own sidelobes lie, given squint and a wide hull
 _EXACTLY_ON_AXIS = 1  # degrees; another target's sidelobes must line up this well
 _OWN_HULL = 40  # pixels from the ship within which a target is part of it
 _THROUGH = 2  # pixels from a line within which another target lies on it
@@ -36,6 +41,7 @@ _SIDELOBE_BEHIND = 0.45  # of the line's significance: sidelobes are near symmet
 _SLICK_BEHIND = 0.65  # of the line's significance; less may be chance, or another wake
 _CHANCE_BEHIND = 4  # significance that the opposite half may have by chance
 _SAME_BEARING, _SAME_OFFSET = 8, 14  # degrees and pixels within which candidates are a refused line again
+_REMNANT = 4  # pixels added to the width of a refused line, whose edges would pass for another
 _SIDELOBE = "it is a sidelobe of a bright target"
 
 Refusals = list[tuple[Ray, str]]
@@ -49,7 +55,13 @@ class FirstLine(NamedTuple):
 
 
 def searching(
-    field: Array, ship: Point, brightness: Array, largest: float, geometry: Geometry, sensitivity: float
+    field: Array,
+    ship: Point,
+    hull: SeenHull | None,
+    brightness: Array,
+    largest: float,
+    geometry: Geometry,
+    sensitivity: float,
 ) -> Job[FirstLine]:
     """Search as far as ``largest`` pixels of azimuth shift. Its pictures are Radon images, and it alters ``field``."""
     bearings = np.arange(360.0)
@@ -58,19 +70,23 @@ def searching(
     starts, shifts = starts_of(180 - bearings, farthest, farthest * (0 if geometry.sides_known else -1))
     cost = _SHIFT_COST if geometry.shift_per_speed else _BLIND_SHIFT_COST
     doubt = np.where(np.isfinite(starts), cost * np.log1p(np.abs(shifts) / _NEAR), np.inf)
+    trust = 1 if geometry.shift_per_speed else 1 / (1 + (shifts / _FAR) ** 2)
+    if hull and hull.tells_course and abs(turn(0, 2 * hull.axis)) / 2 > _SMEARED:
+        doubt += _ACROSS_COST * (hull.off_axis(bearings) > _ACROSS)[:, None]
     refused: Refusals = []
     for _ in range(_SEARCHES):
         table = Strips(field, ship, bearings, (0,)).measure(starts)
         radon = _signed(table)
         yield Progress("Searching", 0, picture=radon.copy)
-        length = _LENGTH_GAIN * np.log(np.minimum(table.length, _LONG_ENOUGH) / _PLAIN_LENGTH)
-        merit = (table.significance + length - doubt)[[BRIGHT, DARK]]
+        length = _LENGTH_GAIN * np.log(np.minimum(table.length[:ROUGH], _LONG_ENOUGH) / np.float32(_PLAIN_LENGTH))
+        merit = table.significance[:ROUGH] * trust + length - doubt
+        merit[BRIGHT, np.abs(turn(0, 2 * bearings)) / 2 <= _SMEAR] -= _SMEAR_COST
         first, tried = _best_wake(table, merit, ship, starts, _NEEDED / sensitivity, brightness > _SIDELOBED)
         refused += tried
         if not first or not tried or (first.sort == DARK and all(reason == _SIDELOBE for _, reason in tried)):
             break
         for ray, _reason in tried:  # a strip that only crosses one of these stands out too
-            erase(field, ray)
+            erase(field, replace(ray, width=ray.width + _REMNANT))
     return FirstLine(first and _with_roughness(first, field), refused, radon)
 
 
@@ -91,7 +107,7 @@ def _best_wake(
         if merit[index] < needed:
             return None, refused + [(ray, "it is too faint")] * (ray.significance > 0)
         sources = _sidelobe_sources(ray, targets, ship)
-        turned, aside = (_ON_AXIS, _SIDELOBE_ASIDE) if len(sources) else (1, 1)
+        turned, aside = (ON_AXIS, _SIDELOBE_ASIDE) if len(sources) else (1, 1)
         near = np.abs(table.offsets + table.offsets[offset]) <= aside
         behind = table.significance[sort, (bearing + 180 + np.arange(-turned, turned + 1)) % 360][:, near].max()
         if len(sources) and (behind > _SIDELOBE_BEHIND * ray.significance or sources.min() > _OWN_HULL):
@@ -108,7 +124,7 @@ def _best_wake(
 def _sidelobe_sources(ray: Ray, targets: Array, ship: Point) -> Array:
     """Return the distances from the ship of the target pixels that a bright line along an axis runs through."""
     off_axis = abs(turn(0, 4 * ray.bearing)) / 4
-    if ray.sort != BRIGHT or off_axis > _ON_AXIS:
+    if ray.sort != BRIGHT or off_axis > ON_AXIS:
         return np.zeros(0)
     places = np.argwhere(targets)
     along, aside = ((places - ray.start) @ direction(ray.bearing + angle) for angle in (0, 90))

@@ -2,32 +2,35 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..geometry.bearings import Point, as_point, direction, turn
+from ...core.arrays import Array
+from ..geometry.bearings import as_point, turn
 from ..geometry.ground import flight_in
 from ..geometry.locating import is_map
-from ..image.metrics import intensity_of
+from ..image.measured import measured
 from ..image.scene import Scene
-from ..jobs.inputs import as_scene
-from ..jobs.memory import require_memory
 from ..jobs.progress import Job, Progress, part, run
-from ..jobs.provenance import provenance
-from ..ships import ShipSettings, finding_ships
-from .adaptive import adaptive
-from .motion import Geometry, speed_of, track
-from .published import published
-from .results import Line, Wake
-from .sea import Sea
+from ..jobs.provenance import recorded
+from ..jobs.tile_work import TileResults, in_turn
+from ..ships.job import finding_ships_in, polarisations_of
+from ..ships.land import land_from
+from ..ships.results import Fleet
+from .cells import Cell, CellSearch, cells_of
+from .motion import Geometry
+from .ownership import one_owner_each
+from .results import Survey, Views, Wake
 from .search_frame import SearchFrame
 from .settings import WakeSettings
 
 _DEFAULT = WakeSettings()
-_DISTANCE_COST = 0.1  # significance that a claim loses for each pixel from the ship to its wake's start
-_SAME_BEARING, _SAME_PLACE = 6, 5  # degrees and pixels within which two ships' lines are one
+_ASKEW = 6  # degrees between the flight and the axis that was given, past which the user is told
+_MOST_VIEWS = 200  # ships; the views of more would fill the memory
+NOT_SEARCHED = "its wake was not sought"
 
 
 def detect_wakes(
@@ -47,10 +50,16 @@ def detect_wakes(
     gamma: float = _DEFAULT.gamma,
     weight: float = _DEFAULT.weight,
     iterations: int | None = _DEFAULT.iterations,
+    land: Any = None,
+    coastline: bool = _DEFAULT.coastline,
+    find_land: bool = _DEFAULT.find_land,
+    buffer: int = _DEFAULT.buffer,
+    ship_sensitivity: float = _DEFAULT.ship_sensitivity,
 ) -> list[Wake]:
-    """Return a ``Wake`` for each ship in an array or a ``Scene``. One with no ``lines`` has no wake.
+    """Return a ``Wake`` for each ship in an array or a ``Scene`` of any size. One with no ``lines`` has no wake.
 
-    Positions are (row, column), and angles are degrees clockwise from image up.
+    Positions are (row, column), and angles are degrees clockwise from image up. Given a list of one scene's
+    polarisations, ships are sought in all of them, and wakes in VV or HH.
 
     Parameters
     ----------
@@ -65,6 +74,7 @@ def detect_wakes(
         each ship.
     penalty : published only. "cauchy", "l1", "tv", "gmc", or None for the plain Radon transform.
     solver, gamma, weight, iterations : published only. The solver "myula" also gives ``views.deviation``.
+    land, coastline, find_land, buffer, ship_sensitivity : as for ``detect_ships``. No wake starts on land.
     """
     settings = WakeSettings(
         domain=domain,
@@ -80,38 +90,73 @@ def detect_wakes(
         gamma=gamma,
         weight=weight,
         iterations=iterations,
+        coastline=coastline,
+        find_land=find_land,
+        buffer=buffer,
+        ship_sensitivity=ship_sensitivity,
     )
-    return run(detecting(image, ships, settings))
+    return run(detecting(image, ships, settings, land)).wakes
 
 
-def detecting(image: Any, ships: ArrayLike | None, settings: WakeSettings) -> Job[list[Wake]]:
-    """Its pictures are ``Views``."""
-    shape = np.shape(image)
-    require_memory(80 * math.prod(shape), "Searching this image", "Work on a smaller region.")
-    scene = yield from as_scene(image, settings.domain)
-    if len(shape) != 2:
-        raise ValueError(f"Wakes are sought in one image, not in a stack of shape {shape}. Choose one plane.")
-    frame = SearchFrame.of(scene, settings.spacing, (yield from _flight(scene, settings)))
-    sea = Sea.of(frame.resampled(intensity_of(scene)))
+def detecting(
+    image: Any, ships: ArrayLike | None, settings: WakeSettings, land: Any = None, results: TileResults | None = None
+) -> Job[Survey]:
+    """Its pictures are the ``Survey`` so far. With no ``results`` it works here, and shows what it looks at."""
+    if not (isinstance(image, list | tuple) and image and isinstance(image[0], Scene)) and len(np.shape(image)) > 2:
+        raise ValueError(f"Wakes are sought in one image, not in a stack of shape {np.shape(image)}. Choose one plane.")
+    bands = yield from polarisations_of(image, settings.domain)
+    scene, is_land, fleet = bands[0], land_from(land, bands[0], settings.of_ships), None
+    searched = recorded(scene, "detect_wakes", settings, domain=scene.domain)
+    flight = yield from _flight(scene, settings)
     if ships is None:
-        found = yield from part(finding_ships(replace(scene, domain_guessed=False), None, ShipSettings()), (0, 0), None)
-        ships = [vessel.position for vessel in found]
-    places = [frame.place_of(place) for place in _checked(ships, shape)]
+        search = finding_ships_in(bands, is_land, settings.of_ships, results or in_turn)
+        fleet = yield from part(search, (0, 0.3), lambda found: unsearched(found, searched))
+        wakes, is_land = unsearched(fleet, searched).wakes, fleet.land
+    else:
+        wakes = [
+            Wake(as_point(place), speed_note=NOT_SEARCHED, scene=searched) for place in _checked(ships, scene.shape)
+        ]
+    places = np.reshape([wake.ship for wake in wakes], (-1, 2))
     spacing = (settings.spacing, settings.spacing) if settings.spacing else scene.spacing
-    yield Progress("Finding ships", 0, chosen={"spacing": spacing} if spacing else {})
+    yield Progress("Finding ships", 0.3, chosen={"spacing": spacing} if spacing else {})
 
-    wakes, method = [], adaptive if settings.method == "adaptive" else published
-    in_frame = replace(settings, max_shift=settings.max_shift and settings.max_shift * frame.pixels_along_flight())
-    geometries = [_geometry(scene, settings, frame, ship) for ship in places]
-    for number, (ship, geometry) in enumerate(zip(places, geometries, strict=True)):
-        span = number / len(places), (number + 1) / len(places)
-        wakes.append((yield from part(method(sea, ship, geometry, in_frame), span, frame.views_in_image)))
-    wakes = [
-        _with_motion(wake, sea, geometry) for wake, geometry in zip(_one_owner_each(wakes), geometries, strict=True)
-    ]
-    record = provenance("detect_wakes", settings, {"domain": scene.domain})
-    searched = replace(scene, provenance=(*scene.provenance, record))
-    return [replace(frame.wake_in_image(wake), scene=searched) for wake in wakes]
+    def gather(cell: Cell) -> CellSearch:
+        frame = SearchFrame.of(scene.crop(*cell.window, lazy=True), settings.spacing, flight)
+        pixels, mask = measured(scene)[cell.window], is_land and is_land(cell.window)
+        geometries = [_geometry(scene, settings, frame, ship) for ship in places[cell.ships]]
+        corner, keeps_views = (
+            tuple(axis.start for axis in cell.window),
+            len(places) <= _MOST_VIEWS // min(len(cells), 4),
+        )
+        return CellSearch(pixels, mask, corner, frame, places[cell.ships], geometries, settings, keeps_views)
+
+    def take(cell: Cell, found: list[Wake]) -> None:
+        for number, wake in zip(cell.ships, found, strict=False):
+            wakes[number] = replace(wake, ship=wakes[number].ship, vessel=wakes[number].vessel, scene=searched)
+
+    def so_far(views: Views | None = None) -> Survey:
+        return Survey(searched, fleet, one_owner_each(wakes), views)
+
+    def part_way(cell: Cell, found: list[Wake], views: Views) -> Survey:
+        take(cell, found)
+        return so_far(views)
+
+    cells, done = cells_of(places, scene.shape, SearchFrame.of(scene, settings.spacing, flight)), 0
+    for finished in results(cells, gather) if results else ():
+        if finished:
+            take(*finished)
+            done += 1
+        yield Progress("Searching", 0.3 + 0.7 * done / len(cells), picture=so_far)
+    for number, cell in enumerate(() if results else cells):
+        found: list[Wake] = []
+        span = 0.3 + 0.7 * number / len(cells), 0.3 + 0.7 * (number + 1) / len(cells)
+        take(cell, (yield from part(gather(cell).searching(found), span, partial(part_way, cell, found))))
+    return so_far()
+
+
+def unsearched(fleet: Fleet, scene: Scene) -> Survey:
+    wakes = [Wake(each.position, speed_note=NOT_SEARCHED, scene=scene, vessel=each) for each in fleet.vessels]
+    return Survey(scene, fleet, wakes)
 
 
 def _checked(ships: ArrayLike, shape: tuple[int, ...]) -> Any:
@@ -132,51 +177,16 @@ def _flight(scene: Scene, settings: WakeSettings) -> Job[float]:
         note = "The map does not record the flight, so it is taken to run up and down the image." * is_unknown
         yield Progress("Preparing", 0, note=note or None)
         return known or 0.0
-    if known is not None and (askew := abs(turn(2 * known, 180 * axis)) / 2) > _SAME_BEARING:
+    if known is not None and (askew := abs(turn(2 * known, 180 * axis)) / 2) > _ASKEW:
         note = f"The file says that the flight runs {askew:.0f}° from axis {axis}. Check the azimuth axis."
         yield Progress("Preparing", 0, note=note)
     return 90.0 * axis
 
 
-def _geometry(scene: Scene, settings: WakeSettings, frame: SearchFrame, ship: Point) -> Geometry:
-    local, spacing = scene.geometry_at(*frame.pixel_at(ship)), frame.spacing
+def _geometry(scene: Scene, settings: WakeSettings, frame: SearchFrame, ship: Array) -> Geometry:
+    local, spacing = scene.geometry_at(*ship), frame.spacing
     ratio, incidence = settings.range_over_velocity or local.range_over_velocity, settings.incidence or local.incidence
     if not (spacing and ratio and incidence):
         return Geometry(spacing)
     shift = ratio * math.sin(math.radians(incidence)) / spacing
     return Geometry(spacing, shift, sides_known=scene.radar is not None and not frame.is_flipped)
-
-
-def _one_owner_each(wakes: list[Wake]) -> list[Wake]:
-    """Where two ships claim one wake, give it to the one that sees it start nearer."""
-
-    def strongest(wake: Wake) -> Line:
-        return max(wake.lines, key=lambda line: line.significance)
-
-    def claim(wake: Wake) -> float:
-        return strongest(wake).significance - _DISTANCE_COST * math.dist(wake.ship, strongest(wake).start)
-
-    def runs_along(line: Line, other: Line) -> Any:
-        step = np.add(line.start, line.end) / 2 - other.start
-        along, aside = step @ direction(other.bearing), step @ direction(other.bearing + 90)
-        return (
-            abs(turn(line.bearing, other.bearing)) < _SAME_BEARING
-            and abs(aside) < _SAME_PLACE
-            and 0 < along < math.dist(other.start, other.end)
-        )
-
-    def owned(wake: Wake) -> Wake:
-        rivals = (other for other in wakes if wake.lines and other.lines and claim(other) > claim(wake))
-        if not any(runs_along(strongest(wake), line) for other in rivals for line in other.lines):
-            return wake
-        lost = tuple(replace(line, reason="it belongs to another ship") for line in wake.lines)
-        return replace(wake, lines=(), rejected=lost + wake.rejected)
-
-    return [owned(wake) for wake in wakes]
-
-
-def _with_motion(wake: Wake, sea: Sea, geometry: Geometry) -> Wake:
-    if not wake.lines:
-        return wake
-    speed, note = speed_of(wake.lines, sea.hull_near(wake.ship) or wake.ship, sea.relative, geometry)
-    return replace(wake, heading=(track(wake.lines) + 180) % 360, speed=speed, speed_note=note)

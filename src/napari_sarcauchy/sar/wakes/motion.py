@@ -10,8 +10,10 @@ from scipy import fft, ndimage
 from ...core.arrays import Array
 from ..geometry.bearings import GRAVITY, KELVIN_ANGLE, Point, direction, turn
 from .results import Line
+from .sea import SeenHull
 
 FASTEST = 15.0  # m/s; the search for displaced wakes goes this far
+_ARM = KELVIN_ANGLE - 1  # degrees from the track at which the Kelvin waves are highest
 _LEAST_ANGLE = 15.0  # degrees between the track and the flight, below which the shift says too little
 _LEAST_SHIFT = 8.0  # pixels; the hull's centre and the track are each uncertain by one or two
 _CLEAR_PEAK = 12.0  # times the power that the sea has at that wavelength and bearing
@@ -33,36 +35,42 @@ class Geometry:
     """Whether the flight is known to run down the rows, with the radar on the left."""
 
 
-def track(lines: Sequence[Line]) -> float:
+def track(lines: Sequence[Line], hull: SeenHull | None) -> float:
     """Return the bearing of the wake's axis: the dark line, else the middle of a pair of arms, else the best."""
     for kind in ("turbulent", "narrow-v", "kelvin"):
         bearings = [line.bearing for line in lines if line.kind == kind]
         if len(bearings) == (1 if kind == "turbulent" else 2):
             return (bearings[0] + turn(bearings[0], bearings[-1]) / 2) % 360
-    return max(lines, key=lambda line: (line.kind != "kelvin", line.significance)).bearing
+    best = max(lines, key=lambda line: (line.kind != "kelvin", line.significance))
+    if best.kind == "kelvin" and hull and hull.tells_course:
+        return min((best.bearing - _ARM, best.bearing + _ARM), key=hull.off_axis) % 360
+    return best.bearing
 
 
-def speed_of(lines: Sequence[Line], hull: Point, sea: Array, geometry: Geometry) -> tuple[float | None, str]:
+def speed_of(
+    lines: Sequence[Line], astern: float, hull: Point, sea: Array, geometry: Geometry
+) -> tuple[float | None, str]:
     """Return the speed and its source, or None and the reason."""
     if geometry.spacing is None:
         return None, "the pixel size is unknown"
-    by_shift, no_shift = _from_shift(lines, hull, geometry)
+    by_shift, no_shift = _from_shift(lines, astern, hull, geometry)
     if by_shift:
         return by_shift, "from the azimuth shift"
-    by_waves = _from_waves(lines, sea, geometry.spacing)
+    by_waves = _from_waves(lines, astern, sea, geometry.spacing)
     return (by_waves, "from the Kelvin wavelength") if by_waves else (None, f"{no_shift}, and no Kelvin waves show")
 
 
-def _from_shift(lines: Sequence[Line], hull: Point, geometry: Geometry) -> tuple[float | None, str]:
+def _from_shift(lines: Sequence[Line], astern: float, hull: Point, geometry: Geometry) -> tuple[float | None, str]:
     if geometry.shift_per_speed is None:
         return None, "R / V or the incidence is unknown"
-    astern = track(lines)
     outward = -direction(astern)[1]
     if abs(outward) < math.sin(math.radians(_LEAST_ANGLE)):
         return None, "the ship sails nearly along the flight"
     # The ship really is where its track crosses the column of its image.
-    start = min(lines, key=lambda line: abs(turn(astern, line.bearing))).start
-    down, across = direction(astern)
+    nearest = min(lines, key=lambda line: abs(turn(astern, line.bearing)))
+    start, (down, across) = nearest.start, direction(nearest.bearing if nearest.kind == "kelvin" else astern)
+    if abs(across) < math.sin(math.radians(_LEAST_ANGLE)):
+        return None, "the wake runs nearly along the flight"
     shift = hull[0] - (start[0] + (hull[1] - start[1]) * down / across)
     if abs(shift) < _LEAST_SHIFT:
         return None, "the azimuth shift is too small to measure"
@@ -72,9 +80,8 @@ def _from_shift(lines: Sequence[Line], hull: Point, geometry: Geometry) -> tuple
     return float(abs(speed)), ""
 
 
-def _from_waves(lines: Sequence[Line], sea: Array, spacing: float) -> float | None:
+def _from_waves(lines: Sequence[Line], astern: float, sea: Array, spacing: float) -> float | None:
     """Along the track the wavelength is 2πU²/g, and along an arm it is 4πU²/(√3·g)."""
-    astern = track(lines)
     start = np.array(min(lines, key=lambda line: abs(turn(astern, line.bearing))).start)
     found = [(0.0, 0.0)]
     for angle in _CUTS:

@@ -1,6 +1,8 @@
 """How the lines that were found make up a wake."""
 
 from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -8,19 +10,21 @@ from scipy import ndimage
 from ...core.arrays import Array
 from ..geometry.bearings import as_point, direction, turn
 from .half_lines import Ray
+from .sea import SeenHull
 from .strips import DARK
 
 # A wake's five places: the kind, the angle from the track, its tolerance, and a weight for each sort of line.
 _PLACES = [
     ("turbulent", 0, 2.5, (0, 1.3, 0)),
     *(("narrow-v", side * 3.5, 8, (1, 0, 0)) for side in (-1, 1)),
-    *(("kelvin", side * 17.5, 6, (0.6, 0.7, 0.9)) for side in (-1, 1)),
+    *(("kelvin", side * 18, 5, (0.6, 0.7, 0.9)) for side in (-1, 1)),
 ]
 _CHANCE = 3.0  # significance that the best of a few candidates has anyway
 _LEAST_EVIDENCE = 0.5  # significance credited to a line that is no better than chance
 _TRACKS = np.arange(-23, 23.1, 0.5)  # degrees from the first line, which may be a Kelvin arm
 _MISS_COST = 0.3  # of a line's worth, lost at the edge of a place's tolerance
 _WEDGE_GAIN, _BARE_WEDGE_GAIN = 2.2, 1.2  # factors for both Kelvin arms, with a turbulent wake and without
+_HULL_GAIN, _HULL_DOUBT = 2.0, 5  # the share added for a track along the hull, and the degrees over which it fades
 _WAVY = 0.35  # of a line's significance: the roughness that marks a Kelvin arm
 _UNLIKE = 0.6  # factor for a dark line whose waviness does not suit its place
 _SEGMENTS = 12  # pieces of a dark line whose profiles are fitted
@@ -29,26 +33,34 @@ _SIGMA, _WIDENING_SIGMA = 0.45, 0.6  # a band's Gaussian σ over its strip's wid
 _TURNS, _OFFSETS = 2, 4  # degrees and pixels by which centring may move a line
 
 
-def kinds(found: list[Ray]) -> list[str | None]:
-    """Name the lines by the track that explains the most of them, with at most one in each place."""
-    best: tuple[float, list[str | None]] = (0, [])
-    for track in found[0].bearing + _TRACKS if found else ():
-        worths = [
-            (_evidence(ray, kind) * weights[ray.sort] * (1 - _MISS_COST * miss**2), number, place)
-            for number, ray in enumerate(found)
-            for place, (kind, angle, tolerance, weights) in enumerate(_PLACES)
-            if (miss := abs(turn(track + angle, ray.bearing)) / tolerance) <= 1 and weights[ray.sort]
-        ]
-        names: list[str | None] = [None] * len(found)
-        total, taken = 0.0, set()
-        for worth, number, place in sorted(worths, reverse=True):
-            if names[number] is None and place not in taken:
-                total, names[number] = total + worth, _PLACES[place][0]
-                taken.add(place)
-        if names.count("kelvin") == 2:  # chance seldom gives the whole wedge
-            total *= _WEDGE_GAIN if "turbulent" in names else _BARE_WEDGE_GAIN
-        best = max(best, (total, names), key=lambda each: each[0])
-    return best[1]
+class Pattern(NamedTuple):
+    track: float
+    """The bearing astern."""
+    kinds: list[str | None]
+
+
+def pattern_of(found: list[Ray], hull: SeenHull | None) -> Pattern:
+    """Name the lines by the track that explains the most of them, with at most one in each place.
+
+    A track along the hull counts for more, which settles what a lone line is.
+    """
+    tracks = found[0].bearing + _TRACKS
+    worths = np.zeros((len(tracks), len(found), len(_PLACES)))
+    for (number, ray), (place, (kind, angle, tolerance, weights)) in product(enumerate(found), enumerate(_PLACES)):
+        miss = np.abs(turn(tracks + angle, ray.bearing)) / tolerance
+        worths[:, number, place] = (miss <= 1) * _evidence(ray, kind) * weights[ray.sort] * (1 - _MISS_COST * miss**2)
+    each, totals = np.arange(len(tracks)), np.zeros(len(tracks))
+    names = np.full((len(tracks), len(found)), None)
+    for _ in found:
+        numbers, places = np.divmod(worths.reshape(len(tracks), -1).argmax(1), len(_PLACES))
+        totals += (worth := worths[each, numbers, places])
+        names[each[worth > 0], numbers[worth > 0]] = [_PLACES[place][0] for place in places[worth > 0]]
+        worths[each, numbers], worths[each, :, places] = 0, 0
+    is_wedge = (names == "kelvin").sum(1) == 2  # chance seldom gives the whole of one
+    totals *= np.where(is_wedge, np.where((names == "turbulent").any(1), _WEDGE_GAIN, _BARE_WEDGE_GAIN), 1)
+    if hull and hull.tells_course:
+        totals *= 1 + _HULL_GAIN * np.exp(-0.5 * (hull.off_axis(tracks) / _HULL_DOUBT) ** 2)
+    return Pattern(float(tracks[totals.argmax()] % 360), list(names[totals.argmax()]))
 
 
 def _evidence(ray: Ray, kind: str) -> float:

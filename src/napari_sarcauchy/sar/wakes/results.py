@@ -1,12 +1,15 @@
 """What the wake detector returns. Positions are (row, column), and angles are degrees clockwise from image up."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
 from ..geometry.bearings import Point, bearing_of
 from ..image.scene import Scene
+from ..ships import Vessel
+from ..ships.results import Fleet
 
 
 @dataclass(frozen=True)
@@ -66,3 +69,17 @@ class Wake:
     """The image that was searched. Its provenance ends with the search's settings."""
     ahead: Point | None = field(default=None, repr=False)
     """The heading as a step of one pixel, in rows and columns."""
+    vessel: Vessel | None = field(default=None, repr=False, compare=False)
+    """The hull's measures, unless the ship was given."""
+
+
+class Survey(NamedTuple):
+    """What a search of the sea has found so far."""
+
+    scene: Scene
+    fleet: Fleet | None
+    """Unless the ships were given."""
+    wakes: list[Wake]
+    """One for each ship. Until it has been searched, its ``speed_note`` says so."""
+    views: Views | None = None
+    """What is being looked at."""

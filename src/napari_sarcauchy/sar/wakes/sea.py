@@ -1,15 +1,17 @@
 """Making an image fit to search: the sea's own level and spread, the land, and the ships."""
 
+import math
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array
 from ...core.kernels.smoothing import box, gaussian, widened
-from ..geometry.bearings import Point, as_point
+from ..geometry.bearings import Point, as_point, bearing_of, turn
 from ..ships.clutter import BLOCK, block_quantiles, per_pixel
+from ..ships.hulls import LONGEST
 
 _SHIP, _MASKED, _GLARING = 2.0, 2.6, 8.0  # times the sea's amplitude. Anything dimmer may be a wake.
 _LARGEST_SHIP = 6000  # pixels, with its sidelobes
@@ -20,10 +22,27 @@ _LONGEST_GAP = 7  # pixels between two parts of one ship
 _HALO, _HALO_SIGMAS = 25, 2.5  # pixels across a glaring target's halo, and the spreads by which it shows
 _MASK_WIDTH = 5  # pixels to which each masked one is widened, for its blurred edge
 _HULL = 0.3, 0.6  # of a target's peak: sidelobes are below the first, and above the second all count alike
+_OUTLINE = 0.25  # of its peak
+_SLENDER = 2.0  # length over width, below which the axis is mostly chance
+_SURF = 17  # pixels to which each one of known land is widened, for its bright rim
 _CALMEST = 0.25  # of the blocks: the least rough are taken to be sea
 _LAND_LEVEL, _LAND_ROUGHNESS = 1.4, 1.8  # times the calm sea's; wind raises only the one, and ships only the other
 _SURELY_LAND = 3  # times the median level
 _LAND_SPAN, _LAND_SHARE = 5, 0.6  # blocks a side, and the share of them that must look like land: more than a ship
+
+
+class SeenHull(NamedTuple):
+    middle: Point
+    axis: float
+    slenderness: float
+    """Its length over its width, as it is imaged."""
+
+    @property
+    def tells_course(self) -> bool:
+        return self.slenderness > _SLENDER
+
+    def off_axis(self, bearings: Any) -> Any:
+        return np.abs(turn(2 * self.axis, 2 * bearings)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +58,14 @@ class Sea:
     """``relative``, smoothed, with the targets still in it."""
 
     @classmethod
-    def of(cls, intensity: Array) -> Self:
+    def of(cls, intensity: Array, known_land: Array | None = None) -> Self:
         """``intensity`` has NaN for no-data."""
         valid = np.isfinite(intensity)
+        if known_land is not None and not (surf := widened(known_land, _SURF)).all():
+            valid &= ~surf
+        if not valid.any():
+            ones = np.ones(valid.shape, np.float32)
+            return cls(ones, ones, valid, np.zeros(valid.shape, np.int32), ones)
         amplitude = np.sqrt(
             np.maximum(intensity, 0)
             / (np.median(lit[:: max(len(lit) // 20_000, 1)]) if len(lit := intensity[intensity > 0]) else 1)
@@ -64,27 +88,29 @@ class Sea:
         ashore[targets[per_pixel(ndimage.maximum_filter(land, 3), targets.shape)]] = True
         ashore[0] = False
         halo = widened(brightness > _GLARING, _HALO) & (brightness > 1 + _HALO_SIGMAS * spread)
-        usable = valid & ~widened((bright & (brightness > _MASKED)) | ashore[targets] | halo, _MASK_WIDTH)
+        masked = bright & (brightness > _MASKED)
+        masked |= (brightness > _MASKED) & widened(masked, _HALO)  # on a rough sea, parts of a hull are not significant
+        usable = valid & ~widened(masked | ashore[targets] | halo, _MASK_WIDTH)
         targets[ashore[targets]] = 0
         return cls(amplitude, _grained(np.where(usable, amplitude / level, 1), usable), usable, targets, brightness)
 
-    def hull_near(self, place: Point, within: float = 10) -> Point | None:
-        """Return the centre of the target nearest to a place, if one is that close."""
-        window = tuple(slice(max(round(at - within), 0), round(at + within) + 1) for at in place)
-        rows, columns = np.nonzero(self.targets[window])
-        if not len(rows):
+    def hull_near(self, place: Point, within: float = 10) -> SeenHull | None:
+        """Return the target nearest to a place, if one is that close."""
+        first = np.maximum(np.rint(place).astype(int) - LONGEST // 2, 0)
+        window = tuple(slice(start, round(at) + LONGEST // 2) for start, at in zip(first, place, strict=True))
+        pixels = np.argwhere(self.targets[window]) + first
+        if not len(pixels) or (distances := np.hypot(*(pixels - place).T)).min() > within:
             return None
-        nearest = np.hypot(rows + window[0].start - place[0], columns + window[1].start - place[1]).argmin()
-        label = self.targets[window][rows[nearest], columns[nearest]]
-        return self._measured(label, ndimage.find_objects(self.targets, label)[-1])[1]
-
-    def _measured(self, label: int, window: tuple[slice, ...]) -> tuple[float, Point]:
-        weights = np.where(self.targets[window] == label, self.brightness[window] - 1, 0)
-        low, high = (share * weights.max() for share in _HULL)
-        weights = np.clip(weights, low, high) - low
-        return float(weights.sum()), as_point(
-            np.add(ndimage.center_of_mass(weights), [window[0].start, window[1].start])
-        )
+        labels = self.targets[*pixels.T]
+        pixels = pixels[labels == labels[distances.argmin()]]
+        excess = self.brightness[*pixels.T] - 1
+        low, high = (share * excess.max() for share in _HULL)
+        weights = np.clip(excess, low, high) - low
+        middle = weights @ pixels / weights.sum()
+        # One scatterer may outshine the rest of a hull, whose outline shows at a lower level.
+        offsets = (body := pixels[excess >= _OUTLINE * excess.max()]) - body.mean(0)
+        variances, axes = np.linalg.eigh(offsets.T @ offsets / len(body) + np.eye(2) / 12)
+        return SeenHull(as_point(middle), bearing_of(axes[:, 1]) % 180, math.sqrt(variances[1] / variances[0]))
 
 
 def _land(level: Array, roughness: Array) -> Array:

@@ -1,13 +1,15 @@
 """The settings of wake detection."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...core.penalties import PENALTIES
 from ...core.solvers import SOLVERS
 from ..image.radiometry import DOMAINS
 from ..jobs.settings import Settings, setting
+from ..ships import ShipSettings
 
 _PUBLISHED = ("published",)
+_SHIPS = ShipSettings()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +48,12 @@ class WakeSettings(Settings):
         unit="px",
         advanced=True,
     )
+    ship_sensitivity: float = setting(
+        1.0, "Ship sensitivity", "Higher finds fainter ships, with more false alarms.", limits=(0.3, 2), advanced=True
+    )
+    coastline: bool = field(default=_SHIPS.coastline, metadata={"spec": _SHIPS.specs()["coastline"]})
+    find_land: bool = field(default=_SHIPS.find_land, metadata={"spec": _SHIPS.specs()["find_land"]})
+    buffer: int = field(default=_SHIPS.buffer, metadata={"spec": _SHIPS.specs()["buffer"]})
     spacing: float | None = setting(
         None, "Pixel size", "On the ground. Speeds need it.", limits=(0.05, 500), unit="m", advanced=True
     )
@@ -82,3 +90,8 @@ class WakeSettings(Settings):
     iterations: int | None = setting(
         None, "Iterations", "The most steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=_PUBLISHED
     )
+
+    @property
+    def of_ships(self) -> ShipSettings:
+        shared = {name: getattr(self, name) for name in ("domain", "coastline", "find_land", "buffer")}
+        return ShipSettings(sensitivity=self.ship_sensitivity, **shared)

@@ -1,22 +1,33 @@
 """The dock's controls."""
 
+import weakref
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from magicgui import widgets
 from napari import Viewer
-from napari.layers import Points, Shapes
+from napari.layers import Labels, Layer, Points, Shapes
 
-from .... import io
 from ....core.arrays import Array
 from ....sar.geometry.ground import flight_in
+from ....sar.image.scene import Scene
 from ....sar.jobs.catalogue import as_python
+from ....sar.ships.land import CoarseLand
 from ....sar.wakes import WakeSettings
+from ...frame.controls import add_browsing
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
 from ...frame.saving import Saveable, saveable_vectors
+from ...layers.metadata import is_region, scene_of
 from ...layers.source import Source, in_pixels
 from ...tools.stated_values import StatedValues
-from .findings import Findings, Search, WakeTask
+from .findings import Findings
+from .land import covers, land_in, land_layer
+from .search import Search
+from .task import Request, SurveyTask
 
 
 class WakeDock(JobDock):
@@ -26,9 +37,27 @@ class WakeDock(JobDock):
         self.ships = self.pickers.add_drawing(
             "Ships", "A Points layer with a point on each ship.", lambda layer: isinstance(layer, Points), "find them"
         )
-        self.form = self.add_form(WakeSettings)
+        self.land = self.pickers.add(
+            "Land",
+            "A Labels layer that is painted on land, or polygons. The land that a run found can be repainted.",
+            lambda layer: is_region(layer, Shapes | Labels) and layer.ndim == 2 and "ship" not in layer.features,
+            "from the image",
+        )
+        self.ships_only = self.panel.main.add_tick("Ships only", "Do not seek their wakes.")
+        self.ais, self.time = widgets.LineEdit(), widgets.LineEdit()
+        add_browsing(self.ais.native, "AIS reports")
+        self.panel.main.add("AIS", self.ais, "A CSV file of reports, to pair the ships with.")
+        self.form = self.add_form(WakeSettings, ("method", "sensitivity", "penalty", "coastline"))
+        self.panel.folded.add(
+            "Time (UTC)", self.time, "Of the image, as 2024-05-31 17:45:10, if its file does not tell."
+        )
+        self.panel.tools.add_buttons(
+            ("Paint land", "Add an empty layer to paint the land in.", lambda: self.runner.attempt(self.paint_land))
+        )
         self.values = StatedValues(self.panel, self.image, self.runner, self.viewer.layers)
-        self.findings = Findings(self.panel.main, self.runner, self.viewer.scene.camera)
+        self.findings = Findings(self.panel.folded, self.runner, self.viewer, self.subscriptions)
+        self._found_land: weakref.WeakSet[Layer] = weakref.WeakSet()
+        self.subscriptions.listen(self.viewer.layers.events.inserted, self._watch_land)
         self.form.controls["method"].changed.connect(self._show_plot)
         self._show_plot()
         self.image.changed.connect(self._take_geometry)
@@ -36,21 +65,87 @@ class WakeDock(JobDock):
 
     def prepare(self) -> Task:
         source = self.image.source(self.region.drawn)
-        search = Search(self.image.value, source, self._ships_in(source), self.results)
-        return WakeTask(search, self.settings(), self.findings)
+        return SurveyTask(
+            Search(self.image.value, source, self.results, self.findings.relist), self._request(source), self.findings
+        )
 
     def result_to_save(self) -> Saveable:
         layers = [
             each for each in self.results.to_save if isinstance(each, Points | Shapes) and "reason" not in each.features
         ]
-        if layers or not (wakes := self.findings.wakes):
-            return saveable_vectors(layers)
-        return Saveable("wakes.geojson", "GeoJSON (*.geojson);;Table (*.csv)", lambda path: io.write(path, wakes))
+        if (search := self.findings.latest) and search.marks.layer in self.results.to_save:
+            layers = sorted(layers, key=lambda each: each is not search.marks.layer)
+        return saveable_vectors(layers)
 
     def as_python(self) -> str:
+        request, layer = self._request(source := self.image.source(self.region.drawn)), self.land.value
+        images = [each.as_python() for each in request.bands]
+        inputs = [f"[{', '.join(images)}]" if images[1:] else images[0]]
+        extras = {} if request.ships is None else {"ships": request.ships}
+        if isinstance(layer, Shapes):
+            extras["land"] = request.land
+        elif layer is not None:
+            if layer.data.shape != source.shape:
+                raise ValueError(f"{layer.name} is on another grid than the image, so no short call would match Run.")
+            inputs.append(f"land=viewer.layers[{layer.name!r}].data")
+        call = as_python(request.settings, *inputs, **extras)
+        time = f", time={str(request.time)!r}" * bool(request.time)
+        return f"sc.match_ais({call}, {str(request.ais)!r}{time})" if request.ais else call
+
+    def paint_land(self) -> None:
         source = self.image.source(self.region.drawn)
-        ships = {} if (places := self._ships_in(source)) is None else {"ships": places}
-        return as_python(self.settings(), source.as_python(), **ships)
+        self.viewer.layers.append(layer := land_layer(CoarseLand.empty(source.shape), source))
+        self.land.value, layer.mode = layer, "paint"
+
+    def _request(self, source: Source) -> Request:
+        settings, layer, ships = self.settings(), self.land.value, self._ships_in(source)
+        land = None if layer is None else land_in(layer, self.image.value, source)
+        is_repainted = layer is not None and layer in self._found_land and covers(layer, self.image.value, source)
+        if is_repainted:  # it holds all the land, so what the user has rubbed out is sea
+            settings = replace(settings, find_land=False, coastline=False, buffer=0)
+        if self.ships_only.value and ships is not None:
+            raise ValueError(
+                "The ships are given, so there is nothing to find. Untick Ships only, or let it find them."
+            )
+        try:
+            time = datetime.fromisoformat(text) if (text := self.time.value.strip()) else None
+        except ValueError:
+            raise ValueError(f"Write the time as 2024-05-31 17:45:10, not as {text!r}.") from None
+        return Request(
+            [source, *(Source.of(each, self.region.drawn) for each in self._other_polarisation())],
+            ships,
+            land,
+            settings.of_ships if self.ships_only.value else settings,
+            Path(name).expanduser() if (name := self.ais.value.strip()) else None,
+            time,
+            [layer, self.ships.value],
+            not is_repainted,
+        )
+
+    def _other_polarisation(self) -> list[Layer]:
+        """Ships are sought in a like-polarised layer and its cross-polarised twin together."""
+        own = self.image.scene
+        if not own or own.polarisation not in ("VV", "HH") or own.ndim != 2 or not own.sources:
+            return []
+
+        def is_twin(other: Scene | None) -> bool:
+            same = ("shape", "date", "domain", "georeference", "provenance", "in_source")
+            is_cross = (
+                other
+                and other.polarisation in ("VH", "HV")
+                and {each.parent for each in own.sources} & {each.parent for each in other.sources}
+            )
+            return bool(is_cross) and all(getattr(own, name) == getattr(other, name) for name in same)
+
+        return [each for each in self.image.choices if is_twin(scene_of(each))][:1]
+
+    def _watch_land(self, event: Any) -> None:
+        if isinstance(layer := event.value, Labels) and layer in self.results:
+            self._found_land.add(layer)
+            layer.events.paint.connect(self._take_painted)
+
+    def _take_painted(self, event: Any) -> None:
+        self.land.value = event.source
 
     def _ships_in(self, source: Source) -> Array | None:
         if (points := self.ships.drawn) is None:

@@ -1,139 +1,136 @@
-"""Running a search, and showing what it found: in layers, in the Radon view and in the table."""
+"""The list of ships that a search found, and its review."""
 
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
-import numpy as np
-from napari.components import Camera
-from napari.layers import Image, Layer, Points
+from napari import Viewer
+from napari.layers import Layer
+from qtpy.QtCore import QSignalBlocker
+from qtpy.QtWidgets import QHBoxLayout, QWidget
 
-from ....core.arrays import Array
-from ....io.export.vectors import ship_features
-from ....sar.jobs.progress import Job, Progress
-from ....sar.wakes import Views, Wake, WakeSettings, detecting
 from ...frame.controls import Rows
-from ...frame.runner import Runner, Task
-from ...frame.table import Table
-from ...layers.metadata import AUXILIARY, FEATURES, SCENE
-from ...layers.results import Results
-from ...layers.source import Source
-from ...layers.wake_overlays import wake_layers
+from ...frame.runner import Runner
+from ...frame.subscriptions import Subscriptions
 from .radon_view import RadonView
+from .search import Search
+from .ship_table import Chip, ShipTable, remark_on
 
-
-class Search:
-    """One run's input, and the layers that it adds."""
-
-    def __init__(self, image: Layer, source: Source, ships: Array | None, results: Results) -> None:
-        self.image, self.source, self.ships, self._results = image, source, ships, results
-        self.wakes: list[Wake] = []
-        self.rejected: Layer | None = None
-        self._enhanced: Any = None
-
-    def is_orphaned(self) -> bool:
-        return self._results.has_lost(self.image, self._enhanced)
-
-    def show_enhanced(self, views: Views) -> None:
-        placement = self.source.moved_to(self.image, views.corner)
-        limit = 3 * float(views.enhanced.std()) or 1.0
-        if self._enhanced is None:
-            about = {"name": f"{self.source.name} enhanced", "rgb": False, "metadata": {AUXILIARY: True}}
-            self._enhanced = self._results.add(Image(views.enhanced, **about, **placement))
-        else:
-            self._enhanced.data, self._enhanced.translate = views.enhanced, placement["translate"]
-        self._enhanced.contrast_limits = self._enhanced.contrast_limits_range = (-limit, limit)
-
-    def add_layers(self, show_rejected: bool) -> None:
-        wakes, name, placement = self.wakes, self.source.name, self.source.placement
-        about = {SCENE: wakes[0].scene, FEATURES: list(ship_features(wakes))}
-        if self._enhanced is not None:
-            self._enhanced.visible = False
-        if wakes[0].views and wakes[0].views.deviation is not None:
-            self._results.add(Image(wakes[0].views.deviation, name=f"{name} Radon deviation, ship 1", visible=False))
-        if self.ships is None:
-            style = {"face_color": "transparent", "border_color": "cyan", "size": 16}
-            ships = [wake.ship for wake in wakes]
-            self._results.add(Points(ships, name=f"{name} ships", metadata=dict(about), **style, **placement))
-        for data in wake_layers(wakes, name, placement | {"metadata": about}, show_rejected):
-            layer = self._results.add(Layer.create(*data))
-            self.rejected = layer if "reason" in data[1].get("features", ()) else self.rejected
+_CLOSE = 1.0  # screen pixels for each of the image's, to which the view zooms in on a ship
 
 
 class Findings:
-    """The latest search's Radon image and table of ships."""
-
-    def __init__(self, rows: Rows, runner: Runner, camera: Camera) -> None:
-        self._runner, self._camera = runner, camera
+    def __init__(self, rows: Rows, runner: Runner, viewer: Viewer, subscriptions: Subscriptions) -> None:
+        self._runner, self._viewer = runner, viewer
         self.show_rejected = rows.add_tick("Show rejected", "Also draw the failed candidates. Their features say why.")
-        self.radon, self.table = RadonView(), Table(("ship", "lines", "heading", "speed"), 100)
-        runner.add_output(self.radon)
-        runner.add_output(self.table)
-        self._latest: Search | None = None
+        self.radon, self.chip, self.table, pictures, buttons = RadonView(), Chip(), ShipTable(), QWidget(), Rows()
+        side_by_side = QHBoxLayout(pictures)
+        side_by_side.setContentsMargins(0, 0, 0, 0)
+        side_by_side.addWidget(self.chip, 2)
+        side_by_side.addWidget(self.radon, 3)
+        self._keys: dict[str, Callable[[], None]] = {
+            "N": partial(self.step, 1),
+            "B": partial(self.step, -1),
+            "Y": partial(self.review, "accepted"),
+            "X": partial(self.review, "rejected"),
+            "M": lambda: self.add(viewer.cursor.position),
+        }
+        buttons.add_buttons(
+            ("Back", "Key B, in the list or on the ships' layer.", self._keys["B"]),
+            ("Next", "Key N.", self._keys["N"]),
+            ("Accept", "Key Y.", self._keys["Y"]),
+            ("Reject", "Key X. A rejected ship is left out of the saved list.", self._keys["X"]),
+            (
+                "Add",
+                "A ship at the middle of the view. Key M adds one at the cursor.",
+                lambda: self.add(viewer.scene.camera.center),
+            ),
+        )
+        self._outputs = pictures, self.table, buttons
+        for widget in self._outputs:
+            runner.add_output(widget, shown=False)
+        self.latest: Search | None = None
         self.table.itemSelectionChanged.connect(self._go_to_ship)
+        self.table.pressed.connect(self._press)
         self.show_rejected.changed.connect(self._show_rejected)
-        runner.cleared.connect(self._clear)
+        subscriptions.listen(viewer.scene.camera.events.zoom, self.label)
+        runner.cleared.connect(partial(self.take, None))
 
-    @property
-    def wakes(self) -> list[Wake]:
-        return self._latest.wakes if self._latest else []
+    def take(self, search: Search | None) -> None:
+        self.latest = search
+        for picture in (self.radon.picture, self.radon.marks, self.chip.picture):
+            picture.clear()
+        for widget in self._outputs:
+            widget.setVisible(search is not None)
+        for key in self._keys if search else ():
+            search.marks.layer.bind_key(key, lambda layer, key=key: self._press(key, layer), overwrite=True)  # type: ignore[union-attr]
+        self.relist()
 
-    def _clear(self) -> None:
-        self._latest = None
-        self.table.fill([])
-        self.radon.picture.clear()
-        self.radon.marks.clear()
+    def relist(self, selected: int | None = None) -> None:
+        search = self.latest
+        with QSignalBlocker(self.table):
+            self.table.list(search.marks.entries if search else [], search and search.survey and search.survey.scene)
+        if selected is not None:
+            self.table.selectRow(self.table.row_of(selected))
+        self.label()
 
-    def show_views(self, search: Search, views: Views | None, wake: Wake | None = None) -> None:
-        if views:
-            self.radon.display(views, wake)
-            search.show_enhanced(views)
+    def label(self, _: Any = None) -> None:
+        if self.latest:
+            self.latest.marks.label(self._viewer.scene.camera.zoom, self.table.selected())
 
-    def take(self, search: Search) -> None:
-        self._latest = search
-        self.table.fill(_row(number, wake) for number, wake in enumerate(search.wakes, 1))
-        if search.wakes:
-            self.show_views(search, search.wakes[0].views, search.wakes[0])
-            search.add_layers(self.show_rejected.value)
+    def show_ship(self, index: int) -> None:
+        assert self.latest
+        assert self.latest.survey
+        search, entry = self.latest, self.latest.marks.entries[index]
+        self.chip.display(self.latest.survey.scene, entry.wake)
+        search.label_lines(entry.number)
+        self.radon.setVisible(entry.wake.views is not None)
+        if entry.wake.views:
+            self.radon.display(entry.wake.views, entry.wake)
+            search.show_enhanced(entry.wake.views)
+        self.label()
+
+    def step(self, rows: int) -> None:
+        if count := self.table.rowCount():
+            selected = self.table.selected()
+            self.table.selectRow(0 if selected is None else min(max(self.table.row_of(selected) + rows, 0), count - 1))
+
+    def review(self, verdict: str) -> None:
+        """Judge the selected ship, and go on to the next."""
+        if self.latest and self._runner.worker is None and (index := self.table.selected()) is not None:
+            self.latest.marks.entries[index].review = verdict
+            self.latest.marks.draw()
+            self.step(1)
+            self.relist(self.table.selected())
+
+    def add(self, world: Sequence[float]) -> None:
+        if (search := self.latest) and search.survey and self._runner.worker is None:
+            place = search.marks.layer.world_to_data(world[-2:])
+            if not all(-0.5 <= at < side - 0.5 for at, side in zip(place, search.source.shape, strict=True)):
+                self._runner.say(["That place is outside the image that was searched."], failed=True)
+                return
+            search.add_ships()
+            search.marks.add(place)
+            self.relist(len(search.marks.entries) - 1)
+
+    def _press(self, key: str, layer: Layer | None = None) -> None:
+        if key in self._keys and self.latest and layer in (None, self.latest.marks.layer):
+            self._keys[key]()
 
     def _show_rejected(self, shown: bool) -> None:
-        if self._latest and self._latest.rejected is not None:
-            self._latest.rejected.visible = shown
+        for layer in self.latest.lines if self.latest else ():
+            if "reason" in layer.features:
+                layer.visible = shown
 
     def _go_to_ship(self) -> None:
-        if (search := self._latest) and (row := self.table.selected()) is not None:
-            wake = search.wakes[row]
-            self._camera.center = search.image.data_to_world(np.add(search.source.corner, wake.ship))
-            self.show_views(search, wake.views, wake)
-            self._runner.say([_row(row + 1, wake)[1]])
-
-
-class WakeTask(Task):
-    def __init__(self, search: Search, settings: WakeSettings, findings: Findings) -> None:
-        self._search, self._findings, self.job = search, findings, self._detecting(settings)
-
-    def show(self, picture: Views) -> None:
-        self._findings.show_views(self._search, picture)
-
-    def finish(self, result: list[Wake]) -> list[str]:
-        self._search.wakes = result
-        self._findings.take(self._search)
-        if not result:
-            return ["No ship was found. Mark the ships in a Points layer."]
-        count = sum(bool(wake.lines) for wake in result)
-        return [f"Wakes behind {count} of {len(result)} ships." if count else "No wake."]
-
-    def is_orphaned(self) -> bool:
-        return self._search.is_orphaned()
-
-    def _detecting(self, settings: WakeSettings) -> Job[list[Wake]]:
-        yield Progress("Reading", 0)
-        return (yield from detecting(self._search.source.load(), self._search.ships, settings))
-
-
-def _row(number: int, wake: Wake) -> tuple[list[str], str]:
-    heading = "" if wake.heading is None else f"{wake.heading:.1f}°"
-    speed = "" if wake.speed is None else f"{wake.speed:.1f} m/s"
-    if wake.lines:
-        remark = f"Speed {wake.speed_note}." if wake.speed else f"No speed: {wake.speed_note}."
-    else:
-        remark = "No wake" + (f". The best candidate failed: {wake.rejected[0].reason}." if wake.rejected else ".")
-    return [str(number), str(len(wake.lines) or "no wake"), heading, speed], f"Ship {number}. {remark}"
+        if (search := self.latest) and (index := self.table.selected()) is not None:
+            entry, camera, place = (
+                search.marks.entries[index],
+                self._viewer.scene.camera,
+                search.marks.layer.data_to_world,
+            )
+            camera.center = place(entry.wake.ship)
+            camera.zoom = max(camera.zoom, _CLOSE / math.dist(place((0, 0)), place((0, 1))))
+            self._runner.attempt(lambda: self.show_ship(index))
+            self._runner.say([remark_on(entry)])

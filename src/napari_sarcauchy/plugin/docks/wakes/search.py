@@ -1,0 +1,109 @@
+"""One run of the dock: its input, and the layers that it makes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from napari.layers import Image, Layer
+
+from ....sar.ships import Matches
+from ....sar.wakes.results import Survey, Views, Wake
+from ...layers.metadata import AUXILIARY, FEATURES, SCENE
+from ...layers.results import Results
+from ...layers.source import Source
+from ...layers.wake_overlays import label_lines, wake_layers
+from .land import land_layer
+from .ship_marks import Entry, ShipMarks, unseen_layer
+
+
+class Search:
+    def __init__(self, image: Layer, source: Source, results: Results, edited: Callable[[], None]) -> None:
+        self.image, self.source, self._results = image, source, results
+        self.marks = ShipMarks(source.name, source.placement, edited)
+        self.survey: Survey | None = None
+        self.lines: list[Layer] = []
+        """Those of the rejected lines, the confirmed ones, and the headings."""
+        self.land: Any = None
+        self._others: list[Layer] = []
+        self._enhanced: Any = None
+        self._line_count = 0
+
+    @property
+    def is_reviewed(self) -> bool:
+        return any(each.review for each in self.marks.entries)
+
+    def is_orphaned(self) -> bool:
+        return self._results.has_lost(self.image, self._enhanced, *self._others)
+
+    def remove_layers(self, kept: Sequence[Layer]) -> None:
+        for layer in (self._enhanced, self.land, *self.lines, *self._others):
+            if layer not in kept:
+                self._results.remove(layer)
+
+    def show_enhanced(self, views: Views) -> None:
+        placement = self.source.moved_to(self.image, views.corner)
+        limit = 3 * float(views.enhanced.std()) or 1.0
+        if self._enhanced is None:
+            about = {"name": f"{self.source.name} enhanced", "rgb": False, "metadata": {AUXILIARY: True}}
+            self._enhanced = self._results.add(Image(views.enhanced, **about, **placement), select=False)
+        else:
+            self._enhanced.data, self._enhanced.translate = views.enhanced, placement["translate"]
+        self._enhanced.contrast_limits = self._enhanced.contrast_limits_range = (-limit, limit)
+
+    def hide_enhanced(self) -> None:
+        if self._enhanced is not None:
+            self._enhanced.visible = False
+
+    def show(self, survey: Survey) -> None:
+        """Draw the ships and the wakes so far."""
+        self.survey, marks = survey, self.marks
+        if len(survey.wakes) != len(marks.entries):
+            self._draw_ships(None)
+        if sum(len(wake.lines) for wake in survey.wakes) != self._line_count:
+            self._draw_lines([replace(wake, rejected=()) for wake in survey.wakes], False)
+
+    def finish(self, survey: Survey, matches: Matches | None, show_rejected: bool, adds_land: bool) -> None:
+        self.survey, name = survey, self.source.name
+        if adds_land and survey.fleet and survey.fleet.land.mask.any():
+            self.land = self._results.add(land_layer(survey.fleet.land, self.source))
+        if survey.wakes and (views := survey.wakes[0].views) and views.deviation is not None:
+            self._add(Image(views.deviation, name=f"{name} Radon deviation, ship 1", visible=False))
+        if matches is not None and matches.unseen:
+            self._add(unseen_layer(matches.unseen, name, metadata=self._about(), **self.source.placement))
+        self._draw_ships(matches)
+        self._draw_lines(survey.wakes, show_rejected)
+
+    def label_lines(self, ship: int | None) -> None:
+        for layer in self.lines:
+            if "kind" in layer.features:
+                label_lines(layer, ship)
+
+    def add_ships(self) -> None:
+        if self.marks.layer not in self._others:
+            self.marks.layer.metadata.update(self._about())
+            self._add(self.marks.layer)
+
+    def _add(self, layer: Layer) -> None:
+        self._others.append(self._results.add(layer))
+
+    def _about(self) -> dict[str, Any]:
+        return {SCENE: self.survey and self.survey.scene, FEATURES: self.marks.features}
+
+    def _draw_ships(self, matches: Matches | None) -> None:
+        assert self.survey
+        self.marks.entries = [Entry(number, wake) for number, wake in enumerate(self.survey.wakes, 1)]
+        for entry, (_, record) in zip(self.marks.entries, matches or (), strict=False):
+            entry.record, entry.ais = record, "matched" if record else "dark"
+        self.marks.draw()
+        if self.marks.entries:
+            self.add_ships()
+
+    def _draw_lines(self, wakes: list[Wake], show_rejected: bool) -> None:
+        for layer in self.lines:
+            self._results.remove(layer)
+        layers = wake_layers(wakes, self.source.name, self.source.placement, show_rejected)
+        self.lines = [
+            self._results.add(Layer.create(data, rest | {"metadata": self._about()}, kind))
+            for data, rest, kind in layers
+        ]
+        self._line_count = sum(len(wake.lines) for wake in wakes)

@@ -1,0 +1,96 @@
+"""What Run does in the Detect wakes dock."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from napari.layers import Layer
+
+from ....core.arrays import Array
+from ....io.whole_scenes import match_ais, surveying
+from ....sar.image.scene import Scene
+from ....sar.jobs.progress import Job, Progress
+from ....sar.ships import Matches, ShipSettings
+from ....sar.wakes.results import Survey
+from ....sar.wakes.settings import WakeSettings
+from ...frame.runner import Task
+from ...layers.source import Source
+from .findings import Findings
+from .search import Search
+
+
+class Request(NamedTuple):
+    bands: list[Source]
+    ships: Array | None
+    land: Any
+    settings: ShipSettings | WakeSettings
+    ais: Path | None
+    time: datetime | None
+    kept: list[Layer]
+    """The layers that it reads, which no run may take away."""
+    adds_land: bool
+
+
+class SurveyTask(Task):
+    def __init__(self, search: Search, request: Request, findings: Findings) -> None:
+        self._search, self._request, self._findings, self.job = search, request, findings, _surveying(request)
+
+    def show(self, picture: Survey) -> None:
+        self._take_over()
+        self._search.show(picture)
+        self._findings.label()
+        if picture.views:
+            self._findings.radon.display(picture.views)
+            self._search.show_enhanced(picture.views)
+
+    def finish(self, result: tuple[Survey, Matches | None]) -> list[str]:
+        self._take_over()
+        (survey, matches), findings = result, self._findings
+        self._search.finish(survey, matches, findings.show_rejected.value, self._request.adds_land)
+        findings.relist()
+        if not survey.wakes:
+            lines = ["No ship was found. Mark the ships in a Points layer."]
+        elif isinstance(self._request.settings, ShipSettings):
+            lines = [f"{len(survey.wakes)} ship{'s' * (len(survey.wakes) > 1)}."]
+        else:
+            count = sum(bool(wake.lines) for wake in survey.wakes)
+            lines = [f"Wakes behind {count} of {len(survey.wakes)} ships." if count else "No wake."]
+        if survey.wakes:
+            findings.show_ship(0)
+            self._search.hide_enhanced()
+        if matches is not None:
+            dark = sum(not each.record for each in matches)
+            lines.append(f"{dark} with no AIS, in orange; {len(matches.unseen)} AIS with no ship, in magenta.")
+        return lines
+
+    def abandon(self, ending: str) -> None:
+        if (survey := self._search.survey) and not self.is_orphaned():
+            self.finish((survey, None))
+
+    def is_orphaned(self) -> bool:
+        return self._search.is_orphaned()
+
+    def _take_over(self) -> None:
+        """A list that the user has reviewed is their work, and stays."""
+        if (earlier := self._findings.latest) is not self._search:
+            if earlier and earlier.image is self._search.image and not earlier.is_reviewed:
+                earlier.remove_layers(self._request.kept)
+            self._findings.take(self._search)
+
+
+def _surveying(request: Request) -> Job[tuple[Survey, Matches | None]]:
+    yield Progress("Reading", 0)
+    bands = [each.load() for each in request.bands]
+    if request.ais:  # a bad file fails before the search
+        yield Progress("Reading AIS", 0)
+        match_ais(
+            [],
+            request.ais,
+            scene=bands[0] if isinstance(bands[0], Scene) else Scene(bands[0], "intensity"),
+            time=request.time,
+        )
+    survey = yield from surveying(bands if bands[1:] else bands[0], request.land, request.settings, ships=request.ships)
+    if not request.ais:
+        return survey, None
+    yield Progress("Reading AIS", 1, picture=lambda: survey)
+    return survey, match_ais(survey.wakes, request.ais, scene=survey.scene, time=request.time)

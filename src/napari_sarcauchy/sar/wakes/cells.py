@@ -1,0 +1,114 @@
+"""The search around a group of neighbouring ships, which needs nothing else of the scene."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.tiling import Window
+from ..geometry.bearings import Point, as_point
+from ..jobs.progress import Job, part, run
+from .adaptive import adaptive
+from .motion import Geometry, speed_of, track
+from .ownership import refused
+from .published import published
+from .results import Views, Wake
+from .sea import Sea
+from .search_frame import SearchFrame
+from .settings import WakeSettings
+from .strips import REACH
+
+_WHOLE = 2_500_000  # pixels, up to which an image is one cell
+_ASHORE = 4  # pixels from land within which a ship or a wake's start is on it
+_INSHORE, _ASTERN, _BEYOND_DOUBT = 150, 25, 10  # pixels from land; degrees from a hull's axis; standard deviations
+
+
+class Cell(NamedTuple):
+    window: Window
+    ships: list[int]
+    """Their numbers."""
+
+
+def cells_of(places: Array, shape: tuple[int, ...], frame: SearchFrame) -> list[Cell]:
+    """Group the ships. Each has its whole reach in its cell, so the scene's cuts lose nothing and double nothing."""
+    if math.prod(shape) <= _WHOLE:
+        return [Cell(tuple(slice(0, side) for side in shape), list(range(len(places))))][: len(places)]
+    reach = np.hypot(*np.linalg.inv(frame.squaring).T) * REACH
+    groups: dict[tuple[int, ...], list[int]] = {}
+    for number, place in enumerate(places):
+        groups.setdefault(tuple(place // reach), []).append(number)
+    cells = []
+    for _, ships in sorted(groups.items()):
+        first, last = np.maximum(places[ships].min(0) - reach, 0), np.minimum(places[ships].max(0) + reach + 1, shape)
+        cells.append(Cell(tuple(map(slice, first.astype(int).tolist(), last.astype(int).tolist())), ships))
+    return cells
+
+
+@dataclass(frozen=True, eq=False)
+class CellSearch:
+    intensity: Array
+    land: Array | None
+    corner: tuple[int, ...]
+    """The place of those two in the scene."""
+    frame: SearchFrame
+    ships: Array
+    """In the scene's pixels."""
+    geometries: list[Geometry]
+    settings: WakeSettings
+    keeps_views: bool
+
+    def __call__(self) -> list[Wake]:
+        return run(self.searching([]))
+
+    def searching(self, wakes: list[Wake]) -> Job[list[Wake]]:
+        """Add to ``wakes`` as each is found. Its pictures are ``Views``."""
+        frame, settings = self.frame, self.settings
+        land = frame.resampled(self.land * np.float32(1)) > 0 if self.land is not None and self.land.any() else None
+        sea = Sea.of(frame.resampled(self.intensity), land)
+        method = adaptive if settings.method == "adaptive" else published
+        settings = replace(settings, max_shift=settings.max_shift and settings.max_shift * frame.pixels_along_flight())
+        for number, (ship, geometry) in enumerate(zip(self.ships - self.corner, self.geometries, strict=True)):
+            search = method(sea, frame.place_of(ship), geometry, settings)
+            span = number / len(self.ships), (number + 1) / len(self.ships)
+            wake = yield from part(search, span, lambda views: self._moved(frame.views_in_image(views)))
+            wake = _off_land(wake, sea, land) if wake.lines and land is not None else wake
+            wake = wake if self.keeps_views else replace(wake, views=None)
+            wakes.append(self._in_scene(frame.wake_in_image(_with_motion(wake, sea, geometry))))
+        return wakes
+
+    def _moved(self, views: Views) -> Views:
+        return replace(views, corner=(views.corner[0] + self.corner[0], views.corner[1] + self.corner[1]))
+
+    def _in_scene(self, wake: Wake) -> Wake:
+        def placed(place: Point) -> Point:
+            return as_point(np.add(place, self.corner))
+
+        lines, rejected = (
+            tuple(replace(line, start=placed(line.start), end=placed(line.end)) for line in group)
+            for group in (wake.lines, wake.rejected)
+        )
+        views = wake.views and self._moved(wake.views)
+        return replace(wake, ship=placed(wake.ship), lines=lines, rejected=rejected, views=views)
+
+
+def _off_land(wake: Wake, sea: Sea, land: Array) -> Wake:
+    def is_near(place: Point, reach: int) -> bool:
+        return bool(land[tuple(slice(max(round(at) - reach, 0), max(round(at) + reach + 1, 0)) for at in place)].any())
+
+    if any(is_near(each, _ASHORE) for each in (wake.ship, *(line.start for line in wake.lines))):
+        return refused(wake, "it starts on land")
+    best, hull = max(wake.lines, key=lambda line: line.significance), sea.hull_near(wake.ship)
+    is_astern = hull and hull.tells_course and hull.off_axis(best.bearing) < _ASTERN
+    if is_near(wake.ship, _INSHORE) and not is_astern and best.significance < _BEYOND_DOUBT:
+        return refused(wake, "it is near land and behind no clear hull, as the tide past a rock is")
+    return wake
+
+
+def _with_motion(wake: Wake, sea: Sea, geometry: Geometry) -> Wake:
+    if not wake.lines:
+        return wake
+    astern = track(wake.lines, hull := sea.hull_near(wake.ship))
+    speed, note = speed_of(wake.lines, astern, hull.middle if hull else wake.ship, sea.relative, geometry)
+    return replace(wake, heading=(astern + 180) % 360, speed=speed, speed_note=note)

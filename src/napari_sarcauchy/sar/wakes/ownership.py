@@ -1,0 +1,45 @@
+"""Which ship a wake belongs to."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..geometry.bearings import bearing_of, direction, turn
+from .results import Line, Wake
+from .strips import REACH
+
+_DISTANCE_COST = 0.1  # significance that a claim loses for each pixel from the ship to its line's start
+_SAME_BEARING, _SAME_PLACE = 6, 5  # degrees and pixels within which two ships' lines are one
+
+
+def one_owner_each(wakes: list[Wake]) -> list[Wake]:
+    """Where two ships claim one line, give it to the one that sees it start nearer."""
+    claimants = [wake for wake in wakes if wake.lines]
+    tree = KDTree(np.reshape([wake.ship for wake in claimants], (-1, 2)))
+
+    def owned(wake: Wake) -> Wake:
+        own = max(wake.lines, key=lambda line: line.significance)
+        rivals = (claimants[index] for index in tree.query_ball_point(wake.ship, 2 * REACH))
+        lines = ((other, line) for other in rivals if other is not wake for line in other.lines)
+        is_lost = any(_claim(other, line) > _claim(wake, own) and _runs_along(own, line) for other, line in lines)
+        return refused(wake, "it belongs to another ship") if is_lost else wake
+
+    return [owned(wake) if wake.lines else wake for wake in wakes]
+
+
+def refused(wake: Wake, reason: str) -> Wake:
+    rejected = tuple(replace(line, reason=reason) for line in wake.lines) + wake.rejected
+    return replace(wake, lines=(), rejected=rejected, heading=None, speed=None, ahead=None, speed_note="no wake")
+
+
+def _claim(wake: Wake, line: Line) -> float:
+    return line.significance - _DISTANCE_COST * math.dist(wake.ship, line.start)
+
+
+def _runs_along(line: Line, other: Line) -> bool:
+    own, bearing = (bearing_of(np.subtract(each.end, each.start)) for each in (line, other))
+    along, aside = ((np.add(line.start, line.end) / 2 - other.start) @ direction(bearing + angle) for angle in (0, 90))
+    is_parallel = abs(turn(own, bearing)) < _SAME_BEARING
+    return bool(is_parallel and abs(aside) < _SAME_PLACE and 0 < along < math.dist(other.start, other.end))
