@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,16 +19,17 @@ from napari_sarcauchy.sar.wakes import Wake
 from . import data
 from .tools import table
 
-SEEDS = range(1000, 1200)  # the thresholds were set on seeds below 100
+SEEDS = range(1000, 1200)  # the thresholds were set on seeds below 600
 _WEIGHT = 0.25  # the best of 0.25, 0.5 and 1 for every penalty, on those seeds
 _HULLS = {"sentinel-1": (80, 280), "terrasar-x": (40, 140), "airborne": (25, 70)}
 _TOLERANCE = {"turbulent": 3, "narrow-v": 3, "kelvin": 5}  # degrees; Kelvin waves are highest inside their wedge
 _SLOTS = [("turbulent", 0), ("narrow-v", -1), ("narrow-v", 1), ("kelvin", -1), ("kelvin", 1)]
 
 
-def on_real_images(given: bool, **settings: Any) -> tuple[int, int, int]:
-    """Return the labelled wakes found, the wake-free chips with a false alarm, and unlabelled wakes reported."""
-    hits = false_alarms = others = 0
+def on_real_images(given: bool, **settings: Any) -> tuple[int, int, Counter[str]]:
+    """Return the labelled wakes found, the wake-free chips with a false alarm, and what unlabelled wakes look like."""
+    hits, false_alarms, others = 0, 0, Counter[str]()
+    seen = json.loads(Path(__file__).with_name("unlabelled_wakes.json").read_text())["images"]
     for name, labels in json.loads((data.ROOT / "wakes" / "labels.json").read_text())["images"].items():
         scene = sc.read(data.ROOT / "wakes" / name)[-1]  # VV, where there are two bands
         ships = [label["ship"] for label in labels] or [np.divide(scene.shape, 2)]
@@ -36,7 +38,8 @@ def on_real_images(given: bool, **settings: Any) -> tuple[int, int, int]:
         for label in labels:
             near = [line for wake in wakes if math.dist(wake.ship, label["ship"]) < 20 for line in wake.lines]
             hits += any(abs(turn(line.bearing, label["direction"])) <= 10 for line in near)
-        others += sum(all(math.dist(wake.ship, ship) >= 20 for ship in ships) for wake in wakes if labels)
+        for wake in (each for each in wakes if labels and all(math.dist(each.ship, ship) >= 20 for ship in ships)):
+            others[next((each[2] for each in seen.get(name, ()) if math.dist(wake.ship, each[:2]) < 4), "unseen")] += 1
     return hits, false_alarms, others
 
 
@@ -109,10 +112,11 @@ def slots(sea: Simulation, wake: Wake, visible_only: bool) -> Counter[str]:
 def on_simulated_scenes(seeds: Iterable[int], **settings: Any) -> tuple[list[Counter[str]], list[Any]]:
     counts, headings, speeds, false_alarms, found = [Counter[str](), Counter[str]()], [], [], 0, 0
     for sea in map(random_scene, seeds):
-        (truth,), (wake,) = sea.truth, sc.detect_wakes(sea.speckled, ships=[sea.truth[0].imaged_position], **settings)
+        place, wakes = (truth := sea.truth[0]).imaged_position, sc.detect_wakes(sea.speckled, **settings)
+        wake = next((each for each in wakes if math.dist(each.ship, place) < 20), Wake(place))
         for visible_only in (0, 1):
             counts[visible_only] += slots(sea, wake, bool(visible_only))
-        false_alarms += bool(wake.lines and not truth.speed)
+        false_alarms += any(each.lines for each in wakes) and not truth.speed
         if wake.heading is not None and truth.speed:
             found += 1
             headings.append(abs(turn(wake.heading, truth.heading)))
@@ -134,10 +138,15 @@ def methods() -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def main() -> None:
-    cases = [("**adaptive**, ships given", True, {}), ("adaptive, ships found", False, {})]
+    cases = [("**adaptive**, ships found", False, {}), ("adaptive, ships given", True, {})]
     cases.append(("published, ships given", True, {"method": "published"}))
     header = ("method", "of 28 wakes", "false alarms on 11 chips", "unlabelled wakes reported")
-    table("Real images", header, ([name, *on_real_images(given, **each)] for name, given, each in cases))
+    real = ((name, *on_real_images(given, **each)) for name, given, each in cases)
+    table(
+        "Real images",
+        header,
+        ([*row, ", ".join(f"{n} {kind}" for kind, n in rest.most_common()) or 0] for *row, rest in real),
+    )
     results = {name: on_simulated_scenes(SEEDS, **each) for name, each in methods()}
     header = ("method", "TP", "TN", "FP", "FN", "accuracy", "F1", "LR+", "Youden's J")
     for index, title in enumerate(("every simulated line counts", "only visible lines count")):

@@ -28,7 +28,7 @@ print(time.perf_counter() - start, Path("/proc/self/status").read_text().split("
 
 def measured(code: str) -> tuple[float, float]:
     """Return seconds and GB."""
-    taken, peak = subprocess.check_output([sys.executable, "-c", _MEASURED, code], text=True).split()
+    taken, peak = subprocess.check_output([sys.executable, "-c", _MEASURED, code], text=True).split()[-2:]
     return float(taken), 1024e-9 * float(peak)
 
 
@@ -49,9 +49,24 @@ def rows(folder: Path) -> Iterator[list[str]]:
     yield ["open a GRD product as a layer", "430 Mpx", f"{taken:.1f} s", "", f"{peak:.2f} GB"]
 
 
+def survey_rows(folder: Path) -> Iterator[list[str]]:
+    """The sea is 100 Mpx, with a ship under way in each million."""
+    sea = np.tile(sc.simulate_sea(shape=(1000, 1000)).speckled.data, (10, 10))
+    sc.write(source := folder / "in.tif", sc.Scene(sea, "intensity", spacing=(10, 10)))
+    peer = None
+    for command, output in (("despeckle", "out.tif"), ("ships", "out.csv"), ("wakes", "out.csv")):
+        call = f"main([{command!r}, {str(source)!r}, {str(folder / output)!r}])"
+        taken, peak = measured(f"from napari_sarcauchy.cli.main import main; {call}")
+        count = (folder / output).read_text().count(",ship,") if peer else ""
+        yield [command, str(count), f"{taken:.0f} s", f"{taken / (peer := peer or taken):.2f}×", f"{peak:.2f} GB"]
+
+
 def main() -> None:
     if sys.platform != "linux":
         print("\nPeak memory is read from /proc, so whole scenes are measured on Linux only.")
         return
     with tempfile.TemporaryDirectory() as folder:
         table("Whole scenes", ("job", "result", "time", "a pixel, beside in memory", "peak memory"), rows(Path(folder)))
+        table(
+            "A whole sea", ("command", "ships", "time", "beside despeckling", "peak memory"), survey_rows(Path(folder))
+        )

@@ -37,7 +37,7 @@ def confirmed(image, **settings):
 
 
 def test_real_wakes_are_found_and_wake_free_chips_stay_clear(data):
-    found, false_alarms, _ = on_real_images(given=True)
+    found, false_alarms, _ = on_real_images(given=False)
     assert found >= 24
     assert false_alarms <= 1
 

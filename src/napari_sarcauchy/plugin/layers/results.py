@@ -41,6 +41,10 @@ class Results:
         self._latest.append(weakref.ref(layer))
         return layer
 
+    def raise_up(self, layer: Layer) -> None:
+        self._layers.move(self._layers.index(layer), len(self._layers))
+        self._layers.selection.active = layer
+
     def start_run(self) -> None:
         self._earlier, self._latest = self._latest if self.latest else self._earlier, []
 

@@ -29,7 +29,7 @@ from .settings import ShipSettings
 from .shapes import shape_of
 
 _DEFAULT = ShipSettings()
-_TILE, _MARGIN = 2560, LONGEST // 2 + 27  # pixels; the margin holds the rest of a hull, and the sea around it
+_TILE, _MARGIN = 1792, LONGEST // 2 + 27  # pixels; the margin holds the rest of a hull, and the sea around it
 _CROWD = 40  # ships in a million pixels, which the busiest anchorage seldom has
 _FEWEST_CLIPPED = 4  # pixels that share the highest value
 _OTHER_BAND = 4  # times the contrast in another polarisation, past which a hull is measured in all together

@@ -7,17 +7,17 @@ import numpy as np
 from ...core.arrays import Array
 from ..geometry.bearings import Point, as_point, direction, ray_within
 from ..jobs.progress import Job, Progress, part
-from .along_hull import along_hull
-from .companions import with_companions
-from .fields import fields
-from .first_line import searching
-from .half_lines import Ray, pixels_on
+from .lines.along_hull import along_hull
+from .lines.companions import with_companions
+from .lines.fields import fields
+from .lines.first_line import searching
+from .lines.half_lines import Ray, pixels_on
+from .lines.pattern import centred, pattern_of
+from .lines.strips import REACH
 from .motion import FASTEST, Geometry
-from .pattern import centred, pattern_of
 from .results import Line, Views, Wake
 from .sea import Sea, SeenHull
 from .settings import WakeSettings
-from .strips import REACH
 
 _UNKNOWN_SHIFT = 130  # pixels searched where the geometry does not bound the shift
 _LARGEST_SHIFT = 300  # pixels; further off, little of a wake would lie within reach

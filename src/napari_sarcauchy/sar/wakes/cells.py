@@ -11,6 +11,7 @@ from ...core.tiling import Window
 from ..geometry.bearings import Point, as_point
 from ..jobs.progress import Job, part, run
 from .adaptive import adaptive
+from .lines.strips import REACH
 from .motion import Geometry, speed_of, track
 from .ownership import refused
 from .published import published
@@ -18,7 +19,6 @@ from .results import Views, Wake
 from .sea import Sea
 from .search_frame import SearchFrame
 from .settings import WakeSettings
-from .strips import REACH
 
 _WHOLE = 2_500_000  # pixels, up to which an image is one cell
 _ASHORE = 4  # pixels from land within which a ship or a wake's start is on it

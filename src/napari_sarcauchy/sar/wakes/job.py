@@ -17,9 +17,7 @@ from ..image.scene import Scene
 from ..jobs.progress import Job, Progress, part, run
 from ..jobs.provenance import recorded
 from ..jobs.tile_work import TileResults, in_turn
-from ..ships.job import finding_ships_in, polarisations_of
-from ..ships.land import land_from
-from ..ships.results import Fleet
+from ..ships import Fleet, finding_ships_in, land_from, polarisations_of
 from .cells import Cell, CellSearch, cells_of
 from .motion import Geometry
 from .ownership import one_owner_each

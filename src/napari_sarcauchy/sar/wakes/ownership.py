@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..geometry.bearings import bearing_of, direction, turn
+from .lines.strips import REACH
 from .results import Line, Wake
-from .strips import REACH
 
 _DISTANCE_COST = 0.1  # significance that a claim loses for each pixel from the ship to its line's start
 _SAME_BEARING, _SAME_PLACE = 6, 5  # degrees and pixels within which two ships' lines are one

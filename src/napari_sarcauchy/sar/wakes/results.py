@@ -8,8 +8,7 @@ import numpy as np
 from ...core.arrays import Array
 from ..geometry.bearings import Point, bearing_of
 from ..image.scene import Scene
-from ..ships import Vessel
-from ..ships.results import Fleet
+from ..ships import Fleet, Vessel
 
 
 @dataclass(frozen=True)

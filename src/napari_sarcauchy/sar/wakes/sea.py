@@ -10,8 +10,7 @@ from scipy import ndimage
 from ...core.arrays import Array
 from ...core.kernels.smoothing import box, gaussian, widened
 from ..geometry.bearings import Point, as_point, bearing_of, turn
-from ..ships.clutter import BLOCK, block_quantiles, per_pixel
-from ..ships.hulls import LONGEST
+from ..ships import BLOCK, LONGEST, block_quantiles, per_pixel
 
 _SHIP, _MASKED, _GLARING = 2.0, 2.6, 8.0  # times the sea's amplitude. Anything dimmer may be a wake.
 _LARGEST_SHIP = 6000  # pixels, with its sidelobes
@@ -84,14 +83,15 @@ class Sea:
         # The test is on the logarithm, whose tail is close to normal for speckle and waves alike.
         bright = brightness > np.maximum(np.exp(_SIGMAS * np.log1p(spread)), _SHIP)
         targets = ndimage.label(widened(bright, _LONGEST_GAP))[0] * bright
-        ashore = np.bincount(targets.ravel()) > _LARGEST_SHIP
-        ashore[targets[per_pixel(ndimage.maximum_filter(land, 3), targets.shape)]] = True
+        ashore = np.bincount(targets[bright], minlength=1) > _LARGEST_SHIP
+        ashore[targets[bright & per_pixel(ndimage.maximum_filter(land, 3), targets.shape)]] = True
         ashore[0] = False
+        is_ashore = ashore[targets] if ashore.any() else np.zeros_like(bright)
         halo = widened(brightness > _GLARING, _HALO) & (brightness > 1 + _HALO_SIGMAS * spread)
         masked = bright & (brightness > _MASKED)
         masked |= (brightness > _MASKED) & widened(masked, _HALO)  # on a rough sea, parts of a hull are not significant
-        usable = valid & ~widened(masked | ashore[targets] | halo, _MASK_WIDTH)
-        targets[ashore[targets]] = 0
+        usable = valid & ~widened(masked | is_ashore | halo, _MASK_WIDTH)
+        targets[is_ashore] = 0
         return cls(amplitude, _grained(np.where(usable, amplitude / level, 1), usable), usable, targets, brightness)
 
     def hull_near(self, place: Point, within: float = 10) -> SeenHull | None:
@@ -133,7 +133,7 @@ def _spread_out(blocks: Array, known: Array, shape: tuple[int, ...]) -> Array:
 
 def _grained(relative: Array, usable: Array) -> Array:
     """Give a despeckled image some noise back. Against a sea with no spread, any trace would be significant."""
-    steps = np.abs(np.diff(relative))[usable[:, 1:] & usable[:, :-1]][::7]
+    steps = np.abs(np.diff(relative[::7]))[usable[::7, 1:] & usable[::7, :-1]]
     if not len(steps) or not 0 < np.median(steps) <= _SMOOTH:
         return relative
     return relative + _GRAIN * usable * np.random.default_rng(0).standard_normal(relative.shape, np.float32)

@@ -50,6 +50,10 @@ class Search:
             self._enhanced.data, self._enhanced.translate = views.enhanced, placement["translate"]
         self._enhanced.contrast_limits = self._enhanced.contrast_limits_range = (-limit, limit)
 
+    def raise_ships(self) -> None:
+        """On top and selected, their layer takes the keys of the review."""
+        self._results.raise_up(self.marks.layer)
+
     def hide_enhanced(self) -> None:
         if self._enhanced is not None:
             self._enhanced.visible = False

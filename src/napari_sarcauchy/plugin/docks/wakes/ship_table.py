@@ -18,7 +18,6 @@ from ...frame.table import Table
 from .ship_marks import Entry
 
 _COLUMNS = ("ship", "length", "heading", "speed", "AIS", "AIS course", "AIS speed", "lines", "confidence", "review")
-_OF_AIS = range(4, 7)
 _CHIP = 40  # pixels to each side of a ship, at least
 
 
@@ -33,9 +32,10 @@ class ShipTable(Table):
         self.list([], None)
 
     def list(self, entries: Sequence[Entry], scene: Scene | None) -> None:
-        self.fill((_cells(entry, scene), remark_on(entry)) for entry in entries)
-        for column in _OF_AIS:
-            self.setColumnHidden(column, not any(entry.ais for entry in entries))
+        rows = [(_cells(entry, scene), remark_on(entry)) for entry in entries]
+        self.fill(rows)
+        for column in range(1, len(_COLUMNS)):
+            self.setColumnHidden(column, not any(cells[column] for cells, _ in rows))
         origin = "north" if scene and scene.located_by else "image up"
         self.horizontalHeaderItem(_COLUMNS.index("heading")).setToolTip(f"Clockwise from {origin}.")
 
@@ -58,7 +58,7 @@ def _cells(entry: Entry, scene: Scene | None) -> list[str]:
         shown(vessel.length if vessel else None, "{:.0f} m"),
         shown(heading, "{:.0f}°"),
         shown(wake.speed, "{:.1f} m/s"),
-        record.name or record.mmsi if record else "none",
+        record.name or record.mmsi if record else "none" * bool(entry.ais),
         shown(record.course if record else None, "{:.0f}°"),
         shown(record.speed if record else None, "{:.1f} m/s"),
         "" if wake.speed_note == NOT_SEARCHED else str(len(wake.lines) or "no wake"),

@@ -58,6 +58,7 @@ class SurveyTask(Task):
         if survey.wakes:
             findings.show_ship(0)
             self._search.hide_enhanced()
+            self._search.raise_ships()
         if matches is not None:
             dark = sum(not each.record for each in matches)
             lines.append(f"{dark} with no AIS, in orange; {len(matches.unseen)} AIS with no ship, in magenta.")

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array
-from ..geometry.bearings import Point, direction, turn
-from ..jobs.progress import Job, Progress
+from ....core.arrays import Array
+from ...geometry.bearings import Point, direction, turn
+from ...jobs.progress import Job, Progress
+from ..motion import Geometry
+from ..sea import SeenHull
 from .half_lines import SLACK, Ray, best_of, erase, ray_at, starts_of
-from .motion import Geometry
-from .sea import SeenHull
 from .strips import BRIGHT, DARK, ROUGH, Scores, Strips
 
 _NEEDED = 5.6  # merit; the best of the half a million candidates in plain speckle stays below it

@@ -10,12 +10,12 @@ from itertools import product
 import numpy as np
 from scipy import ndimage
 
-from ...core.arrays import Array
-from ..geometry.bearings import ray_within, turn
+from ....core.arrays import Array
+from ...geometry.bearings import ray_within, turn
+from ..motion import Geometry
+from ..sea import SeenHull
 from .first_line import ON_AXIS
 from .half_lines import SLACK, Ray, best_of, ray_at, starts_of
-from .motion import Geometry
-from .sea import SeenHull
 from .strips import BRIGHT, DARK, ROUGH, Strips
 
 _NEEDED = 4.5  # the root of the evidence; plain sea reaches it behind about one hull in a hundred

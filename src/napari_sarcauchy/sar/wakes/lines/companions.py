@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Array
-from ..geometry.bearings import Point, as_point, direction, turn
-from ..jobs.progress import Job, Progress
+from ....core.arrays import Array
+from ...geometry.bearings import Point, as_point, direction, turn
+from ...jobs.progress import Job, Progress
+from ..sea import SeenHull
 from .half_lines import SLACK, Ray, best_of, erase, ray_at, starts_of
-from .pattern import pattern_of
-from .sea import SeenHull
+from .pattern import Pattern, pattern_of
 from .strips import BRIGHT, DARK, ROUGH, Scores, Strips
 
 _NEEDED = 4.3  # merit; less than the first line's, which is the best of far more candidates
 _MOST_LINES = 6  # a wake's five, and one that does not fit
 _FAN = 42  # degrees to each side of the first line: two Kelvin arms are 39 apart
+_AGREED, _WEDGE = 5, (13, 23)  # degrees: with a dark wake this near the hull's axis, arms are sought only here
 _LONGEST_SLIDE = 48  # pixels that the vertex may move along the first line
 _SLIDE_COST = 0.01  # merit for each of those pixels
 _CROSSING = 10  # degrees from the first line past which a companion fixes the vertex
@@ -34,12 +35,16 @@ def with_companions(field: Array, first: Ray, hull: SeenHull | None, sensitivity
     # The nearer the first line runs to the flight, the less it says about where along it the wake starts.
     slide = min(SLACK / max(abs(direction(first.bearing)[1]), 1e-6) - SLACK, _LONGEST_SLIDE)
     found = [first]
-    while len(found) < _MOST_LINES:
+    while len(found) < _MOST_LINES and sum(map(bool, pattern_of(found, hull).kinds)) < 5:
         yield Progress("Following the wake", 0.5 + 0.5 * len(found) / _MOST_LINES)
         erase(field, found[-1])
         starts, slides = starts_of(-turns, np.full((len(turns), 1), -slide), np.full((len(turns), 1), slide))
-        table = strips.measure(starts, found[0].start)
-        merit = _merit(table, slides, found, hull)
+        pattern, rough = pattern_of(found, hull), None
+        if hull and hull.tells_course and hull.off_axis(pattern.track) < _AGREED and "turbulent" in pattern.kinds:
+            away = np.abs(turn(pattern.track, first.bearing + turns))
+            starts[away > _WEDGE[1]], rough = np.nan, away >= _WEDGE[0]
+        table = strips.measure(starts, found[0].start, rough)
+        merit = _merit(table, slides, found, pattern, hull)
         if merit[index := best_of(merit)] < _NEEDED / sensitivity:
             break
         found.append(ray_at(table, index, found[0].start, np.nan_to_num(starts[index[1:]])))
@@ -49,11 +54,11 @@ def with_companions(field: Array, first: Ray, hull: SeenHull | None, sensitivity
     return found
 
 
-def _merit(table: Scores, slides: Array, found: list[Ray], hull: SeenHull | None) -> Array:
+def _merit(table: Scores, slides: Array, found: list[Ray], pattern: Pattern, hull: SeenHull | None) -> Array:
     merit = table.significance + _SHORTNESS_COST * np.log(np.minimum(table.length / found[0].length, 1))
     merit -= _SLIDE_COST * np.abs(slides)
     merit[ROUGH] -= _ROUGH_COST
-    track, names = pattern_of(found, hull)
+    track, names = pattern
     if "turbulent" in names or (hull and hull.tells_course):
         away = np.abs(turn(found[names.index("turbulent")].bearing if "turbulent" in names else track, table.bearings))
         merit[DARK, away <= _TRACK] += _TRACK_GAIN * ("turbulent" not in names)

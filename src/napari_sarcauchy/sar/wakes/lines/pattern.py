@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...core.arrays import Array
-from ..geometry.bearings import as_point, direction, turn
+from ....core.arrays import Array
+from ...geometry.bearings import as_point, direction, turn
+from ..sea import SeenHull
 from .half_lines import Ray
-from .sea import SeenHull
 from .strips import DARK
 
 # A wake's five places: the kind, the angle from the track, its tolerance, and a weight for each sort of line.
@@ -78,7 +78,7 @@ def centred(ray: Ray, brightness: Array) -> Ray:
         at + a * along + b * aside
         for at, a, b in zip(ray.start, direction(ray.bearing), direction(ray.bearing + 90), strict=True)
     ]
-    profiles = ndimage.map_coordinates(brightness, places, order=1).mean(1)
+    profiles = ndimage.map_coordinates(brightness, places, order=0).mean(1)
     distances, best = along.mean((1, 2)), (-np.inf, 0.0, 0.0)
     for opening in _OPENINGS:
         # The template is a dark band with bright flanks and no mean, of unit energy.

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ...core.arrays import Array
-from ...core.kernels import inlined, kernel
-from ...core.kernels.threads import shared_out
-from ..geometry.bearings import Point
+from ....core.arrays import Array
+from ....core.kernels import inlined, kernel
+from ....core.kernels.threads import shared_out
+from ...geometry.bearings import Point
 from .sheared import STEP, Shear, integrate, shear_of, strip, summed_across
 
 BRIGHT, DARK, ROUGH = range(3)
@@ -52,10 +52,11 @@ class Strips:
         self._field, self._place, self._bearings = field, np.array(place, float), bearings
         self._spreads: dict[int, Array | None] = dict.fromkeys(channels)
 
-    def measure(self, starts: Array, place: Point | None = None) -> Scores:
+    def measure(self, starts: Array, place: Point | None = None, rough: Array | None = None) -> Scores:
         """``starts`` [bearing, offset] is how far along each begins, or NaN to leave it out.
 
         Offsets are whole pixels, with zero in the middle, at ``place`` if that has moved a little.
+        ``rough`` are the bearings at which roughness is measured, if not at all.
         """
         self._place = self._place if place is None else np.array(place, float)
         count, is_round = starts.shape[1], len(self._bearings) == 360
@@ -64,10 +65,11 @@ class Strips:
         angles = np.radians(self._bearings[: len(starts)])
         scores, sizes = np.zeros((2, len(starts), 1 + is_round, 3, count), np.float32)
         for channel, spread in self._spreads.items():
-            sums = summed_across(self._field[channel], self._field[2])
+            sums = summed_across(self._field[channel], self._field[2], angles)
             if spread is None:
                 spread = self._spreads[channel] = _spreads(sums, self._place, angles, is_round)
-            shared_out(_sweep, len(angles), scores, sizes, channel, sums, self._place, angles, starts, spread)
+            wanted = np.where(rough[:, None, None], starts, np.nan) if channel and rough is not None else starts
+            shared_out(_sweep, len(angles), scores, sizes, channel, sums, self._place, angles, wanted, spread)
         scores, sizes = (each.transpose(2, 1, 0, 3).reshape(3, -1, count) for each in (scores, sizes))
         widths, lengths = np.divmod(sizes.astype(np.uint8), len(LENGTHS))
         return Scores(self._bearings, np.arange(count) - count // 2, scores, WIDTHS[widths], LENGTHS[lengths])

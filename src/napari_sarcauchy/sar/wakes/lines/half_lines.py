@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Array
-from ..geometry.bearings import Point, as_point, direction
+from ....core.arrays import Array
+from ...geometry.bearings import Point, as_point, direction
 from .strips import ROUGH, Scores
 
 SLACK = 8  # pixels by which a line may miss the place where it should start

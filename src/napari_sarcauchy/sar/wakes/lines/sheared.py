@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.kernels import inlined, kernel
+from ....core.arrays import Array
+from ....core.kernels import in_bands, inlined, kernel
 
 STEP = 4
 """Rows between the places where a strip can start."""
@@ -29,22 +29,27 @@ class Shear(NamedTuple):
     """The sign of the step across that leads to the right of it."""
 
 
-def summed_across(values: Array, usable: Array) -> tuple[Array, Array]:
-    """Return [row, column + 1, (sum, count)] of what lies before each column, for an image and for its transpose."""
-    rows, columns = values.shape
-    sums = np.zeros((rows, columns + 1, 2), np.float32), np.zeros((columns, rows + 1, 2), np.float32)
-    _sum_across(*sums, values, usable)
-    return sums
+def summed_across(values: Array, usable: Array, angles: Array) -> tuple[Array, Array]:
+    """Return [row, column + 1, (sum, count)] of what lies before each column, for an image and for its transpose.
+
+    One that none of the ``angles`` needs is left empty.
+    """
+    slope, sums = np.abs(np.cos(angles)) - np.abs(np.sin(angles)), []
+    for is_needed, images in ((slope.max() > -1e-6, (values, usable)), (slope.min() < 1e-6, (values.T, usable.T))):
+        rows, columns = images[0].shape
+        sums.append(np.empty((rows * is_needed, columns + 1, 2), np.float32))
+        in_bands(_sum_across, sums[-1], *images)
+    return sums[0], sums[1]
 
 
 @kernel
-def _sum_across(plain: Array, transposed: Array, values: Array, usable: Array) -> None:
-    for top in range(0, len(values), 16):  # in bands, or the transpose would miss the cache at every pixel
+def _sum_across(sums: Array, values: Array, usable: Array, start: int, stop: int) -> None:
+    for row in range(start, stop):
+        total = count = sums[row, 0, 0] = sums[row, 0, 1] = np.float32(0)
         for column in range(values.shape[1]):
-            for row in range(top, min(top + 16, len(values))):
-                for part, value in enumerate((values[row, column], usable[row, column])):
-                    plain[row, column + 1, part] = plain[row, column, part] + value
-                    transposed[column, row + 1, part] = transposed[column, row, part] + value
+            total += values[row, column]
+            count += usable[row, column]
+            sums[row, column + 1, 0], sums[row, column + 1, 1] = total, count
 
 
 @inlined

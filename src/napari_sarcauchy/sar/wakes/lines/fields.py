@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...core.arrays import Array
-from ...core.kernels.smoothing import box, gaussian
+from ....core.arrays import Array
+from ....core.kernels.smoothing import box, gaussian
 
 _CLIP = 3  # standard deviations; no one pixel counts for more
 _WAVES = 1.2, 13  # pixels: the σ and the window between which variation counts as waves
