@@ -10,6 +10,7 @@ NAMES = (
     "speed",
     "despeckling",
     "resampling",
+    "series",
     "super_resolution",
     "formation",
     "sea",

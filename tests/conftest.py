@@ -1,4 +1,5 @@
 import warnings
+from itertools import product
 
 import numpy as np
 import pytest
@@ -28,6 +29,19 @@ def random():
 def speckled(random):
     """Return a function that makes Gamma speckle of mean 1."""
     return lambda looks=4.0, shape=(128, 128): random.gamma(looks, 1 / looks, shape).astype(np.float32)
+
+
+@pytest.fixture
+def dated_folder(tmp_path, geotiff, random):
+    """Five dates of VV and VH. The third, 2024-03-13, is flooded in rows and columns 20 to 50."""
+    (tmp_path / "site").mkdir()
+    ground = np.exp(random.normal(0, 0.6, (40, 45))).repeat(3, 0).repeat(3, 1)
+    for (number, day), (name, level) in product(enumerate((1, 7, 13, 19, 25)), (("VV", 0.1), ("VH", 0.02))):
+        values = level * ground * random.gamma(5, 0.2, ground.shape)
+        values[20:50, 20:50] /= 10 if number == 2 else 1
+        place = {"crs": "EPSG:32633", "transform": rasterio.Affine(10, 0, 5e5, 0, -10, 4e6), "units": ["intensity"]}
+        geotiff(values.astype("f4"), name=f"site/{'zyxwv'[number]}_site_202403{day:02}_{name}.tif", **place)
+    return tmp_path / "site"
 
 
 @pytest.fixture

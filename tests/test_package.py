@@ -83,6 +83,6 @@ viewer.close()
 """
     assert run_outside(installed, "-c", code).split()[-3:] == [
         str(installed / PACKAGE.name / "plugin" / "app.py"),
-        "8",
+        "9",
         "13",
     ]

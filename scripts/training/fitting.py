@@ -22,9 +22,10 @@ _BATCH, _PATCH, _CUT, _POOL = 8, 72, 4, 384
 
 
 class UNet(torch.nn.Module):
-    def __init__(self, inputs: int, outputs: int, conditions: int) -> None:
+    def __init__(self, inputs: int, outputs: int, conditions: int, width: int = 32) -> None:
+        """``width`` is the channels at the middle scale."""
         super().__init__()
-        widths = [inputs, 16, 16, 32, 32, 64, 64, 32, 32, 16, 16, outputs]
+        widths = [inputs, 16, 16, width, width, 2 * width, 2 * width, width, width, 16, 16, outputs]
         self.inputs, self.conditions = inputs, conditions
         self.weights, self.biases = torch.nn.ParameterList(), torch.nn.ParameterList()
         for before, after in pairwise(widths):
@@ -86,7 +87,7 @@ def fit(network: UNet, example: Callable[[Random], Example], loss: Loss, minutes
         if step % 3 == 0:
             pool[random.integers(_POOL)] = example(random)
         images, labels = _batch(pool, random)
-        with torch.autocast("cpu", torch.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=torch.backends.cpu.get_cpu_capability() == "AVX512"):
             outputs = network(images[:, : network.inputs], labels[:, : network.conditions])
         value = loss(outputs.float(), images[:, network.inputs :], labels[:, network.conditions :])
         network.zero_grad()

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .sar.jobs.progress import SarWarning
     from .sar.jobs.uncertainty import sample_posterior
     from .sar.preparation import join_bursts, remove_thermal_noise
+    from .sar.series import despeckle_series, detect_changes
     from .sar.ships import detect_ships
     from .sar.simulation import Ship, simulate_sea
     from .sar.statistics import cauchy_rician, fit_amplitude
@@ -39,6 +40,8 @@ __all__ = [
     "cauchy_rician",
     "degrade",
     "despeckle",
+    "despeckle_series",
+    "detect_changes",
     "detect_ships",
     "detect_wakes",
     "equivalent_looks",
@@ -71,6 +74,7 @@ _HOMES = {
     "core.penalties": ("cauchy_prox",),
     "io": ("read", "read_phase_history", "write"),
     "io.whole_scenes": ("geocode", "match_ais", "prepare", "process_scene"),
+    "sar.series": ("despeckle_series", "detect_changes"),
     "sar.ships": ("detect_ships",),
     "sar.preparation": ("join_bursts", "remove_thermal_noise"),
     "sar.image.degradation": ("add_speckle", "degrade", "gaussian_psf"),

@@ -6,6 +6,9 @@ contributions:
     - id: napari-sarcauchy.prepare
       title: Prepare
       python_name: napari_sarcauchy.plugin.docks.prepare:PrepareDock
+    - id: napari-sarcauchy.time_series
+      title: Time series
+      python_name: napari_sarcauchy.plugin.docks.series:SeriesDock
     - id: napari-sarcauchy.despeckle
       title: Despeckle
       python_name: napari_sarcauchy.plugin.docks.despeckle:DespeckleDock
@@ -73,6 +76,8 @@ contributions:
       display_name: Inspect
     - command: napari-sarcauchy.prepare
       display_name: Prepare
+    - command: napari-sarcauchy.time_series
+      display_name: Time series
     - command: napari-sarcauchy.super_resolve
       display_name: Super-resolve
     - command: napari-sarcauchy.form_image
@@ -86,6 +91,7 @@ contributions:
   menus:
     napari/layers/filter:
       - command: napari-sarcauchy.despeckle
+      - command: napari-sarcauchy.time_series
     napari/layers/transform:
       - command: napari-sarcauchy.prepare
       - command: napari-sarcauchy.super_resolve

@@ -22,12 +22,14 @@ from ..sar.formation import forming
 from ..sar.geometry.radar import Radar
 from ..sar.image.scene import Scene
 from ..sar.jobs.catalogue import JOBS
+from ..sar.series import ChangeSettings
 from ..sar.simulation import Ship, simulating
 from ..sar.simulation.settings import RADARS
 from ..sar.statistics import MODELS, fitting, thinning
 from .flags import Parser, add_flags, with_flags
 from .inputs import chosen_backscatter, chosen_bands, chosen_region, chosen_scenes, read_stated
 from .running import for_each, outputs_for, shown
+from .series import series_command
 from .survey import survey_command
 
 _JOBS = {
@@ -35,6 +37,7 @@ _JOBS = {
     "despeckle": "despeckle",
     "super-resolve": "super_resolve",
     "form": "form_image",
+    "series": "despeckle_series",
     "ships": "detect_ships",
     "wakes": "detect_wakes",
     "fit": "fit_amplitude",
@@ -51,6 +54,7 @@ def run_command(name: str, purpose: str, arguments: Sequence[str]) -> int:
     command = {
         "prepare": _prepare,
         "form": _form,
+        "series": series_command,
         "ships": survey_command,
         "wakes": survey_command,
         "fit": _fit,
@@ -76,12 +80,22 @@ def parser_for(name: str, purpose: str) -> Parser:
     if name not in ("form", "simulate"):
         add("--bands", type=int, nargs="+", metavar="N", help="which bands, counted from 1 as info lists them")
         add("--region", type=int, nargs=4, metavar=("TOP", "LEFT", "ROWS", "COLUMNS"), help="a window, in pixels")
-    if name in ("prepare", "despeckle", "super-resolve", "ships", "wakes"):
+    if name in ("prepare", "despeckle", "super-resolve", "ships", "wakes", "series"):
         add("--scheduler", metavar="ADDRESS", help="run on this dask.distributed cluster")
-    if name in ("despeckle", "super-resolve"):
+    if name in ("despeckle", "super-resolve", "series"):
         add("--tile", type=int, metavar="N", help=TILE.help)
     if name == "super-resolve":
         add("--psf", type=Path, metavar="FILE", help="the point spread function on the fine grid, as an image file")
+    elif name == "series":
+        add("--changes", type=Path, metavar="FILE", help="also save where, when and by how much it changed, as a .tif")
+        add(
+            "--false-alarms",
+            type=float,
+            default=ChangeSettings().false_alarms,
+            metavar="RATE",
+            help="of that test (default: %(default)s)",
+        )
+        add("--least", type=float, default=0, metavar="DB", help="the smallest change that it marks")
     elif name == "form":
         add("--channel", metavar="NAME", help="a polarisation or a CPHD channel (default: the first)")
     elif name in ("ships", "wakes"):

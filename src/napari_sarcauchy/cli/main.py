@@ -15,6 +15,7 @@ COMMANDS = {
     "prepare": "take a product to a clean GeoTIFF on a map",
     "despeckle": "remove speckle",
     "super-resolve": "resample on a finer grid, and sharpen",
+    "series": "despeckle dates and polarisations together, and find changes",
     "form": "form an image from phase history",
     "ships": "find ships, and pair them with AIS",
     "wakes": "detect ship wakes",

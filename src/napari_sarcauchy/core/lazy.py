@@ -1,5 +1,6 @@
 """An image that is read a window at a time."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -41,7 +42,7 @@ class LazyImage:
     def __getitem__(self, index: Any) -> Array:
         spans: list[range] = []
         rest: list[Any] = []
-        for side, each in zip(self.shape, _two(index), strict=True):
+        for side, each in zip(self.shape, _spelled_out(index, 2), strict=True):
             if not isinstance(each, slice | Integral):
                 raise IndexError("A lazy image takes numbers and slices. Read a window, and index that.")
             span: Any = range(side)[each]
@@ -51,6 +52,38 @@ class LazyImage:
             return np.empty([len(span) for span in spans], self.dtype)[tuple(rest)]
         window = (slice(span[0], span[-1] + 1, span.step) for span in spans)
         return np.asarray(self.read(*window), self.dtype)[tuple(rest)]
+
+
+@dataclass(frozen=True, eq=False)
+class LazyStack:
+    """Images of one shape as [plane, row, column]. Indexing reads only what is asked for."""
+
+    planes: Sequence[Any] = field(repr=False)
+    ndim = 3
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.planes), *self.planes[0].shape
+
+    @property
+    def dtype(self) -> Any:
+        return np.result_type(*{each.dtype for each in self.planes})
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def __len__(self) -> int:
+        return len(self.planes)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(self[:], dtype)
+
+    def __getitem__(self, index: Any) -> Array:
+        first, *window = _spelled_out(index, 3)
+        if isinstance(first, Integral):
+            return np.asarray(self.planes[int(first)][*window], self.dtype)
+        return np.array([each[*window] for each in self.planes[first]], self.dtype)
 
 
 def view(image: Any, rows: slice, columns: slice, change: Callable[[Array], Array] = np.asarray) -> LazyImage:
@@ -111,10 +144,10 @@ def paired(real: Any, imaginary: Any) -> LazyImage:
     return LazyImage(real.shape, dtype, read)
 
 
-def _two(index: Any) -> list[Any]:
+def _spelled_out(index: Any, axes: int) -> list[Any]:
     parts = list(index) if isinstance(index, tuple) else [index]
     at = next((place for place, each in enumerate(parts) if each is Ellipsis), len(parts))
     before, after = parts[:at], parts[at + 1 :]
-    if len(before) + len(after) > 2:
-        raise IndexError("An image has two axes.")
-    return [*before, *[slice(None)] * (2 - len(before) - len(after)), *after]
+    if len(before) + len(after) > axes:
+        raise IndexError(f"This image has {axes} axes.")
+    return [*before, *[slice(None)] * (axes - len(before) - len(after)), *after]

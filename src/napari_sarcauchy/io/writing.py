@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..sar.image.radiometry import guess_domain
+from ..sar.image.radiometry import PLAIN, guess_domain
 from ..sar.image.scene import Scene
 from ..sar.jobs.inputs import planes_first
+from ..sar.series import Changes
 from ..sar.ships import Match, Matches, Vessel
 from ..sar.statistics import Fit
 from ..sar.wakes import Wake
@@ -21,7 +22,7 @@ IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv")
 def write(path: str | os.PathLike[str], scene: Any, *, source: Scene | None = None) -> None:
     """Save a result. The file appears whole or not at all, and a file that the result came from is never replaced.
 
-    A ``Scene``, a list of them or an array goes to GeoTIFF, with its georeferencing, no-data and provenance. The
+    A ``Scene``, a list of them an array or ``Changes`` goes to GeoTIFF, with its place, no-data and provenance. The
     list from ``detect_wakes``, ``detect_ships`` or ``match_ais`` goes to ``.geojson`` or ``.csv``, in degrees if its
     scene was georeferenced; for those found in a bare array, ``source`` is a scene that places them.
     The list from ``fit_amplitude`` goes to CSV.
@@ -30,6 +31,8 @@ def write(path: str | os.PathLike[str], scene: Any, *, source: Scene | None = No
         Path(path),
         list(scene) if isinstance(scene, list | tuple) and not isinstance(scene, Match) else [scene],
     )
+    if isinstance(scene, Changes):
+        items = [each if isinstance(each, Scene) else Scene(each, PLAIN, kind="other") for each in scene.images]
     if not items and path.suffix.lower() in IMAGES:
         raise ValueError("There is no image to save: the list is empty.")
     if all(isinstance(each, Vessel | Wake | Match) for each in items):

@@ -1,12 +1,14 @@
 """The reader that napari calls when a file or a folder is opened or dropped."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import io
 from ..io.export.project_file import SUFFIX
 from ..io.formats.vectors import is_vectors
+from ..io.series import is_series_folder
 from .frame.dialogs import patiently
 from .layers.metadata import LayerData
 from .layers.opening import layers_of
@@ -22,12 +24,14 @@ def get_reader(path: Paths) -> Callable[[Paths], list[Any]] | None:
         return None  # napari's own tables
     if [each.suffix.lower() for each in paths] == [SUFFIX]:
         return _read_project
-    return read_layers if all(each.is_file() or (each.is_dir() and io.is_product(each)) for each in paths) else None
+    if not all(each.is_file() or (each.is_dir() and (io.is_product(each) or is_series_folder(each))) for each in paths):
+        return None
+    return partial(read_layers, as_stack=True) if isinstance(path, list) else read_layers  # a list is Open as Stack
 
 
-def read_layers(path: Paths) -> list[LayerData]:
+def read_layers(path: Paths, as_stack: bool = False) -> list[LayerData]:
     watch_current_viewer()
-    return patiently(lambda: layers_of(_listed(path)), "Reading")
+    return patiently(lambda: layers_of(_listed(path), as_stack), "Reading")
 
 
 def _read_project(path: Paths) -> list[tuple[None]]:

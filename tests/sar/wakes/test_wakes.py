@@ -37,9 +37,10 @@ def confirmed(image, **settings):
 
 
 def test_real_wakes_are_found_and_wake_free_chips_stay_clear(data):
-    found, false_alarms, _ = on_real_images(given=False)
-    assert found >= 24
+    found, false_alarms, others = on_real_images(given=False)
+    assert found >= 25
     assert false_alarms <= 1
+    assert others["land"] <= 2
 
 
 @pytest.mark.parametrize("method", ["adaptive", "published"])

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ from ...core.tiling import Window, tiles
 from ...sar.geometry.ground import with_control_points
 from ...sar.geometry.sensors import Rpcs
 from ...sar.image.radiometry import PLAIN
-from ...sar.image.scene import Scene
+from ...sar.image.scene import Scene, planes_of
 from ..access.atomic import replacing
 from ..access.gdal import RPC_AXES, RPC_POLYNOMIALS, QuietReader, QuietWriter, guarded
 from .band_record import TAG, record_of
@@ -67,11 +66,7 @@ class GeoTiffWriter:
 def write_geotiff(path: Path, scenes: Sequence[Scene]) -> None:
     if shapes := [scene.shape for scene in scenes if scene.ndim < 2 or 0 in scene.shape]:
         raise ValueError(f"An image needs rows and columns, but this one has shape {shapes[0]}.")
-    bands = [
-        scene if scene.ndim == 2 else replace(scene, data=scene.data[index], name=f"{scene.name} {number}")
-        for scene in scenes
-        for number, index in enumerate(np.ndindex(scene.shape[:-2]), 1)
-    ]
+    bands = [plane for scene in scenes for plane in planes_of(scene)]
     with creating(path, bands) as writer:
         for number, scene in enumerate(bands):
             writer.describe(number, scene)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import astuple, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ def scene_record(scene: Scene, file: Callable[[Path], str]) -> dict[str, Any]:
     return {
         "band": json.loads(record_of(scene)),
         "name": scene.name,
+        "dates": [each and each.isoformat() for each in scene.dates],
         "nodata": None if scene.nodata is None else repr(float(scene.nodata)),
         "radar": scene.radar and scene.radar.as_plain(),
         "sources": list(map(file, scene.sources)),
@@ -37,4 +39,5 @@ def scene_from(record: dict[str, Any], data: Any, file: Callable[[str], Path]) -
     band = with_record(Band(data, record["name"]).knowing(georeference=place), json.dumps(record["band"]))
     scene = Scene(data, str(band.domain), name=band.name, unit=band.unit or None, **band.details)
     nodata, radar = record["nodata"] and float(record["nodata"]), record["radar"] and Radar.from_plain(record["radar"])
-    return replace(scene, nodata=nodata, radar=radar, sources=tuple(map(file, record["sources"])))
+    dates = tuple(each and datetime.fromisoformat(each) for each in record.get("dates", ()))
+    return replace(scene, dates=dates, nodata=nodata, radar=radar, sources=tuple(map(file, record["sources"])))

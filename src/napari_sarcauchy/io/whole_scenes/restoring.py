@@ -26,7 +26,7 @@ from ...sar.image.scene import Scene, part_of, whole_of
 from ...sar.image.thermal_noise import with_noise, without_noise
 from ...sar.jobs.catalogue import JOBS
 from ...sar.jobs.inputs import made_plausible
-from ...sar.jobs.progress import Job, Progress, part, relayed, run
+from ...sar.jobs.progress import Job, Progress, part, relayed, run, silently
 from ...sar.jobs.restoration import Known
 from ...sar.jobs.settings import Spec
 from ...sar.super_resolution import super_resolving
@@ -91,7 +91,7 @@ def processing(
         yield Progress("Saving", 1)
 
 
-def _coarseness(known: Known) -> int:
+def coarseness(known: Known) -> int:
     """Return how many pixels, at most, lie between those of the grid on which the scene is despeckled."""
     speckle = known.get("speckle") and replace(known["speckle"], interpolated=known.get("interpolated", False))
     is_regridded = speckle and (known.get("source speckle") or coarsening(speckle) is not None)
@@ -176,7 +176,7 @@ def restored_tiles(
     size = size or _TILES[factor]
     # The published wavelets must fall on the same pixels in every tile, and reach further with more levels.
     margin = max(_MARGIN, 8 * 2**settings.levels) if isinstance(settings, DespeckleSettings) else _MARGIN
-    reach = margin * _coarseness(known)
+    reach = margin * coarseness(known)
     pieces = list(tiles(scene.shape, max(size, 2 * reach), reach, BLOCK if size >= 2 * BLOCK else margin))
 
     def gather(tile: Tile) -> Callable[[], Array]:
@@ -198,9 +198,5 @@ def _restored(
     scene: Scene, corner: tuple[int, int], settings: Any, known: Known, kept: Window, noise: Array | None
 ) -> Array:
     unread = np.full((1, 1), np.nan)  # all that is measured of the whole is known already
-    job = _job(part_of(scene, unread, corner), settings, dict(known))
-    try:
-        while True:  # any note was given once, for the survey
-            next(job)
-    except StopIteration as end:
-        return without_noise(np.ascontiguousarray(end.value.data[finer(kept, getattr(settings, "factor", 1))]), noise)
+    result = silently(_job(part_of(scene, unread, corner), settings, dict(known)))  # the survey gave any note
+    return without_noise(np.ascontiguousarray(result.data[finer(kept, getattr(settings, "factor", 1))]), noise)

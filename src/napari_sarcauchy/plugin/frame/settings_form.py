@@ -12,13 +12,23 @@ from ...sar.jobs.settings import Settings, Spec
 from .controls import ControlPanel, LogSlider, add_browsing
 
 _AUTO = "auto"
+_FINEST = 1e-4  # a spin box cannot show a smaller number
 
 
 class SettingsForm:
     """One settings class's controls, the few that matter in view and the rest folded away."""
 
-    def __init__(self, kind: type[Settings], panel: ControlPanel, in_view: Collection[str] | None = None) -> None:
-        self.kind, self._specs = kind, kind.specs()
+    def __init__(
+        self,
+        kind: type[Settings],
+        panel: ControlPanel,
+        in_view: Collection[str] | None = None,
+        only: Collection[str] | None = None,
+    ) -> None:
+        self.kind, self._specs = (
+            kind,
+            {name: spec for name, spec in kind.specs().items() if only is None or name in only},
+        )
         self.controls: dict[str, Any] = {}
         self._labels: dict[str, QLabel] = {}
         for name in sorted(self._specs, key=lambda name: name not in ("method", "factor", *kind.FIRST)):
@@ -105,9 +115,9 @@ def _control(name: str, spec: Spec) -> Any:
     if spec.kind is bool:
         choices = [(_AUTO, None), ("yes", True), ("no", False)]
         return widgets.ComboBox(name=name, choices=choices) if spec.optional else widgets.CheckBox(name=name, text=" ")
-    if spec.optional or spec.limits is None:
+    if spec.optional or spec.limits is None or 0 < spec.limits[0] < _FINEST:
         control = widgets.LineEdit(name=name)
-        control.native.setPlaceholderText(_AUTO)
+        control.native.setPlaceholderText(_AUTO * spec.optional)
         if spec.is_path:
             add_browsing(control.native, spec.label)
         return control

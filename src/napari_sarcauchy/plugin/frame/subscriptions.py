@@ -22,3 +22,10 @@ class Subscriptions:
         self.is_open = self._is_listening = is_open
         for event, callback in self._pairs:
             (event.connect if is_open else event.disconnect)(callback)
+
+
+class MouseDrags:
+    """A viewer's list of drag callbacks, as an event to listen to."""
+
+    def __init__(self, viewer: Any) -> None:
+        self.connect, self.disconnect = viewer.mouse_drag_callbacks.append, viewer.mouse_drag_callbacks.remove

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.lazy import LazyStack
 from ...sar.formation import PhaseHistory, quick_look
 from ...sar.geometry.ground import middle_of_grid
 from ...sar.geometry.locating import is_placed
@@ -80,7 +81,8 @@ def contrast(data: Array, domain: str) -> dict[str, Any]:
 
 def full_range(layer: Any) -> tuple[float, float]:
     """Return the span that a layer's contrast slider needs to reach all of its values."""
-    values = np.asarray(layer.data[-1] if layer.multiscale else layer.data)
+    values = layer.data[-1] if layer.multiscale else layer.data
+    values = values[:: max(len(values) // 3, 1)] if isinstance(values, LazyStack) else np.asarray(values)
     low, high = layer.contrast_limits
     if layer.multiscale and (scene := scene_of(layer)) and scene.domain != PLAIN:
         power = 10 if scene.domain == "intensity" else 20

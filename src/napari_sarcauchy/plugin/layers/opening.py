@@ -7,16 +7,22 @@ from typing import Any
 from ... import io
 from ...io.formats.phase_history import is_phase_history, read_channels
 from ...io.formats.vectors import is_vectors, read_vectors
+from ...io.series import is_series_folder
+from ...sar.image.radiometry import PLAIN
+from ...sar.image.scene import Scene
 from .images import band_layers, distinct_first, quick_look_layer
-from .metadata import OPENED, LayerData
+from .metadata import OPENED, SCENE, LayerData
+from .stacks import stack_layers
 from .vectors import vector_layers
 
 
-def layers_of(paths: Sequence[Path]) -> list[LayerData]:
-    """Files of phase history that are opened together make one layer for each polarisation."""
+def layers_of(paths: Sequence[Path], as_stack: bool = False) -> list[LayerData]:
+    """A series makes one layer for each polarisation, as do files of phase history that are opened together."""
+    if as_stack and len(paths) > 1 and not any(is_vectors(path) or is_phase_history(path) for path in paths):
+        return stack_layers(paths)
     drawings = [path for path in paths if is_vectors(path)]
     echoes = [path for path in paths if path not in drawings and is_phase_history(path)]
-    layers = [layer for path in paths if path not in (*drawings, *echoes) for layer in bands_of(path)]
+    layers = [layer for path in paths if path not in (*drawings, *echoes) for layer in _images_in(path)]
     for (_, arguments, _), name in zip(layers, distinct_first([each[1]["name"] for each in layers]), strict=True):
         arguments["name"] = name
     histories = list(read_channels(echoes).values()) if echoes else []
@@ -25,8 +31,27 @@ def layers_of(paths: Sequence[Path]) -> list[LayerData]:
     return layers + [layer for path in drawings for layer in vector_layers(read_vectors(path), path.stem)]
 
 
-def bands_of(path: Path, stated: Mapping[str, Any] | None = None) -> list[LayerData]:
-    layers = band_layers(io.read(path, **stated or {}))
+def _images_in(path: Path) -> list[LayerData]:
+    if is_series_folder(path):
+        return stack_layers([path])
+    scenes = io.read(path)
+    dated = [each for each in scenes if each.domain != PLAIN]
+    if (
+        len({each.date for each in dated}) < 2
+        or len({each.shape for each in dated}) > 1
+        or not all(each.date for each in dated)
+    ):
+        return bands_of(path, scenes=scenes)
+    plain = (
+        [layer for layer in bands_of(path, scenes=scenes) if layer[1]["metadata"][SCENE].domain == PLAIN]
+        if len(dated) < len(scenes)
+        else []
+    )
+    return plain + stack_layers([path], dated)
+
+
+def bands_of(path: Path, stated: Mapping[str, Any] | None = None, scenes: list[Scene] | None = None) -> list[LayerData]:
+    layers = band_layers(scenes or io.read(path, **stated or {}))
     for index, (_, arguments, _) in enumerate(layers):
         arguments["metadata"][OPENED] = path.absolute(), index, dict(stated or {})
     return layers

@@ -20,6 +20,7 @@ from ..layers.images import in_decibels
 from ..layers.metadata import DECIBELS, FEATURES, FRAME, HISTORY, PLUGIN, SCENE, TWIN, UNSETTLED, placed_scene_of
 from ..layers.opening import bands_of
 from ..layers.pyramid import viewable
+from ..layers.stacks import stack_layers
 from ..view import view_of
 from .looks import arguments_of
 from .saving import PLAIN_KEYS
@@ -86,18 +87,23 @@ class _Sources:
 
     def __init__(self, ask: Ask) -> None:
         self._ask, self._found, self._bands = ask, cache(self._find), cache(self._read)
+        self._stacks = cache(lambda *paths: patiently(lambda: stack_layers(paths), "Reading"))
         self._moves: list[tuple[Path, Path]] = []
         self.problems: list[str] = []
         self.searched: dict[str, Any] = {}
         """The scenes of wakes, by their records. The layers of one run share theirs."""
         self.unopened: list[dict[str, Any]] = []
 
-    def band(self, record: dict[str, Any], path: Path) -> tuple[Any, dict[str, Any]] | None:
-        opened = record["opened"]
+    def band(self, record: dict[str, Any], path: Path, others: list[Path]) -> tuple[Any, dict[str, Any]] | None:
+        """``others`` are the further files of a series."""
+        opened = record["opened"] | ({"stacked_with": others} if "stacked_with" in record["opened"] else {})
         try:
             if (found := self._found(path)) is None:
                 raise ValueError(f"{path} is missing.")
-            bands = self._bands(found, tuple(opened["stated"].items()))
+            if "stacked_with" in opened:
+                bands = self._stacks(found, *(self._found(each) or each for each in others))
+            else:
+                bands = self._bands(found, tuple(opened["stated"].items()))
             scene = bands[opened["band"]][1]["metadata"][SCENE] if opened["band"] < len(bands) else None
             if scene is None or plain([scene.shape, scene.provenance]) != [opened["shape"], opened["provenance"]]:
                 raise ValueError(f"{found.name} is not the file that the project was saved with.")
@@ -122,7 +128,8 @@ def _layer(record: dict[str, Any], project: Unpacking, frames: list[GroundFrame]
     metadata = {key: record["metadata"][key] for key in PLAIN_KEYS if key in record["metadata"]}
     metadata[FRAME] = None if record["frame"] is None else frames[record["frame"]]
     if "opened" in record:
-        if (band := sources.band(record, project.file(record["opened"]["path"]))) is None:
+        others = list(map(project.file, record["opened"].get("stacked_with", ())))
+        if (band := sources.band(record, project.file(record["opened"]["path"]), others)) is None:
             return None
         data, read = band[0], band[1]["metadata"]
         # A layer that was missing when the project was last saved has lost its frame, and is laid out anew.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.lazy import LazyStack
 from ...io.export.project_file import SUFFIX, Packing
 from ...io.export.scene_record import scene_record
 from ...io.writing import check_suffix
@@ -21,6 +22,7 @@ from ..layers.metadata import (
     RESULT,
     SCENE,
     SHOWN_AS,
+    STACKED,
     TWIN,
     scene_behind,
     scene_of,
@@ -45,7 +47,7 @@ def save_project(viewer: Any, path: Path) -> list[str]:
     records += [
         each
         | {
-            "opened": each["opened"] | {"path": packing.file(each["opened"]["path"])},
+            "opened": _with_files(each["opened"], packing),
             "frame": None,
             "twin": None,
             "is_unplaced": True,
@@ -70,6 +72,11 @@ def save_project(viewer: Any, path: Path) -> list[str]:
 
 def _kind(layer: Any) -> str:
     return layer.as_layer_data_tuple()[2]
+
+
+def _with_files(opened: dict[str, Any], packing: Packing) -> dict[str, Any]:
+    others = {"stacked_with": list(map(packing.file, opened["stacked_with"]))} if "stacked_with" in opened else {}
+    return opened | others | {"path": packing.file(opened["path"])}
 
 
 def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) -> dict[str, Any]:
@@ -104,6 +111,10 @@ def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) 
                 "provenance": scene.provenance,
             }
         }
+    if scene and STACKED in metadata and isinstance(values, LazyStack):
+        (path, *others), band = metadata[STACKED]
+        about = {"band": band, "stated": {}, "shape": scene.shape, "provenance": scene.provenance}
+        return record | {"opened": _with_files(about | {"path": path, "stacked_with": others}, packing)}
     if history := metadata.get(HISTORY):
         parts = {each.name: getattr(history, each.name) for each in fields(history)}
         arrays = {name: packing.array(each) for name, each in parts.items() if isinstance(each, np.ndarray)}

@@ -4,7 +4,7 @@ from functools import partial
 
 from napari import Viewer
 
-from ..frame.controls import ControlPanel
+from ..frame.controls import ControlPanel, Rows
 from ..frame.runner import Runner, Task
 from ..frame.settings_form import SettingsForm
 from ..frame.subscriptions import Subscriptions
@@ -20,7 +20,10 @@ from .uncertainty import Uncertainty
 
 
 class Toolbox:
-    """``bind`` gives the job as Run does it, and ``bind_preview`` the part of it that a preview does."""
+    """``bind`` gives the job as Run does it, and ``bind_preview`` the part of it that a preview does.
+
+    A job that has no posterior to draw from leaves out ``samples``.
+    """
 
     def __init__(
         self,
@@ -32,12 +35,13 @@ class Toolbox:
         subscriptions: Subscriptions,
         bind: Bind,
         bind_preview: Bind,
+        samples: bool = True,
     ) -> None:
         self._bind, self._results, self._plot = bind, results, runner.plot
         stack_on = partial(LinkedStack, viewer.dims, results, subscriptions)
         self.preview = Preview(panel.main, bind_preview, runner, results, subscriptions)
         self.comparison = Comparison(viewer, form, bind, runner, results)
-        self.uncertainty = Uncertainty(panel.folded, bind, runner, results)
+        self.uncertainty = Uncertainty(panel.folded if samples else Rows(), bind, runner, results)
         self.compare_button, self.uncertainty_button = panel.tools.add_buttons(
             (
                 "Compare",
@@ -50,6 +54,7 @@ class Toolbox:
                 self.uncertainty.start,
             ),
         )
+        self.uncertainty_button.setVisible(samples)
         self.replay = Replay(panel.tools, stack_on(runner.plot.marker))
         self.sweep = Sweep(panel.tools, form, bind, runner, results, stack_on)
         form.on_change(self.preview.request)

@@ -17,6 +17,7 @@ from ...sar.image.scene import Scene
 from ..layers.ground_frame import GroundFrame, frame_for
 from ..layers.images import full_range
 from ..layers.metadata import AUXILIARY, FRAME, RESULT, SCENE, UNSETTLED, is_image, placed_scene_of, scene_of
+from ..layers.stacks import label_slider
 from ..layers.vectors import OUTLINED, laid_out
 from .canvas import widget_of
 
@@ -61,6 +62,7 @@ class GroundView:
         events.inserted.connect(lambda event: self._take(event.value), position="first")
         for event in (events.inserted, events.removed, events.reordered):
             event.connect(self._update)
+        viewer.dims.events.current_step.connect(self._label_slider)
         self._reader: Any = None
         if canvas := widget_of(viewer):
             from .compass import Compass
@@ -184,7 +186,7 @@ class GroundView:
             frame = layer.metadata[FRAME] = frame_for(scene, self.frames)
             frame.is_north_up = self._is_north_up
             for name, value in frame.placement(scene).items():
-                setattr(layer, name, value)
+                setattr(layer, name, value if name == "affine" else (*getattr(layer, name)[:-2], *value))
         else:
             if layer.metadata[FRAME]:
                 first = unsettled[0].points[0]
@@ -234,7 +236,11 @@ class GroundView:
         step = np.hypot(*(_in_world(layer, (0, 1)) - _in_world(layer, (0, 0)))[:2])
         return float(1 / (self.viewer.scene.camera.zoom * step))
 
+    def _label_slider(self, _: Any = None) -> None:
+        label_slider(self.viewer)
+
     def _update(self, _: Any = None) -> None:
+        self._label_slider()
         if not len(self.viewer.layers):
             self.unopened = []
         scenes = [scene for layer in reversed(self.images) if (scene := placed_scene_of(layer))]

@@ -2,7 +2,20 @@
 
 from .job import despeckle, despeckling
 from .posterior import sampling_despeckled
-from .regridding import despeckling_plane
+from .refinement import conditions as network_conditions
+from .regridding import despeckling_known, despeckling_plane
 from .settings import DespeckleSettings
+from .variational import default_gamma, default_weight, solved
 
-__all__ = ["DespeckleSettings", "despeckle", "despeckling", "despeckling_plane", "sampling_despeckled"]
+__all__ = [
+    "DespeckleSettings",
+    "default_gamma",
+    "default_weight",
+    "despeckle",
+    "despeckling",
+    "despeckling_known",
+    "despeckling_plane",
+    "network_conditions",
+    "sampling_despeckled",
+    "solved",
+]

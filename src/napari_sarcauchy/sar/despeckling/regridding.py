@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.penalties.edges import mean_3x3
+from ..image.nodata import fill_missing
 from ..image.resampling import Grid, has_local_periods, may_be_resampled, source_grid, whitening_grids
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import estimate_speckle, with_looks
@@ -95,3 +96,14 @@ def _with_detail(grid: Grid, intensity: Array, coarse: Array, smooth: Array) -> 
     kept = np.clip((mean_3x3(before * after) - mean_before * mean_3x3(after)) / np.maximum(spread, 1e-4), 0, 1)
     missed = np.clip(intensity / grid.up(coarse), 1 / _LARGEST_GAIN, _LARGEST_GAIN)
     return grid.up(smooth) * missed ** np.minimum(grid.up(kept + np.float32(1e-6)), 1)
+
+
+def despeckling_known(intensity: Array, speckle: Speckle, corner: tuple[int, int] = (0, 0)) -> Job[Array]:
+    """Despeckle a plane near unit level, with NaN for no-data, whose speckle need not be measured."""
+    if (missing := np.isnan(intensity)).all():
+        return intensity
+    plane = Plane(np.where(missing, np.float32(1), intensity), missing, False, None, {}, corner)
+    if missing.any():
+        fill_missing(plane.values, missing)
+    job = _whitened(positive(plane, speckle.looks), speckle, RestorationSettings(), corner)
+    return np.where(missing, np.nan, (yield from relayed(job, lambda each: replace(each, chosen={}, step=None))))

@@ -1,13 +1,15 @@
 """The first stage of adaptive despeckling: the Gamma likelihood, plus a penalty on the edges of the log image."""
 
+from collections import deque
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from scipy import special
 
 from ...core.arrays import Array
 from ...core.kernels.median import median_3x3
-from ...core.penalties import Penalty
+from ...core.penalties import PENALTIES, Penalty
 from ...core.penalties.edges import EdgePenalty, mean_3x3
 from ...core.solvers import Step, accelerated
 from ...core.solvers.problem import Problem
@@ -41,3 +43,9 @@ def _first_guess(intensity: Array, looks: float) -> Array:
     # From the highest plausible speckle to twice that, the guess passes over to the pixel itself.
     share = np.clip(intensity / (highest_speckle * smooth) - 1, 0, 1)
     return smooth + share * (intensity - smooth)
+
+
+def solved(intensity: Array, speckle: Speckle, strength: float) -> Array:
+    """Return the last estimate under the Cauchy penalty."""
+    penalty = PENALTIES["cauchy"].like_cauchy(strength * default_weight(speckle), default_gamma(speckle))
+    return deque(islice(solve(intensity, speckle, penalty), ITERATIONS), 1)[0].estimate

@@ -2,6 +2,7 @@
 
 from .grid import MapGrid, local_zone, map_grid, missed, whereabouts, window_of_box, window_on_dem
 from .job import Geocoding, MapTile, require_geometry
+from .mesh import Mesh, Nodes
 from .settings import GeocodeSettings
 from .terrain import Terrain
 
@@ -10,6 +11,8 @@ __all__ = [
     "Geocoding",
     "MapGrid",
     "MapTile",
+    "Mesh",
+    "Nodes",
     "Terrain",
     "local_zone",
     "map_grid",

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, view
+from ...core.lazy import LazyImage, LazyStack, view
 from ..geometry.georeference import Georeference
 from ..geometry.ground import LocalGeometry, geometry_at, ground_spacing, middle_of_grid
 from ..geometry.locating import is_placed, locate, located_by, pixel_at, sensor_of
@@ -46,6 +46,8 @@ class Scene:
     polarisation: str | None = None
     date: datetime | None = None
     """When it was acquired, in UTC."""
+    dates: tuple[datetime | None, ...] = field(default=(), repr=False)
+    """Those of a stack's planes."""
     notes: tuple[str, ...] = field(default=(), repr=False)
     """What had to be assumed to make sense of the file's values."""
     domain_guessed: bool = False
@@ -154,7 +156,11 @@ class Scene:
         if (down, across) != (1, 1):
             raise ValueError("A crop takes every pixel in its window. Use slices with no step.")
         place = self.georeference and self.georeference.regridded((top, left))
-        data = view(self.data, rows, columns) if lazy and self.ndim == 2 else self.data[..., rows, columns]
+        data: Any
+        if lazy and isinstance(self.data, LazyStack):
+            data = LazyStack([view(each, rows, columns) for each in self.data.planes])
+        else:
+            data = view(self.data, rows, columns) if lazy and self.ndim == 2 else self.data[..., rows, columns]
         spacing = self.spacing
         if spacing and place and place.transform and spacing == ground_spacing(self.georeference, self.shape):
             spacing = ground_spacing(place, data.shape)  # a map's scale varies across it
@@ -172,7 +178,9 @@ class Scene:
         )
         cropped = cropped if cropped.shape == self.shape else with_own_geometry(cropped)
         whole, (row, column) = whole_of(self)
-        can_survey = isinstance(whole, np.ndarray | LazyImage) or math.prod(whole.shape) <= _LARGEST_SURVEYED
+        can_survey = (
+            isinstance(whole, np.ndarray | LazyImage | LazyStack) or math.prod(whole.shape) <= _LARGEST_SURVEYED
+        )
         return part_of(cropped, whole, (row + top, column + left)) if can_survey else cropped
 
     def summary(self) -> str:
@@ -182,6 +190,8 @@ class Scene:
             parts = [self.kind + f" ({self.unit})" * bool(self.unit) + ", not backscatter"]
         parts += [self.polarisation] if self.polarisation else []
         parts += [f"{self.date:%Y-%m-%d %H:%M}".removesuffix(" 00:00")] if self.date else []
+        if known := [each for each in self.dates if each]:
+            parts.append(f"{len(self.dates)} dates from {known[0]:%Y-%m-%d} to {known[-1]:%Y-%m-%d}")
         parts += [f"{self.looks:g} look{'s' * (self.looks != 1)}"] if self.looks else []
         parts += [f"pixels of {self.spacing[0]:.3g}×{self.spacing[1]:.3g} m"] if self.spacing else []
         if self.viewing:
@@ -227,3 +237,23 @@ def whole_of(scene: Scene) -> tuple[Any, tuple[int, int]]:
     """Return the values of the image that a scene is a part of, which may be its own, and where in them it starts."""
     part = scene._part
     return (part.whole, part.corner) if part and part.data is scene.data else (scene.data, (0, 0))
+
+
+def planes_of(stack: Scene) -> list[Scene]:
+    """Return each plane with its own date. Those on disk stay there, and those of a crop know their whole."""
+
+    def split(values: Any) -> Sequence[Any]:
+        if isinstance(values, LazyStack):
+            return values.planes
+        return [values[index] for index in np.ndindex(values.shape[:-2])]
+
+    if stack.ndim == 2:
+        return [stack]
+    (whole, corner), planes = whole_of(stack), []
+    for number, (own, its_whole) in enumerate(zip(split(stack.data), split(whole), strict=True)):
+        date = stack.dates[number] if len(stack.dates) == math.prod(stack.shape[:-2]) else None
+        name = f"{stack.name} {f'{date:%Y-%m-%d}' if date else number + 1}"
+        planes.append(
+            part_of(replace(stack, data=own, name=name, date=date or stack.date, dates=()), its_whole, corner)
+        )
+    return planes

@@ -8,6 +8,7 @@ import numpy as np
 from ..despeckling import DespeckleSettings
 from ..formation import FormSettings
 from ..preparation import PrepareSettings
+from ..series import ChangeSettings, SeriesSettings
 from ..ships import ShipSettings
 from ..simulation import SeaSettings
 from ..statistics import FitSettings
@@ -25,6 +26,8 @@ JOBS: dict[str, type[Settings]] = {
     "simulate_sea": SeaSettings,
     "detect_ships": ShipSettings,
     "prepare": PrepareSettings,
+    "despeckle_series": SeriesSettings,
+    "detect_changes": ChangeSettings,
 }
 """Each is named for the public function that runs it."""
 

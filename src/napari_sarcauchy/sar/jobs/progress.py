@@ -46,6 +46,15 @@ def run(job: Job[Result]) -> Result:
             _log.info("%s: chose %s", progress.stage, dict(progress.chosen))
 
 
+def silently(job: Job[Result]) -> Result:
+    """Run a job to its end, and drop its notes."""
+    while True:
+        try:
+            next(job)
+        except StopIteration as end:
+            return end.value
+
+
 def relayed(job: Job[Result], change: Callable[[Progress], Progress]) -> Job[Result]:
     """Run one job inside another, altering each report on its way out."""
     while True:

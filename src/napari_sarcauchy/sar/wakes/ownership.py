@@ -11,6 +11,7 @@ from .lines.strips import REACH
 from .results import Line, Wake
 
 _DISTANCE_COST = 0.1  # significance that a claim loses for each pixel from the ship to its line's start
+_SURE_GAIN = 3  # significance added for a sure ship, since a crest of its wake may pass for a faint one
 _SAME_BEARING, _SAME_PLACE = 6, 5  # degrees and pixels within which two ships' lines are one
 
 
@@ -35,7 +36,8 @@ def refused(wake: Wake, reason: str) -> Wake:
 
 
 def _claim(wake: Wake, line: Line) -> float:
-    return line.significance - _DISTANCE_COST * math.dist(wake.ship, line.start)
+    sureness = _SURE_GAIN * wake.vessel.confidence if wake.vessel else 0
+    return sureness + line.significance - _DISTANCE_COST * math.dist(wake.ship, line.start)
 
 
 def _runs_along(line: Line, other: Line) -> bool:

@@ -1,0 +1,5 @@
+"""The Time series dock."""
+
+from .dock import SeriesDock
+
+__all__ = ["SeriesDock"]

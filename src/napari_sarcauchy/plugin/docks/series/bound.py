@@ -1,0 +1,73 @@
+"""Despeckling a series, bound to its layers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+from napari.layers import Layer
+
+from ....core.arrays import Array
+from ....sar.image import metrics
+from ....sar.image.scene import Scene
+from ....sar.jobs.progress import Job, Progress, part
+from ....sar.series import SeriesSettings, as_given, despeckling_series
+from ...layers.source import Source
+from ..restoration_job import BoundRestoration
+
+
+def loaded(sources: Sequence[Source]) -> Any:
+    """Return what ``despeckle_series`` takes."""
+    images = [each.load() for each in sources]
+    if len({isinstance(each, Scene) for each in images}) > 1:
+        raise ValueError("One layer was opened from a SAR file and the other was not. Open both in the same way.")
+    if images[1:] and isinstance(images[0], Scene) and not (images[0].polarisation or images[1].polarisation):
+        images = [replace(each, polarisation=str(number)) for number, each in enumerate(images)]
+    return images if images[1:] else images[0]
+
+
+class BoundSeries(BoundRestoration):
+    YARDSTICK: ClassVar = "Quegan", {"method": "quegan"}
+    BLIND_MEASURE = "looks of the ratio"
+
+    def __init__(self, layers: list[Layer], sources: list[Source], settings: SeriesSettings) -> None:
+        super().__init__(layers[0], sources[0], settings, None)
+        self.inputs, self._sources = tuple(layers), sources
+        self.twin: Scene | None = None
+        """The latest result for the other polarisation."""
+
+    def title(self) -> str:
+        return f"{self.name} despeckled" + f" ({self.settings.method})" * (self.settings.method != "adaptive")
+
+    def running(self, settings: SeriesSettings) -> Job[Scene]:
+        yield Progress("Reading", 0)
+        images = loaded(self._sources)
+        listed = [
+            each if isinstance(each, Scene) else Scene(each, "intensity")
+            for each in (images if self._sources[1:] else [images])
+        ]
+
+        def stacks(planes: list[Scene]) -> list[Scene]:
+            if planes[0].shape != listed[0].shape[-2:]:
+                raise ValueError("These layers are on different grids. Open their files together, as a stack.")
+            return as_given(listed, planes)
+
+        result, *others = stacks(
+            (yield from part(despeckling_series(images, settings), (0, 1), lambda planes: stacks(planes)[0]))
+        )
+        self.twin = next(iter(others), None)
+        return result
+
+    def blind_quality(self, result: Scene) -> float:
+        """A perfect filter leaves the speckle's own looks. With more, speckle remains; with fewer, detail went."""
+        before, after = self._intensities(result)
+        return metrics.equivalent_looks((before / after).reshape(-1, result.shape[-1]))
+
+    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+        yield Progress("Measuring", 1, picture=lambda: result)
+        means = [np.ma.masked_invalid(each).mean((-2, -1), float) for each in self._intensities(result)]
+        count, drift = result.provenance[-1]["chosen"]["planes"], np.abs(10 * np.ma.log10(means[1] / means[0])).max()
+        return [f"{count} planes together. No date's mean moved by more than {drift:.2f} dB."], []
+
+    def _intensities(self, result: Scene) -> tuple[Array, Array]:
+        return metrics.intensity_of(self.image, result.provenance[-1]["chosen"]["domain"]), metrics.intensity_of(result)

@@ -1,0 +1,206 @@
+"""The dock's controls."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from napari import Viewer
+from napari.layers import Layer
+
+from .... import io
+from ....sar.image.scene import Scene
+from ....sar.jobs.catalogue import as_python
+from ....sar.series import ChangeSettings, SeriesSettings
+from ...frame.dialogs import ask_where_to_save
+from ...frame.job_dock import JobDock
+from ...frame.runner import Task
+from ...frame.saving import Saveable, saveable_images
+from ...frame.settings_form import SettingsForm
+from ...frame.subscriptions import MouseDrags
+from ...layers.metadata import AUXILIARY, SCENE, is_image, scene_of
+from ...layers.source import Source, in_view
+from ...layers.stacks import date_shown
+from ...tools.toolbox import Toolbox
+from .bound import BoundSeries
+from .composites import CompositeTask, Pick
+from .history import History
+from .tasks import ChangesTask, SeriesTask, WholeSeriesTask
+
+_PREVIEW = 1_000_000  # pixels, over all the planes
+_CLICK = 4  # screen pixels; a longer movement is a drag
+
+
+class SeriesDock(JobDock):
+    def __init__(self, napari_viewer: Viewer) -> None:
+        super().__init__(napari_viewer, SeriesSettings)
+        self.image, self.region = self.add_input("Series"), self.pickers.add_region()
+        self.other = self.pickers.add(
+            "With", "The other polarisation, or the layer to take a difference from.", is_image, "none"
+        )
+        self.form = self.add_form(SeriesSettings, ("method", "strength"))
+        self.change_form = SettingsForm(
+            ChangeSettings, self.panel, ("false_alarms", "least"), only=("false_alarms", "least", "window")
+        )
+        self.tools = Toolbox(
+            self.viewer,
+            self.panel,
+            self.form,
+            self.runner,
+            self.results,
+            self.subscriptions,
+            self._bind,
+            self._bind_view,
+            samples=False,
+        )
+        self.changes_button, self.whole_button = self.panel.main.add_buttons(
+            (
+                "Find changes",
+                "Add layers of where, when and by how much the speckled series changed.",
+                self.find_changes,
+            ),
+            (
+                "To a file…",
+                "Despeckle tile by tile into a GeoTIFF, for a series too large to hold in memory.",
+                self._ask_for_file,
+            ),
+        )
+        self.composite_buttons = self.panel.main.add_buttons(
+            (
+                "VV, VH",
+                "A colour composite of both polarisations and their ratio, on the slider's date.",
+                partial(self.compose, "polarisations"),
+            ),
+            (
+                "3 dates",
+                "A colour composite of the first date, the slider's and the last.",
+                partial(self.compose, "dates"),
+            ),
+            (
+                "Difference",
+                "In dB: this layer less the With layer, or the slider's date less the one before.",
+                partial(self.compose, "difference"),
+            ),
+        )
+        self.history = History()
+        self.runner.add_output(self.history, shown=False)
+        self._changes: ChangesTask | None = None
+        self.runner.chose.connect(self.change_form.show_chosen)
+        for event in (self.viewer.scene.camera.events.center, self.viewer.scene.camera.events.zoom):
+            self.subscriptions.listen(event, self.tools.preview.request)
+        self.subscriptions.listen(MouseDrags(self.viewer), self._on_press)
+        self.subscriptions.listen(self.viewer.layers.events.inserted, self._offer_twin)
+        self.image.changed.connect(self.tools.preview.restart)
+        self.image.changed.connect(self._take_image)
+        self._take_image()
+
+    def prepare(self) -> Task:
+        return SeriesTask(self._bind(), self.results, self.runner.plot, self.tools.replay)
+
+    def find_changes(self) -> None:
+        def task() -> Task:
+            own = self.settings()
+            self._changes = ChangesTask(
+                self._sources(self.region.drawn),
+                self.change_form.read(domain=own.domain, register=own.register),
+                self.results,
+            )
+            return self._changes
+
+        self.runner.start(task)
+
+    def compose(self, kind: str) -> None:
+        self.runner.start(lambda: CompositeTask(kind, self._picks(kind), self.results))
+
+    def process_to(self, path: Path) -> None:
+        self.runner.start(lambda: WholeSeriesTask(self._sources(None), self.settings(), path, self.results))
+
+    def show_history(self, world: Sequence[float]) -> None:
+        self.history.display([(each, self._restored(each)) for each in self._layers()], world)
+        self.history.setVisible(bool(self.history.curves))
+        self.runner.plot.setVisible(not self.history.curves)
+
+    def result_to_save(self) -> Saveable:
+        layers = [each for each in self.results.to_save if is_image(each)]
+        if (
+            self._changes
+            and (changes := self._changes.changes)
+            and any(each.metadata.get(SCENE) is changes.decibels for each in layers)
+        ):
+            return Saveable("changes.tif", "GeoTIFF (*.tif)", lambda path: io.write(path, changes))
+        return saveable_images(layers)
+
+    def as_python(self) -> str:
+        images = [each.as_python() for each in self._sources(self.region.drawn)]
+        return as_python(self.settings(), f"[{', '.join(images)}]" if images[1:] else images[0])
+
+    def _layers(self) -> list[Layer]:
+        return list(dict.fromkeys(each for each in (self.image.value, self.other.value) if each is not None))
+
+    def _sources(self, region: Any) -> list[Source]:
+        return [self.image.source(region), *(Source.of(each, region) for each in self._layers()[1:])]
+
+    def _bind(self) -> BoundSeries:
+        return BoundSeries(self._layers(), self._sources(self.region.drawn), self.settings())
+
+    def _bind_view(self) -> BoundSeries:
+        planes = sum(math.prod(each.whole.shape[:-2]) for each in self._sources(None))
+        region = in_view(self.viewer, self.image.value, max(math.isqrt(_PREVIEW // planes), 96))
+        return BoundSeries(self._layers(), self._sources(region), self.settings())
+
+    def _restored(self, layer: Layer) -> Layer | None:
+        """Return the newest result of a layer."""
+        own = (each for each in reversed(list(self.results)) if each.name.startswith(f"{layer.name} despeckled"))
+        return next((each for each in own if each.ndim == layer.ndim and not each.metadata.get(AUXILIARY)), None)
+
+    def _picks(self, kind: str) -> list[Pick]:
+        """A composite is of the restored series, once there is one."""
+        self.image.source()
+        layers = [self._restored(each) or each for each in self._layers()]
+        layers = layers if all(each in self.results for each in layers) else self._layers()
+        picks = [(Source.of(each, self.region.drawn), date_shown(each, self.viewer.dims)) for each in layers]
+        (source, shown), count = picks[0], math.prod(picks[0][0].whole.shape[:-2])
+        if kind == "dates":
+            if count < 3:
+                raise ValueError("This needs a series of three dates or more.")
+            return [(source, each) for each in (0, shown if 0 < shown < count - 1 else count // 2, count - 1)]
+        if kind == "difference" and count > 1 and (len(picks) == 1 or not self.other.is_chosen):
+            return [(source, max(shown, 1)), (source, max(shown, 1) - 1)]
+        if len(picks) == 1:
+            raise ValueError("Choose the second layer, under With.")
+        is_cross = kind == "polarisations" and getattr(source.whole, "polarisation", None) in ("VH", "HV")
+        return picks[:: -1 if is_cross else 1]
+
+    def _on_press(self, _: Any, event: Any) -> Iterator[None]:
+        start, world = np.array(event.pos), event.position
+        yield
+        while event.type == "mouse_move":
+            yield
+        layer, is_shown = self.image.value, not self.visibleRegion().isEmpty()
+        if is_shown and layer is not None and layer.ndim == 3 and math.dist(start, event.pos) < _CLICK:
+            self.runner.attempt(lambda: self.show_history(world))
+
+    def _ask_for_file(self) -> None:
+        if path := ask_where_to_save(self, "series.tif", "GeoTIFF (*.tif)"):
+            self.process_to(path)
+
+    def _take_image(self) -> None:
+        self.other.is_chosen = False
+        self._offer_twin()
+
+    def _offer_twin(self, _: Any = None) -> None:
+        self.other.reset_choices()
+        own = self.image.scene
+
+        def is_twin(other: Scene | None) -> bool:
+            same = ("shape", "date", "dates", "georeference")
+            is_other = own and other and own.polarisation and other.polarisation not in (None, own.polarisation)
+            return (
+                bool(is_other)
+                and all(getattr(own, name) == getattr(other, name) for name in same)
+                and len(own.provenance) == len(other.provenance)
+            )  # type: ignore[union-attr]
+
+        self.other.offer(next((each for each in self.other.choices if each and is_twin(scene_of(each))), None))

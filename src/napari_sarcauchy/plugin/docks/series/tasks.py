@@ -1,0 +1,92 @@
+"""What the dock's buttons do."""
+
+from pathlib import Path
+
+import numpy as np
+from napari.layers import Image, Labels, Layer
+
+from ....io.whole_scenes.series import processing_series
+from ....sar.jobs.progress import Job, Progress
+from ....sar.series import Changes, ChangeSettings, SeriesSettings, detecting_changes
+from ...frame.runner import Task
+from ...layers.metadata import SCENE, LayerData
+from ...layers.pyramid import viewable
+from ...layers.results import Results
+from ...layers.source import Source
+from ...layers.stacks import stack_layers, without_dates_axis
+from ...tools.run import Assessed, RunTask
+from .bound import BoundSeries, loaded
+
+DIVERGING = {"name": "darker to brighter", "colors": ["blue", "white", "red"]}
+
+
+class SeriesTask(RunTask):
+    bound: BoundSeries
+
+    def finish(self, result: Assessed) -> list[str]:
+        report = super().finish(result)
+        if twin := self.bound.twin:
+            name = self.bound.title().replace(self.bound.name, self.bound.inputs[1].name, 1)
+            self.add_beside(twin, name, picture=viewable(twin.data), visible=False)
+        return report
+
+
+class ChangesTask(Task):
+    changes: Changes | None = None
+
+    def __init__(self, sources: list[Source], settings: ChangeSettings, results: Results) -> None:
+        self._source, self._results, self.job = sources[0], results, self._detecting(sources, settings)
+
+    def finish(self, result: Changes) -> list[str]:
+        name, place, count = self._source.name, without_dates_axis(self._source.placement), len(result.dates)
+        where, when, decibels, _ = (each.data for each in result.images)
+        reach = float(np.quantile(np.abs(decibels[where]), 0.95)) if where.any() else 1.0
+        self._results.add(
+            Labels(
+                where.astype(np.uint8),
+                name=f"{name} changed where",
+                colormap={None: "transparent", 1: "red"},
+                visible=False,
+                **place,
+            )
+        )
+        layers = (
+            ("when", result.when, when, {"colormap": "turbo", "contrast_limits": (0, count - 1), "visible": False}),
+            ("by dB", result.decibels, decibels, {"colormap": DIVERGING, "contrast_limits": (-reach, reach)}),
+        )
+        for title, scene, values, look in layers:
+            shown = np.where(where, values, np.nan).astype(np.float32)
+            self._results.add(
+                Image(shown, name=f"{name} changed {title}", rgb=False, metadata={SCENE: scene}, **look, **place)
+            )
+        self.changes = result
+        if not where.any():
+            return ["Nothing changed."]
+        most, rate = int(np.bincount(when[where]).argmax()), result.where.provenance[-1]["settings"]["false_alarms"]
+        date = f"{result.dates[most]:%Y-%m-%d}" if result.dates[most] else f"date {most}"
+        share = where.sum() / np.isfinite(decibels).sum()
+        return [
+            f"{share:.1%} of the pixels changed, most on {date}. Chance gives {100 * rate:.2g}%.",
+            "Red is brighter, and blue darker.",
+        ]
+
+    def _detecting(self, sources: list[Source], settings: ChangeSettings) -> Job[Changes]:
+        yield Progress("Reading", 0)
+        return (yield from detecting_changes(loaded(sources), settings))
+
+
+class WholeSeriesTask(Task):
+    outputs = ()
+
+    def __init__(self, sources: list[Source], settings: SeriesSettings, path: Path, results: Results) -> None:
+        self._path, self._results, self.job = path, results, self._processing(sources, settings)
+
+    def finish(self, result: list[LayerData]) -> list[str]:
+        for each in result:
+            self._results.add(Layer.create(*each))
+        return [f"Saved as {self._path.name}."]
+
+    def _processing(self, sources: list[Source], settings: SeriesSettings) -> Job[list[LayerData]]:
+        yield Progress("Surveying", 0)
+        yield from processing_series(loaded(sources), lambda series: [self._path] * len(series.planes), settings)
+        return stack_layers([self._path])

@@ -1,0 +1,73 @@
+"""A series as one layer for each polarisation, with its dates on the slider."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.lazy import LazyStack, for_display
+from ...io.series import read_series
+from ...sar.image.scene import Scene
+from ...sar.jobs.progress import silently
+from ...sar.series import series_of
+from .images import contrast, merged, placement_of
+from .metadata import SCENE, STACKED, LayerData, scene_of
+from .pyramid import viewable
+
+_WHOLE = 4_000_000  # pixels of a plane, up to which it is shown with no pyramid
+
+
+def stack_layers(paths: Sequence[Path], scenes: list[Scene] | None = None) -> list[LayerData]:
+    """``scenes`` are the files' own, if they have been read."""
+    stacks = silently(series_of(scenes or read_series(paths), None, True)).stacks()
+    origin = tuple(path.absolute() for path in paths)
+    return [
+        stack_layer(stack, visible=stack is stacks[-1], metadata={STACKED: (origin, index)})
+        for index, stack in enumerate(stacks)
+    ]
+
+
+def stack_layer(stack: Scene, **arguments: Any) -> LayerData:
+    planes, side = stack.data.planes, max(stack.shape[1:])
+    count = math.ceil(math.log2(side / 1024)) + 1 if math.prod(stack.shape[1:]) > _WHOLE else 1
+    levels = [LazyStack([for_display(each, 2**level, viewable) for each in planes]) for level in range(count)]
+    own = {"name": stack.name, "rgb": False, "metadata": {SCENE: stack}, "multiscale": count > 1}
+    place = with_dates_axis(placement_of(replace(stack, data=planes[0])))
+    look = contrast(levels[-1][:: max(len(planes) // 3, 1)], stack.domain)
+    is_plain = count == 1 and stack.domain != "complex"
+    return stack.data if is_plain else levels if count > 1 else levels[0], merged(own, place, look, arguments), "image"
+
+
+def with_dates_axis(place: dict[str, Any]) -> dict[str, Any]:
+    place = {"translate": (0, 0), "units": ("pixel", "pixel"), "axis_labels": ("y", "x")} | place
+    firsts = {"scale": 1, "translate": 0, "units": "pixel", "axis_labels": "date"}
+    return place | {key: (first, *place[key]) for key, first in firsts.items()}
+
+
+def without_dates_axis(place: dict[str, Any]) -> dict[str, Any]:
+    """Return the placement of one plane of a stack."""
+    own = {key: tuple(place[key][-2:]) for key in ("scale", "translate", "units", "axis_labels")}
+    return own | {"affine": place["affine"][-3:, -3:], "rotate": np.asarray(place["rotate"])[-2:, -2:]}
+
+
+def date_shown(layer: Any, dims: Any) -> int:
+    """Return the number of the plane that the slider shows."""
+    return (
+        int(np.clip(round(layer.world_to_data(dims.point)[0]), 0, layer.level_shapes[0][0] - 1))
+        if layer.ndim > 2
+        else 0
+    )
+
+
+def label_slider(viewer: Any) -> None:
+    """Name the slider for the date that the top stack shows."""
+    dated = (
+        each for each in reversed(viewer.layers) if each.ndim == 3 and (scene := scene_of(each)) and any(scene.dates)
+    )
+    if (layer := max(dated, key=lambda each: each.visible, default=None)) is not None and viewer.dims.ndim >= 3:
+        dates, index = layer.metadata[SCENE].dates, date_shown(layer, viewer.dims)
+        if index < len(dates) and dates[index]:
+            viewer.dims.set_axis_label(viewer.dims.ndim - 3, f"{dates[index]:%Y-%m-%d}")

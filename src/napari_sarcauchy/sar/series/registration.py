@@ -1,0 +1,217 @@
+"""Putting the dates on one grid, and removing the small shifts that remain. Nothing is resampled until it is read."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from ...core.arrays import Array
+from ...core.kernels.smoothing import gaussian
+from ...core.lazy import LazyImage
+from ...core.tiling import Window
+from ..geocoding import Mesh, Nodes
+from ..geometry.bearings import Point, as_point
+from ..geometry.locating import is_map
+from ..image.measured import lazy_as, measured
+from ..image.radiometry import from_intensity
+from ..image.scene import Scene, moved
+from ..jobs.progress import Job, Progress
+
+_NODES = 32  # pixels between the places at which two grids are related exactly
+_ALIKE = 1.3  # the ratio of pixel sizes within which the nearest pixel is taken, which keeps the speckle's law
+_WIDEST_UNION = 4  # times the first date's area
+_SIDE, _LARGEST = 512, 12  # pixels: the window in which a shift is measured, and the most that is sought
+_CLEAR = 7.0  # standard deviations of the correlation, by which its peak must stand out
+_RIVAL = 0.6  # of the peak; another as high shows a pattern that repeats, such as swell
+_LEAST, _WHOLE = 0.35, 0.2  # pixels: a smaller shift is left, and one this near to a whole number is rounded
+
+Warp = Callable[[Array, Array], Any]
+
+
+def on_one_grid(planes: list[Scene], first: int) -> Job[list[Scene]]:
+    """The grid is that of the plane ``first``. On a map it is widened to hold all the others."""
+    grid = planes[first]
+    if all((each.shape, each.georeference) == (grid.shape, grid.georeference) for each in planes):
+        return planes
+    if not all(each.located_by for each in planes):
+        if other := next((each for each in planes if each.shape != grid.shape), None):
+            raise ValueError(
+                f"{other.name} and {grid.name} differ in size, and have no place to match them by. Crop them alike."
+            )
+        return planes
+    outlines = [_outline(each, grid) for each in planes]
+    assert grid.georeference
+    low, high = np.nanmin(outlines, (0, 2)).round(), np.nanmax(outlines, (0, 2)).round()
+    if is_map(grid.georeference) and np.prod(high - low + 1) <= _WIDEST_UNION * math.prod(grid.shape):
+        empty = np.broadcast_to(np.float32(0), (high - low + 1).astype(int))
+        grid = replace(
+            grid,
+            data=empty,
+            georeference=grid.georeference.regridded(low.tolist()),
+            in_source=moved(grid, low.tolist(), (1, 1)),
+        )
+    results, count = [], 0
+    for plane in planes:
+        if _is_on(plane, grid):
+            results.append(replace(plane, georeference=grid.georeference))
+            continue
+        ratios = np.divide(plane.spacing or 1, grid.spacing or 1)
+        mapping = partial(_pixel_in, plane, grid)
+        results.append(_resampled(plane, grid, mapping, bool(np.abs(np.log(ratios)).max() < math.log(_ALIKE))))
+        count += 1
+    note = f"{count} of {len(planes)} planes were put on a common grid, from that of {planes[first].name}."
+    yield Progress("Aligning", 0, note=note if count else None)
+    return results
+
+
+def _pixel_in(plane: Scene, grid: Scene, rows: Array, columns: Array) -> Any:
+    return plane.pixel_at(*grid.locate(rows, columns))
+
+
+def _spread_over(scene: Scene) -> tuple[Array, ...]:
+    return tuple(each.ravel() for each in np.meshgrid(*(np.linspace(0, side - 1, 33) for side in scene.shape)))
+
+
+def _is_on(plane: Scene, grid: Scene) -> bool:
+    pixels = _spread_over(grid)
+    return plane.shape == grid.shape and np.allclose(_pixel_in(plane, grid, *pixels), pixels, 0, 0.01)
+
+
+def _outline(plane: Scene, grid: Scene) -> Array:
+    """Return where a plane's pixels lie in a grid, or refuse one that shares no ground with it."""
+    there, back = (np.array(_pixel_in(a, b, *_spread_over(b))) for a, b in ((grid, plane), (plane, grid)))
+    if not any(
+        ((at >= 0) & (at < np.array(scene.shape)[:, None])).all(0).any() for at, scene in ((there, grid), (back, plane))
+    ):
+        raise ValueError(f"{plane.name} does not overlap {grid.name}. A series is of one place; leave one of them out.")
+    return there
+
+
+def _resampled(plane: Scene, grid: Scene, mapping: Warp, nearest: bool) -> Scene:
+    intensity, domain = measured(plane), "intensity" if plane.domain == "complex" else plane.domain
+
+    def read(*window: slice) -> Array:
+        nodes = Nodes(tuple(slice(axis.start, axis.stop) for axis in window), _NODES)
+        mesh = Mesh.of(nodes, [np.array(mapping(*nodes.pixels()), float)], plane.shape)
+        values = mesh.resampled(intensity[mesh.source], nearest=nearest) if mesh else np.full(nodes.shape, np.nan, "f")
+        return from_intensity(values[:: window[0].step, :: window[1].step], domain)
+
+    def in_bands(rows: slice, columns: slice) -> Array:
+        """An overview of a large scene must not hold all of it at once."""
+        step = rows.step * max(_SIDE // rows.step, 1)
+        return np.concatenate(
+            [
+                read(slice(top, min(top + step, rows.stop), rows.step), columns)
+                for top in range(rows.start, rows.stop, step)
+            ]
+        )
+
+    result = replace(
+        plane,
+        data=LazyImage((grid.shape[0], grid.shape[1]), np.float32, in_bands),
+        domain=domain,
+        georeference=grid.georeference,
+        spacing=grid.spacing,
+        in_source=grid.in_source,
+        looks=1 if plane.domain == "complex" else plane.looks,
+        nodata=None,
+        _part=None,
+        _product=None,
+    )
+    return lazy_as(plane, result)
+
+
+def registered(planes: list[Scene], dates: Sequence[int]) -> Job[tuple[list[Scene], list[Point]]]:
+    """Move each date onto the others. Return the planes, and the shift that each date was given."""
+    shifts = np.zeros((max(dates) + 1, 2))
+    if len(shifts) > 1 and min(planes[0].shape) > 4 * _LARGEST:
+        window, spectra = _richest_window(planes), {}
+        for plane, date in zip(planes, dates, strict=True):
+            yield Progress("Aligning", 0)
+            spectra[date] = spectra.get(date, 0) + _spectrum(measured(plane)[window])
+        shifts = _shifts(
+            [spectra[date] for date in range(len(shifts))], tuple(axis.stop - axis.start for axis in window)
+        )
+    notes = {}
+    for number, (plane, date) in enumerate(zip(planes, dates, strict=True)):
+        if (shift := shifts[date]).any():
+            label = f"{plane.date:%Y-%m-%d}" if plane.date else f"Date {date + 1}"
+            notes[date] = f"{label} was moved by {shift[0]:+.1f} rows and {shift[1]:+.1f} columns onto the others."
+            mapping = partial(lambda down, across, rows, columns: (rows - down, columns - across), *shift)
+            planes = [
+                *planes[:number],
+                replace(_resampled(plane, plane, mapping, not (shift % 1).any()), notes=(*plane.notes, notes[date])),
+                *planes[number + 1 :],
+            ]
+    yield Progress("Aligning", 0, note=" ".join(notes.values()) or None)
+    return planes, list(map(as_point, shifts))
+
+
+def _richest_window(planes: list[Scene]) -> Window:
+    """Of nine windows, take the one in which the first and the last plane share the most."""
+    shape = planes[0].shape
+    starts = (sorted({max(side - _SIDE, 0) * share // 6 for share in (1, 3, 5)}) for side in shape)
+    windows = [
+        tuple(slice(at, min(at + _SIDE, side)) for at, side in zip(corner, shape, strict=True))
+        for corner in product(*starts)
+    ]
+
+    def shared(window: Window) -> float:
+        first, last = (_spectrum(measured(each)[window]) for each in (planes[0], planes[-1]))
+        return float(fft.irfft2(first * last.conj()).max())
+
+    return max(windows, key=shared) if windows[1:] else windows[0]
+
+
+def _spectrum(intensity: Array) -> Array:
+    """Return that of the fine relief of the logarithm, in which no one target counts for much."""
+    is_known = intensity > 0
+    logarithm = np.log(np.where(is_known, intensity, 1))
+    near, far = (gaussian(logarithm, sigma) / np.maximum(gaussian(is_known, sigma), 1e-3) for sigma in (0.7, 4))
+    relief = (near - far) * is_known
+    return fft.rfft2(np.clip(relief / max(relief.std(), 1e-6), -3, 3))
+
+
+def _shifts(spectra: list[Array], shape: tuple[int, ...]) -> Array:
+    """Each date is matched to the sum of the others as they now lie. Then the most usual shift is made zero."""
+    shifts, placed = np.zeros((len(spectra), 2)), list(spectra)
+    down, across = fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1])
+    total = np.zeros_like(spectra[0]) + spectra[0]
+    for is_first, date in [
+        *((True, each) for each in range(1, len(spectra))),
+        *((False, each) for each in range(len(spectra))),
+    ]:
+        total -= 0 if is_first else placed[date]
+        shifts[date] = _peak(fft.irfft2(total * spectra[date].conj(), shape))
+        placed[date] = (
+            spectra[date] * np.exp(-2j * np.pi * (shifts[date, 0] * down + shifts[date, 1] * across)).astype("F")
+            if np.isfinite(shifts[date]).all()
+            else spectra[date]
+        )
+        total += placed[date]
+    if not (is_known := np.isfinite(shifts[:, 0])).any():
+        return np.zeros_like(shifts)
+    known = shifts[is_known]
+    shifts = np.nan_to_num(shifts - known[np.abs(known[:, None] - known).sum((1, 2)).round(6).argmin()])
+    shifts[np.abs(shifts).max(1) < _LEAST] = 0
+    return np.where(np.abs(shifts - shifts.round()) < _WHOLE, shifts.round(), shifts) + 0
+
+
+def _peak(correlation: Array) -> Array:
+    """Return the place of a clear peak near zero, or NaN."""
+    near = np.roll(correlation, (_LARGEST + 1,) * 2, (0, 1))[: 2 * _LARGEST + 3, : 2 * _LARGEST + 3]
+    row, column = np.add(np.unravel_index(near[1:-1, 1:-1].argmax(), (2 * _LARGEST + 1,) * 2), 1)
+    others = near.copy()
+    others[max(row - 3, 0) : row + 4, max(column - 3, 0) : column + 4] = -np.inf
+    if not near[row, column] > max(_CLEAR * 1.48 * np.median(np.abs(correlation[::3, ::3])), others.max() / _RIVAL):
+        return np.full(2, np.nan)
+    lines = np.log(
+        np.maximum([near[row - 1 : row + 2, column], near[row, column - 1 : column + 2]], 0.05 * near[row, column])
+    )
+    fractions = (lines[:, 0] - lines[:, 2]) / np.minimum(2 * (lines[:, 0] - 2 * lines[:, 1] + lines[:, 2]), -1e-6)
+    return np.array([row, column]) - _LARGEST - 1 + fractions.clip(-0.5, 0.5)

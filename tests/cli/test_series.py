@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+import napari_sarcauchy as sc
+from napari_sarcauchy.cli.main import main
+
+
+def test_tiles_give_what_memory_does(dated_folder, tmp_path):
+    assert (
+        main(
+            ["series", str(dated_folder), str(tmp_path / "a.tif"), "--tile", "64", "--changes", str(tmp_path / "b.tif")]
+        )
+        == 0
+    )
+    scenes = sorted((sc.read(path)[0] for path in sorted(dated_folder.iterdir())), key=lambda each: each.date)
+    for saved, held in zip(sc.read(tmp_path / "a.tif"), sc.despeckle_series(scenes), strict=True):
+        assert (saved.date, saved.polarisation, saved.locate(3, 4)) == (held.date, held.polarisation, held.locate(3, 4))
+        assert np.quantile(np.abs(np.log(saved.data / held.data)), 0.99) < 0.02
+    changes = sc.detect_changes(scenes)
+    sc.write(tmp_path / "c.tif", changes)
+    for tiled, saved, held in zip(
+        sc.read(tmp_path / "b.tif"), sc.read(tmp_path / "c.tif"), changes.images, strict=True
+    ):
+        assert tiled.data == pytest.approx(held.data * 1.0, abs=1e-3)
+        assert (saved.data == held.data).all()
+
+
+def test_a_folder_takes_a_file_for_each_plane_and_one_image_is_refused(dated_folder, tmp_path, capsys):
+    assert (
+        main(["series", str(dated_folder), f"{tmp_path}/out/", "--region", "0", "0", "60", "70", "--method", "quegan"])
+        == 0
+    )
+    assert [sc.read(path)[0].shape for path in (tmp_path / "out").iterdir()] == [(60, 70)] * 10
+    assert main(["series", str(next(dated_folder.iterdir())), str(tmp_path / "a.tif")]) == 1
+    assert "two planes" in capsys.readouterr().err
