@@ -13,6 +13,7 @@ NAMES = (
     "series",
     "super_resolution",
     "formation",
+    "autofocus",
     "sea",
     "ships",
     "wakes",

@@ -47,7 +47,7 @@ def test_within_sar_a_job_is_used_only_through_its_package():
         (path, ".".join(name))
         for path in (PACKAGE / "sar").rglob("*.py")
         for name in imported_by(path)
-        if name[1:2] == ["sar"] and name[2] in JOBS and name[2] != path.parent.name
+        if name[1:2] == ["sar"] and name[2] in JOBS and name[2] != path.relative_to(PACKAGE).parts[1]
     }
     assert used
     assert [(path.name, name) for path, name in used if name.count(".") > 3] == []

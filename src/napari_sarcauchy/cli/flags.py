@@ -11,6 +11,14 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}. See --help.\n")
 
+    def parse_intermixed_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """A flag that is true by itself may also be followed by its word."""
+        words = list(args)
+        for index in reversed(range(len(words) - 1)):
+            if (joined := f"{words[index]}={words[index + 1]}") in self._option_string_actions:
+                words[index : index + 2] = [joined]
+        return super().parse_intermixed_args(words, namespace)
+
 
 def add_flags(parser: Parser, kind: type[Settings], title: str = "settings", prefix: str = "") -> None:
     """A flag that is not given leaves no value, so that a settings file can supply it."""
@@ -20,6 +28,14 @@ def add_flags(parser: Parser, kind: type[Settings], title: str = "settings", pre
         help = f"{spec.help} ({f'{spec.unit}; ' if spec.unit else ''}default: {'auto' if default is None else default})"
         flag = f"--{prefix}{name}".replace("_", "-")
         group.add_argument(flag, default=argparse.SUPPRESS, help=help.replace("%", "%%"), **_how_to_read(spec))
+        if spec.word:
+            group.add_argument(
+                f"{flag}={spec.word}",
+                dest=prefix + name,
+                action="store_const",
+                const=spec.word,
+                default=argparse.SUPPRESS,
+            )
 
 
 def with_flags(settings: Any, options: argparse.Namespace, prefix: str = "") -> Any:

@@ -9,14 +9,14 @@ import numpy as np
 from ...core.arrays import Array
 from ...sar.formation import PhaseHistory
 from ...sar.geometry.frames import on_sphere
-from .matlab import read_struct
+from .matlab import fields_of, read_struct
 
 _GOTCHA, _DOME = {"fp", "freq", "x", "y", "z", "r0"}, {"FGHz", "azim", "elev"}
 _FAR = 1e8  # m; the domes are in the far field
 
 
 def is_afrl(path: Path) -> bool:
-    fields = set(read_struct(path, "data"))
+    fields = fields_of(path, "data")
     return "fp" in fields or "FGHz" in fields
 
 

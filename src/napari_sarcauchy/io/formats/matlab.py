@@ -1,6 +1,9 @@
 """MATLAB files: every numeric matrix in one is an image."""
 
 import math
+import os
+import struct
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +20,8 @@ from ..bands.band import Band
 
 _SMALLEST_SIDE = 8  # beside a larger image, a matrix smaller than this is a parameter
 _NOT_NUMBERS = (b"char", b"logical")
+_HEAD = 16_384  # bytes at the start of a variable, which hold its name and those of its fields
+_COMPRESSED, _STRUCT = 15, 2  # the format's codes for a kind of element, and of array
 
 
 def read_mat(path: Path) -> list[Band]:
@@ -32,6 +37,37 @@ def read_mat(path: Path) -> list[Band]:
         pages = None if value.ndim == 2 else np.moveaxis(value, (0, 1), (-2, -1))
         bands += [Band(value, name, label=label)] if pages is None else planes_of(pages, name, label)
     return bands
+
+
+def fields_of(path: Path, name: str) -> set[str]:
+    """Return the names in a struct, without reading its values."""
+    if h5py.is_hdf5(path):
+        with opened(path) as file:
+            return set(file[name]) if isinstance(file.get(name), h5py.Group) else set()
+    with _classic(), path.open("rb") as file:
+        order = {b"IM": "<", b"MI": ">"}.get(file.read(128)[126:])
+        while order and len(tag := file.read(8)) == 8:
+            kind, size = struct.unpack(f"{order}II", tag)
+            head = file.read(min(size, _HEAD))
+            file.seek(size - len(head), os.SEEK_CUR)
+            head = zlib.decompressobj().decompress(head, _HEAD)[8:] if kind == _COMPRESSED else head
+            parts = _elements(head, order)
+            flags, _, own = (next(parts, b"") for _ in range(3))
+            if own == name.encode() and struct.unpack_from(f"{order}I", flags)[0] & 255 == _STRUCT:
+                (width,), names = struct.unpack(f"{order}I", next(parts)), next(parts, b"")
+                return {
+                    names[at : at + width].partition(b"\0")[0].decode("latin-1") for at in range(0, len(names), width)
+                }
+    return set()
+
+
+def _elements(data: bytes, order: str) -> Iterator[bytes]:
+    """One of up to four bytes is packed into its own tag."""
+    at = 0
+    while at + 8 <= len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, at)
+        yield data[at + 4 : at + 4 + (kind >> 16)] if kind >> 16 else data[at + 8 : at + 8 + size]
+        at += 8 if kind >> 16 else 8 + size + -size % 8
 
 
 def read_struct(path: Path, name: str) -> dict[str, Any]:

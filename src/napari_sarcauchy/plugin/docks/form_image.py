@@ -18,14 +18,16 @@ from ...sar.jobs.catalogue import as_python
 from ...sar.jobs.progress import Job, Progress, run
 from ...sar.jobs.uncertainty import Posterior, sampling
 from ..frame.job_dock import JobDock
+from ..frame.plot import COLOURS, ThemedPlot
 from ..frame.runner import Task
 from ..layers.images import FLOOR, in_decibels, placement_of
 from ..layers.metadata import DECIBELS, HISTORY, SCENE, is_image, is_region
-from ..layers.source import in_pixels
+from ..layers.source import Source, in_pixels
 from ..tools.bound_job import BoundJob
 from ..tools.toolbox import Toolbox
 
 _WHITE = 0.002  # of a formed image's pixels, at most
+_REGION = 600  # pixels along a drawn region, if that gives from 1.5 to 6 for each resolution cell
 _ABOVE_BLACK = 6  # dB, for its median
 
 
@@ -33,6 +35,10 @@ class FormImageDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, FormSettings)
         self.image = self.add_input("Phase history", _has_history)
+        help = (
+            "A Shapes layer, drawn on the quick look. The grid covers its selected shape, or else its newest, finely."
+        )
+        self.region = self.pickers.add("Region", help, lambda layer: is_region(layer, Shapes), "whole scene")
         help = "A Shapes layer. The paper's relative error is reported for the bounds of each shape."
         self.boxes = self.pickers.add_drawing("Rectangles", help, lambda layer: is_region(layer, Shapes), "none")
         self.form = self.add_form(FormSettings)
@@ -43,6 +49,12 @@ class FormImageDock(JobDock):
         self.panel.main.add("Floor (dB)", self.floor, "How far below white is black.")
         help = "Also use the other layers from the same GOTCHA pass."
         self.join = self.panel.folded.add_tick("Join layers", help, True)
+        self.phase = ThemedPlot(110)
+        self.phase.setLabels(left="rad", bottom="pulse")
+        self.phase.setToolTip("The phase that autofocus adds to each pulse.")
+        self.phase_curve = self.phase.curve([], [], COLOURS[0], width=1)
+        self.runner.add_output(self.phase, shown=False)
+        self.runner.chose.connect(self._show_phase)
         self.floor.changed.connect(self._move_floor)
         self.image.changed.connect(self.tools.preview.restart)
         for control in (self.image, self.join):
@@ -51,6 +63,25 @@ class FormImageDock(JobDock):
 
     def prepare(self) -> Task:
         return self.tools.run_task()
+
+    def settings(self) -> FormSettings:
+        settings = self.form.read()
+        if self.region.value is None or (layer := self.image.value) is None:
+            return settings
+        x, y = _metres(layer, [(axis.start, axis.stop - 1) for axis in Source.of(layer, self.region.value).window])
+        resolution = layer.metadata[SCENE].provenance[0]["chosen"]["resolution"]
+        spacing = settings.spacing or float(
+            f"{np.clip(max(np.ptp(x), np.ptp(y)) / _REGION, resolution / 6, resolution / 1.5):.2g}"
+        )
+        rows, columns = (round(np.ptp(each) / spacing) | 1 for each in (y, x))
+        return replace(
+            settings, centre=(round(x.mean(), 3), round(y.mean(), 3)), spacing=spacing, shape=(rows, columns)
+        )
+
+    def _show_phase(self, chosen: dict[str, Any]) -> None:
+        if "phase" in chosen:
+            self.phase_curve.setData(np.asarray(chosen["phase"]))
+            self.phase.show()
 
     def as_python(self) -> str:
         histories = [layer.metadata[HISTORY] for layer in self._layers()]
@@ -92,6 +123,13 @@ class FormImageDock(JobDock):
                 layer.contrast_limits = layer.contrast_limits[1] + floor, layer.contrast_limits[1]
 
 
+def _metres(layer: Layer, pixels: Any) -> tuple[Array, Array]:
+    """Return the x and the y of a quick look's rows and columns. The scene's origin is at its middle pixel."""
+    look = layer.metadata[SCENE]
+    down, across = (np.transpose(pixels) - np.floor_divide(look.shape, 2)).T * look.spacing[0]
+    return across, -down
+
+
 def _has_history(layer: Layer) -> bool:
     return is_image(layer) and isinstance(layer.metadata.get(HISTORY), PhaseHistory)
 
@@ -110,10 +148,11 @@ class _BoundFormation(BoundJob):
     ) -> None:
         self._history, self.inputs = joined([layer.metadata[HISTORY] for layer in layers]), tuple(layers)
         self.name, self.settings, self._limits = self._history.name, settings, limits
-        # The quick look has the scene's origin at its middle pixel, as every formed image does.
-        look = layers[0].metadata[SCENE]
+        centre = settings.centre or (0, 0)
         pixels = (in_pixels(layers[0], boxes, each) for each in (boxes.data if boxes else ()))
-        self._boxes = [(each - np.floor_divide(look.shape, 2)) * look.spacing for each in pixels]
+        self._boxes = [
+            np.column_stack([centre[1] - y, x - centre[0]]) for x, y in (_metres(layers[0], each.T) for each in pixels)
+        ]
 
     def title(self) -> str:
         return f"{self.name} {'matched' if self.settings.penalty == 'none' else self.settings.penalty}"
@@ -132,9 +171,13 @@ class _BoundFormation(BoundJob):
         yield Progress("Measuring", 1, picture=lambda: result)
         settings = FormSettings.from_plain(result.provenance[-1]["settings"])
         report = [f"Data residual {self.quality(result):.1f} dB."]
+        if "phase" in (chosen := result.provenance[-1]["chosen"]):
+            walk = f", and {np.ptp(chosen['walk']):.2g} m of range walk" * bool(np.any(chosen["walk"]))
+            report.append(f"Autofocus removed {np.std(chosen['phase']):.2g} rad RMS{walk}.")
         if settings.penalty == "none":
             return report, []
-        matched = run(forming(self._history, replace(settings, penalty="none", window="none")))
+        plain = replace(settings, penalty="none", window="none")
+        matched = run(forming(self._history, plain, result.provenance[-1]["chosen"]))
         reference, middle = self._at_best_scale(matched)[0], np.floor_divide(result.shape, 2)
         errors = []
         for corners in self._boxes:
@@ -160,7 +203,9 @@ class _BoundFormation(BoundJob):
     def _at_best_scale(self, matched: Scene) -> tuple[Array, float]:
         """Return the matched filter in the units of a reconstruction, and its residual in dB."""
         settings = FormSettings.from_plain(matched.provenance[-1]["settings"])
-        used = joined(run(planning(self._history, settings))[0])
+        used = joined(run(planning(self._history, settings, matched.provenance[-1]["chosen"]))[0]).seen_from(
+            -settings.height
+        )
         echo, samples = project(matched, used).astype(complex), used.samples.astype(complex)
         gain = inner(echo, samples) / inner(echo, echo)
         left = 1 - gain * inner(echo, samples) / inner(samples, samples)

@@ -112,6 +112,8 @@ def _control(name: str, spec: Spec) -> Any:
     if spec.choices is not None:
         choices: list[Any] = [(_AUTO, None)] * spec.optional + [(choice, choice) for choice in spec.choices]
         return widgets.ComboBox(name=name, choices=choices)
+    if spec.word:
+        return widgets.ComboBox(name=name, choices=[("no", False), ("yes", True), (spec.word, spec.word)])
     if spec.kind is bool:
         choices = [(_AUTO, None), ("yes", True), ("no", False)]
         return widgets.ComboBox(name=name, choices=choices) if spec.optional else widgets.CheckBox(name=name, text=" ")

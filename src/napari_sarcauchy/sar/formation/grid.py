@@ -60,10 +60,13 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Grid:
-    """Its pixel (rows // 2, columns // 2) is the origin. Columns run along +x, and rows along −y."""
+    """Its pixel (rows // 2, columns // 2) is at the ``centre``. Columns run along +x, and rows along −y."""
 
     shape: tuple[int, int]
     spacing: float
+    centre: tuple[float, float] = (0.0, 0.0)
+    """(x, y), in metres."""
+    height: float = 0.0
 
     @classmethod
     def covering(cls, coverage: Coverage, spacing: float) -> Self:
@@ -74,7 +77,7 @@ class Grid:
     def axes(self) -> tuple[Array, Array]:
         """The x of each column, and the y of each row."""
         down, x = ((np.arange(side) - side // 2) * self.spacing for side in self.shape)
-        return x, -down
+        return self.centre[0] + x, self.centre[1] - down
 
     def surrounded(self, coverage: Coverage) -> tuple[Array, Array, Array, tuple[slice, ...]]:
         """Carry the axes on, in steps near the resolution, until they hold the whole unambiguous scene.
@@ -85,13 +88,15 @@ class Grid:
         """
         step = min(coverage.resolution / 1.15, 8 * self.spacing)
         axes, widths, window = [], [], []
-        for side, reach in zip(self.shape, coverage.reach, strict=True):
-            own = (np.arange(side) - side // 2) * self.spacing
-            count = int(np.clip((reach - side * self.spacing / 2) / step, 0, _SURROUNDINGS))
-            beyond = self.spacing / 2 + (np.arange(count) + 0.5) * step
-            axes.append(np.concatenate([own[0] - beyond[::-1], own, own[-1] + beyond]))
-            widths.append(np.pad(np.ones(side, np.float32), count, constant_values=step / self.spacing))
-            window.append(slice(count, count + side))
+        for side, reach, middle in zip(self.shape, coverage.reach, (-self.centre[1], self.centre[0]), strict=True):
+            own = middle + (np.arange(side) - side // 2) * self.spacing
+            counts = np.clip(
+                (reach + np.array([middle, -middle]) - side * self.spacing / 2) / step, 0, _SURROUNDINGS
+            ).astype(int)
+            before, after = (self.spacing / 2 + (np.arange(count) + 0.5) * step for count in counts)
+            axes.append(np.concatenate([own[0] - before[::-1], own, own[-1] + after]))
+            widths.append(np.pad(np.ones(side, np.float32), counts, constant_values=step / self.spacing))
+            window.append(slice(len(before), len(before) + side))
         x, y = axes[1], -axes[0]
         weight = np.outer(*widths)
         for per_x, per_y in coverage.cycles:
@@ -108,7 +113,11 @@ class Grid:
             return Georeference(None, (self.spacing, 0.0, float(x[0] - half), 0.0, -self.spacing, float(y[0] + half)))
         rows, columns = (sorted({0, side // 2, side - 1}) for side in self.shape)
         return Georeference.from_degrees(
-            ControlPoint(row + 0.5, column + 0.5, *geodetic(np.array([1, x[column], y[row]]) @ ground).tolist())
+            ControlPoint(
+                row + 0.5,
+                column + 0.5,
+                *geodetic(np.array([1, x[column], y[row]]) @ ground + self.height * np.cross(*ground[1:])).tolist(),
+            )
             for row in rows
             for column in columns
         )

@@ -85,6 +85,10 @@ class PhaseHistory:
             autofocus=None if self.autofocus is None else self.autofocus[pulses],
         )
 
+    def seen_from(self, height: float) -> Self:
+        """Return the history with z counted from this height."""
+        return replace(self, antenna=self.antenna - (0, 0, height)) if height else self
+
     def focused(self) -> Self:
         """Return the history with its autofocus corrections applied."""
         if self.autofocus is None:

@@ -1,6 +1,7 @@
 """The formation job, and the functions that run it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..image.scene import Scene
 from ..jobs.memory import require_memory
 from ..jobs.progress import Job, Progress, noting, part, run
 from ..jobs.provenance import provenance
+from .autofocus import Focus, focusing
 from .grid import Coverage, Grid
 from .history import PhaseHistory
 from .projection import Projection
@@ -20,6 +22,7 @@ from .sparse import reconstructing
 
 _DEFAULT = FormSettings()
 _QUICK = 1024
+_FOCUSING = 0.5  # of the progress
 _TAYLOR = (0.2926560, -0.0157838, 0.0021810)  # the cosine terms of the window with n̄ = 4 and sidelobes at −30 dB
 
 
@@ -36,15 +39,18 @@ def form_image(
     share: float = _DEFAULT.share,
     seed: int = _DEFAULT.seed,
     subapertures: int = _DEFAULT.subapertures,
-    autofocus: bool = _DEFAULT.autofocus,
+    autofocus: bool | str = _DEFAULT.autofocus,
+    centre: tuple[float, float] | None = _DEFAULT.centre,
+    height: float = _DEFAULT.height,
     gamma: float | None = _DEFAULT.gamma,
     weight: float | None = _DEFAULT.weight,
     pooled: bool = _DEFAULT.pooled,
     iterations: int | None = _DEFAULT.iterations,
 ) -> Scene:
-    """Return the complex image of a phase history, on the ground plane z = 0.
+    """Return the complex image of a phase history, on the plane z = ``height``.
 
-    Pixel (rows // 2, columns // 2) is the scene's origin. Columns run along +x, and rows along −y.
+    Pixel (rows // 2, columns // 2) is at the ``centre``, by default the scene's origin. Columns run along +x, and rows
+    along −y.
 
     Parameters
     ----------
@@ -56,7 +62,9 @@ def form_image(
     azimuth, band : use only the pulses between two angles in degrees, and the frequencies between two in Hz.
     share, seed : use only this share of the pulses, drawn at random.
     subapertures : form this many spans apart, and keep the brightest at each pixel.
-    autofocus : apply the file's own corrections.
+    autofocus : "estimate" finds each pulse's error from the data, and records its ``phase`` and ``walk`` among the
+        chosen values. True applies the file's own corrections.
+    centre, height : the grid's middle as (x, y), and its plane, in metres.
     gamma, weight, iterations : the Cauchy scale γ in units of the clutter's amplitude, the weight, and the steps.
     pooled : whether Cauchy judges each pixel with its 3×3 neighbours.
     """
@@ -72,6 +80,8 @@ def form_image(
         seed=seed,
         subapertures=subapertures,
         autofocus=autofocus,
+        centre=centre,
+        height=height,
         gamma=gamma,
         weight=weight,
         pooled=pooled,
@@ -93,15 +103,17 @@ def project(image: ArrayLike, history: PhaseHistory, *, spacing: float | None = 
     checked = FormSettings(shape=values.shape, spacing=spacing)
     if checked.shape is None or checked.spacing is None:
         raise ValueError("An array does not tell its pixel size. Give spacing, in metres.")
-    x, y = Grid(checked.shape, checked.spacing).axes
+    x, y, history = *Grid(checked.shape, checked.spacing).axes, _checked(history)
     if isinstance(image, Scene) and image.provenance and image.provenance[0]["job"] == "form_image":
-        place = image.georeference
+        place, settings = image.georeference, FormSettings.from_plain(image.provenance[0]["settings"])
+        x, y = Grid(checked.shape, checked.spacing, settings.centre or (0, 0)).axes
+        history = history.seen_from(settings.height)
         if place and place.transform:  # a crop has moved the origin
             across, _, left, _, down, top = place.transform
             x, y = left + across * (np.arange(len(x)) + 0.5), top + down * (np.arange(len(y)) + 0.5)
         elif list(image.shape) != image.provenance[0]["chosen"]["shape"]:
             raise ValueError("This image is no longer on the grid that it was formed on. Project it before cropping.")
-    return Projection(_checked(history), x, y).forward(values)
+    return Projection(history, x, y).forward(values)
 
 
 def quick_look(history: PhaseHistory) -> Scene:
@@ -117,9 +129,9 @@ def relative_error(image: Array, matched: Array) -> float:
     return abs(10 * math.log10(energies[0] / energies[1])) if all(energies) else math.inf
 
 
-def forming(history: PhaseHistory, settings: FormSettings) -> Job[Scene]:
+def forming(history: PhaseHistory, settings: FormSettings, known: Mapping[str, Any] | None = None) -> Job[Scene]:
     chosen: dict[str, Any] = {}
-    image, grid = yield from noting(_formed(history, settings), chosen)
+    image, grid = yield from noting(_formed(history, settings, known), chosen)
     record = provenance("form_image", settings, chosen)
     return replace(scene_on(grid, image, history), provenance=(record,))
 
@@ -129,10 +141,15 @@ def scene_on(grid: Grid, image: Array, history: PhaseHistory) -> Scene:
     return Scene(image, "complex", name=history.name, spacing=spacing, georeference=place, sources=history.sources)
 
 
-def planning(history: PhaseHistory, settings: FormSettings) -> Job[tuple[list[PhaseHistory], Grid]]:
-    """Return the sub-apertures to form, and their grid."""
-    history = _checked(history).focused() if settings.autofocus else _checked(history)
-    history = _selected(history, settings)
+def planning(
+    history: PhaseHistory, settings: FormSettings, known: Mapping[str, Any] | None = None
+) -> Job[tuple[list[PhaseHistory], Grid]]:
+    """Return the sub-apertures to form, with z counted from the grid, and that grid.
+
+    ``known`` is what an earlier run with these settings chose, which saves focusing again.
+    """
+    history = _checked(history).focused() if settings.autofocus is True else _checked(history)
+    history = _selected(history, settings).seen_from(settings.height)
     if not history.samples.any():
         raise ValueError(f"Every sample of {history.name} is zero. Choose other pulses, or another file.")
     angles, frequencies = history.azimuths, history.frequencies
@@ -143,31 +160,54 @@ def planning(history: PhaseHistory, settings: FormSettings) -> Job[tuple[list[Ph
     coverage = Coverage(min(Coverage.of(each).resolution for each in parts), Coverage.of(history).cycles)
     spacing = settings.spacing or coverage.spacing
     grid = Grid(settings.shape, spacing) if settings.shape else Grid.covering(coverage, spacing)
+    grid = replace(grid, centre=settings.centre or grid.centre, height=settings.height)
     sizes = (48, 24) if settings.penalty == "none" else (200, 80)
     needed = sizes[0] * math.prod(grid.shape) + sizes[1] * history.samples.size
     require_memory(needed, f"A grid of {grid.shape[0]}×{grid.shape[1]}", "Use fewer pixels, or fewer pulses.")
     note = None
     if spacing > 1.05 * coverage.resolution and settings.penalty != "none":
         note = f"Pixels of {spacing:g} m miss scatterers, since the resolution is {coverage.resolution:.2g} m."
+    if (np.abs(coverage.cycles @ grid.centre) > 0.5).any():
+        note = "The centre lies outside the scene that these samples can tell from its ghosts."
     chosen = {"shape": grid.shape, "spacing": spacing, "resolution": coverage.resolution}
     chosen |= {"azimuth": (angles.min(), angles.max()), "band": (frequencies.min(), frequencies.max())}
     if settings.share < 1:
         random = np.random.default_rng(settings.seed)
         parts = [_thinned(each, settings.share, random) for each in parts]
     yield Progress("Preparing", 0, chosen=chosen | {"pulses": sum(len(each.samples) for each in parts)}, note=note)
+    if settings.autofocus == "estimate":
+        parts = yield from _focused(parts, grid, known)
     return parts, grid
 
 
-def _formed(history: PhaseHistory, settings: FormSettings) -> Job[tuple[Array, Grid]]:
-    parts, grid = yield from planning(history, settings)
+def _focused(parts: list[PhaseHistory], grid: Grid, known: Mapping[str, Any] | None) -> Job[list[PhaseHistory]]:
+    def picture(found: tuple[Array, Grid]) -> Scene:
+        return scene_on(replace(found[1], height=grid.height), found[0], parts[0])
+
+    if known is None:
+        found = []
+        for number, each in enumerate(parts):
+            span = _FOCUSING * number / len(parts), _FOCUSING * (number + 1) / len(parts)
+            empty = Focus(*np.zeros((2, len(each.samples))))
+            found.append((yield from part(focusing(each, grid.centre), span, picture)) if each.samples.any() else empty)
+        phase, walk = map(np.concatenate, zip(*found, strict=True))
+        known = {"phase": phase.round(3), "walk": walk.round(5)}
+    yield Progress("Focusing", _FOCUSING, chosen={name: known[name] for name in Focus._fields})
+    cuts = np.cumsum([len(each.samples) for each in parts])[:-1]
+    focuses = map(Focus, *(np.split(np.asarray(known[name], float), cuts) for name in Focus._fields))
+    return [focus.applied(each) for focus, each in zip(focuses, parts, strict=True)]
+
+
+def _formed(history: PhaseHistory, settings: FormSettings, known: Mapping[str, Any] | None) -> Job[tuple[Array, Grid]]:
+    parts, grid = yield from planning(history, settings, known)
     method = _matched if settings.penalty == "none" else reconstructing
-    image = None
+    image, start = None, _FOCUSING * (settings.autofocus == "estimate")
 
     def brightest(latest: Array) -> Array:
         return latest if image is None else np.where(np.abs(latest) > np.abs(image), latest, image)
 
     for number, each in enumerate(parts):
-        span = number / len(parts), (number + 1) / len(parts)
+        span = start + (1 - start) * number / len(parts), start + (1 - start) * (number + 1) / len(parts)
         if each.samples.any():
             job = part(method(each, grid, settings), span, lambda latest: scene_on(grid, brightest(latest), history))
             image = brightest((yield from job))

@@ -43,6 +43,24 @@ class FormSettings(Settings):
     spacing: float | None = setting(
         None, "Pixel size", "Auto is two thirds of the resolution.", limits=(1e-4, 1e4), unit="m"
     )
+    autofocus: bool | str = setting(
+        False,
+        "Autofocus",
+        "Estimate finds each pulse's error from the data. Yes applies the file's own corrections.",
+        word="estimate",
+    )
+    centre: tuple[float, float] | None = setting(
+        None,
+        "Centre",
+        "The x and y of the middle pixel. Auto is the scene's origin.",
+        limits=(-1e6, 1e6),
+        unit="m",
+        pair=True,
+        advanced=True,
+    )
+    height: float = setting(
+        0.0, "Height", "Of the plane that is in focus, above the origin.", limits=(-9999, 9999), unit="m", advanced=True
+    )
     share: float = setting(
         1.0, "Share of pulses", "Keep this share, at random, to explore compressive imaging.", limits=(0.01, 1)
     )
@@ -65,7 +83,7 @@ class FormSettings(Settings):
         limits=(1, 360),
         advanced=True,
     )
-    autofocus: bool = setting(False, "Autofocus", "Apply the file's own corrections.", advanced=True)
+
     seed: int = setting(0, "Seed", "The same seed keeps the same pulses.", limits=(0, 2**31 - 1), advanced=True)
     gamma: float | None = setting(
         None,

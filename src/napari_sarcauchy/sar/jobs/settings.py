@@ -33,6 +33,8 @@ class Spec:
     """How many."""
     is_path: bool = False
     """Whether text is the name of a file."""
+    word: str | None = None
+    """A third choice, beside true and false."""
 
     @property
     def how_many(self) -> str:
@@ -42,6 +44,8 @@ class Spec:
         """Return the value as a plain Python object, or raise a ``ValueError`` that says what is allowed."""
         if value is None and self.optional:
             return None
+        if self.word and isinstance(value, str) and value == self.word:
+            return value
         if self.pair:
             if np.shape(value) != (self.count,):
                 raise ValueError(f"{name} must be {self.how_many}, not {value!r}.")
@@ -61,7 +65,7 @@ class Spec:
         if self.kind is str:
             return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
         if self.kind is bool and value not in (True, False):
-            raise ValueError(f"{name} must be true or false, not {value!r}.")
+            raise ValueError(f"{name} must be true or false{f' or {self.word!r}' * bool(self.word)}, not {value!r}.")
         return bool(value) if self.kind is bool else value
 
 
