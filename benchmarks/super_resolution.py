@@ -11,6 +11,7 @@ import napari_sarcauchy as sc
 from napari_sarcauchy.core.arrays import Array
 from napari_sarcauchy.core.penalties import PENALTIES
 from napari_sarcauchy.sar.super_resolution import variational
+from napari_sarcauchy.sar.super_resolution.interpolation import cubic
 
 from . import data, targets
 from .tools import climbed, table
@@ -40,6 +41,63 @@ def pictures() -> Iterator[list[str]]:
     rows["cubic"] = {"method": "cubic"}
     for label, settings in rows.items():
         yield [label, *(scores(name, label.endswith("best"), **settings) for name in ("CL1", "CL5"))]
+
+
+def gaussian(down: float, across: float) -> Array:
+    return np.outer(sc.gaussian_psf(down).sum(0), sc.gaussian_psf(across).sum(0))
+
+
+def unknown_blurs(images: dict[str, Array]) -> Iterator[list[Any]]:
+    """Yield the mean PSNR with the blur given, the mean and the worst loss without, and the least gain over cubic."""
+    widths = (0.7, 0.7), (1, 1), (1.4, 1.4), (2, 2), (0.8, 1.8), (1.6, 1)
+    blurs = {f"Gaussian, σ = {down:g} and {across:g}": gaussian(down, across) for down, across in widths}
+    lobes = np.sinc(np.arange(-9, 10) / 3) ** 2
+    for label, psf in (blurs | {"the paper's": _PSF, "sinc², nulls 3 apart": np.outer(lobes, lobes)}).items():
+        scored = []
+        for clean in images.values():
+            coarse = sc.degrade(clean, psf=psf, seed=0)
+            ways: list[dict[str, Any]] = [{"psf": psf}, {}, {"method": "cubic"}]
+            scored.append(
+                [
+                    sc.psnr(clean, sc.super_resolve(coarse, domain="intensity", **each), peak=clean.max())
+                    for each in ways
+                ]
+            )
+        given, blind, plain = np.transpose(scored)
+        yield [label, *map(float, (given.mean(), (given - blind).mean(), (given - blind).max(), (blind - plain).min()))]
+
+
+def pictures_to_blur() -> dict[str, Array]:
+    means = (np.sqrt(np.mean([data.single_look(site, date) for date in range(1, 6)], 0)) for site in data.SITES[:2])
+    images = {site: np.minimum(mean, 3 * mean.mean()) for site, mean in zip(data.SITES, means, strict=False)}
+    umbra = sc.read(data.ROOT / "scenes" / "umbra_mount_yasur.tiff")[0][800:1200, 800:1200].astype(float)
+    return {name: data.reference(name)[150:550, 150:550] for name in ("CL1", "CL5")} | images | {"umbra": umbra}
+
+
+def narrowed(image: Array) -> Array:
+    """Keep the middle half of the band on each axis, under a Hamming taper, and every other pixel."""
+    for axis in (0, 1):
+        spectrum, rates = fft.fft(image, axis=axis), fft.fftfreq(image.shape[axis])
+        centre = np.angle((np.abs(spectrum) ** 2).sum(1 - axis) @ np.exp(2j * np.pi * rates)) / (2 * np.pi)
+        offsets = (rates - centre + 0.5) % 1 - 0.5
+        taper = (0.75 + 0.25 * np.cos(np.pi * offsets / 0.2)) * (np.abs(offsets) <= 0.2)
+        image = fft.ifft(spectrum * np.expand_dims(taper, 1 - axis), axis=axis)
+    return image[::2, ::2]
+
+
+def narrowed_bands(**settings: Any) -> Iterator[list[Any]]:
+    """Yield the spread in dB, and the correlation of amplitudes, beside the despeckled original."""
+    coast = sc.read(next((data.ROOT / "scenes" / "s1_slc_coast").rglob("*.tif*")))[0]
+    for name, image in (("UAVSAR", data.san_andreas(138)), ("Sentinel-1", coast[:600, :600])):
+        image = image[: len(image) // 2 * 2, : image.shape[1] // 2 * 2]
+        reference, coarse = sc.despeckle(np.abs(image) ** 2, domain="intensity"), np.abs(narrowed(image)) ** 2
+        results = {
+            "despeckled, then cubic in dB": np.exp(cubic(np.log(sc.despeckle(coarse, domain="intensity")), 2)),
+            "**default**": sc.super_resolve(coarse, domain="intensity", **settings),
+        }
+        for label, result in results.items():
+            spread, amplitudes = np.std(10 * np.log10(result / reference)), np.sqrt([result.ravel(), reference.ravel()])
+            yield [name, label, float(spread), float(np.corrcoef(amplitudes)[0, 1])]
 
 
 def sinc(image: Array, factor: int) -> Array:
@@ -74,5 +132,8 @@ def complex_data() -> Iterator[list[Any]]:
 
 def main() -> None:
     table("The paper's degradation: PSNR in dB / SSIM", ("method", "CL1", "CL5"), pictures())
+    header = ("blur", "PSNR, given", "mean loss", "worst loss", "least gain over cubic")
+    table("The blur unknown, in dB", header, unknown_blurs(pictures_to_blur()))
+    table("A real band, narrowed", ("image", "method", "spread (dB)", "correlation"), narrowed_bands(), 3)
     header = ("penalty", "pairs shown apart", "coherence", "amplitude correlation", "coherence in the new band")
     table("Complex data", header, complex_data(), 3)

@@ -31,7 +31,7 @@ def example(scenes: Array, random: Random) -> Example:
         weight, name = weight * log_uniform(random, 0.4, 3), random.choice(list(PENALTIES))
     penalty, start = PENALTIES[name].like_cauchy(weight, variational.GAMMA * noise), cubic(coarse, factor)
     pilot = deque(islice(variational.solve(coarse, blur, penalty, start), variational.ITERATIONS), 1)[0].estimate
-    stage = refinement.Refinement(coarse, blur, noise, start, pilot)
+    stage = refinement.Refinement(coarse, blur, noise, start, pilot, float(coarse.max()))
     features, contrast = stage.features((slice(0, SIZE), slice(0, SIZE)))
     return np.dstack([features, contrast, clean - pilot]).astype(np.float32), stage.conditions
 

@@ -221,3 +221,29 @@ def test_an_angle_is_never_picked_and_values_can_be_stated(viewer, dock, finish,
     assert "Opened as" in finish(despeckle, despeckle.values.button)
     assert np.median(added(despeckle).data) == pytest.approx(-10, abs=0.2)
     np.testing.assert_array_equal(image.data, stored)
+
+
+def test_a_region_is_formed_finely_and_the_phase_is_plotted(viewer, dock, finish, added):
+    look = viewer.open_sample(PLUGIN, "point_targets")[0]
+    widget = dock("Form image", autofocus="estimate", penalty="none")
+    target = np.array(np.unravel_index(look.data.argmax(), look.data.shape))
+    widget.region.value = viewer.add_shapes([[look.data_to_world(target + each) for each in ((-8, -20), (16, 6))]])
+    layer = added(widget)
+    assert "Autofocus removed" in widget.message.text()
+    assert len(widget.phase_curve.yData) == len(look.metadata["phase_history"].samples)
+    assert layer.scale[0] < look.scale[0] / 2
+    peak = np.unravel_index(layer.data.argmax(), layer.data.shape)
+    assert layer.data_to_world(peak) == pytest.approx(look.data_to_world(target), abs=look.scale[0])
+
+
+def test_the_psf_is_taken_from_a_point_and_shown_with_its_source(viewer, dock, finish, speckled):
+    rows, columns = np.indices((64, 64))
+    viewer.add_image(
+        speckled(4, (64, 64)) + 900 * np.exp(-0.5 * (((rows - 30.3) / 0.8) ** 2 + ((columns - 20) / 1.3) ** 2))
+    )
+    widget = dock("Super-resolve", domain="intensity")
+    assert "from the speckle's spectrum" in finish(widget)
+    widget.point.value = viewer.add_points([(31, 21)])
+    widget.point_button.click()
+    assert (widget.settings().blur, widget.settings().blur_across) == pytest.approx((1.6, 2.6), abs=0.06)
+    assert "σ of 1.6" in finish(widget)

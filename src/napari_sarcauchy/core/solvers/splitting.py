@@ -25,18 +25,21 @@ def forward_backward(problem: Problem, start: Array, step: float) -> Iterator[St
         yield Step(iteration, estimate, previous, problem.cost)
 
 
-def accelerated(problem: Problem, start: Array, step: float) -> Iterator[Step]:
-    """Forward-backward with Nesterov's momentum, dropped whenever it points uphill. Needs the safe step."""
+def accelerated(problem: Problem, start: Array, step: float, most: float | None = None) -> Iterator[Step]:
+    """Forward-backward with Nesterov's momentum, which needs the safe step.
+
+    The momentum is dropped whenever it points uphill, or else is kept below ``most``.
+    """
     estimate = ahead = start
     run = 0
     for iteration in count(1):
         previous, estimate = estimate, _descend(problem, ahead, step)
         yield Step(iteration, estimate, previous, problem.cost)
         behind, ahead = ahead, np.empty(estimate.shape, estimate.dtype)
-        momentum = estimate.real.dtype.type(run / (run + 3))
+        momentum = estimate.real.dtype.type(min(run / (run + 3), most or 1))
         vectors = map(as_reals, (estimate, previous, behind, ahead))
         run += 1
-        if sum(in_bands(_extrapolate, *vectors, momentum)) > 0:
+        if sum(in_bands(_extrapolate, *vectors, momentum)) > 0 and most is None:
             ahead, run = estimate, 0
 
 

@@ -50,6 +50,11 @@ def read_nitf(path: Path) -> list[Band]:
     return [_complex(path, container, sicds[0], documents[sicds[0]])] if sicds else read_raster(path)
 
 
+def _resolution(sicd: Element, slants: tuple[float, float]) -> tuple[float, float] | None:
+    down, across = (float(sicd.findtext(f"Grid/{axis}/ImpRespWid") or 0) for axis in ("Row", "Col"))
+    return (down / slants[0], across / slants[1]) if down > 0 and across > 0 else None
+
+
 def _complex(path: Path, container: Any, sicd: Element, text: bytes) -> Band:
     kind, columns = text_of(sicd, "ImageData/PixelType"), int(number_of(sicd, "ImageData/NumCols"))
     pair = np.dtype([("first", _PIXELS[kind]), ("second", _PIXELS[kind])])
@@ -84,6 +89,7 @@ def _complex(path: Path, container: Any, sicd: Element, text: bytes) -> Band:
         polarisation=polarisation_in((sicd.findtext("ImageFormation/TxRcvPolarizationProc") or "").replace(":", "")),
         date=date_in(sicd.findtext("Timeline/CollectStart") or ""),
         spacing=(down / math.cos(graze), across / math.cos(twist)) if slant else (down, across),
+        resolution=_resolution(sicd, (math.cos(graze), math.cos(twist)) if slant else (1, 1)),
         viewing=Viewing.of(90 - math.degrees(graze), number_of(sicd, "SCPCOA/SlantRange"), velocity, azimuth_axis=1),
         georeference=place or corners,
         notes=() if place or not corners else (_UNPROJECTED,),

@@ -1,22 +1,26 @@
 """The Super-resolve dock."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from napari import Viewer
-from napari.layers import Image
+from napari.layers import Image, Points
 
+from ...sar.geometry.bearings import as_point
 from ...sar.image import metrics
 from ...sar.image.radiometry import from_intensity
 from ...sar.image.scene import Scene
 from ...sar.jobs.progress import Job, Progress
 from ...sar.super_resolution import SuperResolveSettings, super_resolving
-from ..layers.metadata import is_image
-from ..layers.source import Source
+from ...sar.super_resolution.point_spread import SOURCES, at_point
+from ..frame.plot import COLOURS, ThemedPlot
+from ..layers.metadata import is_image, is_region
+from ..layers.source import Source, in_pixels
 from .restoration_dock import RestorationDock
 from .restoration_job import BoundRestoration
 
 _LARGEST_PSF = 65
+_AROUND = 12  # pixels that are read to each side of a picked point
 
 
 class _BoundResolving(BoundRestoration):
@@ -39,6 +43,10 @@ class _BoundResolving(BoundRestoration):
         chosen, report = result.provenance[-1]["chosen"], []
         if "looks" in chosen:
             report.append(f"Speckle of {chosen['looks']:.1f} looks was removed first.")
+        if "blur" in chosen:
+            report.append(
+                f"PSF: σ of {chosen['blur']:.2f} down and {chosen['blur_across']:.2f} across, {SOURCES[chosen['psf_source']]}."
+            )
         if band := chosen.get("bandwidth"):
             report.append(f"The band fills {band[0]:.0%} of the sampling rate down and {band[1]:.0%} across.")
         return report + self.scores(result), []
@@ -53,6 +61,44 @@ class SuperResolveDock(RestorationDock):
             lambda layer: is_image(layer) and layer.ndim == 2 and max(layer.data.shape) <= _LARGEST_PSF,
             "Gaussian",
         )
+        self.point = self.pickers.add_drawing(
+            "Point",
+            "A Points layer with a point on a lone bright target.",
+            lambda layer: is_region(layer, Points),
+            "none",
+        )
+        help = "Set the blur to the width of the target under the selected point, or else the newest."
+        (self.point_button,) = self.panel.main.add_buttons(
+            ("Take the PSF from the point", help, lambda: self.runner.attempt(self._take_point))
+        )
+        self.profiles = ThemedPlot(90)
+        self.profiles.setToolTip("The point spread function in use, down and across, by fine pixels.")
+        self.runner.add_output(self.profiles, shown=False)
+        self.runner.chose.connect(self._draw_psf)
+
+    def _take_point(self) -> None:
+        if (points := self.point.drawn) is None or not len(points.data):
+            raise ValueError("Add a Points layer, and click on a lone bright target.")
+        self.image.source()
+        (place,) = in_pixels(self.image.value, points, [points.data[max(points.selected_data, default=-1)]])
+        source = self.image.source(place + np.array([[-_AROUND], [_AROUND]]))
+        intensity = metrics.intensity_of(source.load(), self.settings().domain)
+        if intensity.ndim != 2:
+            raise ValueError("The PSF is taken from one image, and this layer is a stack.")
+        widths = np.multiply(at_point(intensity, as_point(place - source.corner)), self.settings().factor).round(2)
+        self.psf.value = None
+        for name, width in zip(("blur", "blur_across"), widths.tolist(), strict=True):
+            self.form.set(name, width)
+        self._draw_psf({"blur": widths[0], "blur_across": widths[1]})
+        self.runner.say([f"PSF: σ of {widths[0]:.2f} down and {widths[1]:.2f} across, from the point."])
+
+    def _draw_psf(self, chosen: dict[str, Any]) -> None:
+        if "blur_across" in chosen:
+            self.profiles.clear()
+            places = np.linspace(-3, 3, 61) * max(chosen["blur"], chosen["blur_across"])
+            for name, label, colour in zip(("blur", "blur_across"), ("PSF down", "across"), COLOURS, strict=False):
+                self.profiles.curve(places, np.exp(-0.5 * (places / chosen[name]) ** 2), colour, label)
+            self.profiles.show()
 
     def bound_to(self, source: Source) -> BoundRestoration:
         return _BoundResolving(self.image.value, source, self.settings(), self.reference.value)

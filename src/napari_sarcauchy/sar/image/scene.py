@@ -57,6 +57,8 @@ class Scene:
     georeference: Georeference | None = field(default=None, repr=False)
     spacing: tuple[float, float] | None = None
     """Metres on the ground from row to row and from column to column."""
+    resolution: tuple[float, float] | None = field(default=None, repr=False)
+    """Metres across the radar's response at half its power, down and across, as the product was made."""
     looks: float | None = None
     """As the file's metadata gives them."""
     viewing: Viewing | None = field(default=None, repr=False)

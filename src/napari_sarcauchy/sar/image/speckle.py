@@ -61,11 +61,6 @@ class Speckle:
         far = 2 * math.ceil(self.reach)
         return float(self.correlation_at(np.moveaxis(np.mgrid[-far : far + 1, -far : far + 1], 0, -1)).sum())
 
-    @property
-    def response_width(self) -> float:
-        """The σ, in pixels, of the Gaussian response in intensity that would correlate the speckle so."""
-        return (-4 * math.log(min(self.correlation))) ** -0.5 if all(self.correlation) else 0.0
-
     def draw(self, shape: tuple[int, ...], random: np.random.Generator, law: str = "gamma") -> Array:
         """Return a float32 field of this speckle over the last two axes of ``shape``."""
         if law == "lognormal":

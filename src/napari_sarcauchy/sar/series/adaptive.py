@@ -8,7 +8,7 @@ from ..despeckling.regridding import despeckling_known
 from ..image.speckle import Speckle
 from ..jobs.progress import Job, part
 from .fusion import Dated, Guide, fused
-from .pooling import pooled
+from .pooling import pooled, related
 from .stack import Layout
 
 _TYPICAL_WEIGHT = 0.8  # of a plane in the super-image
@@ -36,7 +36,10 @@ def guided(
 
 def fusing(planes: list[Dated], layout: Layout, strength: float, results: list[Array]) -> Job[None]:
     """Overwrite ``results``, a plane at a time."""
+    gains = related([each.intensity for each in planes], [each.speckle for each in planes])
     for number, plane in enumerate(planes):
+        if not gains[number] and strength == 1:
+            continue
         twin = layout.twin_of(number)
         job = fused(plane, None if twin is None else planes[twin], strength)
         results[number] = yield from part(job, (number / len(planes), (number + 1) / len(planes)), lambda _: results)

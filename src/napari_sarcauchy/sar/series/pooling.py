@@ -1,16 +1,20 @@
 """The super-image: a mean of many planes, in which each counts as far as it is like their median."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, inner
 from ...core.kernels.smoothing import gaussian
 from ...core.penalties.edges import mean_3x3
+from ..image.speckle import Speckle
 
 _LEVEL = 4  # pixels: the σ beyond which a plane's departure from the median is its own level, and is divided out
 _UNLIKE = 0.6  # in log intensity: the departure at which a pixel counts a quarter
+_RELIEF, _GRAIN = (1, 5), 20  # pixels: the σ between which relief lies, and those in an independent sample of it
+_SIGNIFICANT = 3  # standard deviations
 _BAND = 64  # rows that are sorted at a time
 
 
@@ -48,3 +52,24 @@ def median_of(planes: Sequence[Array]) -> Array:
             sum(np.take_along_axis(ordered, each // 2, -1)[..., 0] for each in (last, last + 1)) / 2
         )
     return median
+
+
+def related(intensities: Sequence[Array], speckles: Sequence[Speckle]) -> list[bool]:
+    """Tell which planes share any of their relief with the rest. The others have nothing to gain."""
+
+    def relief(intensity: Array) -> Array:
+        is_known = intensity > 0
+        logarithm = np.log(np.where(is_known, intensity, 1))
+        near, far = (
+            gaussian(logarithm, each, 2, 2) / np.maximum(gaussian(is_known, each, 2, 2), 1e-3) for each in _RELIEF
+        )
+        values = (near - far) * is_known[::2, ::2]
+        return np.clip(values / max(values.std(), 1e-6), -3, 3)
+
+    reliefs = list(map(relief, intensities))
+    total, verdicts = sum(reliefs), []
+    for own, speckle in zip(reliefs, speckles, strict=True):
+        rest = total - own
+        correlation = inner(own, rest) / max(math.sqrt(inner(own, own) * inner(rest, rest)), 1e-30)
+        verdicts.append(correlation * math.sqrt(4 * own.size / (_GRAIN + speckle.grain)) > _SIGNIFICANT)
+    return verdicts

@@ -35,7 +35,7 @@ def coherent(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
     # A hole filled with its mirror image would hold a mirrored spectrum.
     coarse = plane.values if plane.missing is None else np.where(plane.missing, 0, plane.values)
     level = np.full(shape, settings.noise, np.float32) if settings.noise else _clutter(plane.values)
-    if settings.psf is None and settings.blur is None:
+    if settings.psf is None and not (settings.blur or settings.blur_across):
         bands = Band.of_rows(coarse.T), Band.of_rows(coarse)
         yield Progress("Measuring the band", 0, chosen={"bandwidth": [band.width for band in bands]})
         padded = [fft.next_fast_len(side + _MARGIN) for side in shape]

@@ -14,6 +14,7 @@ from ..jobs.restoration import Known, Plane, restoring
 from .adaptive import adaptive
 from .coherent import coherent
 from .interpolation import cubic
+from .point_spread import Blur, stated_in
 from .published import published
 from .settings import SuperResolveSettings
 
@@ -28,6 +29,7 @@ def super_resolve(
     method: str = _DEFAULT.method,
     penalty: str = _DEFAULT.penalty,
     blur: float | None = _DEFAULT.blur,
+    blur_across: float | None = _DEFAULT.blur_across,
     strength: float = _DEFAULT.strength,
     domain: str | None = _DEFAULT.domain,
     looks: float | None = _DEFAULT.looks,
@@ -47,7 +49,8 @@ def super_resolve(
     Parameters
     ----------
     psf : the point spread function on the fine grid, centred on its pixel (rows // 2, columns // 2). It acts
-        on intensity, or on complex values. Or give ``blur``, the σ of a Gaussian in fine pixels.
+        on intensity, or on complex values. Or give ``blur``, the σ of a Gaussian in fine pixels, with
+        ``blur_across`` if it differs along the rows. With none of these it is estimated.
     method : "adaptive"; "published", the recipe of Karakuş and Achim; or "cubic" interpolation.
     penalty : "cauchy", "l1", "tv" or "gmc".
     strength : above 1 is smoother; below 1 is sharper and noisier.
@@ -64,6 +67,7 @@ def super_resolve(
         method=method,
         penalty=penalty,
         blur=blur,
+        blur_across=blur_across,
         strength=strength,
         domain=domain,
         looks=looks,
@@ -80,13 +84,16 @@ def super_resolve(
 
 
 def super_resolving(image: Any, settings: SuperResolveSettings, known: Known | None = None) -> Job[Scene]:
-    method = partial(_on_plane, settings=settings)
+    method = partial(_on_plane, settings=settings, stated=stated_in(image))
     return restoring(image, settings, "super_resolve", method, known, factor=settings.factor, coherent=True)
 
 
-def _on_plane(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
+def _on_plane(plane: Plane, settings: SuperResolveSettings, stated: Blur | None) -> Job[Array]:
     if settings.method == "cubic":
         yield Progress("Interpolating", 0.1)
         return cubic(plane.values, settings.factor)
-    method = published if settings.method == "published" else coherent if np.iscomplexobj(plane.values) else adaptive
-    return (yield from method(plane, settings))
+    if settings.method == "published":
+        return (yield from published(plane, settings))
+    return (
+        yield from coherent(plane, settings) if np.iscomplexobj(plane.values) else adaptive(plane, settings, stated)
+    )

@@ -18,7 +18,7 @@ _GAMMA = 10.0  # a step in intensity, in standard deviations of the noise
 
 def sampling_resolved(plane: Plane, settings: SuperResolveSettings, chain: Chain) -> Job[tuple[Array, Array]]:
     """Return the mean intensity, and its relative standard deviation."""
-    coarse, blur, noise, start, _ = yield from part(prepared(plane, settings), (0, 0), None)
+    coarse, blur, noise, start, *_ = yield from part(prepared(plane, settings), (0, 0), None)
     gamma, weight = settings.gamma or _GAMMA, settings.weight or _POWER
     yield Progress("Starting", 0, chosen={"noise": noise, "gamma": gamma, "weight": weight})
     penalty = PENALTIES[settings.penalty].like_cauchy(weight * settings.strength * noise**2, gamma * noise)

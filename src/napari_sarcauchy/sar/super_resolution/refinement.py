@@ -28,6 +28,8 @@ class Refinement:
     interpolated: Array
     pilot: Array
     """The first stage's result."""
+    top: float
+    """The highest coarse value, at which the image may saturate, as 8-bit products do."""
 
     def __call__(self, window: Window) -> Array:
         features, contrast = self.features(window)
@@ -58,7 +60,7 @@ class Refinement:
             np.clip(self._unexplained[window] * (3 * factor**2 / self.noise), -8, 8),
             np.log(contrast / self.noise) - 1,
             4 * contrast / (pilot + contrast) - 1,
-            np.clip((pilot - self._ceiling) / contrast, -2, 3) + 2,
+            np.clip((pilot - self.top + 2 * self.noise) / contrast, -2, 3) + 2,
             sampled,
         ]
         return np.stack(channels, -1), contrast
@@ -66,8 +68,3 @@ class Refinement:
     @cached_property
     def _unexplained(self) -> Array:
         return self.blur.adjoint(self.coarse - self.blur.forward(self.pilot))
-
-    @cached_property
-    def _ceiling(self) -> float:
-        """Where the image saturates, if it does, as 8-bit products do."""
-        return float(self.coarse.max()) - 2 * self.noise

@@ -1,5 +1,6 @@
 """The settings of super-resolution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,8 +9,7 @@ from ..image.degradation import checked_psf, gaussian_psf
 from ..jobs.progress import Job, Progress
 from ..jobs.restoration_settings import SOLVED, RestorationSettings
 from ..jobs.settings import setting
-
-_LEAST_BLUR = 0.35  # coarse pixels. Assuming too little blur gains less, but assuming too much does harm.
+from .point_spread import Blur
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +29,14 @@ class SuperResolveSettings(RestorationSettings):
         unit="px",
         methods=SOLVED,
     )
+    blur_across: float | None = setting(
+        None,
+        "σ across",
+        "The width along the rows, if it differs from that down the columns.",
+        limits=(0.1, 12),
+        unit="px",
+        methods=SOLVED,
+    )
     noise: float | None = setting(
         None,
         "Noise",
@@ -43,17 +51,21 @@ class SuperResolveSettings(RestorationSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.psf is not None:
-            if self.blur is not None:
+            if self.blur or self.blur_across:
                 raise ValueError("psf and blur each give the point spread function. Set only one of them.")
             object.__setattr__(self, "psf", checked_psf(self.psf))
 
-    def point_spread(self, measured: float = 0.0) -> Job[Array]:
-        """Return the function to use. ``measured`` is the σ, in coarse pixels, that the image itself shows."""
+    def point_spread(self, find: Callable[[], Blur] | None = None) -> Job[Array]:
+        """Return the function to use. ``find`` measures it, and is called only if it was not given."""
         if self.psf is not None:
+            yield Progress("Preparing", 0, chosen={"psf_source": "given"})
             return self.psf
-        if self.blur is None and self.method == "published":
-            yield Progress("Preparing", 0, chosen={"blur": float(self.factor)})
+        if given := self.blur or self.blur_across:
+            blur = Blur((given, self.blur_across or given), "given")
+        elif find is None:
+            yield Progress("Preparing", 0, chosen=Blur((float(self.factor),) * 2, "paper").chosen)
             return gaussian_psf(self.factor, 2 * self.factor + 1)
-        blur = self.blur or max(0.75 * measured, _LEAST_BLUR) * self.factor
-        yield Progress("Preparing", 0, chosen={"blur": blur})
-        return gaussian_psf(blur)
+        else:
+            blur = find()
+        yield Progress("Preparing", 0, chosen=blur.chosen)
+        return blur.psf

@@ -12,8 +12,10 @@ from ...core.penalties.edges import EdgePenalty
 from ...core.solvers import Step, accelerated
 from ...core.solvers.problem import LeastSquares, Problem, Sum
 from ..image.patches import flattest_patches, patches
+from .clipping import LowerBounded
 
 ITERATIONS = 100
+_MOST_MOMENTUM = 0.9
 GAMMA = 6.0  # standard deviations of the noise
 WEIGHT = 0.3  # variances of the noise
 
@@ -34,6 +36,10 @@ def estimate_noise(coarse: Array) -> float:
     return max(float(np.sqrt(np.quantile(power, 0.1) / 0.71)), floor)
 
 
-def solve(coarse: Array, blur: BlurDecimate, penalty: Penalty, start: Array) -> Iterator[Step]:
-    problem = Problem(Sum(LeastSquares(blur, coarse), EdgePenalty(penalty)), NonNegative())
-    return accelerated(problem, np.maximum(start, 0), problem.safe_step)
+def solve(
+    coarse: Array, blur: BlurDecimate, penalty: Penalty, start: Array, clipped: Array | None = None
+) -> Iterator[Step]:
+    """The momentum follows a fixed course, so that a tile takes the same steps as the whole image."""
+    data = LeastSquares(blur, coarse) if clipped is None else LowerBounded(blur, coarse, clipped)
+    problem = Problem(Sum(data, EdgePenalty(penalty)), NonNegative())
+    return accelerated(problem, np.maximum(start, 0), problem.safe_step, _MOST_MOMENTUM)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -105,4 +106,26 @@ def _acquisition(annotation: Element) -> dict[str, Any]:
     times = [number_of(point, "slantRangeTime") for point in annotation.iter("geolocationGridPoint")]
     velocity = orbit.states[0][3:] if (orbit := orbit_of(annotation)) else [math.nan]
     viewing = Viewing.of(incidence, LIGHT_SPEED / 2 * np.median(times), velocity) if times else None
-    return {"spacing": (down, across), "looks": float(np.median(looks)) if looks else None, "viewing": viewing}
+    details = {"spacing": (down, across), "looks": float(np.median(looks)) if looks else None, "viewing": viewing}
+    with suppress(ValueError):  # nothing else depends on it
+        speeds = (
+            down / number_of(annotation, f"{IMAGE}azimuthTimeInterval"),
+            LIGHT_SPEED / 2 / math.sin(math.radians(incidence)),
+        )
+        widths = [
+            [_response_time(swath, f"{axis}Processing/") for axis in ("azimuth", "range")]
+            for swath in annotation.iter("swathProcParams")
+        ]
+        details["resolution"] = tuple((np.median(widths, 0) * speeds).tolist()) if widths else None
+    return details
+
+
+def _response_time(swath: Element, processing: str) -> float:
+    """Return the seconds across one look's response at half its power."""
+    is_tapered = text_of(swath, f"{processing}windowType") == "Hamming"
+    pedestal = number_of(swath, f"{processing}windowCoefficient") if is_tapered else 1
+    cells = np.linspace(0, 1, 101)
+    response = pedestal * np.sinc(cells) + (1 - pedestal) / 2 * (np.sinc(cells - 1) + np.sinc(cells + 1))
+    if not (bandwidth := number_of(swath, f"{processing}lookBandwidth")) > 0 or pedestal < 0.5:
+        raise ValueError("its processing is not described.")
+    return float(2 * np.interp(-(0.5**0.5), -response / pedestal, cells) / bandwidth)
