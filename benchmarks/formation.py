@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -62,7 +63,7 @@ def speed(history: Any) -> Iterator[list[str]]:
 def predictions(history: Any) -> Iterator[list[Any]]:
     kept, dropped = halves(history)
 
-    def attempt(**settings: Any) -> list[Any]:
+    def attempt(kept: Any = kept, dropped: Any = dropped, **settings: Any) -> list[Any]:
         start = time.perf_counter()
         image = sc.form_image(kept, shape=(751, 751), spacing=0.2, **settings)
         taken, chosen = time.perf_counter() - start, image.provenance[0]["chosen"]
@@ -73,6 +74,8 @@ def predictions(history: Any) -> Iterator[list[Any]]:
         return [error_db(echo, dropped.samples), chosen.get("iterations", ""), f"{taken:.1f} s"]
 
     yield ["**Cauchy, default**", *attempt()]
+    unrounded = halves(replace(history, reference_range=np.linalg.norm(history.antenna, axis=1)))
+    yield ["Cauchy, with the antenna's distance as every reference range", *attempt(*unrounded)]
     for name, settings in (
         ("Cauchy", {}),
         ("Cauchy, not pooled", {"pooled": False}),

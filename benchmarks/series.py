@@ -133,11 +133,13 @@ def main() -> None:
     table("Other made series", ("case", "date by date", "together"), case_rows())
     table("Real series", ("case", "date by date", "together"), real_rows(), 3)
     table("False alarms over the stated rate", ("looks", "correlation", "dates", "at 1 %", "at 0.1 %"), alarm_rows())
-    rows = []
+    table("Time", ("series", "time", "beside date by date"), time_rows())
+
+
+def time_rows() -> Iterator[list[str]]:
     for dates, side in ((8, 256), (8, 768), (2, 768)):
         noisy = made(np.tile(structure("lely"), (3, 3))[:side, :side], dates)[1]
         alone, together = (
             seconds(partial(job, noisy, domain="intensity"), 2) for job in (sc.despeckle, sc.despeckle_series)
         )
-        rows.append([f"{dates} × {side}²", f"{together:.1f} s", f"{together / alone:.2f}×"])
-    table("Time", ("series", "time", "beside date by date"), rows)
+        yield [f"{dates} × {side}²", f"{together:.1f} s", f"{together / alone:.2f}×"]

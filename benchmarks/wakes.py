@@ -20,6 +20,7 @@ from . import data
 from .tools import table
 
 SEEDS = range(1000, 1200)  # the thresholds were set on seeds below 600
+_FEW = 40  # of them for the published method, which is slow
 _WEIGHT = 0.25  # the best of 0.25, 0.5 and 1 for every penalty, on those seeds
 _HULLS = {"sentinel-1": (80, 280), "terrasar-x": (40, 140), "airborne": (25, 70)}
 _TOLERANCE = {"turbulent": 3, "narrow-v": 3, "kelvin": 5}  # degrees; Kelvin waves are highest inside their wedge
@@ -147,9 +148,11 @@ def main() -> None:
         header,
         ([*row, ", ".join(f"{n} {kind}" for kind, n in rest.most_common()) or 0] for *row, rest in real),
     )
-    results = {name: on_simulated_scenes(SEEDS, **each) for name, each in methods()}
-    header = ("method", "TP", "TN", "FP", "FN", "accuracy", "F1", "LR+", "Youden's J")
-    for index, title in enumerate(("every simulated line counts", "only visible lines count")):
-        table(f"Five slots: {title}", header, ([name, *measures(each[0][index])] for name, each in results.items()))
-    header = ("method", "of 150 wakes", "false alarms of 50", "median heading error", "median speed error")
-    table("Simulated ships", header, ([name, *each[1]] for name, each in results.items()))
+    rows = []
+    for name, settings in methods():
+        seeds = SEEDS[:_FEW] if settings else SEEDS
+        (every, visible), (found, false_alarms, *errors) = on_simulated_scenes(seeds, **settings)
+        shares = f"{found} of {3 * len(seeds) // 4}", f"{false_alarms} of {len(seeds) // 4}"
+        rows.append([name, *shares, *errors, *measures(every)[4:6], *measures(visible)[4:]])
+    header = ("method", "wakes", "false alarms", "heading", "speed", "accuracy", "F1")
+    table("Simulated ships", (*header, "visible: accuracy", "F1", "LR+", "Youden's J"), rows)

@@ -61,6 +61,16 @@ def survey_rows(folder: Path) -> Iterator[list[str]]:
         yield [command, str(count), f"{taken:.0f} s", f"{taken / (peer := peer or taken):.2f}×", f"{peak:.2f} GB"]
 
 
+def series_rows(folder: Path) -> Iterator[list[str]]:
+    for side in (1500, 3000):
+        clean = sc.Scene(np.tile(sc.simulate_sea(shape=(500, 500)).clean.data, (side // 500,) * 2), "intensity")
+        for day in range(1, 7):
+            sc.write(folder / f"sea_2024010{day}.tif", sc.add_speckle(clean, 4, seed=day))
+        call = f"main(['series', {str(folder)!r}, {str(folder / 'out.tif')!r}])"
+        taken, peak = measured(f"from napari_sarcauchy.cli.main import main; {call}")
+        yield [f"6 × {side}²", f"{taken:.0f} s", f"{peak:.2f} GB"]
+
+
 def main() -> None:
     if sys.platform != "linux":
         print("\nPeak memory is read from /proc, so whole scenes are measured on Linux only.")
@@ -70,3 +80,4 @@ def main() -> None:
         table(
             "A whole sea", ("command", "ships", "time", "beside despeckling", "peak memory"), survey_rows(Path(folder))
         )
+        table("A whole series", ("series", "time", "peak memory"), series_rows(Path(folder)))

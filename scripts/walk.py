@@ -8,15 +8,23 @@ The end-to-end test runs it. As a script it retakes the manual's screenshots, or
 import sys
 import time
 from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import napari
+import numpy as np
+from napari.layers import Layer
 from PIL import Image
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 
+import napari_sarcauchy as sc
+from napari_sarcauchy.core.lazy import LazyStack
 from napari_sarcauchy.plugin.app import PLUGIN, set_up
+from napari_sarcauchy.plugin.layers.stacks import stack_layer
+from napari_sarcauchy.sar.image.metrics import intensity_of
+from napari_sarcauchy.sar.simulation.samples import urban
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 IN_THE_MANUAL = (
@@ -26,6 +34,7 @@ IN_THE_MANUAL = (
     "super-resolve",
     "form",
     "wakes",
+    "series",
     "statistics",
     "simulate",
     "prepare",
@@ -68,6 +77,16 @@ def ran(viewer: Any, name: str, sample: str | None = None) -> Any:
     if not sample and name != "Simulate sea":
         dock.image.value = dock.view.top
     return settled(dock, dock.run_button)
+
+
+def flooded_town() -> sc.Scene:
+    truth = np.repeat([intensity_of(urban()[1])[:256, :256]], 8, 0)
+    rows, columns = np.indices(truth.shape[1:])
+    truth[3, np.hypot(rows - 150, (columns - 90) / 1.5) < 40] /= 10
+    truth[5:, 40:70, 170:220] *= 6
+    dates = tuple(datetime(2024, 5, 1, tzinfo=UTC) + timedelta(12 * each) for each in range(len(truth)))
+    planes = LazyStack(list(sc.add_speckle(truth, 4.4, correlation=0.4, seed=0)))
+    return sc.Scene(planes, "intensity", name="simulated town", polarisation="VV", dates=dates, spacing=(10, 10))
 
 
 def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
@@ -117,6 +136,11 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     viewer.layers.selection.active.add_lines([[(3100, 1500), (3700, 2700)]])
     dock.controls.swipe_tick.value, viewer.cursor.position = True, (2000, 3000)
     yield "inspect", settled(dock)
+    viewer.layers.clear()
+    viewer.add_layer(Layer.create(*stack_layer(flooded_town())))
+    dock = ran(viewer, "Time series")
+    settled(dock, dock.changes_button).show_history(dock.image.value.data_to_world((0, 150, 90)))
+    yield "series", dock
     viewer.layers.clear()
     yield "simulate", ran(viewer, "Simulate sea")
 

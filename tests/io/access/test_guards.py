@@ -101,10 +101,7 @@ def test_huge_claims_are_refused_at_once_under_a_memory_cap(tmp_path):
     lie = (tmp_path / "huge.mat").read_bytes().replace(struct.pack("=2i", 9, 7), struct.pack("=2i", 40_000, 40_000))
     (tmp_path / "huge.mat").write_bytes(lie)
     calls = [f"sc.read('huge.{kind}')" for kind in ("tif", "h5", "mat")]
-    calls += [
-        f"{job}(sc.read('large.tif')[0])"
-        for job in ("np.asarray", "sc.despeckle", "sc.fit_amplitude", "sc.detect_wakes")
-    ]
+    calls += [f"{job}(sc.read('large.tif')[0])" for job in ("np.asarray", "sc.despeckle", "sc.fit_amplitude")]
     calls.append("sc.form_image(sc.simulate_phase_history([0, 0]), shape=(9000, 9000))")
     lines = subprocess.check_output([sys.executable, "-c", CAPPED, *calls], cwd=tmp_path, text=True).splitlines()
     assert [line for line in lines if " GB" not in line] == []

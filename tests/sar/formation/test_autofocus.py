@@ -17,7 +17,7 @@ def history():
 
 @pytest.mark.parametrize("errors", [{}, {"radians": 5, "noise": 0.6}, {"metres": 0.3}])
 def test_gotcha_is_focused_in_place(data, errors):
-    history = sc.read_phase_history(data / "gotcha")
+    history = sc.read_phase_history(data.ROOT / "gotcha")
     image = matched(spoiled(history, 7, **errors), autofocus="estimate")
     assert entropy(image) < 9
     assert shift(image, matched(history)) <= 0.2
@@ -60,7 +60,7 @@ def test_the_command_takes_the_flag_and_reads_the_file_once(data, tmp_path, monk
     monkeypatch.setattr(
         scipy.io, "loadmat", lambda *arguments, **options: loads.append(1) or load(*arguments, **options)
     )
-    path = next((data / "gotcha").iterdir())
+    path = next((data.ROOT / "gotcha").iterdir())
     assert main(["form", *flags, str(path), str(tmp_path / "a.tif"), "--penalty", "none"]) == 0
     assert (sc.read(tmp_path / "a.tif")[0].provenance[0]["settings"]["autofocus"], loads) == (value, [1])
     sc.read(path)

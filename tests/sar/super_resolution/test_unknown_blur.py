@@ -45,7 +45,7 @@ def test_the_blur_comes_from_points_or_from_the_speckle_on_each_axis(random):
 
 
 def test_a_products_resolution_is_read_and_used(data, speckled):
-    product = sc.read(next((data / "formats" / "safe_rome").glob("*.SAFE")))[0]
+    product = sc.read(next((data.ROOT / "formats" / "safe_rome").glob("*.SAFE")))[0]
     assert product.resolution == pytest.approx((22, 18), abs=2.5)  # ESA states 22 m by 20, with looks that overlap
     found = chosen(replace(sc.Scene(speckled(), "intensity"), spacing=(10, 10), resolution=(30, 20)))
     assert (found["psf_source"], found["blur"] / found["blur_across"]) == ("metadata", pytest.approx(1.5))

@@ -25,10 +25,10 @@ def forward_backward(problem: Problem, start: Array, step: float) -> Iterator[St
         yield Step(iteration, estimate, previous, problem.cost)
 
 
-def accelerated(problem: Problem, start: Array, step: float, most: float | None = None) -> Iterator[Step]:
+def accelerated(problem: Problem, start: Array, step: float, restarts: bool = True) -> Iterator[Step]:
     """Forward-backward with Nesterov's momentum, which needs the safe step.
 
-    The momentum is dropped whenever it points uphill, or else is kept below ``most``.
+    With ``restarts`` the momentum is dropped whenever it points uphill.
     """
     estimate = ahead = start
     run = 0
@@ -36,10 +36,10 @@ def accelerated(problem: Problem, start: Array, step: float, most: float | None 
         previous, estimate = estimate, _descend(problem, ahead, step)
         yield Step(iteration, estimate, previous, problem.cost)
         behind, ahead = ahead, np.empty(estimate.shape, estimate.dtype)
-        momentum = estimate.real.dtype.type(min(run / (run + 3), most or 1))
+        momentum = estimate.real.dtype.type(run / (run + 3))
         vectors = map(as_reals, (estimate, previous, behind, ahead))
         run += 1
-        if sum(in_bands(_extrapolate, *vectors, momentum)) > 0 and most is None:
+        if sum(in_bands(_extrapolate, *vectors, momentum)) > 0 and restarts:
             ahead, run = estimate, 0
 
 

@@ -11,7 +11,7 @@ from napari.layers import Layer, Shapes
 
 from ...core.arrays import Array, inner
 from ...sar.formation import FormSettings, PhaseHistory, forming, project, relative_error
-from ...sar.formation.history import joined
+from ...sar.formation.history import joined, seen_from
 from ...sar.formation.job import planning
 from ...sar.image.scene import Scene
 from ...sar.jobs.catalogue import as_python
@@ -203,8 +203,8 @@ class _BoundFormation(BoundJob):
     def _at_best_scale(self, matched: Scene) -> tuple[Array, float]:
         """Return the matched filter in the units of a reconstruction, and its residual in dB."""
         settings = FormSettings.from_plain(matched.provenance[-1]["settings"])
-        used = joined(run(planning(self._history, settings, matched.provenance[-1]["chosen"]))[0]).seen_from(
-            -settings.height
+        used = seen_from(
+            joined(run(planning(self._history, settings, matched.provenance[-1]["chosen"]))[0]), -settings.height
         )
         echo, samples = project(matched, used).astype(complex), used.samples.astype(complex)
         gain = inner(echo, samples) / inner(echo, echo)

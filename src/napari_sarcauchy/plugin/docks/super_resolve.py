@@ -23,6 +23,10 @@ _LARGEST_PSF = 65
 _AROUND = 12  # pixels that are read to each side of a picked point
 
 
+def _said(down: float, across: float, source: str) -> str:
+    return f"PSF: σ of {down:.2f} down and {across:.2f} across, {source}."
+
+
 class _BoundResolving(BoundRestoration):
     JOB = super_resolving
     YARDSTICK: ClassVar = "cubic", {"method": "cubic"}
@@ -44,9 +48,7 @@ class _BoundResolving(BoundRestoration):
         if "looks" in chosen:
             report.append(f"Speckle of {chosen['looks']:.1f} looks was removed first.")
         if "blur" in chosen:
-            report.append(
-                f"PSF: σ of {chosen['blur']:.2f} down and {chosen['blur_across']:.2f} across, {SOURCES[chosen['psf_source']]}."
-            )
+            report.append(_said(chosen["blur"], chosen["blur_across"], SOURCES[chosen["psf_source"]]))
         if band := chosen.get("bandwidth"):
             report.append(f"The band fills {band[0]:.0%} of the sampling rate down and {band[1]:.0%} across.")
         return report + self.scores(result), []
@@ -90,7 +92,7 @@ class SuperResolveDock(RestorationDock):
         for name, width in zip(("blur", "blur_across"), widths.tolist(), strict=True):
             self.form.set(name, width)
         self._draw_psf({"blur": widths[0], "blur_across": widths[1]})
-        self.runner.say([f"PSF: σ of {widths[0]:.2f} down and {widths[1]:.2f} across, from the point."])
+        self.runner.say([_said(widths[0], widths[1], "from the point")])
 
     def _draw_psf(self, chosen: dict[str, Any]) -> None:
         if "blur_across" in chosen:

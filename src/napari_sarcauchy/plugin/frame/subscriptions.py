@@ -6,12 +6,12 @@ from typing import Any
 
 class Subscriptions:
     def __init__(self) -> None:
-        self._pairs: list[tuple[Any, Callable[..., None]]] = []
+        self._pairs: list[tuple[Any, Callable[..., Any]]] = []
         self._is_listening = True
         self.is_open = False
         """Whether the dock is in the window."""
 
-    def listen(self, event: Any, callback: Callable[..., None]) -> None:
+    def listen(self, event: Any, callback: Callable[..., Any]) -> None:
         self._pairs.append((event, callback))
         event.connect(callback)
 

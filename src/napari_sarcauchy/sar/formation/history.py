@@ -85,10 +85,6 @@ class PhaseHistory:
             autofocus=None if self.autofocus is None else self.autofocus[pulses],
         )
 
-    def seen_from(self, height: float) -> Self:
-        """Return the history with z counted from this height."""
-        return replace(self, antenna=self.antenna - (0, 0, height)) if height else self
-
     def focused(self) -> Self:
         """Return the history with its autofocus corrections applied."""
         if self.autofocus is None:
@@ -120,3 +116,8 @@ def joined(histories: Sequence[PhaseHistory]) -> PhaseHistory:
     }
     sources = tuple(path for each in parts for path in each.sources)
     return replace(first, frequencies=frequencies, sources=sources, **arrays)  # type: ignore[arg-type]
+
+
+def seen_from(history: PhaseHistory, height: float) -> PhaseHistory:
+    """Return the history with z counted from this height."""
+    return replace(history, antenna=history.antenna - (0, 0, height)) if height else history

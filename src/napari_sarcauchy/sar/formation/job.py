@@ -15,7 +15,7 @@ from ..jobs.progress import Job, Progress, noting, part, run
 from ..jobs.provenance import provenance
 from .autofocus import Focus, focusing
 from .grid import Coverage, Grid
-from .history import PhaseHistory
+from .history import PhaseHistory, seen_from
 from .projection import Projection
 from .settings import FormSettings
 from .sparse import reconstructing
@@ -107,7 +107,7 @@ def project(image: ArrayLike, history: PhaseHistory, *, spacing: float | None = 
     if isinstance(image, Scene) and image.provenance and image.provenance[0]["job"] == "form_image":
         place, settings = image.georeference, FormSettings.from_plain(image.provenance[0]["settings"])
         x, y = Grid(checked.shape, checked.spacing, settings.centre or (0, 0)).axes
-        history = history.seen_from(settings.height)
+        history = seen_from(history, settings.height)
         if place and place.transform:  # a crop has moved the origin
             across, _, left, _, down, top = place.transform
             x, y = left + across * (np.arange(len(x)) + 0.5), top + down * (np.arange(len(y)) + 0.5)
@@ -149,7 +149,7 @@ def planning(
     ``known`` is what an earlier run with these settings chose, which saves focusing again.
     """
     history = _checked(history).focused() if settings.autofocus is True else _checked(history)
-    history = _selected(history, settings).seen_from(settings.height)
+    history = seen_from(_selected(history, settings), settings.height)
     if not history.samples.any():
         raise ValueError(f"Every sample of {history.name} is zero. Choose other pulses, or another file.")
     angles, frequencies = history.azimuths, history.frequencies

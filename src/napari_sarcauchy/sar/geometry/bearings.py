@@ -22,7 +22,7 @@ def bearing_of(step: Sequence[float] | Array) -> float:
     return math.degrees(math.atan2(step[1], -step[0])) % 360
 
 
-def turn(first: float, second: Any) -> Any:
+def turn(first: Any, second: Any) -> Any:
     """Return the angle from the first bearing to the second, from −180 to 180."""
     return (second - first + 180) % 360 - 180
 

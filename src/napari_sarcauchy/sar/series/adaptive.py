@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...core.arrays import Array
-from ..despeckling.regridding import despeckling_known
+from ..despeckling import despeckling_known
 from ..image.speckle import Speckle
 from ..jobs.progress import Job, part
 from .fusion import Dated, Guide, fused

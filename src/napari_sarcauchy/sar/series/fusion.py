@@ -44,7 +44,7 @@ class Guide(NamedTuple):
     @classmethod
     def of(cls, pool: Pool, smooth: Array, looks: float) -> Self:
         logarithm = np.log(np.maximum(filled(smooth), 1e-12))
-        count = np.maximum(pool.count, 0.25)
+        count = np.maximum(pool.total_weight, 0.25)
         residual = 2 * np.sqrt(looks * count) * (np.sqrt(np.maximum(np.nan_to_num(pool.mean / smooth, nan=1), 0)) - 1)
         return cls(logarithm, np.stack([*_relief(logarithm, looks**0.5), residual, 2 * count**-0.5 - 1]))
 

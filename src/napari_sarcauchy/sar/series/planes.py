@@ -10,6 +10,7 @@ import numpy as np
 from ...core.arrays import Array
 from ..despeckling import DespeckleSettings, despeckling
 from ..image.nodata import NoDataError, find_missing
+from ..image.patches import survey
 from ..image.radiometry import from_intensity, to_intensity
 from ..image.scene import Scene, whole_of
 from ..image.speckle import Speckle
@@ -47,7 +48,16 @@ def restoring_planes(
         return [*alone, latest, *[np.full_like(latest, np.nan)] * (len(planes) - len(alone) - 1)]
 
     for number, (plane, known) in enumerate(zip(planes, knowns, strict=True)):
-        job = noting(despeckling(plane, one_by_one(settings, plane.domain), known), chosen := {})
+        if (
+            number
+            and not known
+            and _is_native(plane)
+            and _is_native(planes[0])
+            and knowns[0].get("source speckle", True) is None
+        ):
+            # The dates of a series were made alike, so the slow search for a source grid is not repeated.
+            known |= {name: knowns[0][name] for name in ("source speckle", "interpolated") if name in knowns[0]}
+        job = noting(despeckling(plane, one_by_one(settings, plane.domain), known), chosen := Known())
         try:
             result = yield from part(
                 relayed(job, first_note), (0.6 * number / len(planes), 0.6 * (number + 1) / len(planes)), so_far
@@ -77,11 +87,16 @@ def restoring_planes(
             for each, first, scale, domain in zip(values, alone, scales, domains, strict=True)
         ]
 
-    job = _together(
+    together = _together(
         intensities, results, [_speckle(known) for known in knowns], layout, settings, whole_of(planes[0])[1]
     )
-    yield from part(job, (0.6, 1), in_domain)
+    yield from part(together, (0.6, 1), in_domain)
     return in_domain(results)
+
+
+def _is_native(plane: Scene) -> bool:
+    """Tell whether a plane has data, and was not resampled here."""
+    return not plane.notes and bool(np.isfinite(survey(plane.data)).any())
 
 
 def _in_unit(values: Array, domain: str, scale: Any) -> Array:

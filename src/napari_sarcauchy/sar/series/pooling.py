@@ -21,8 +21,7 @@ _BAND = 64  # rows that are sorted at a time
 class Pool(NamedTuple):
     mean: Array
     """Intensity; NaN where no plane has data."""
-    count: Array
-    """The sum of the weights."""
+    total_weight: Array
     weights: list[Array]
 
 

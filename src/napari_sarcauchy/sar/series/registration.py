@@ -130,7 +130,7 @@ def registered(planes: list[Scene], dates: Sequence[int]) -> Job[tuple[list[Scen
     """Move each date onto the others. Return the planes, and the shift that each date was given."""
     shifts = np.zeros((max(dates) + 1, 2))
     if len(shifts) > 1 and min(planes[0].shape) > 4 * _LARGEST:
-        window, spectra = _richest_window(planes), {}
+        window, spectra = _richest_window(planes), dict[int, Any]()
         for plane, date in zip(planes, dates, strict=True):
             yield Progress("Aligning", 0)
             spectra[date] = spectra.get(date, 0) + _spectrum(measured(plane)[window])
@@ -155,7 +155,10 @@ def registered(planes: list[Scene], dates: Sequence[int]) -> Job[tuple[list[Scen
 def _richest_window(planes: list[Scene]) -> Window:
     """Of nine windows, take the one in which the first and the last plane share the most."""
     shape = planes[0].shape
-    starts = (sorted({max(side - _SIDE, 0) * share // 6 for share in (1, 3, 5)}) for side in shape)
+    starts = (
+        sorted({max(side - _SIDE, 0) * share // 6 for share in ((1, 3, 5) if side > 2 * _SIDE else (3,))})
+        for side in shape
+    )
     windows = [
         tuple(slice(at, min(at + _SIDE, side)) for at, side in zip(corner, shape, strict=True))
         for corner in product(*starts)

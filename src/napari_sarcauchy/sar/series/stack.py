@@ -30,7 +30,7 @@ class Layout(NamedTuple):
     def of(cls, planes: Sequence[Scene]) -> Self:
         """Planes with no dates are taken to be in order. Bands of one date with no polarisation are told by theirs."""
         is_dated, seen = all(each.date for each in planes), Counter[Any]()
-        kinds, dates = [], []
+        kinds, dates = list[Any](), list[Any]()
         for each in planes:
             key = each.polarisation, each.date if is_dated else None
             kinds.append((each.polarisation or "", seen[key] * is_dated))

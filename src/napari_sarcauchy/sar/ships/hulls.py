@@ -1,7 +1,7 @@
 """From bright pixels to hulls: one for each ship, without its sidelobes, its fragments or its wash."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -57,7 +57,7 @@ def hulls_in(
     ratio = np.minimum(
         np.exp(_SIGMAS / sensitivity * clutter.spread), 1 + _LINEAR_SIGMAS / sensitivity * clutter.spread
     )
-    least = np.float32(1 + (_LEAST_CONTRAST - 1) / sensitivity)
+    least: Any = np.float32(1 + (_LEAST_CONTRAST - 1) / sensitivity)
     # Smoothing dims a boat of a few pixels. On a smooth sea it counts by its own brightness, at twice the σ.
     least = np.where(amplitude > _POINT * least * clutter.level, np.clip(ratio**2, (1 + least) / 2, least), least)
     threshold = clutter.level * np.maximum(ratio, least)

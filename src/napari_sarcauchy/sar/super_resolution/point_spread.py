@@ -57,8 +57,9 @@ def stated_in(image: Any) -> Blur | None:
         return None
     if image.resolution and image.spacing and all(each["job"] in _UNCHANGED for each in image.provenance):
         return Blur(as_point(np.divide(image.resolution, image.spacing) / _HALF_POWER), "metadata")
-    if image.provenance and "correlation" in (chosen := image.provenance[-1]["chosen"]):
-        return _of_speckle(chosen["correlation"])
+    last = image.provenance[-1] if image.provenance else {}
+    if last.get("job") in _UNCHANGED and (correlation := last["chosen"].get("correlation")):
+        return _of_speckle(correlation)
     return None
 
 

@@ -15,7 +15,6 @@ from ..image.patches import flattest_patches, patches
 from .clipping import LowerBounded
 
 ITERATIONS = 100
-_MOST_MOMENTUM = 0.9
 GAMMA = 6.0  # standard deviations of the noise
 WEIGHT = 0.3  # variances of the noise
 
@@ -42,4 +41,4 @@ def solve(
     """The momentum follows a fixed course, so that a tile takes the same steps as the whole image."""
     data = LeastSquares(blur, coarse) if clipped is None else LowerBounded(blur, coarse, clipped)
     problem = Problem(Sum(data, EdgePenalty(penalty)), NonNegative())
-    return accelerated(problem, np.maximum(start, 0), problem.safe_step, _MOST_MOMENTUM)
+    return accelerated(problem, np.maximum(start, 0), problem.safe_step, restarts=False)

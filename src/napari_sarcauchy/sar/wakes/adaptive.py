@@ -45,7 +45,8 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
         ray = along_hull(field, hull, largest, geometry, settings.sensitivity)
     refusals = first.refused
     if ray and _is_front(ray, sea.amplitude[window], sea.usable[window]):
-        ray, refusals = None, [(ray, "the sea differs on its two sides, as at a front"), *refusals]
+        refusals = [(ray, "the sea differs on its two sides, as at a front"), *refusals]
+        ray = None
     # 4. Follow its companions from the same vertex.
     found = (yield from with_companions(field, ray, hull, settings.sensitivity)) if ray else []
     # 5. Name the lines by the track that explains most of them.

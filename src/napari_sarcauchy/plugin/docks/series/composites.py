@@ -37,7 +37,7 @@ class CompositeTask(Task):
     def finish(self, result: list[Scene]) -> list[str]:
         place, levels = without_dates_axis(self._source.placement), [each.data for each in result]
         names = [
-            " ".join(filter(None, (each.polarisation, each.date and f"{each.date:%Y-%m-%d}"))) or each.name
+            " ".join(filter(None, (each.polarisation, f"{each.date:%Y-%m-%d}" if each.date else None))) or each.name
             for each in result
         ]
         if self._kind == "difference":

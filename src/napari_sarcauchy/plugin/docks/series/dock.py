@@ -195,12 +195,11 @@ class SeriesDock(JobDock):
         own = self.image.scene
 
         def is_twin(other: Scene | None) -> bool:
-            same = ("shape", "date", "dates", "georeference")
-            is_other = own and other and own.polarisation and other.polarisation not in (None, own.polarisation)
-            return (
-                bool(is_other)
-                and all(getattr(own, name) == getattr(other, name) for name in same)
-                and len(own.provenance) == len(other.provenance)
-            )  # type: ignore[union-attr]
+            if not (own and other and own.polarisation and other.polarisation not in (None, own.polarisation)):
+                return False
+            is_alike = all(
+                getattr(own, name) == getattr(other, name) for name in ("shape", "date", "dates", "georeference")
+            )
+            return is_alike and len(own.provenance) == len(other.provenance)
 
         self.other.offer(next((each for each in self.other.choices if each and is_twin(scene_of(each))), None))

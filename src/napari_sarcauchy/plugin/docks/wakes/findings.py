@@ -70,7 +70,9 @@ class Findings:
     def relist(self, selected: int | None = None) -> None:
         search = self.latest
         with QSignalBlocker(self.table):
-            self.table.list(search.marks.entries if search else [], search and search.survey and search.survey.scene)
+            self.table.list(
+                search.marks.entries if search else [], search.survey.scene if search and search.survey else None
+            )
         if selected is not None:
             self.table.selectRow(self.table.row_of(selected))
         self.label()
