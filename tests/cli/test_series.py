@@ -3,6 +3,7 @@ import pytest
 
 import napari_sarcauchy as sc
 from napari_sarcauchy.cli.main import main
+from napari_sarcauchy.io.series import read_series
 
 
 def test_tiles_give_what_memory_does(dated_folder, tmp_path):
@@ -33,3 +34,16 @@ def test_a_folder_takes_a_file_for_each_plane_and_one_image_is_refused(dated_fol
     assert [sc.read(path)[0].shape for path in (tmp_path / "out").iterdir()] == [(60, 70)] * 10
     assert main(["series", str(next(dated_folder.iterdir())), str(tmp_path / "a.tif")]) == 1
     assert "two planes" in capsys.readouterr().err
+
+
+def test_large_planes_stay_on_disk(geotiff, tmp_path):
+    for day in (1, 2):
+        geotiff(np.ones((1100, 1100), "f4"), name=f"2024010{day}.tif", units=["intensity"])
+    assert not any(isinstance(each.data, np.ndarray) for each in read_series([tmp_path]))
+
+
+def test_a_forgotten_output_costs_no_date(dated_folder, capsys):
+    files = sorted(dated_folder.glob("*VV.tif"))
+    before = files[-1].read_bytes()
+    assert main(["series", *map(str, files)]) == 1
+    assert ("no result of this command" in capsys.readouterr().err, files[-1].read_bytes()) == (True, before)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..io.bands.scenes import Stated
+from ..io.reading import read_scenes
 from ..io.series import read_series
 from ..io.whole_scenes.series import processing_series
 from ..sar.series import ChangeSettings, Series, SeriesSettings
@@ -15,8 +16,22 @@ from .inputs import chosen_region
 from .running import for_each, shown
 
 
+def _is_a_result(path: Path) -> bool:
+    """A wildcard with no OUT after it would make the last date the output."""
+    try:
+        return any(
+            record["job"] == "despeckle_series" for record in read_scenes(path, Stated(), largest=0)[0].provenance
+        )
+    except (OSError, ValueError):
+        return False
+
+
 def series_command(options: Namespace, settings: SeriesSettings) -> int:
     def task(inputs: list[Path], output: Path) -> None:
+        if output.is_file() and not _is_a_result(output):
+            raise ValueError(
+                f"{output} is there already, and is no result of this command. End with a new name for the result."
+            )
         scenes = read_series(inputs, **with_flags(Stated(), options).as_plain())
         if not all(1 <= band <= len(scenes) for band in options.bands or ()):
             raise ValueError(f"The series has {len(scenes)} planes, counted in the order of their dates.")

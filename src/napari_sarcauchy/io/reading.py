@@ -43,17 +43,24 @@ def read(
     None, they are the file's own. If the values are then not a radar's, what had to be assumed is announced by a
     ``SarWarning``, and kept in the scene's ``notes``.
     """
-    path, stated = Path(path), Stated(scale=scale, offset=offset, nodata=nodata)
+    return read_scenes(Path(path), Stated(scale=scale, offset=offset, nodata=nodata))
+
+
+def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
+    """``largest`` is the most pixels of a band that is read at once."""
     with naming(path):
         if is_phase_history(path):
             return [quick_look(history) for history in read_channels([path]).values()]
         reader = _reader_for(path)
         if reader is None:
-            raise ValueError("it is a folder, but not a Sentinel-1, BEAM-DIMAP or Zarr product, nor phase history.")
-        scenes = scenes_of(reader(path.absolute()), path.stem, stated)
+            raise ValueError(
+                "it is a folder, but not a Sentinel-1, BEAM-DIMAP or Zarr product, nor phase history. A series "
+                "needs dates in its files' names, as 20240531 or 2024-05-31."
+            )
+        scenes = scenes_of(reader(path.absolute()), path.stem, stated, **limit)
     for scene in scenes:
         for note in scene.notes if not scene.provenance else ():
-            warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=2)
+            warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=3)
     return [replace(scene, sources=(path.absolute(), *scene.sources)) for scene in scenes]
 
 

@@ -7,9 +7,11 @@ from typing import Any
 
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
-from .reading import READERS, is_product, read
+from .bands.scenes import Stated
+from .reading import READERS, is_product, read_scenes
 
 _DATED = re.compile(r"(?<!\d)(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
+_LARGEST_LOADED = 1_100_000  # pixels of a plane
 _IMAGES = {".tif", ".tiff", ".nc", ".img", ".vrt", ".jp2", ".png", *READERS} - {".xml"}
 
 
@@ -21,7 +23,8 @@ def dated_files(folder: Path) -> list[Path]:
         for each in entries
         if (each.suffix.lower() in _IMAGES if each.is_file() else is_product(each) and each.suffix != ".data")
     ]
-    return [each for each in files if each.suffix.lower() != ".png"] or files  # beside others, those are quick looks
+    # Beside others, these are quick looks and earlier results.
+    return [each for each in files if not each.name.lower().endswith((".png", "_despeckled.tif"))] or files
 
 
 def is_series_folder(path: Path) -> bool:
@@ -31,7 +34,12 @@ def is_series_folder(path: Path) -> bool:
 def read_series(paths: Sequence[Path], **stated: Any) -> list[Scene]:
     """Return the backscatter in files, and in folders of dated files, in the order of its dates if all have one."""
     files = [file for path in paths for file in (dated_files(path) if is_series_folder(path) else [path])]
-    scenes = [scene for file in dict.fromkeys(files) for scene in read(file, **stated) if scene.domain != PLAIN]
+    scenes = [
+        scene
+        for file in dict.fromkeys(files)
+        for scene in read_scenes(file, Stated(**stated), largest=_LARGEST_LOADED)
+        if scene.domain != PLAIN
+    ]
     dated = [each for each in scenes if each.date]
     if dated and len(dated) < len(scenes):
         undated = next(each for each in scenes if not each.date)

@@ -40,7 +40,7 @@ def write_vectors(path: str, layers: list[LayerData]) -> list[str]:
     features = [] if any(kind == "points" for _, _, kind in layers) else list(ships)
     for data, state, kind in layers:
         for feature in features_of(data, state, kind, on_ground=scene is None):
-            if kind == "points" and scene:
+            if kind == "points" and scene and feature.properties.get("kind") != "ais":
                 feature = known.get(
                     _place_of(feature), feature._replace(properties={"kind": "ship", **feature.properties})
                 )

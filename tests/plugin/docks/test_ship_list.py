@@ -100,6 +100,8 @@ def test_ais_is_shown_beside_the_ships_as_text(viewer, harbour, dock, finish, tm
     widget.save_result(tmp_path / "a.geojson")
     saved = [each["properties"].get("ais") for each in json.loads((tmp_path / "a.geojson").read_text())["features"]]
     assert saved == ["matched", "dark", "dark", "unseen"]
+    with pytest.raises(OSError, match="no report within 30 minutes"):
+        sc.match_ais([], tmp_path / "ais.csv", scene=scene, time="2024-05-31 12:00")
 
 
 def test_cancel_keeps_the_ships_so_far(viewer, harbour, dock, until):

@@ -77,3 +77,16 @@ def test_the_tools_work_on_a_series(viewer, dated_folder, dock, until, tmp_path)
     assert viewer.layers["VV site, Strength sweep"].data.shape == (2, 5, 120, 135)
     assert widget.tools.comparison.table.rowCount() == 5
     assert len(sc.read(tmp_path / "a.tif")) == 5
+
+
+def test_polarisations_stay_in_step_and_a_result_outlives_its_name(viewer, dated_folder, dock, finish, until):
+    (dated_folder / "y_site_20240307_VH.tif").unlink()
+    vh, vv = viewer.open(dated_folder, plugin=PLUGIN)
+    assert (vh.data.shape, np.isnan(vh.data[1]).all()) == (vv.data.shape, True)
+    finish(widget := dock("Time series"))
+    vv.name = "mine"
+    widget.show_history(vv.data_to_world((0, 35, 35)))
+    assert set(widget.history.curves) == {"mine", "VV site despeckled", "VH site", "VH site despeckled"}
+    wakes = dock("Detect wakes")
+    wakes.run()
+    assert "is a stack" in wakes.message.text()

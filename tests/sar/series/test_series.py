@@ -156,3 +156,10 @@ def test_a_change_has_its_place_its_date_and_its_size(ground, random):
         assert np.median(changes.decibels[inside]) == pytest.approx(decibels, abs=0.4)
     assert changes.where[60:, :60].mean() < 0.01
     assert sc.detect_changes(noisy, domain="intensity", least=8).where[74:106, 74:106].mean() < 0.1
+
+
+def test_one_odd_guess_of_the_domain_is_outvoted(ground, random):
+    planes = zip(observed([ground] * 3, random), ("intensity", "amplitude", "intensity"), strict=True)
+    with pytest.warns(sc.SarWarning, match="guess"):
+        changes = sc.detect_changes([sc.Scene(*each, domain_guessed=True) for each in planes])
+    assert changes.where.data.mean() < 0.01

@@ -33,6 +33,7 @@ from .names import (
 from .pairing import with_parts_paired
 
 _LARGEST_LOADED = 17_000_000  # pixels; a larger band stays on disk
+_MOST_LOADED = 4 * _LARGEST_LOADED  # pixels in all of a file's bands
 _SAME_ANGLE, _SAME_SIZE = 0.2, 0.03  # degrees, and a share, within which the metadata's own figures stand
 _LARGEST_NUMBER = 1000  # the median of a product's amplitude, as whole numbers
 
@@ -58,30 +59,31 @@ class Stated(Settings):
             raise ValueError("scale must not be 0, which would leave nothing of the values.")
 
 
-def scenes_of(bands: Sequence[Band], stem: str, stated: Stated) -> list[Scene]:
+def scenes_of(bands: Sequence[Band], stem: str, stated: Stated, largest: int = _LARGEST_LOADED) -> list[Scene]:
     """``stem`` is the file's name, which tells of a band what nothing else does."""
     for band in bands:
         check_size(band.stored.shape[0], band.stored.shape[1], len(bands))
     if stated.nodata is not None:
         bands = [replace(band, fills=(stated.nodata, *band.fills)) for band in bands]
     bands = with_parts_paired(bands)
-    return [_scene(band, stem, stated, len(bands) == 1) for band in bands]
+    largest = min(largest, _MOST_LOADED // max(len(bands), 1))
+    return [_scene(band, stem, stated, len(bands) == 1, largest) for band in bands]
 
 
-def _scene(band: Band, stem: str, stated: Stated, is_alone: bool) -> Scene:
+def _scene(band: Band, stem: str, stated: Stated, is_alone: bool, largest: int) -> Scene:
     details = _named(band, stem) | dict(band.details)
     details["spacing"] = details.get("spacing") or ground_spacing(details.get("georeference"), band.stored.shape)
     details |= _own_geometry(details, band.stored.shape)
     if kind := details.pop("kind", None) or _kind(band, stem, is_alone):
         details |= {"kind": kind, "unit": band.unit or None, "domain_guessed": False, "looks": None}
         details.setdefault("nodata", _nodata(band))
-        return Scene(_loaded(band.values), PLAIN, name=band.name, **details)
+        return Scene(_loaded(band.values, largest), PLAIN, name=band.name, **details)
     if is_stated := (stated.scale, stated.offset) != (None, None):
         scale, offset = stated.scale or band.scale, band.offset if stated.offset is None else stated.offset
         band = replace(
             band, scale=scale, offset=offset, domain=None if details.pop("domain_guessed", 0) else band.domain
         )
-    values, notes = _loaded(band.values), list(details.get("notes", ()))
+    values, notes = _loaded(band.values, largest), list(details.get("notes", ()))
     domain = "complex" if values.dtype.kind == "c" else band.domain
     # A vendor's own values need no checking, and in an archive the survey would take a pass over all of it.
     # A result of ours comes back as it was saved.
@@ -141,8 +143,8 @@ def _kind(band: Band, stem: str, is_alone: bool) -> str | None:
     return "phase" if is_wrapped_phase(sample) else None
 
 
-def _loaded(values: Any) -> Any:
-    if isinstance(values, LazyImage) and values.size > min(_LARGEST_LOADED, free_memory() / 100):
+def _loaded(values: Any, largest: int) -> Any:
+    if isinstance(values, LazyImage) and values.size > min(largest, free_memory() / 100):
         return values
     return np.ascontiguousarray(values, values.dtype.newbyteorder("="))
 
@@ -157,7 +159,7 @@ def _plausible(band: Band, values: Any, notes: list[str], may_scale: bool) -> tu
     if fills := undeclared_fills(survey(values)):
         notes.append(fill_note(fills))
         band = Band(values, band.name, label=band.label, about=band.about, unit=band.unit, fills=tuple(fills))
-        values = _loaded(band.values)
+        values = _loaded(band.values, values.size * isinstance(values, np.ndarray))
     if (scale := decibel_scale(sample := survey(values))) == 1:
         return band, values
     if scale is None or not may_scale:
@@ -166,7 +168,9 @@ def _plausible(band: Band, values: Any, notes: list[str], may_scale: bool) -> tu
     notes.append(
         f"No radar gives these values, so they are taken for dB with a scale of {scale:g}. If not, state the scale."
     )
-    return replace(band, unit="dB"), _loaded(Band(values, band.name, scale=scale).values)
+    return replace(band, unit="dB"), _loaded(
+        Band(values, band.name, scale=scale).values, values.size * isinstance(values, np.ndarray)
+    )
 
 
 def _domain(band: Band, sample: Array, stem: str, notes: list[str]) -> tuple[str, bool]:

@@ -50,6 +50,7 @@ def read_reports(path: Path, time: datetime, is_near: Callable[[float, float], b
         # The Danish files put the day first. Elsewhere only a number above 12 tells.
         orders, ambiguous, last = {0} if "sender" in columns else {0, 1}, "", None
         kept: tuple[list[AisRecord], list[AisRecord]] = [], []
+        timely: set[int] = set()
         for number, row in enumerate(rows, 2):
             if len(row) <= max(columns[key] for key in _REQUIRED) or not (text := row[columns["time"]].strip()):
                 continue
@@ -60,6 +61,7 @@ def read_reports(path: Path, time: datetime, is_near: Callable[[float, float], b
                         f"its line {number} has the time {text[:40]!r}, which is no date, or not in the others' order."
                     )
                 near = [each for each in orders if abs(times[each] - time) <= LONGEST_SILENCE]  # type: ignore[operator]
+                timely.update(near)
                 ambiguous = ambiguous or (text if times[0] != times[1] else "")
             for order in near:
                 cells = {key: row[index].strip() for key, index in columns.items() if index < len(row)}
@@ -68,6 +70,10 @@ def read_reports(path: Path, time: datetime, is_near: Callable[[float, float], b
         if len(orders) > 1 and ambiguous:
             raise ValueError(
                 f"its date {ambiguous!r} is ambiguous: the day or the month may be first. Save dates as 2024-03-05."
+            )
+        if last and min(orders) not in timely:
+            raise ValueError(
+                f"it has no report within 30 minutes of {time:%Y-%m-%d %H:%M} UTC. Check the day, and the time."
             )
         return kept[min(orders)]
 

@@ -72,10 +72,9 @@ def match_ais(
         return Matches()
     if scene is None or not scene.located_by:
         raise ValueError("AIS needs ships with a place on the Earth. Find them in a georeferenced scene, or give one.")
-    if time is None and (scene.date is None or scene.date.time() == datetime.min.time()):
-        raise ValueError(f"{scene.name} does not tell the time of day at which it was taken. Give the time, in UTC.")
     time = datetime.fromisoformat(time) if isinstance(time, str) else time or scene.date
-    assert time is not None
+    if time is None or time.time() == datetime.min.time():
+        raise ValueError(f"{scene.name} does not tell the time of day at which it was taken. Give the time, in UTC.")
     time = time if time.tzinfo else time.replace(tzinfo=UTC)
     middle = scene.locate(*middle_of_grid(scene.shape))
     longitude, latitude = scene.locate(*np.array([[0, 0, 1, 1], [0, 1, 0, 1]]) * np.array(scene.shape)[:, None])

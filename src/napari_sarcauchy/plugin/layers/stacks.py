@@ -11,18 +11,32 @@ import numpy as np
 from ...core.lazy import LazyStack, for_display
 from ...io.series import read_series
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import silently
+from ...sar.jobs.progress import Progress, relayed, silently
 from ...sar.series import series_of
 from .images import contrast, merged, placement_of
 from .metadata import SCENE, STACKED, LayerData, scene_of
 from .pyramid import viewable
 
+_MOST_NOTES = 4  # that a dock shows under a series
 _WHOLE = 4_000_000  # pixels of a plane, up to which it is shown with no pyramid
 
 
 def stack_layers(paths: Sequence[Path], scenes: list[Scene] | None = None) -> list[LayerData]:
     """``scenes`` are the files' own, if they have been read."""
-    stacks = silently(series_of(scenes or read_series(paths), None, True)).stacks()
+    notes: list[str] = []
+
+    def keep(progress: Progress) -> Progress:
+        notes.extend(
+            [progress.note]
+            if progress.note and "guess" not in progress.note and "moved by" not in progress.note
+            else []
+        )
+        return progress
+
+    series = silently(relayed(series_of(scenes or read_series(paths), None, True), keep))
+    stacks = [
+        replace(each, notes=tuple(dict.fromkeys((*notes, *each.notes)))[:_MOST_NOTES]) for each in series.stacks()
+    ]
     origin = tuple(path.absolute() for path in paths)
     return [
         stack_layer(stack, visible=stack is stacks[-1], metadata={STACKED: (origin, index)})

@@ -13,6 +13,7 @@ from ...io.writing import check_suffix
 from ...sar.jobs.provenance import provenance
 from ..frame.dialogs import patiently
 from ..layers.metadata import (
+    ALL_LAND,
     AUXILIARY,
     DECIBELS,
     FEATURES,
@@ -30,7 +31,7 @@ from ..layers.metadata import (
 from ..view import view_of
 from .looks import KINDS, look_of
 
-PLAIN_KEYS = AUXILIARY, DECIBELS, RESULT, SHOWN_AS
+PLAIN_KEYS = ALL_LAND, AUXILIARY, DECIBELS, RESULT, SHOWN_AS
 
 
 def save_project(viewer: Any, path: Path) -> list[str]:

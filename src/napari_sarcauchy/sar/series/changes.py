@@ -135,8 +135,7 @@ def _coverage(series: Series, window: Window) -> float:
 
 
 def as_changes(images: Sequence[Array], series: Series, settings: ChangeSettings, test: ChangeTest) -> Changes:
-    first = series.planes[0]
-    dates = tuple(series.planes[series.layout.dates.index(each)].date for each in range(len(series.shifts)))
+    first, dates = series.planes[0], series.dates
     blank = Scene(
         images[0],
         PLAIN,

@@ -62,7 +62,15 @@ def on_one_grid(planes: list[Scene], first: int) -> Job[list[Scene]]:
             continue
         ratios = np.divide(plane.spacing or 1, grid.spacing or 1)
         mapping = partial(_pixel_in, plane, grid)
-        results.append(_resampled(plane, grid, mapping, bool(np.abs(np.log(ratios)).max() < math.log(_ALIKE))))
+        results.append(
+            _resampled(plane, grid, mapping, is_alike := bool(np.abs(np.log(ratios)).max() < math.log(_ALIKE)))
+        )
+        if not is_alike:
+            yield Progress(
+                "Aligning",
+                0,
+                note=f"{plane.name} has pixels of another size, so it will seem to change more than it did.",
+            )
         count += 1
     note = f"{count} of {len(planes)} planes were put on a common grid, from that of {planes[first].name}."
     yield Progress("Aligning", 0, note=note if count else None)

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -14,9 +16,10 @@ from ..image.measured import measured
 from ..image.radiometry import as_image
 from ..image.scene import Scene, planes_of
 from ..jobs.inputs import as_scene, left_on_disk
-from ..jobs.progress import Job
+from ..jobs.progress import Job, Progress
 from .registration import on_one_grid, registered
 
+_ONE_PASS = timedelta(minutes=10)
 _OWN_POOL = 4  # dates that each polarisation needs for a super-image of its own
 
 
@@ -60,13 +63,22 @@ class Series(NamedTuple):
     shifts: list[Point]
     """The rows and the columns by which each date's content was moved."""
 
+    @property
+    def dates(self) -> tuple[datetime | None, ...]:
+        return tuple(self.planes[self.layout.dates.index(each)].date for each in range(len(self.shifts)))
+
     def stacks(self) -> list[Scene]:
-        """Return a scene [date, row, column] for each polarisation, which is read as it is sliced."""
+        """Return a lazy scene [date, row, column] for each polarisation. A date that one lacks is empty in it."""
         stacks = []
         for members in self.layout.by_polarisation():
             planes = [self.planes[n] for n in members]
             domain = planes[0].domain if len({each.domain for each in planes}) == 1 else "intensity"
-            values = LazyStack([each.data if each.domain == domain else measured(each) for each in planes])
+            own = {
+                self.layout.dates[n]: each.data if each.domain == domain else measured(each)
+                for n, each in zip(members, planes, strict=True)
+            }
+            empty = np.broadcast_to(np.float32("nan"), planes[0].shape)
+            values = LazyStack([own.get(date, empty) for date in range(len(self.shifts))])
             stacks.append(
                 replace(
                     planes[0],
@@ -74,7 +86,7 @@ class Series(NamedTuple):
                     domain=domain,
                     name=_common_name(planes),
                     date=None,
-                    dates=tuple(each.date for each in planes),
+                    dates=self.dates,
                     sources=tuple(dict.fromkeys(path for each in planes for path in each.sources)),
                     notes=tuple(dict.fromkeys(note for each in planes for note in each.notes)),
                     _product=None,
@@ -87,6 +99,26 @@ def _common_name(planes: list[Scene]) -> str:
     words = [re.split(r"[\s_]+", each.name) for each in planes]
     shared = [word for word in words[0] if word != planes[0].polarisation and all(word in each for each in words)]
     return " ".join([*filter(None, [planes[0].polarisation]), *shared]) or "series"
+
+
+def _guessed_alike(planes: list[Scene]) -> list[Scene]:
+    """Amplitude is hard to tell from intensity, and one odd guess would pass for a change everywhere."""
+    doubtful = [each for each in planes if each.domain_guessed and each.domain in ("amplitude", "intensity")]
+    votes = Counter(each.domain for each in doubtful)
+    return [
+        replace(each, domain=votes.most_common(1)[0][0]) if each in doubtful and len(votes) > 1 else each
+        for each in planes
+    ]
+
+
+def _frames_note(planes: list[Scene]) -> str | None:
+    dated = sorted(
+        ((each.polarisation or "", each.date, each) for each in planes if each.date), key=lambda each: each[:2]
+    )
+    for (kind, date, one), (other_kind, later, other) in pairwise(dated):
+        if kind == other_kind and later - date < _ONE_PASS and one.georeference != other.georeference:
+            return f"{one.name} and {other.name} are frames of one pass, and are not joined. Mosaic them first."
+    return None
 
 
 def series_of(images: Any, domain: str | None, register: bool) -> Job[Series]:
@@ -103,15 +135,15 @@ def series_of(images: Any, domain: str | None, register: bool) -> Job[Series]:
             scene = yield from as_scene(stack, domain)
             given.append(replace(scene, domain_guessed=False, polarisation=str(number) if stacks[1:] else None))
         domain = None
+    if not all(isinstance(scene, Scene) and scene.ndim in (2, 3) for scene in given):
+        raise ValueError("A series is an array [date, row, column], or a list of arrays, or a list of scenes.")
     planes: list[Scene] = []
-    for scene in given:
-        if not isinstance(scene, Scene) or scene.ndim not in (2, 3):
-            raise ValueError("A series is an array [date, row, column], or a list of arrays, or a list of scenes.")
-        for plane in planes_of(scene):
-            planes.append((yield from left_on_disk(plane, domain)))
+    for plane in _guessed_alike([plane for scene in given for plane in planes_of(scene)]):
+        planes.append((yield from left_on_disk(plane, domain)))
     if len(planes) < 2:
         raise ValueError("A series needs two planes or more: dates, or VV with VH. For one image, use despeckle.")
     layout = Layout.of(planes)
+    yield Progress("Preparing", 0, note=_frames_note(planes))
     planes, shifts = (yield from on_one_grid(planes, layout.dates.index(0))), [(0.0, 0.0)] * (max(layout.dates) + 1)
     if register:
         planes, shifts = yield from registered(planes, layout.dates)

@@ -29,6 +29,7 @@ _WIDE_RANGE = 100.0  # brightest over typical intensity; past it, linear interpo
 _LEFT_BY_DESPECKLING = 0.1  # the noise assumed in a despeckled image, as a share of its typical intensity
 _SPECKLED_LOOKS = 28  # looks × √grain; weaker or coarser variation is more often texture
 _PRODUCT_GRAIN = 6  # pixels; a wider grain comes from resampling, which tells nothing more
+_BLURRED = 24, 5.5  # the grain and the looks past which it is more often a blurred town
 _SPECKLED_EVENNESS = 0.25, 0.32  # for a fine grain and a wide one; speckle gives a half, and texture less
 _NEAR_CEILING = 0.8  # of it, that a clipped pixel keeps when it is despeckled
 _DEEPEST_MOAT = 0.5  # of the darkest pixel nearby
@@ -124,6 +125,7 @@ def _speckle_in(plane: Plane, looks: float | None) -> Speckle | None:
     # Texture can pass for weak, coarse speckle, but it leaves calm spots where speckle leaves none.
     speckle = plane.speckle
     is_strong = speckle.looks * min(speckle.grain, _PRODUCT_GRAIN) ** 0.5 < _SPECKLED_LOOKS
+    is_strong &= speckle.grain < _BLURRED[0] or speckle.looks < _BLURRED[1]
     needed = _SPECKLED_EVENNESS[speckle.grain > _PRODUCT_GRAIN]
     return speckle if is_strong and evenness(plane.measured, speckle) > needed else None
 

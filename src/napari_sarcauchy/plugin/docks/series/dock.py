@@ -152,14 +152,30 @@ class SeriesDock(JobDock):
 
     def _restored(self, layer: Layer) -> Layer | None:
         """Return the newest result of a layer."""
-        own = (each for each in reversed(list(self.results)) if each.name.startswith(f"{layer.name} despeckled"))
-        return next((each for each in own if each.ndim == layer.ndim and not each.metadata.get(AUXILIARY)), None)
+        own = scene_of(layer)
+
+        def is_its(other: Layer) -> bool:
+            scene = scene_of(other)
+            if not (scene and scene.provenance and scene.provenance[-1]["job"] == "despeckle_series") or other is layer:
+                return False
+            if own and own.sources:
+                return (own.polarisation, own.dates, set(own.sources)) == (
+                    scene.polarisation,
+                    scene.dates,
+                    set(scene.sources),
+                )
+            return other.name.startswith(f"{layer.name} despeckled")
+
+        whole = (each for each in reversed(self.viewer.layers) if not each.metadata.get(AUXILIARY))
+        return next(
+            (each for each in whole if each.ndim == layer.ndim and not each.name.startswith("(") and is_its(each)), None
+        )
 
     def _picks(self, kind: str) -> list[Pick]:
         """A composite is of the restored series, once there is one."""
         self.image.source()
-        layers = [self._restored(each) or each for each in self._layers()]
-        layers = layers if all(each in self.results for each in layers) else self._layers()
+        restored = [each for each in map(self._restored, self._layers()) if each is not None]
+        layers = restored if len(restored) == len(self._layers()) else self._layers()
         picks = [(Source.of(each, self.region.drawn), date_shown(each, self.viewer.dims)) for each in layers]
         (source, shown), count = picks[0], math.prod(picks[0][0].whole.shape[:-2])
         if kind == "dates":

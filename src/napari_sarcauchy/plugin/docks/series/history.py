@@ -45,7 +45,7 @@ class History(ThemedPlot):
                 scene, count = scene_of(layer), len(dates)
                 label = html.escape(scene.polarisation) if scene and scene.polarisation and layer is pair[0] else None
                 self.plot(self.curves[layer.name], name=label, connect="finite", **style)
-                marked = dict.fromkeys((count // 8, count // 2, count - 1 - count // 8))
+                marked = dict.fromkeys((count // 5, count - 1 - count // 5))
                 self.getAxis("bottom").setTicks([[(n, f"{dates[n]:%Y-%m-%d}" if dates[n] else str(n)) for n in marked]])
 
 

@@ -1,6 +1,5 @@
 """The dock's controls."""
 
-import weakref
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -21,7 +20,7 @@ from ...frame.controls import add_browsing
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
 from ...frame.saving import Saveable, saveable_vectors
-from ...layers.metadata import is_region, scene_of
+from ...layers.metadata import ALL_LAND, is_region, scene_of
 from ...layers.source import Source, in_pixels
 from ...tools.stated_values import StatedValues
 from .findings import Findings
@@ -56,7 +55,6 @@ class WakeDock(JobDock):
         )
         self.values = StatedValues(self.panel, self.image, self.runner, self.viewer.layers)
         self.findings = Findings(self.panel.folded, self.runner, self.viewer, self.subscriptions)
-        self._found_land: weakref.WeakSet[Layer] = weakref.WeakSet()
         self.subscriptions.listen(self.viewer.layers.events.inserted, self._watch_land)
         self.form.controls["method"].changed.connect(self._show_plot)
         self._show_plot()
@@ -65,9 +63,8 @@ class WakeDock(JobDock):
 
     def prepare(self) -> Task:
         source = self.image.source(self.region.drawn)
-        return SurveyTask(
-            Search(self.image.value, source, self.results, self.findings.relist), self._request(source), self.findings
-        )
+        request = self._request(source)
+        return SurveyTask(Search(self.image.value, source, self.results, self.findings.relist), request, self.findings)
 
     def result_to_save(self) -> Saveable:
         layers = [
@@ -98,9 +95,13 @@ class WakeDock(JobDock):
         self.land.value, layer.mode = layer, "paint"
 
     def _request(self, source: Source) -> Request:
+        if self.image.value.ndim > 2:
+            raise ValueError(f"Ships are sought in one image, and {source.name} is a stack. Open one date's file.")
         settings, layer, ships = self.settings(), self.land.value, self._ships_in(source)
         land = None if layer is None else land_in(layer, self.image.value, source)
-        is_repainted = layer is not None and layer in self._found_land and covers(layer, self.image.value, source)
+        is_repainted = (
+            layer is not None and bool(layer.metadata.get(ALL_LAND)) and covers(layer, self.image.value, source)
+        )
         if is_repainted:  # it holds all the land, so what the user has rubbed out is sea
             settings = replace(settings, find_land=False, coastline=False, buffer=0)
         if self.ships_only.value and ships is not None:
@@ -140,8 +141,7 @@ class WakeDock(JobDock):
         return [each for each in self.image.choices if is_twin(scene_of(each))][:1]
 
     def _watch_land(self, event: Any) -> None:
-        if isinstance(layer := event.value, Labels) and layer in self.results:
-            self._found_land.add(layer)
+        if isinstance(layer := event.value, Labels) and (layer in self.results or layer.metadata.get(ALL_LAND)):
             layer.events.paint.connect(self._take_painted)
 
     def _take_painted(self, event: Any) -> None:
@@ -157,7 +157,7 @@ class WakeDock(JobDock):
         return places
 
     def _take_geometry(self) -> None:
-        scene = self.image.scene
+        scene, self.time.value = self.image.scene, ""
         known: dict[str, Any] = {"spacing": scene.spacing} if scene and scene.spacing else {}
         if scene and scene.viewing:
             known |= scene.viewing._asdict()

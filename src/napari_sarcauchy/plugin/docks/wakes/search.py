@@ -8,7 +8,7 @@ from napari.layers import Image, Layer
 
 from ....sar.ships import Matches
 from ....sar.wakes.results import Survey, Views, Wake
-from ...layers.metadata import AUXILIARY, FEATURES, SCENE
+from ...layers.metadata import ALL_LAND, AUXILIARY, FEATURES, SCENE
 from ...layers.results import Results
 from ...layers.source import Source
 from ...layers.wake_overlays import label_lines, wake_layers
@@ -30,7 +30,7 @@ class Search:
 
     @property
     def is_reviewed(self) -> bool:
-        return any(each.review for each in self.marks.entries)
+        return self.marks.is_edited or any(each.review for each in self.marks.entries)
 
     def is_orphaned(self) -> bool:
         return self._results.has_lost(self.image, self._enhanced, *self._others)
@@ -70,6 +70,7 @@ class Search:
         self.survey, name = survey, self.source.name
         if adds_land and survey.fleet and survey.fleet.land.mask.any():
             self.land = self._results.add(land_layer(survey.fleet.land, self.source))
+            self.land.metadata[ALL_LAND] = True
         if survey.wakes and (views := survey.wakes[0].views) and views.deviation is not None:
             self._add(Image(views.deviation, name=f"{name} Radon deviation, ship 1", visible=False))
         if matches is not None and matches.unseen:

@@ -42,6 +42,7 @@ class ShipMarks:
         self.entries: list[Entry] = []
         self.features: list[Feature] = []
         """What is saved of them. It is the same list for good, which the layers of their wakes share."""
+        self.is_edited = False
         self._is_drawing, self._labelled = False, np.zeros(0, int)
         self.layer.events.data.connect(self._follow_layer)
 
@@ -88,7 +89,7 @@ class ShipMarks:
             if (entry := known.pop(number, None)) is None:
                 entry, count = self._added(place, count), count + 1
             entries.append(replace(entry, wake=replace(entry.wake, ship=as_point(place))))
-        self.entries = entries
+        self.entries, self.is_edited = entries, True
         self.draw()
         self._changed()
 
