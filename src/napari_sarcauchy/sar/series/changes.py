@@ -68,7 +68,8 @@ def detect_changes(
     settings = ChangeSettings(domain=domain, false_alarms=false_alarms, least=least, window=window, register=register)
     changes = run(detecting_changes(images, settings))
     is_scene = isinstance(images[0] if isinstance(images, list | tuple) else images, Scene)
-    return changes if is_scene else Changes(*map(np.asarray, changes.images), dates=changes.dates)  # type: ignore[misc]
+    where, when, decibels, lasting = changes.images if is_scene else map(np.asarray, changes.images)
+    return Changes(where, when, decibels, lasting, changes.dates)
 
 
 def detecting_changes(images: Any, settings: ChangeSettings) -> Job[Changes]:
