@@ -59,18 +59,18 @@ class Stated(Settings):
             raise ValueError("scale must not be 0, which would leave nothing of the values.")
 
 
-def scenes_of(bands: Sequence[Band], stem: str, stated: Stated, largest: int = _LARGEST_LOADED) -> list[Scene]:
+def scenes_of(bands: Sequence[Band], stem: str, stated: Stated, largest: float = math.inf) -> list[Scene]:
     """``stem`` is the file's name, which tells of a band what nothing else does."""
     for band in bands:
         check_size(band.stored.shape[0], band.stored.shape[1], len(bands))
     if stated.nodata is not None:
         bands = [replace(band, fills=(stated.nodata, *band.fills)) for band in bands]
     bands = with_parts_paired(bands)
-    largest = min(largest, _MOST_LOADED // max(len(bands), 1))
+    largest = min(largest, _LARGEST_LOADED, _MOST_LOADED // max(len(bands), 1))
     return [_scene(band, stem, stated, len(bands) == 1, largest) for band in bands]
 
 
-def _scene(band: Band, stem: str, stated: Stated, is_alone: bool, largest: int) -> Scene:
+def _scene(band: Band, stem: str, stated: Stated, is_alone: bool, largest: float) -> Scene:
     details = _named(band, stem) | dict(band.details)
     details["spacing"] = details.get("spacing") or ground_spacing(details.get("georeference"), band.stored.shape)
     details |= _own_geometry(details, band.stored.shape)
@@ -143,7 +143,7 @@ def _kind(band: Band, stem: str, is_alone: bool) -> str | None:
     return "phase" if is_wrapped_phase(sample) else None
 
 
-def _loaded(values: Any, largest: int) -> Any:
+def _loaded(values: Any, largest: float) -> Any:
     if isinstance(values, LazyImage) and values.size > min(largest, free_memory() / 100):
         return values
     return np.ascontiguousarray(values, values.dtype.newbyteorder("="))
