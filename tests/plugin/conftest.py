@@ -1,11 +1,18 @@
 """No test here waits for a length of time, or takes a layer by its place in the list, which timers change."""
 
 import pytest
+from npe2 import PluginManager
 from qtpy.QtWidgets import QApplication
 
 from napari_sarcauchy.plugin.app import PLUGIN
 
 GIVING_UP = 300_000  # ms; only a test that has failed waits this long
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugins_found():
+    """A viewer with a window finds the plugins itself, but a ``ViewerModel`` does not, and either may come first."""
+    PluginManager.instance().discover()
 
 
 @pytest.fixture
