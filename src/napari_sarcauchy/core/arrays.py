@@ -34,3 +34,8 @@ def inner(left: Array, right: Array) -> float:
     BLAS is avoided on purpose: its threads spin after each call, on the cores that the kernels need.
     """
     return float(np.einsum("i,i->", as_reals(left), as_reals(right)))
+
+
+def vertex(before: Array, peak: Array, after: Array) -> Array:
+    """Return how far from the middle of three samples, which is the highest, their parabola peaks."""
+    return np.clip((before - after) / np.minimum(2 * (before - 2 * peak + after), -1e-30), -0.5, 0.5)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from .arrays import Array
-from .kernels import in_bands, kernel
+from .kernels import in_bands, inlined, kernel
 from .kernels.convolution import convolve, packed
 from .kernels.lanes import WIDTH
 
@@ -64,6 +64,12 @@ def trained(path: Path) -> UNet:
             weights.append(packed(_whole_lanes(weight)))
             biases.append(_whole_lanes(bias))
     return UNet(weights, biases, bias.shape[1])
+
+
+@inlined
+def limited(value: np.float32) -> np.float32:
+    """Make a value fit to be an input: small ones stay as they are, and all are kept within ±8."""
+    return value / (np.float32(1) + abs(value) * np.float32(1 / 8))
 
 
 def _framed(rows: int, columns: int, channels: int) -> Array:

@@ -1,6 +1,6 @@
 """Cutting an image into tiles with margins."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise, product
 
@@ -37,3 +37,15 @@ def tiles(shape: tuple[int, ...], size: int, margin: int, stride: int = 1) -> It
     for spans in product(*cuts):
         wide = (slice(max(a - margin, 0), min(b + margin, side)) for (a, b), side in zip(spans, shape, strict=True))
         yield Tile(tuple(slice(*span) for span in spans), tuple(wide))
+
+
+def windows_at(shape: tuple[int, ...], side: int, shares: Iterable[Iterable[int]], parts: int) -> list[Window]:
+    """Return windows of ``side``, each once. On each axis they start at its ``shares``, in ``parts``, of the room."""
+    starts = (
+        dict.fromkeys(max(length - side, 0) * share // parts for share in own)
+        for length, own in zip(shape, shares, strict=True)
+    )
+    return [
+        tuple(slice(at, min(at + side, length)) for at, length in zip(corner, shape, strict=True))
+        for corner in product(*starts)
+    ]

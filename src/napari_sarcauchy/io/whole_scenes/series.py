@@ -61,9 +61,7 @@ def processing_series(
     side = tile or min(max(math.isqrt(_PIXELS // len(plans)) // BLOCK, 1), 4) * BLOCK
     pieces = list(tiles(shape, side, margin, BLOCK if side >= BLOCK else 32))
     empty = np.broadcast_to(np.float32(0), shape)
-    results = [
-        described(plane, empty, known, series, settings) for plane, known in zip(series.planes, knowns, strict=True)
-    ]
+    results = [described(number, empty, known, series, settings) for number, known in enumerate(knowns)]
 
     def gather(tile: Tile) -> Callable[[], list[Array]]:
         planes = [

@@ -11,7 +11,8 @@ from scipy import ndimage
 
 from ...core import network
 from ...core.arrays import Array
-from ...core.kernels import in_bands, inlined, kernel
+from ...core.kernels import in_bands, kernel
+from ...core.network import limited
 from ...core.penalties.edges import mean_3x3
 from ..image.speckle import Speckle
 
@@ -48,12 +49,6 @@ def features(intensity: Array, log_pilot: Array, looks: float) -> Array:
     return out
 
 
-@inlined
-def _limited(value: np.float32) -> np.float32:
-    """Leave small values alone, and keep all within ±8."""
-    return value / (np.float32(1) + abs(value) * np.float32(1 / 8))
-
-
 @kernel
 def _features(
     out: Array, ratio: Array, log_pilot: Array, near: Array, far: Array, precision: float, start: int, stop: int
@@ -61,7 +56,7 @@ def _features(
     one = np.float32(1)
     for i in range(start, stop):
         for j in range(ratio.shape[1]):
-            out[i, j, 0] = _limited(np.float32(2) * precision * (np.sqrt(ratio[i, j]) - one))
-            out[i, j, 1] = _limited(precision * (ratio[i, j] - one))
-            out[i, j, 2] = _limited(np.float32(5) * precision * (log_pilot[i, j] - near[i, j]))
-            out[i, j, 3] = _limited(np.float32(2) * precision * (log_pilot[i, j] - far[i, j]))
+            out[i, j, 0] = limited(np.float32(2) * precision * (np.sqrt(ratio[i, j]) - one))
+            out[i, j, 1] = limited(precision * (ratio[i, j] - one))
+            out[i, j, 2] = limited(np.float32(5) * precision * (log_pilot[i, j] - near[i, j]))
+            out[i, j, 3] = limited(np.float32(2) * precision * (log_pilot[i, j] - far[i, j]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.penalties.edges import mean_3x3
-from ..image.nodata import fill_missing
+from ..image.nodata import filled
 from ..image.resampling import Grid, has_local_periods, may_be_resampled, source_grid, whitening_grids
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import estimate_speckle, with_looks
@@ -102,8 +102,6 @@ def despeckling_known(intensity: Array, speckle: Speckle, corner: tuple[int, int
     """Despeckle a plane near unit level, with NaN for no-data, whose speckle need not be measured."""
     if (missing := np.isnan(intensity)).all():
         return intensity
-    plane = Plane(np.where(missing, np.float32(1), intensity), missing, False, None, {}, corner)
-    if missing.any():
-        fill_missing(plane.values, missing)
+    plane = Plane(filled(intensity), missing, False, None, {}, corner)
     job = _whitened(positive(plane, speckle.looks), speckle, RestorationSettings(), corner)
     return np.where(missing, np.nan, (yield from relayed(job, lambda each: replace(each, chosen={}, step=None))))

@@ -25,6 +25,7 @@ class DespeckleSettings(RestorationSettings):
         "Window",
         "The side of the filter's window, an odd number. Larger is smoother.",
         limits=(3, 31),
+        odd=True,
         unit="px",
         methods=set(FILTERS) - {"refined-lee"},
     )
@@ -42,8 +43,3 @@ class DespeckleSettings(RestorationSettings):
     levels: int = setting(
         1, "Levels", "More levels smooth coarser speckle.", limits=(1, 6), advanced=True, methods=("published",)
     )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.window % 2 == 0:
-            raise ValueError(f"window must be odd, so that it has a centre, not {self.window}.")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from ...core.arrays import Array
+from ...core.arrays import Array, vertex
 from ...core.kernels import CORES
 from .history import PhaseHistory
 
@@ -39,5 +39,4 @@ def peaks_of(heights: Array, reach: int) -> Array:
     """Return the place of each row's peak within ``reach`` of its start, round which it wraps, between samples."""
     near = heights[:, np.arange(-reach - 1, reach + 2) % heights.shape[1]]
     at = near[:, 1:-1].argmax(1) + 1
-    before, peak, after = (near[np.arange(len(near)), at + step] for step in (-1, 0, 1))
-    return at - reach - 1 + np.clip((before - after) / np.minimum(2 * (before - 2 * peak + after), -1e-30), -0.5, 0.5)
+    return at - reach - 1 + vertex(*(near[np.arange(len(near)), at + step] for step in (-1, 0, 1)))

@@ -58,3 +58,12 @@ def fill_missing(plane: Array, missing: Array) -> None:
         np.clip(2 * edge - hole, 0, side - 1) for edge, hole, side in zip(edges, holes, plane.shape, strict=True)
     )
     plane[holes] = np.where(missing[mirrored], plane[edges], plane[mirrored])
+
+
+def filled(intensity: Array) -> Array:
+    """Return a plane near unit level with its NaN filled. It is a copy if it had any."""
+    if (missing := np.isnan(intensity)).any():
+        intensity = np.where(missing, np.float32(1), intensity)
+        if not missing.all():
+            fill_missing(intensity, missing)
+    return intensity

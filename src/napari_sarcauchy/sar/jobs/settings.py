@@ -35,6 +35,8 @@ class Spec:
     """Whether text is the name of a file."""
     word: str | None = None
     """A third choice, beside true and false."""
+    odd: bool = False
+    """Whether it is the side of a window, which needs a centre."""
 
     @property
     def how_many(self) -> str:
@@ -61,6 +63,8 @@ class Spec:
                 sort = "a whole number" if self.kind is int else "a number"
                 span = f"from {low:.10g} to {high:.10g} {self.unit}".strip()
                 raise ValueError(f"{name} must be {sort} {span}, not {value!r}.")
+            if self.odd and value % 2 == 0:
+                raise ValueError(f"{name} must be odd, so that it has a centre, not {value}.")
             return self.kind(value)
         if self.kind is str:
             return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

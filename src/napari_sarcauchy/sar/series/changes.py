@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.tiling import Window
+from ...core.tiling import Window, windows_at
 from ..image.measured import measured
 from ..image.nodata import NoDataError
 from ..image.radiometry import PLAIN
@@ -103,7 +102,8 @@ def planning_test(series: Series, settings: ChangeSettings) -> Job[ChangeTest]:
         raise ValueError("Changes need two dates or more, and these planes are all of one.")
     yield Progress("Measuring speckle", 0)
     side = math.isqrt(_SAMPLE // len(series.planes))
-    stacks = stacks_in(series, max(_windows(series.planes[0].shape, side), key=partial(_coverage, series)))
+    windows = windows_at(series.planes[0].shape, side, [(2, 1, 3, 0, 4)] * 2, 4)  # the middle wins a tie
+    stacks = stacks_in(series, max(windows, key=partial(_coverage, series)))
     fullest = max(stacks[0], key=lambda each: np.isfinite(each).sum())
     if not (np.isfinite(stacks[0]).sum(0) > 1).any():
         raise NoDataError("No pixel has data on two dates.")
@@ -120,14 +120,6 @@ def planning_test(series: Series, settings: ChangeSettings) -> Job[ChangeTest]:
     )
     yield Progress("Testing", 0.5, chosen={"window": window}, note=note or None)
     return ChangeTest(window, looks, settings.false_alarms, settings.least)
-
-
-def _windows(shape: tuple[int, ...], side: int) -> list[Window]:
-    starts = (dict.fromkeys(max(each - side, 0) * share // 4 for share in (2, 1, 3, 0, 4)) for each in shape)
-    return [
-        tuple(slice(at, min(at + side, each)) for at, each in zip(corner, shape, strict=True))
-        for corner in product(*starts)
-    ]
 
 
 def _coverage(series: Series, window: Window) -> float:

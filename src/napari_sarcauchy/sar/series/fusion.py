@@ -15,10 +15,11 @@ from ...core import network
 from ...core.arrays import Array
 from ...core.kernels import in_bands, kernel
 from ...core.kernels.smoothing import box, gaussian
+from ...core.network import limited
 from ...core.penalties.edges import mean_3x3
 from ...core.tiling import Window
 from ..despeckling import network_conditions, solved
-from ..image.nodata import fill_missing
+from ..image.nodata import filled
 from ..image.speckle import Speckle
 from ..jobs.progress import Job
 from ..jobs.restoration import refining
@@ -58,14 +59,6 @@ class Dated(NamedTuple):
     speckle: Speckle
     weight: Array
     guide: Guide
-
-
-def filled(image: Array) -> Array:
-    if (missing := np.isnan(image)).any():
-        image = np.where(missing, np.float32(1), image)
-        if not missing.all():
-            fill_missing(image, missing)
-    return image
 
 
 def fused(plane: Dated, twin: Dated | None, strength: float) -> Job[Array]:
@@ -154,8 +147,7 @@ def _solved_coarsely(ratio: Array, speckle: Speckle, strength: float) -> Array:
 
 @kernel
 def _interleave(out: Array, planes: tuple[Array, ...], start: int, stop: int) -> None:
-    """Small values stay as they are, and all are kept within ±8."""
     for row in range(start, stop):
         for channel, plane in enumerate(planes):
             for column, value in enumerate(plane[row]):
-                out[row, column, channel] = value / (np.float32(1) + abs(value) * np.float32(1 / 8))
+                out[row, column, channel] = limited(value)

@@ -82,14 +82,14 @@ def despeckling_series(images: Any, settings: SeriesSettings) -> Job[list[Scene]
     knowns, noises = [Known() for _ in planes], tuple(None if each is None else np.asarray(each) for each in noises)
 
     def finished(values: list[Array]) -> list[Scene]:
-        pairs = zip(series.planes, map(without_noise, values, noises), knowns, strict=True)
-        return [described(plane, each, known, series, settings) for plane, each, known in pairs]
+        cleaned = map(without_noise, values, noises)
+        return [described(number, each, knowns[number], series, settings) for number, each in enumerate(cleaned)]
 
     return finished((yield from part(restoring_planes(planes, series.layout, settings, knowns), (0, 1), finished)))
 
 
-def described(plane: Scene, values: Array, known: Known, series: Series, settings: SeriesSettings) -> Scene:
-    shift = series.shifts[series.layout.dates[series.planes.index(plane)]]
+def described(number: int, values: Array, known: Known, series: Series, settings: SeriesSettings) -> Scene:
+    plane, shift = series.planes[number], series.shifts[series.layout.dates[number]]
     result = replace(plane.regridded(values, 1), domain="intensity" if plane.domain == "complex" else plane.domain)
     chosen = {name: value for name, value in known.get("chosen", {}).items() if name in ("looks", "correlation")}
     return recorded(

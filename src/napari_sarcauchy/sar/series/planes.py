@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ..despeckling import DespeckleSettings, despeckling
-from ..image.nodata import NoDataError, find_missing
+from ..image.nodata import NoDataError, filled, find_missing
 from ..image.patches import survey
 from ..image.radiometry import from_intensity, to_intensity
 from ..image.scene import Scene, whole_of
@@ -17,7 +17,7 @@ from ..image.speckle import Speckle
 from ..jobs.progress import Job, Progress, noting, part, relayed
 from ..jobs.restoration import Known
 from .adaptive import fusing, guided
-from .fusion import filled, levelled
+from .fusion import levelled
 from .joint import solving_jointly
 from .quegan import quegan
 from .settings import SeriesSettings

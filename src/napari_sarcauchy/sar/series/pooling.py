@@ -1,7 +1,7 @@
 """The super-image: a mean of many planes, in which each counts as far as it is like their median."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -53,19 +53,21 @@ def median_of(planes: Sequence[Array]) -> Array:
     return median
 
 
-def related(intensities: Sequence[Array], speckles: Sequence[Speckle]) -> list[bool]:
+def relief_of(intensity: Array, sigmas: tuple[float, float], truncate: float = 4, step: int = 1) -> Array:
+    """Return the logarithm's detail between two scales, cut so that no one target counts for much."""
+    is_known = intensity > 0
+    logarithm = np.log(np.where(is_known, intensity, 1))
+    near, far = (
+        gaussian(logarithm, each, truncate, step) / np.maximum(gaussian(is_known, each, truncate, step), 1e-3)
+        for each in sigmas
+    )
+    relief = (near - far) * is_known[::step, ::step]
+    return np.clip(relief / max(relief.std(), 1e-6), -3, 3)
+
+
+def related(intensities: Iterable[Array], speckles: Sequence[Speckle]) -> list[bool]:
     """Tell which planes share any of their relief with the rest. The others have nothing to gain."""
-
-    def relief(intensity: Array) -> Array:
-        is_known = intensity > 0
-        logarithm = np.log(np.where(is_known, intensity, 1))
-        near, far = (
-            gaussian(logarithm, each, 2, 2) / np.maximum(gaussian(is_known, each, 2, 2), 1e-3) for each in _RELIEF
-        )
-        values = (near - far) * is_known[::2, ::2]
-        return np.clip(values / max(values.std(), 1e-6), -3, 3)
-
-    reliefs = list(map(relief, intensities))
+    reliefs = [relief_of(each, _RELIEF, 2, 2) for each in intensities]
     total, verdicts = sum(reliefs), []
     for own, speckle in zip(reliefs, speckles, strict=True):
         rest = total - own

@@ -4,16 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy import fft
 
-from ...core.arrays import Array
-from ...core.kernels.smoothing import gaussian
+from ...core.arrays import Array, vertex
 from ...core.lazy import LazyImage
-from ...core.tiling import Window
+from ...core.tiling import Window, windows_at
 from ..geocoding import Mesh, Nodes
 from ..geometry.bearings import Point, as_point
 from ..geometry.locating import is_map
@@ -21,11 +19,13 @@ from ..image.measured import lazy_as, measured
 from ..image.radiometry import from_intensity
 from ..image.scene import Scene, moved
 from ..jobs.progress import Job, Progress
+from .pooling import relief_of
 
 _NODES = 32  # pixels between the places at which two grids are related exactly
 _ALIKE = 1.3  # the ratio of pixel sizes within which the nearest pixel is taken, which keeps the speckle's law
 _WIDEST_UNION = 4  # times the first date's area
 _SIDE, _LARGEST = 512, 12  # pixels: the window in which a shift is measured, and the most that is sought
+_FINE = 0.7, 4  # pixels: the σ between which lies the relief that is matched
 _CLEAR = 7.0  # standard deviations of the correlation, by which its peak must stand out
 _RIVAL = 0.6  # of the peak; another as high shows a pattern that repeats, such as swell
 _LEAST, _WHOLE = 0.35, 0.2  # pixels: a smaller shift is left, and one this near to a whole number is rounded
@@ -163,14 +163,7 @@ def registered(planes: list[Scene], dates: Sequence[int]) -> Job[tuple[list[Scen
 def _richest_window(planes: list[Scene]) -> Window:
     """Of nine windows, take the one in which the first and the last plane share the most."""
     shape = planes[0].shape
-    starts = (
-        sorted({max(side - _SIDE, 0) * share // 6 for share in ((1, 3, 5) if side > 2 * _SIDE else (3,))})
-        for side in shape
-    )
-    windows = [
-        tuple(slice(at, min(at + _SIDE, side)) for at, side in zip(corner, shape, strict=True))
-        for corner in product(*starts)
-    ]
+    windows = windows_at(shape, _SIDE, [(1, 3, 5) if side > 2 * _SIDE else (3,) for side in shape], 6)
 
     def shared(window: Window) -> float:
         first, last = (_spectrum(measured(each)[window]) for each in (planes[0], planes[-1]))
@@ -180,12 +173,7 @@ def _richest_window(planes: list[Scene]) -> Window:
 
 
 def _spectrum(intensity: Array) -> Array:
-    """Return that of the fine relief of the logarithm, in which no one target counts for much."""
-    is_known = intensity > 0
-    logarithm = np.log(np.where(is_known, intensity, 1))
-    near, far = (gaussian(logarithm, sigma) / np.maximum(gaussian(is_known, sigma), 1e-3) for sigma in (0.7, 4))
-    relief = (near - far) * is_known
-    return fft.rfft2(np.clip(relief / max(relief.std(), 1e-6), -3, 3))
+    return fft.rfft2(relief_of(intensity, _FINE))
 
 
 def _shifts(spectra: list[Array], shape: tuple[int, ...]) -> Array:
@@ -224,5 +212,4 @@ def _peak(correlation: Array) -> Array:
     lines = np.log(
         np.maximum([near[row - 1 : row + 2, column], near[row, column - 1 : column + 2]], 0.05 * near[row, column])
     )
-    fractions = (lines[:, 0] - lines[:, 2]) / np.minimum(2 * (lines[:, 0] - 2 * lines[:, 1] + lines[:, 2]), -1e-6)
-    return np.array([row, column]) - _LARGEST - 1 + fractions.clip(-0.5, 0.5)
+    return np.array([row, column]) - _LARGEST - 1 + vertex(*lines.T)

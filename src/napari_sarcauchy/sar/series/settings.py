@@ -36,15 +36,11 @@ class SeriesSettings(Settings):
         "Window",
         "The side over which each date's level is taken, an odd number.",
         limits=(3, 31),
+        odd=True,
         unit="px",
         methods=("quegan",),
     )
     register: bool = _register()
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.window % 2 == 0:
-            raise ValueError(f"window must be odd, so that it has a centre, not {self.window}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,12 +57,8 @@ class ChangeSettings(Settings):
         "The side over which the dates are compared, an odd number. Larger finds fainter changes.",
         kind=int,
         limits=(1, 31),
+        odd=True,
         unit="px",
     )
     domain: str | None = _as_for_one_image("domain", None)
     register: bool = _register()
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.window and self.window % 2 == 0:
-            raise ValueError(f"window must be odd, so that it has a centre, not {self.window}.")
