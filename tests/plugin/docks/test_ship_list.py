@@ -7,6 +7,7 @@ import pytest
 from qtpy.QtCore import Qt
 
 import napari_sarcauchy as sc
+from napari_sarcauchy.plugin.projects import open_project, save_project
 
 SHIPS = {(60, 70): 21, (200, 120): 9, (204, 150): 13}
 WHEN = datetime(2024, 5, 31, 17, 45, tzinfo=UTC)
@@ -102,6 +103,35 @@ def test_ais_is_shown_beside_the_ships_as_text(viewer, harbour, dock, finish, tm
     assert saved == ["matched", "dark", "dark", "unseen"]
     with pytest.raises(OSError, match="no report within 30 minutes"):
         sc.match_ais([], tmp_path / "ais.csv", scene=scene, time="2024-05-31 12:00")
+
+
+def test_a_review_goes_on_after_its_project_is_reopened(viewer, harbour, dock, finish, qtbot, tmp_path):
+    longitude, latitude = harbour.metadata["scene"].locate(201, 120)
+    (tmp_path / "ais.csv").write_text(f"MMSI,BaseDateTime,LAT,LON,SOG\n7,2024-05-31T17:45:00,{latitude},{longitude},0")
+    widget = dock("Detect wakes")
+    widget.ais.value = str(tmp_path / "ais.csv")
+    widget.region.value = viewer.add_shapes([[harbour.data_to_world(each) for each in ((20, 30), (280, 300))]])
+    finish(widget)
+    table = widget.findings.table
+
+    def state():
+        widget.save_result(tmp_path / "a.csv")
+        table.selectRow(2)
+        cells = [column(table, index) for index in range(table.columnCount())]
+        return cells, widget.findings.chip.picture.image.tolist(), (tmp_path / "a.csv").read_text()
+
+    for key in (Qt.Key.Key_N, Qt.Key.Key_X):
+        qtbot.keyClick(table, key)
+    before = state()
+    save_project(viewer, tmp_path / "a.sarproject")
+    assert open_project(viewer, tmp_path / "a.sarproject")[1:] == []
+    assert state() == before
+    qtbot.keyClick(table, Qt.Key.Key_Y)
+    assert column(table, 9) == ["rejected", "", "accepted"]
+    assert "accepted" in state()[2]
+    save_project(viewer, tmp_path / "a.sarproject")
+    (tmp_path / "harbour.tif").unlink()
+    assert "needs the image that was searched" in open_project(viewer, tmp_path / "a.sarproject")[-1]
 
 
 def test_cancel_keeps_the_ships_so_far(viewer, harbour, dock, until):

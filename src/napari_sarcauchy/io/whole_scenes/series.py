@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from ...sar.series import ChangeSettings, Layout, Series, SeriesSettings, series
 from ...sar.series.changes import as_changes, planning_test, stacks_in
 from ...sar.series.job import described
 from ...sar.series.omnibus import ChangeTest, tested
-from ...sar.series.planes import one_by_one, restoring_planes
+from ...sar.series.planes import gaining, one_by_one, restoring_planes
 from ..access.atomic import check_target
 from ..export.geotiff import BLOCK, GeoTiffWriter, creating
 from ..writing import IMAGES, check_suffix
@@ -57,6 +58,9 @@ def processing_series(
     knowns, shape = [plan.known for plan in plans], series.planes[0].shape
     if not any(knowns):
         raise NoDataError("No plane has a valid pixel: all are NaN or no-data.")
+    gains = gaining(
+        [replace(plan.scene, domain=plane.domain) for plan, plane in zip(plans, series.planes, strict=True)], knowns
+    )
     margin = _MARGIN * max(map(coarseness, knowns))
     side = tile or min(max(math.isqrt(_PIXELS // len(plans)) // BLOCK, 1), 4) * BLOCK
     pieces = list(tiles(shape, side, margin, BLOCK if side >= BLOCK else 32))
@@ -70,7 +74,7 @@ def processing_series(
         ]
         corner = tuple(np.add(whole_of(series.planes[0])[1], [axis.start for axis in tile.read]).tolist())
         noises = [None if plan.noise is None else plan.noise[tile.own] for plan in plans]
-        return partial(_restored, planes, corner, series.layout, settings, knowns, tile.kept, noises)
+        return partial(_restored, planes, corner, series.layout, settings, knowns, gains, tile.kept, noises)
 
     with computer_at(scheduler) as computer, ExitStack() as files:
         targets: dict[int, tuple[Any, int]] = {}
@@ -99,12 +103,13 @@ def _restored(
     layout: Layout,
     settings: SeriesSettings,
     knowns: list[Known],
+    gains: list[bool],
     kept: Window,
     noises: list[Any],
 ) -> list[Array]:
     unread = np.full((1, 1), np.nan)  # all that is measured of the whole is known already
     job = restoring_planes(
-        [part_of(each, unread, corner) for each in planes], layout, settings, [dict(each) for each in knowns]
+        [part_of(each, unread, corner) for each in planes], layout, settings, [dict(each) for each in knowns], gains
     )
     return [
         without_noise(np.ascontiguousarray(each[kept]), noise)

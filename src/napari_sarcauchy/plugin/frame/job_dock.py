@@ -1,9 +1,11 @@
 """The frame that every job's dock is built on: a panel of controls, above a runner."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from napari import Viewer
+from napari.layers import Layer
 from qtpy.QtCore import QEvent, QSize
 from qtpy.QtOpenGLWidgets import QOpenGLWidget
 from qtpy.QtWidgets import QWidget
@@ -73,6 +75,13 @@ class JobDock(QWidget):
     def as_python(self) -> str:
         """Return the call that does what Run would."""
         return as_python(self.settings())
+
+    def work_to_keep(self, layers: Sequence[Layer]) -> dict[str, Any] | None:
+        """Return what a project should hold beyond settings and layers. A layer is named by its place in ``layers``."""
+        return None
+
+    def resume(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> None:
+        """Take up what ``work_to_keep`` gave. A layer that could not be opened is None."""
 
     def result_to_save(self) -> Saveable:
         """Return the result, or raise a ``ValueError`` if there is none."""

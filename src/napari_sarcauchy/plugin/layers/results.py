@@ -1,7 +1,7 @@
 """The layers that one dock has made."""
 
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from napari.components import LayerList
@@ -40,6 +40,11 @@ class Results:
             Results.is_adding = False
         self._latest.append(weakref.ref(layer))
         return layer
+
+    def adopt(self, layers: Sequence[Layer]) -> None:
+        """Count layers that are in the viewer already as the last run's."""
+        self._own.update(layers)
+        self._latest = list(map(weakref.ref, layers))
 
     def raise_up(self, layer: Layer) -> None:
         self._layers.move(self._layers.index(layer), len(self._layers))

@@ -170,5 +170,7 @@ def _restore_dock(viewer: Any, title: str, record: dict[str, Any], files: dict[s
             box.is_chosen = layer is not None
     if stored := record.get("settings"):
         dock.apply(settings_in(stored | {"settings": stored["settings"] | files}, dock.job))
+    if work := record.get("work"):
+        dock.resume(work, layers)
     if record["in_front"]:
         frame.raise_()

@@ -135,6 +135,8 @@ def _docks(viewer: Any, layers: list[Any], packing: Packing, report: list[str]) 
         record["layers"] = {
             name: layers.index(box.value) if box.value in layers else None for name, box in dock.pickers.boxes.items()
         }
+        if work := dock.work_to_keep(layers):
+            record["work"] = work
         try:
             record["settings"] = dock.job and provenance(dock.job, settings := dock.settings(), {})
         except ValueError as error:

@@ -3,7 +3,7 @@
 from .job import despeckle, despeckling
 from .posterior import sampling_despeckled
 from .refinement import conditions as network_conditions
-from .regridding import despeckling_known, despeckling_plane
+from .regridding import despeckling_known, despeckling_plane, grid_hint
 from .settings import DespeckleSettings
 from .variational import default_gamma, default_weight, solved
 
@@ -15,6 +15,7 @@ __all__ = [
     "despeckling",
     "despeckling_known",
     "despeckling_plane",
+    "grid_hint",
     "network_conditions",
     "sampling_despeckled",
     "solved",

@@ -14,11 +14,12 @@ from ..image.speckle import Speckle
 from ..image.speckle_estimation import estimate_speckle, with_looks
 from ..jobs.plane_speckle import positive
 from ..jobs.progress import Job, Progress, part, relayed
-from ..jobs.restoration import Plane
+from ..jobs.restoration import Known, Plane
 from ..jobs.restoration_settings import RestorationSettings
 from .adaptive import despeckling_adaptively
 
 _DARKEST = 1e-6  # of the typical intensity
+_HINT, _SAME_GRAIN = "grid hint", 0.08  # and the difference of correlation within which planes were made alike
 _LARGEST_GAIN = 20.0  # that putting detail back may give a pixel, or take from it
 
 
@@ -27,6 +28,8 @@ def despeckling_plane(
 ) -> Job[Array]:
     intensity = positive(plane, speckle.looks)
     yield Progress("Finding the grid", 0)
+    if (hint := plane.known.pop(_HINT, None)) and np.allclose(hint[0], plane.speckle.correlation, 0, _SAME_GRAIN):
+        plane.known.update(hint[1])
     source = _source_of(plane, intensity, speckle) if seek_source else None
     if source is None:
         if seek_source and may_be_resampled(speckle):
@@ -37,6 +40,14 @@ def despeckling_plane(
     yield Progress("Finding the grid", 0, chosen={"grid": "source", "source_looks": native.looks})
     job = relayed(_whitened(coarse, native, settings, (0, 0)), lambda each: replace(each, chosen=_without_grid(each)))
     return _with_detail(grid, intensity, coarse, (yield from part(job, (0, 1), grid.up)))
+
+
+def grid_hint(known: Known) -> Known:
+    """Return a ``known`` to start another date with. If its speckle is alike, the search for a grid is not repeated."""
+    if known.get("source speckle", True) is not None:
+        return {}
+    found = {name: known[name] for name in ("source speckle", "interpolated") if name in known}
+    return {_HINT: (known["speckle"].correlation, found)}
 
 
 def _is_interpolated(plane: Plane) -> bool:

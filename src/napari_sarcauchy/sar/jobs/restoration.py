@@ -103,7 +103,7 @@ def restoring(
         _on_plane, method=method, domains=(scene.domain, domain), factor=factor, nominal_looks=nominal, corner=corner
     )
     if scene.ndim == 2:
-        job = on_plane(scene.data, whole, known={} if known is None else known, may_be_empty=bool(known))
+        job = on_plane(scene.data, whole, known={} if known is None else known, may_be_empty="scale" in (known or ()))
     else:
         job = _on_stack(scene.data, whole, on_plane)
     data = yield from noting(job, chosen)

@@ -8,7 +8,7 @@ from ..despeckling import despeckling_known
 from ..image.speckle import Speckle
 from ..jobs.progress import Job, part
 from .fusion import Dated, Guide, fused
-from .pooling import pooled, related
+from .pooling import pooled
 from .stack import Layout
 
 _TYPICAL_WEIGHT = 0.8  # of a plane in the super-image
@@ -34,9 +34,8 @@ def guided(
     return [planes[n] for n in range(len(intensities))]
 
 
-def fusing(planes: list[Dated], layout: Layout, strength: float, results: list[Array]) -> Job[None]:
+def fusing(planes: list[Dated], layout: Layout, strength: float, gains: list[bool], results: list[Array]) -> Job[None]:
     """Overwrite ``results``, a plane at a time."""
-    gains = related([each.intensity for each in planes], [each.speckle for each in planes])
     for number, plane in enumerate(planes):
         if not gains[number] and strength == 1:
             continue

@@ -19,7 +19,7 @@ from .settings import SeriesSettings
 from .stack import Series, series_of
 
 _DEFAULT = SeriesSettings()
-_BYTES = 36  # for each pixel of each plane
+_BYTES = 40  # for each pixel of each plane
 
 
 def despeckle_series(

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ..despeckling import DespeckleSettings, despeckling
+from ..despeckling import DespeckleSettings, despeckling, grid_hint
 from ..image.nodata import NoDataError, filled, find_missing
 from ..image.patches import survey
 from ..image.radiometry import from_intensity, to_intensity
-from ..image.scene import Scene, whole_of
+from ..image.scene import Scene, part_of, whole_of
 from ..image.speckle import Speckle
 from ..jobs.progress import Job, Progress, noting, part, relayed
 from ..jobs.restoration import Known
 from .adaptive import fusing, guided
 from .fusion import levelled
 from .joint import solving_jointly
+from .pooling import related
 from .quegan import quegan
 from .settings import SeriesSettings
 from .stack import Layout
@@ -32,12 +33,20 @@ def one_by_one(settings: SeriesSettings, domain: str) -> DespeckleSettings:
 
 
 def restoring_planes(
-    planes: Sequence[Scene], layout: Layout, settings: SeriesSettings, knowns: Sequence[Known]
+    planes: Sequence[Scene],
+    layout: Layout,
+    settings: SeriesSettings,
+    knowns: Sequence[Known],
+    gains: list[bool] | None = None,
 ) -> Job[list[Array]]:
-    """Return each plane's values in its own domain. Empty ``knowns`` gather what is measured; full ones are used."""
+    """Return each plane's values in its own domain. Empty ``knowns`` gather what is measured; full ones are used.
+
+    A tile is given the whole scene's ``gains``, so that all are treated alike.
+    """
     alone: list[Array] = []
     domains = ["intensity" if each.domain == "complex" else each.domain for each in planes]
-    has_noted = False
+    has_noted, hint = False, Known()
+    planes = [part_of(replace(each, data=np.asarray(each)), *whole_of(each)) for each in planes]  # read once
 
     def first_note(progress: Progress) -> Progress:
         nonlocal has_noted
@@ -48,15 +57,8 @@ def restoring_planes(
         return [*alone, latest, *[np.full_like(latest, np.nan)] * (len(planes) - len(alone) - 1)]
 
     for number, (plane, known) in enumerate(zip(planes, knowns, strict=True)):
-        if (
-            number
-            and not known
-            and _is_native(plane)
-            and _is_native(planes[0])
-            and knowns[0].get("source speckle", True) is None
-        ):
-            # The dates of a series were made alike, so the slow search for a source grid is not repeated.
-            known |= {name: knowns[0][name] for name in ("source speckle", "interpolated") if name in knowns[0]}
+        if not known:
+            known |= hint
         job = noting(despeckling(plane, one_by_one(settings, plane.domain), known), chosen := Known())
         try:
             result = yield from part(
@@ -65,16 +67,16 @@ def restoring_planes(
         except NoDataError:
             yield Progress("Preparing", 0, note=f"{plane.name} has no valid pixel, and stays empty.")
             alone.append(np.full(plane.shape, np.nan, np.float32))
+            known.clear()
             continue
         known.setdefault("chosen", chosen)
         alone.append(result.data)
+        hint = hint or grid_hint(known)
     if not any(knowns):
         raise NoDataError("No plane has a valid pixel: all are NaN or no-data.")
 
     scales = [np.float32(known.get("scale", 1)) for known in knowns]
-    intensities = [
-        _in_unit(np.asarray(plane), plane.domain, scale) for plane, scale in zip(planes, scales, strict=True)
-    ]
+    intensities = [_in_unit(plane.data, plane.domain, scale) for plane, scale in zip(planes, scales, strict=True)]
     results = [
         np.where(np.isnan(intensity), np.nan, np.maximum(to_intensity(each, domain) / scale, 1e-12)).astype(np.float32)
         for each, domain, scale, intensity in zip(alone, domains, scales, intensities, strict=True)
@@ -87,16 +89,26 @@ def restoring_planes(
             for each, first, scale, domain in zip(values, alone, scales, domains, strict=True)
         ]
 
-    together = _together(
-        intensities, results, [_speckle(known) for known in knowns], layout, settings, whole_of(planes[0])[1]
-    )
+    speckles, corner = list(map(_speckle, knowns)), whole_of(planes[0])[1]
+    if settings.method == "adaptive":
+        gains = gains or gaining(planes, knowns)
+        guides = yield from part(
+            guided(intensities, list(map(np.log, results)), speckles, layout, corner), (0.6, 0.6), None
+        )
+        together = fusing(guides, layout, settings.strength, gains, results)
+    else:
+        together = _by_pools(intensities, results, speckles, layout, settings)
     yield from part(together, (0.6, 1), in_domain)
     return in_domain(results)
 
 
-def _is_native(plane: Scene) -> bool:
-    """Tell whether a plane has data, and was not resampled here."""
-    return not plane.notes and bool(np.isfinite(survey(plane.data)).any())
+def gaining(planes: Sequence[Scene], knowns: Sequence[Known]) -> list[bool]:
+    """Tell from their surveys which planes have anything to gain from the rest."""
+    samples = (
+        _in_unit(survey(plane.data), plane.domain, known.get("scale", 1))
+        for plane, known in zip(planes, knowns, strict=True)
+    )
+    return related(samples, list(map(_speckle, knowns)))
 
 
 def _in_unit(values: Array, domain: str, scale: Any) -> Array:
@@ -116,19 +128,10 @@ def _speckle(known: Known) -> Speckle:
     )
 
 
-def _together(
-    intensities: list[Array],
-    results: list[Array],
-    speckles: list[Speckle],
-    layout: Layout,
-    settings: SeriesSettings,
-    corner: tuple[int, int],
+def _by_pools(
+    intensities: list[Array], results: list[Array], speckles: list[Speckle], layout: Layout, settings: SeriesSettings
 ) -> Job[None]:
     """Overwrite ``results``, which start as the planes despeckled one by one."""
-    if settings.method == "adaptive":
-        planes = yield from guided(intensities, list(map(np.log, results)), speckles, layout, corner)
-        yield from fusing(planes, layout, settings.strength, results)
-        return
     for members in layout.pools():
         own = [intensities[n] for n in members]
         if settings.method == "quegan":

@@ -1,5 +1,6 @@
 """The dock's controls."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -26,6 +27,7 @@ from ...tools.stated_values import StatedValues
 from .findings import Findings
 from .land import covers, land_in, land_layer
 from .search import Search
+from .stored import record_of, search_from
 from .task import Request, SurveyTask
 
 
@@ -73,6 +75,12 @@ class WakeDock(JobDock):
         if (search := self.findings.latest) and search.marks.layer in self.results.to_save:
             layers = sorted(layers, key=lambda each: each is not search.marks.layer)
         return saveable_vectors(layers)
+
+    def work_to_keep(self, layers: Sequence[Layer]) -> dict[str, Any] | None:
+        return record_of(self.findings.latest, layers) if self.findings.latest else None
+
+    def resume(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> None:
+        self.findings.take(search_from(work, layers, self.results, self.findings.relist))
 
     def as_python(self) -> str:
         request, layer = self._request(source := self.image.source(self.region.drawn)), self.land.value

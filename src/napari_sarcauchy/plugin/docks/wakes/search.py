@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from napari.layers import Image, Layer
+from napari.layers import Image, Layer, Points
 
 from ....sar.ships import Matches
 from ....sar.wakes.results import Survey, Views, Wake
@@ -17,9 +17,11 @@ from .ship_marks import Entry, ShipMarks, unseen_layer
 
 
 class Search:
-    def __init__(self, image: Layer, source: Source, results: Results, edited: Callable[[], None]) -> None:
+    def __init__(
+        self, image: Layer, source: Source, results: Results, edited: Callable[[], None], marks: Points | None = None
+    ) -> None:
         self.image, self.source, self._results = image, source, results
-        self.marks = ShipMarks(source.name, source.placement, edited)
+        self.marks = ShipMarks(source.name, source.placement, edited, marks)
         self.survey: Survey | None = None
         self.lines: list[Layer] = []
         """Those of the rejected lines, the confirmed ones, and the headings."""
@@ -77,6 +79,14 @@ class Search:
             self._add(unseen_layer(matches.unseen, name, metadata=self._about(), **self.source.placement))
         self._draw_ships(matches)
         self._draw_lines(survey.wakes, show_rejected)
+
+    def resume(self, survey: Survey, entries: list[Entry], lines: list[Layer]) -> None:
+        """Take up a search whose layers a project has put back."""
+        self.survey, self.marks.entries, self.lines, self._others = survey, entries, lines, [self.marks.layer]
+        for layer in (*lines, self.marks.layer):
+            layer.metadata.update(self._about())
+        self._results.adopt([*lines, self.marks.layer])
+        self.marks.draw()
 
     def label_lines(self, ship: int | None) -> None:
         for layer in self.lines:

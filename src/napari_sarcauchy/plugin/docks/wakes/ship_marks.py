@@ -37,8 +37,11 @@ class Entry:
 class ShipMarks:
     """Keeps a list of entries and a Points layer in step, whichever is changed."""
 
-    def __init__(self, name: str, placement: dict[str, Any], changed: Callable[[], None]) -> None:
-        self.layer, self._changed = Points(ndim=2, name=f"{name} ships", **_LOOK, **placement), changed
+    def __init__(
+        self, name: str, placement: dict[str, Any], changed: Callable[[], None], layer: Points | None = None
+    ) -> None:
+        self.layer = Points(ndim=2, name=f"{name} ships", **_LOOK, **placement) if layer is None else layer
+        self._changed = changed
         self.entries: list[Entry] = []
         self.features: list[Feature] = []
         """What is saved of them. It is the same list for good, which the layers of their wakes share."""
