@@ -45,6 +45,15 @@ def test_tiled_equals_untiled(tmp_path, ramp, job, settings):
     assert tiled.provenance == whole.provenance
 
 
+def test_a_real_complex_image_is_the_same_in_tiles(tmp_path, data):
+    scene = sc.Scene(data.san_andreas(138), "complex")
+    with pytest.warns(sc.SarWarning, match="adds energy"):
+        sc.process_scene("super_resolve", scene, tmp_path / "a.tif", tile=128)
+    (tiled,), whole = sc.read(tmp_path / "a.tif"), sc.super_resolve(scene)
+    assert np.abs(tiled.data - whole.data).mean() < 0.02 * np.abs(whole.data).mean()
+    assert tiled.provenance == whole.provenance
+
+
 def test_looks_are_those_of_the_whole_scene_and_empty_tiles_stay_empty(tmp_path, speckled):
     image = speckled(4, (1100, 900)) ** 0.5
     image[:, :420] = 0

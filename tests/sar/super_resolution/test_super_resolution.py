@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy import fft, ndimage, signal
@@ -140,6 +142,32 @@ def test_the_band_of_a_swept_burst_is_measured_and_its_clutter_is_only_interpola
     np.testing.assert_allclose(band.response(256)[inside], taper[inside], atol=0.08)
     expected = signal.resample(signal.resample(level, 400), 512, axis=1) * wave(np.arange(512) / 2)
     assert sc.smse(expected[20:-20, 20:-20], sc.super_resolve(level * wave(np.arange(256)))[20:-20, 20:-20]) > 25
+
+
+@pytest.mark.parametrize("edge", [70, 120, 200, 310])
+def test_the_band_is_followed_from_one_burst_into_the_next(edge):
+    level = single_look(np.ones((160, 400)), np.zeros((160, 400)))[0]
+    places = np.arange(800) / 2
+    wave = np.where(places < edge, Band(0.004, 0.2).carrier(places), Band(0.004, 0.1).carrier(places - edge))
+    expected = abs(signal.resample(signal.resample(level, 320), 800, axis=1))
+    result = abs(sc.super_resolve(level * wave[::2], iterations=30))
+    for burst in (slice(20, 2 * edge - 40), slice(2 * edge + 40, -20)):
+        assert sc.smse(expected[20:-20, burst], result[20:-20, burst]) > 25
+
+
+def test_a_part_whose_band_is_elsewhere_keeps_its_own_centre():
+    level = single_look(np.ones((160, 200)), np.zeros((160, 200)))[0]
+    whole, moved = Band.of_rows(level), Band(0, 0.25).carrier(np.arange(200))
+    for image, centre in ((level, 0), (level * moved, 0.25)):
+        wave = whole.carrier_in(image, 1000, 1)
+        assert np.angle(wave[1] / wave[0]) / (2 * np.pi) == pytest.approx(centre, abs=0.02)
+
+
+def test_energy_that_the_wider_band_adds_is_announced():
+    with pytest.warns(sc.SarWarning, match="adds energy"):
+        sc.super_resolve(pair(0, 1.25, 0, 40, seed=2)[0])
+    with warnings.catch_warnings(action="error", category=sc.SarWarning):
+        sc.super_resolve(single_look(np.ones((64, 64)), np.zeros((64, 64)))[0])
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ from ...sar.jobs.inputs import made_plausible
 from ...sar.jobs.progress import Job, Progress, part, relayed, run, silently
 from ...sar.jobs.restoration import Known
 from ...sar.jobs.settings import Spec
-from ...sar.super_resolution import super_resolving
+from ...sar.super_resolution import ADDED_ENERGY, coherent_iterations, super_resolving
 from ..access.atomic import check_target
 from ..export.geotiff import BLOCK, creating
 from ..reading import read
@@ -146,7 +146,8 @@ def planned(scene: Scene, settings: Any, is_one_of_several: bool) -> Job[Plan]:
     whole = whole_of(scene)[0]
     # The trial's own pixels give the published methods' steps, and the range of the values that are super-resolved.
     sample = (survey if factor > 1 or settings.method == "published" else middle_of)(scene.data)
-    if factor > 1 and scene.domain == "complex":  # only the scale is shared; each tile measures its own band
+    is_coherent = factor > 1 and scene.domain == "complex"
+    if is_coherent:  # its band is measured on the whole, so the trial can be small
         sample = sample[:: max(len(sample) // 64, 1), :: max(sample.shape[1] // 64, 1)]
     taken = [0]
 
@@ -162,7 +163,11 @@ def planned(scene: Scene, settings: Any, is_one_of_several: bool) -> Job[Plan]:
     if not known:  # it is plain or empty, and only copied
         return Plan(replace(scene, domain=PLAIN), replace(trial, data=empty), replace(settings, domain=None), known)
     *earlier, record = trial.provenance
-    chosen = {name: value for name, value in record["chosen"].items() if name != "bandwidth"}
+    chosen = record["chosen"]
+    if is_coherent and settings.method == "adaptive":  # as many steps as the scene would have in one piece
+        settings = replace(settings, iterations=settings.iterations or coherent_iterations(empty.size))
+        chosen = chosen | {"iterations": settings.iterations}
+        yield Progress("Surveying", 0, note=ADDED_ENERGY if "bands" in known else None)
     result = replace(trial, data=empty, provenance=(*earlier, {**record, "chosen": chosen}))
     return Plan(scene, result, replace(settings, domain=chosen["domain"]), known, noise)
 

@@ -19,6 +19,9 @@ _OVER_STEADY, _OVER_RIVALS, _OVER_NOISE = 2, 2.5, 5  # factors by which a sweep'
 _EMPTY = 0.03  # of the band's power, below which a frequency is in the gap
 _STEEP = 5  # factor by which the power rises across the edge of a true gap
 _DARKER, _FEWEST_SEGMENTS = 0.7, 48  # the share of segments taken for clutter, and how many give a steady spectrum
+_RUN, _DRIFTED = 33, 0.03  # samples over which the centre is followed, and the cycles that it may stray unheeded
+_BEYOND_CHANCE = 4  # standard deviations
+_ALIKE = 0.15  # of a sweep: how far two measures of it may differ
 _EXPONENTIAL = 0.85, 1.3  # the deviation over the mean of clutter's power, which is 1 in theory
 
 
@@ -38,8 +41,13 @@ class Band:
         image = image[:: max(len(image) // _MOST_ROWS, 1)]
         if image.shape[1] < _SHORTEST_ROW:
             return cls()
-        sweep = _sweep(image)
+        sweep, usual = _sweep(image), _usual_sweep(image)
+        if usual and abs(sweep - usual) > _ALIKE * abs(usual):
+            sweep = usual
         image = image * cls(sweep).carrier(np.arange(image.shape[1])).conj()
+        if sweep:
+            first = np.angle(_steps(image[:, :_RUN]).sum()) / (2 * np.pi)
+            image = image * _wave(_drift(image, first), 1).conj()
         clutter, spectra = _clutter_spectrum(image), energy(fft.fft(image))
         found = _beside_gap(spectra.mean(0))
         if clutter is None or clutter.min() > _DIP:
@@ -55,6 +63,24 @@ class Band:
         """Return the wave that moves the band from around zero to where it is."""
         return np.exp(2j * np.pi * positions * (self.centre + self.sweep * positions / 2)).astype(np.complex64)
 
+    def carrier_in(self, image: Array, start: int, factor: int) -> Array:
+        """Return the carrier along the rows of a part of the image, on a grid ``factor`` times as fine.
+
+        The part begins at ``start``. Where its clutter shows that the centre is elsewhere, as in another burst, the
+        carrier follows.
+        """
+        positions = start + np.arange(image.shape[1] * factor) / factor
+        if self.sweep and image.shape[1] >= _SHORTEST_ROW:
+            wave, rows = self.carrier(positions), image[:: max(len(image) // _MOST_ROWS, 1)]
+            return wave * _wave(_drift(rows * wave[::factor].conj(), 0), factor)
+        own = self.of_rows(image) if self.has_edge else self  # the Doppler centre may vary across a swath
+        has_moved = own.has_edge and abs((own.centre - self.centre + 0.5) % 1 - 0.5) > 2 * _DRIFTED
+        return (own if has_moved else self).carrier(positions)
+
+    @property
+    def has_edge(self) -> bool:
+        return self.width < 1 or (self.taper is not None and self.taper.min() ** 2 < _DIP)
+
     def response(self, length: int) -> Array:
         """Return the gain at each FFT frequency of that many samples, once the carrier is taken off."""
         frequency = fft.fftfreq(length)
@@ -69,10 +95,28 @@ class Band:
         return gain
 
 
+def _steps(image: Array) -> Array:
+    """Return the turn from each column to the next, as a sum of unit phasors in which no target counts for much."""
+    steps = image[:, 1:] * image[:, :-1].conj()
+    return (steps / np.maximum(np.abs(steps), 1e-30)).sum(0)
+
+
+def _drift(image: Array, centre: float) -> Array:
+    """Return how far the band is from ``centre`` between each column and the next, where that is beyond doubt."""
+    sums = _RUN * ndimage.uniform_filter1d(_steps(image), _RUN, mode="constant") * np.exp(-2j * np.pi * centre)
+    chance = _BEYOND_CHANCE * np.sqrt(_RUN * len(image))
+    has_moved = (np.abs(np.angle(sums)) > 2 * np.pi * _DRIFTED) & (np.abs(sums - np.abs(sums)) > chance)
+    return np.unwrap(np.where(has_moved & (np.abs(sums) > chance), np.angle(sums), 0)) / (2 * np.pi)
+
+
+def _wave(frequencies: Array, factor: int) -> Array:
+    turns = np.repeat(np.append(frequencies, frequencies[-1]), factor) / factor
+    return np.exp(2j * np.pi * (np.cumsum(turns) - turns)).astype(np.complex64)
+
+
 def _sweep(image: Array) -> float:
     """The phase step between neighbours is the centre frequency, so a sweep makes it a tone along the axis."""
-    steps = image[:, 1:] * image[:, :-1].conj()
-    steps = (steps / np.maximum(np.abs(steps), 1e-30)).sum(0)
+    steps = _steps(image)
     length = fft.next_fast_len(64 * len(steps))
     tones = np.abs(fft.fft(steps, length))
     # A true sweep stands well clear of every tone but its own sidelobes.
@@ -80,6 +124,16 @@ def _sweep(image: Array) -> float:
     rivals = np.roll(tones, -peak)[length // len(steps) : -length // len(steps)]
     clear = tones[peak] > max(_OVER_STEADY * tones[0], _OVER_RIVALS * rivals.max(), _OVER_NOISE * np.sqrt(image.size))
     return float(fft.fftfreq(length)[peak]) if clear else 0.0
+
+
+def _usual_sweep(image: Array) -> float:
+    """Return the sweep that most stretches show. It is less exact than the tone, but a burst's end cannot spoil it."""
+    sums = _RUN * ndimage.uniform_filter1d(_steps(image), _RUN, mode="constant")[_RUN // 2 : -(_RUN // 2)]
+    if len(sums) < 4 * _RUN or np.median(np.abs(sums)) < _BEYOND_CHANCE * np.sqrt(_RUN * len(image)):
+        return 0.0
+    sweeps = np.angle(sums[_RUN:] * sums[:-_RUN].conj()) / (2 * np.pi * _RUN)
+    usual = float(np.median(sweeps))
+    return usual if np.median(np.abs(sweeps - usual)) < _ALIKE * abs(usual) and abs(usual) * _RUN > _DRIFTED else 0.0
 
 
 def _beside_gap(power: Array) -> tuple[float, float] | None:
