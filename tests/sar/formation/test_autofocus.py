@@ -6,6 +6,7 @@ import napari_sarcauchy as sc
 from benchmarks.autofocus import entropy, matched, shift, spoiled
 from napari_sarcauchy.cli.main import main
 from napari_sarcauchy.io.formats.matlab import fields_of
+from napari_sarcauchy.sar.formation.unwrapping import unwrapped
 
 GRID = {"shape": (101, 101), "spacing": 0.2}
 
@@ -21,6 +22,24 @@ def test_gotcha_is_focused_in_place(data, errors):
     image = matched(spoiled(history, 7, **errors), autofocus="estimate")
     assert entropy(image) < 9
     assert shift(image, matched(history)) <= 0.2
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5])
+def test_a_large_noisy_error_does_not_move_the_image(data, seed):
+    history = sc.read_phase_history(data.ROOT / "gotcha")
+    assert shift(matched(spoiled(history, seed, 20, 1), autofocus="estimate"), matched(history)) == 0
+
+
+@pytest.mark.parametrize("noise", [1.4, 5])
+def test_a_phase_too_noisy_to_follow_is_announced(history, noise):
+    with pytest.warns(sc.SarWarning, match="blurred or displaced"):
+        sc.form_image(spoiled(history, 0, 5, noise), penalty=None, autofocus="estimate", **GRID)
+
+
+@pytest.mark.parametrize(("count", "swing", "noise"), [(8, 0, 0.9), (50, 4, 0.2), (469, 40, 0.8)])
+def test_a_phase_is_unwrapped_whole(random, count, swing, noise):
+    truth = swing * np.sin(np.linspace(0, 4 * np.pi, count)) + noise * random.standard_normal(count).clip(-3, 3)
+    assert np.ptp(unwrapped(np.angle(np.exp(1j * truth))) - truth) < 1e-6
 
 
 @pytest.mark.parametrize(

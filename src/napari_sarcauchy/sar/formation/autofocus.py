@@ -20,6 +20,7 @@ from .history import PhaseHistory
 from .phase_gradient import phase_gradient_step, trend_of, without_trend
 from .profiles import OVERSAMPLING, cell_of, peaks_of, profiles_of
 from .projection import Projection
+from .unwrapping import unwrapped
 
 _SIDE, _PIXELS_PER_CELL = 561, 1.1  # of the grid on which it is focused
 _TOLERANCE = 0.1  # radians at its worst pixel
@@ -29,8 +30,10 @@ _FLOOR = 1e-2  # of the peak, for an image with no clutter
 _MOST_STEPS, _SETTLED = 24, 0.01  # and the root mean square turn, in radians, at which they end
 _BLOCKS, _WALKED = 48, 0.5  # runs of pulses whose envelopes are matched, and the cells past which the range walks
 _CHECK = 4  # steps between looks at whether the image has moved
-_UNSETTLED, _WRAPPING = 0.03, 1.35  # radians: the last turn, and the mean step between pulses, that cast doubt
+_UNSETTLED, _ROUGH = 0.03, 2.15  # radians: the last turn, and the mean bend from pulse to pulse, that cast doubt
 _FEWEST_PULSES = 8
+_COARSE = 0.3  # of the time, which phase gradients take
+_UNSURE = "Autofocus did not settle on a smooth path, so the image may be blurred or displaced."
 
 
 class Focus(NamedTuple):
@@ -49,67 +52,100 @@ class Focus(NamedTuple):
 
 def focusing(history: PhaseHistory, centre: tuple[float, float]) -> Job[Focus]:
     """Its pictures are the matched filter with its grid, and each step's ``chosen`` has the phase so far."""
-    count = len(history.samples)
-    if count < _FEWEST_PULSES:
+    if (count := len(history.samples)) < _FEWEST_PULSES:
         raise ValueError(f"Autofocus needs {_FEWEST_PULSES} pulses or more, and there are {count}. Turn it off.")
-    order = np.argsort(history.azimuths, kind="stable")
-    history, undone = history.subset(order), np.argsort(order)
-    history = replace(
-        history, samples=(history.samples / (level := np.abs(history.samples).max())).astype(np.complex64)
-    )
-    grid, cell, angles = _grid_for(history, centre), cell_of(history), history.azimuths
-    projection, carrier = (
-        Projection(history, *grid.axes, _TOLERANCE),
-        history.wavenumbers[:, history.samples.shape[1] // 2],
-    )
-    walk = _envelope_walk(history, cell) if cell else np.zeros(count)
-    focus = Focus(carrier * walk, walk)
+    search = _Search(history, centre)
+    yield from search.by_phase_gradients()
+    slip, is_settled = yield from search.by_the_penalty()
+    focus, is_smooth = search.in_place(slip)
+    if not (is_settled and is_smooth):
+        yield Progress("Focusing", 1, note=_UNSURE)
+    return Focus(focus.phase[search.undone], focus.walk[search.undone])
 
-    def report(image: Array, done: float) -> Progress:
-        shown = {"phase": _unwrapped(focus.phase)[undone].round(3)}
-        return Progress(
-            "Focusing", done, picture=lambda: (image * np.float32(level / history.samples.size), grid), chosen=shown
-        )
 
-    image = projection.adjoint(focus.applied(history).samples)
-    scale = _scale(energy(image))
-    for number, share in enumerate(shares := _SHARES * (1 + bool(walk.any())) if cell else ()):
-        yield report(image, 0.3 * number / len(shares))
-        turn = phase_gradient_step(focus.applied(history), image, grid.axes, cell or 1, share)
-        tried = focus._replace(phase=focus.phase + turn)
-        sharper = projection.adjoint(tried.applied(history).samples)
-        if _cost(sharper, scale) < _cost(image, scale):
-            focus, image = tried, sharper
-    for number in range(_MOST_STEPS):
-        image = projection.adjoint(samples := focus.applied(history).samples)
-        yield report(image, 0.3 + 0.7 * number / _MOST_STEPS)
-        agreement = projection.forward(image * _weights(image)) * samples.conj()
-        slip = _slip(agreement, cell) if cell and walk.any() else np.zeros(count)
-        turn = np.angle(Focus(np.zeros(count), -slip).applied(replace(history, samples=agreement)).samples.sum(1))
-        focus = Focus(focus.phase + turn, focus.walk + slip)
-        if (change := np.sqrt(np.mean(without_trend(turn, angles) ** 2))) < _SETTLED:
-            break
-        if cell and not walk.any() and number % _CHECK == _CHECK - 1:
+class _Search:
+    """The pulses in order of azimuth, with the focus so far and the image that it gives."""
+
+    def __init__(self, history: PhaseHistory, centre: tuple[float, float]) -> None:
+        order = np.argsort(history.azimuths, kind="stable")
+        history, self.undone = history.subset(order), np.argsort(order)
+        self.level = np.abs(history.samples).max()
+        self.history = history = replace(history, samples=(history.samples / self.level).astype(np.complex64))
+        self.grid, self.cell, self.angles = _grid_for(history, centre), cell_of(history), history.azimuths
+        self.projection = Projection(history, *self.grid.axes, _TOLERANCE)
+        self.carrier = history.wavenumbers[:, history.samples.shape[1] // 2]
+        walk = _envelope_walk(history, self.cell) if self.cell else np.zeros(len(order))
+        self.focus, self.walks = Focus(self.carrier * walk, walk), bool(walk.any())
+        self.image = self._image_of(self.focus)
+
+    def by_phase_gradients(self) -> Job[None]:
+        if not self.cell:
+            return
+        scale = _scale(energy(self.image))
+        for number, share in enumerate(shares := _SHARES * (1 + self.walks)):
+            yield self._report(_COARSE * number / len(shares))
+            turn = phase_gradient_step(self.focus.applied(self.history), self.image, self.grid.axes, self.cell, share)
+            image = self._image_of(tried := self.focus._replace(phase=self.focus.phase + turn))
+            if _cost(image, scale) < _cost(self.image, scale):
+                self.focus, self.image = tried, image
+
+    def by_the_penalty(self) -> Job[tuple[Array, bool]]:
+        """Return the range by which each pulse still misses its prediction, and whether the steps have settled."""
+        still, samples = np.zeros(len(self.angles)), self.focus.applied(self.history).samples
+        for number in range(_MOST_STEPS):
+            yield self._report(_COARSE + (1 - _COARSE) * number / _MOST_STEPS)
+            agreement = self.projection.forward(self.image * _weights(self.image)) * samples.conj()
+            slip = self._slip(agreement) if self.walks else still
+            turn = np.angle(Focus(still, -slip).applied(replace(self.history, samples=agreement)).samples.sum(1))
+            self.focus = Focus(self.focus.phase + turn, self.focus.walk + slip)
+            if (change := np.sqrt(np.mean(without_trend(turn, self.angles) ** 2))) < _SETTLED:
+                break
             # A false trend in the phase moves the image, and then its targets migrate through the wrong ranges.
-            drift = trend_of(_slip(agreement, cell), angles)
-            focus = focus._replace(phase=focus.phase - carrier * drift * (np.ptp(drift) > _WALKED * abs(cell)))
-    slip = _slip(agreement, cell) if cell else np.zeros(count)
-    is_rough = np.abs(np.diff(_unwrapped(focus.phase - carrier * focus.walk))).mean() > _WRAPPING
-    is_unsure = is_rough or change > _UNSETTLED or np.ptp(without_trend(slip, angles)) > _WALKED * abs(cell or 1)
-    note = "Autofocus did not settle on a smooth path, so the image may be blurred or displaced." * bool(is_unsure)
-    yield Progress("Focusing", 1, note=note or None)
-    if walk.any():  # the phase may have wrapped any number of times, but the range tells how far the image has moved
-        moved = trend_of(focus.walk, angles)
-        focus = Focus(
-            _unwrapped(focus.phase - carrier * moved - carrier * (focus.walk - moved)) + carrier * (focus.walk - moved),
-            focus.walk - moved,
+            is_due = not self.walks and number % _CHECK == _CHECK - 1
+            if is_due and self._is_far(drift := trend_of(self._slip(agreement), self.angles)):
+                self.focus = self.focus._replace(phase=self.focus.phase - self.carrier * drift)
+            self.image = self.projection.adjoint(samples := self.focus.applied(self.history).samples)
+        slip = self._slip(agreement)
+        return slip, bool(change <= _UNSETTLED) and not self._is_far(without_trend(slip, self.angles))
+
+    def in_place(self, slip: Array) -> tuple[Focus, bool]:
+        """Return the focus without the trend that would only move the image, and whether its phase is smooth."""
+        of_walk = self.carrier * self.focus.walk
+        phase = unwrapped(self.focus.phase - of_walk)
+        is_smooth = bool(np.abs(np.diff(phase, 2)).mean() < _ROUGH)
+        if (
+            self.walks
+        ):  # the phase may have wrapped any number of times, but the range tells how far the image has moved
+            walk = self.focus.walk - trend_of(self.focus.walk, self.angles)
+            return Focus(phase + self.carrier * walk, walk), is_smooth
+        by_phase = self.focus._replace(phase=phase - trend_of(phase, self.angles))
+        by_range = self.focus._replace(
+            phase=phase - phase.mean() - self.carrier * trend_of(slip - slip.mean(), self.angles)
         )
-    else:
-        trend = trend_of(phase := _unwrapped(focus.phase), angles)
-        by_range = carrier * trend_of(slip, angles) if cell else trend
-        is_miscounted = np.ptp(trend - by_range) > _WALKED / 2 * abs((cell or 1) * carrier.mean())  # its turns
-        focus = Focus(phase - (by_range + phase.mean() - by_range.mean() if is_miscounted else trend), walk)
-    return Focus(focus.phase[undone], focus.walk[undone])
+        if not self._is_far(2 * (by_phase.phase - by_range.phase) / self.carrier):
+            return by_phase, is_smooth
+        # Either the phase's turns are miscounted, or the slip is. The image in its true place is the sharper.
+        scale = _scale(energy(self.image))
+        return min(by_phase, by_range, key=lambda focus: _cost(self._image_of(focus), scale)), is_smooth
+
+    def _image_of(self, focus: Focus) -> Array:
+        return self.projection.adjoint(focus.applied(self.history).samples)
+
+    def _is_far(self, ranges: Array) -> bool:
+        return bool(self.cell and np.ptp(ranges) > _WALKED * abs(self.cell))
+
+    def _slip(self, agreement: Array) -> Array:
+        """Return the range by which each pulse, with its neighbours, misses its prediction."""
+        if not self.cell:
+            return np.zeros(len(agreement))
+        power = ndimage.gaussian_filter1d(energy(profiles_of(agreement.conj())), max(len(agreement) / 150, 1), 0)
+        return peaks_of(np.sqrt(power), 2 * OVERSAMPLING) / OVERSAMPLING * self.cell
+
+    def _report(self, done: float) -> Progress:
+        image, gain = self.image, np.float32(self.level / self.history.samples.size)
+        of_walk = self.carrier * self.focus.walk
+        shown = {"phase": (of_walk + np.unwrap(self.focus.phase - of_walk))[self.undone].round(3)}
+        return Progress("Focusing", done, picture=lambda: (image * gain, self.grid), chosen=shown)
 
 
 def _grid_for(history: PhaseHistory, centre: tuple[float, float]) -> Grid:
@@ -139,15 +175,6 @@ def _weights(image: Array) -> Array:
     return weights - weights.mean()
 
 
-def _unwrapped(phase: Array) -> Array:
-    """Follow the smooth part of a phase, so that one noisy pulse cannot slip all that come after it by a turn."""
-    rates = np.unwrap(np.angle(ndimage.gaussian_filter1d(np.exp(1j * np.diff(phase, prepend=phase[0])), 6)))
-    rates -= 2 * np.pi * np.round(rates.mean() / (2 * np.pi))
-    smooth = np.cumsum(rates)
-    smooth += np.unwrap(np.angle(ndimage.gaussian_filter1d(np.exp(1j * (phase - smooth)), 3)))
-    return smooth + np.angle(np.exp(1j * (phase - smooth)))
-
-
 def _envelope_walk(history: PhaseHistory, cell: float) -> Array:
     """Match the power against range of each run of pulses to that of the next. Return zeros unless the range walks."""
     runs = np.array_split(np.arange(count := len(history.samples)), min(_BLOCKS, count // 4))
@@ -160,9 +187,3 @@ def _envelope_walk(history: PhaseHistory, cell: float) -> Array:
         CubicSpline(middles, np.append(0, np.cumsum(steps)), bc_type="natural")(np.arange(count)), history.azimuths
     )
     return cells * cell if np.ptp(cells) > _WALKED else np.zeros(count)
-
-
-def _slip(agreement: Array, cell: float) -> Array:
-    """Return the range by which each pulse, with its neighbours, misses its prediction."""
-    power = ndimage.gaussian_filter1d(energy(profiles_of(agreement.conj())), max(len(agreement) / 150, 1), 0)
-    return peaks_of(np.sqrt(power), 2 * OVERSAMPLING) / OVERSAMPLING * cell
