@@ -20,7 +20,7 @@ from ..jobs.progress import Job, part, solving
 from .settings import SeriesSettings
 
 ITERATIONS = 40
-_OF_MEAN, _OF_DEPARTURES, _OF_JUMPS = 0.5, 1.0, 0.3  # times the weight of one image's edges
+_OF_MEAN, _OF_DEPARTURES, _OF_JUMPS = 0.5, 0.7, 0.11  # times the weight of one image's edges
 _JUMP = 2.0  # times γ
 
 
