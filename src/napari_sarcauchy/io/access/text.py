@@ -2,6 +2,9 @@
 
 import codecs
 import re
+import unicodedata
+
+_MOST_ABOVE = 4096  # letters in which a header is sought
 
 
 def encoding_of(start: bytes) -> str:
@@ -19,9 +22,19 @@ def decoded(content: bytes) -> str:
     return content.decode(encoding_of(content), errors="replace")
 
 
-def table_dialect(text: str) -> tuple[str, str]:
-    """Return a table from its header on, and the letter that parts its cells."""
+def table_dialect(text: str, column: str) -> tuple[str, str]:
+    """Return a table from its header on, and the letter that parts its cells.
+
+    The header is the first line with a cell that ``column`` matches, so titles above it are passed over.
+    """
     text = text.lstrip("\r\n")
-    if hint := re.match(r"sep=(.)[\r\n]+", text):
-        return text[hint.end() :], hint[1]
-    return text, max(",;\t", key=re.split(r"[\r\n]", text, maxsplit=1)[0].count)
+    hint = re.match(r"sep=(.)[\r\n]+", text)
+    text = text[hint.end() if hint else 0 :]
+    if named := re.search(rf"(^|[\r\n,;\t|])[ \"#]*({column})[ \"]*($|[\r\n,;\t|])", text[:_MOST_ABOVE], re.I):
+        text = text[max(text.rfind(end, 0, named.start(2)) for end in "\r\n") + 1 :]
+    return text, hint[1] if hint else max(",;\t", key=re.split(r"[\r\n]", text, maxsplit=1)[0].count)
+
+
+def plain_digits(text: str) -> str:
+    """Return a number's text with ASCII's digits and minus sign."""
+    return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()

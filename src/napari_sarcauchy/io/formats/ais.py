@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...sar.ships import LONGEST_SILENCE, AisRecord
 from ..access.errors import naming
-from ..access.text import encoding_of, table_dialect
+from ..access.text import encoding_of, plain_digits, table_dialect
 
 _COLUMNS = {
     "mmsi": "mmsi",
@@ -65,13 +65,13 @@ def read_reports(path: Path, time: datetime, is_near: Callable[[float, float], b
                 ambiguous = ambiguous or (text if times[0] != times[1] else "")
             for order in near:
                 cells = {key: row[index].strip() for key, index in columns.items() if index < len(row)}
-                if (record := _record(cells, times[order])) and is_near(record.longitude, record.latitude):  # type: ignore[arg-type]
+                if (record := _record(cells, times[order], number)) and is_near(record.longitude, record.latitude):  # type: ignore[arg-type]
                     kept[order].append(record)
         if len(orders) > 1 and ambiguous:
             raise ValueError(
                 f"its date {ambiguous!r} is ambiguous: the day or the month may be first. Save dates as 2024-03-05."
             )
-        if last and min(orders) not in timely:
+        if min(orders) not in timely:
             raise ValueError(
                 f"it has no report within 30 minutes of {time:%Y-%m-%d %H:%M} UTC. Check the day, and the time."
             )
@@ -82,7 +82,7 @@ def _rows(path: Path) -> Iterator[list[str]]:
     with path.open("rb") as start:
         encoding = encoding_of(head := start.read(_HEAD))
     text = head.decode(encoding, errors="replace")
-    table, delimiter = table_dialect(text)
+    table, delimiter = table_dialect(text, "mmsi")
     with path.open(encoding=encoding, errors="replace", newline="") as file:
         file.read(len(text) - len(table))
         yield from csv.reader(file, delimiter=delimiter)
@@ -102,7 +102,7 @@ def _times(text: str) -> tuple[datetime | None, datetime | None]:
         return dated(second, first), dated(second, first) if parts[2] == "." else dated(first, second)
     with suppress(ValueError, OverflowError):
         time = (
-            _SPREADSHEET_EPOCH + timedelta(days)
+            _SPREADSHEET_EPOCH + timedelta(seconds=round(days * 86_400))
             if (days := _number(text))
             else datetime.fromisoformat(text.replace("/", "-"))
         )
@@ -112,15 +112,30 @@ def _times(text: str) -> tuple[datetime | None, datetime | None]:
 
 def _number(text: str | None) -> float | None:
     with suppress(ValueError):
-        return value if math.isfinite(value := float((text or "").replace(",", "."))) else None
+        return value if math.isfinite(value := float(plain_digits(text or "").replace(",", "."))) else None
     return None
 
 
-def _record(cells: dict[str, str], time: datetime) -> AisRecord | None:
+def _identity(text: str, line: int) -> str:
+    """Return an MMSI without the separators and the decimals that a spreadsheet may give it."""
+    text = plain_digits(text)
+    if re.fullmatch(r"\d[.,]\d+E\+?\d+", text, re.I):
+        raise ValueError(
+            f"its line {line} has the MMSI {text}, which a spreadsheet has rounded. Use the original file."
+        )
+    if re.fullmatch(r"\d{1,3}([ ,.']\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    return re.sub(r"[.,]0+$", "", text)
+
+
+def _record(cells: dict[str, str], time: datetime, line: int) -> AisRecord | None:
     """AIS has a value beyond each range for "not known". Shore stations, buoys and aircraft are no ships."""
     longitude, latitude, speed, course, heading, length, width = (
         _number(cells.get(key)) for key in ("longitude", "latitude", "speed", "course", "heading", "length", "width")
     )
+    for key, value in (("longitude", longitude), ("latitude", latitude)):
+        if value is None and re.search(r"\d", cells[key]):  # left out, its ship would seem to send nothing
+            raise ValueError(f"its line {line} has the {key} {cells[key][:40]!r}. Give degrees, such as -73.5.")
     is_ship = not re.search("base station|aton|airborne", cells.get("sender", ""), re.I)
     if (
         longitude is None
@@ -135,5 +150,14 @@ def _record(cells: dict[str, str], time: datetime) -> AisRecord | None:
     speed = speed * _KNOT if speed is not None and 0 <= speed < _NO_SPEED else None
     name = None if cells.get("name", "") in ("", "Unknown") else cells["name"]
     return AisRecord(
-        cells["mmsi"], time, longitude, latitude, speed, course, heading, name, length or None, width or None
+        _identity(cells["mmsi"], line),
+        time,
+        longitude,
+        latitude,
+        speed,
+        course,
+        heading,
+        name,
+        length or None,
+        width or None,
     )

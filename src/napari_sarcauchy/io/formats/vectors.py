@@ -14,11 +14,12 @@ import numpy as np
 from ...core.arrays import Array
 from ...sar.geometry.locating import to_degrees
 from ..access.errors import check_metadata_size, naming
-from ..access.text import decoded, table_dialect
+from ..access.text import decoded, plain_digits, table_dialect
 
 _KINDS = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
 _PAIRS = ("longitude", "latitude"), ("column", "row")
 _POSITIONS = {prefix + name for pair in _PAIRS for name in pair for prefix in ("", "end_")} | {"outline"}
+_COLUMN = "longitude|column"
 _HEAD = 4096  # bytes that hold a table's header
 
 
@@ -40,7 +41,9 @@ def is_vectors(path: Path) -> bool:
         return path.suffix.lower() == ".geojson"
     with path.open("rb") as file:
         names = set(
-            re.findall(r"\w+", next(iter(table_dialect(decoded(file.read(_HEAD)))[0].lower().splitlines()), ""))
+            re.findall(
+                r"\w+", next(iter(table_dialect(decoded(file.read(_HEAD)), _COLUMN)[0].lower().splitlines()), "")
+            )
         )
     return any(set(pair) <= names for pair in _PAIRS) and "mmsi" not in names
 
@@ -102,10 +105,10 @@ def _drawn(kind: str, positions: Any, properties: Mapping[str, Any]) -> Drawn:
 
 
 def _from_table(text: str) -> Drawing:
-    text, delimiter = table_dialect(text)
+    text, delimiter = table_dialect(text, _COLUMN)
     reader = csv.DictReader(io.StringIO(text, newline=""), delimiter=delimiter)
     reader.fieldnames = [
-        name.strip().lower() if name.strip().lower() in _POSITIONS else name for name in reader.fieldnames or ()
+        name.strip().lower() if name.strip().lower() in _POSITIONS else name.strip() for name in reader.fieldnames or ()
     ]
     pair = next(pair for pair in _PAIRS if set(pair) <= set(reader.fieldnames))
     items = []
@@ -129,7 +132,7 @@ def _value(text: str | None, delimiter: str) -> Any:
     """A spreadsheet that parts its cells by semicolons writes a decimal comma. A leading zero marks a name."""
     if text is None or not text.strip():
         return None
-    number = text.strip() if delimiter == "," else text.strip().replace(",", ".")
+    number = plain_digits(text) if delimiter == "," else plain_digits(text).replace(",", ".")
     if re.fullmatch(r"[-+]?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?", number):
         with suppress(ValueError):
             return int(number)
