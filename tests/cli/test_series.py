@@ -47,3 +47,12 @@ def test_a_forgotten_output_costs_no_date(dated_folder, capsys):
     before = files[-1].read_bytes()
     assert main(["series", *map(str, files)]) == 1
     assert ("no result of this command" in capsys.readouterr().err, files[-1].read_bytes()) == (True, before)
+
+
+def test_a_dated_folder_is_read_as_its_planes(dated_folder):
+    planes = sc.read(dated_folder)
+    assert len(planes) == len(list(dated_folder.glob("*.tif")))
+    assert [each.date for each in planes] == sorted(each.date for each in planes)
+    assert main(["info", str(dated_folder)]) == 0
+    nested = sc.despeckle_series([[each] for each in planes], method="quegan")
+    assert [each.date for (each,) in nested] == [each.date for each in planes]

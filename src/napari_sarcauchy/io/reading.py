@@ -1,6 +1,7 @@
 """Choosing the reader for a path."""
 
 import os
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -33,7 +34,7 @@ def read(
     offset: float | None = None,
     nodata: float | None = None,
 ) -> list[Scene]:
-    """Return one ``Scene`` for each band of a SAR file or product folder.
+    """Return one ``Scene`` for each band of a SAR file or product folder, or each plane of a folder of dated files.
 
     The domain comes from the metadata where it has any. Otherwise it is guessed from the values, and the scene's
     ``domain_guessed`` says so. No-data comes back as NaN. A large band stays on disk, and is read as it is
@@ -49,13 +50,18 @@ def read(
 def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
     """``largest`` is the most pixels of a band that is read at once."""
     with naming(path):
+        files = dated_files(path) if is_series_folder(path) else []
+    if files:
+        scenes = [scene for file in files for scene in read_scenes(file, stated, **limit) if scene.domain != PLAIN]
+        return sorted(scenes, key=lambda each: each.date.timestamp() if each.date else 0)
+    with naming(path):
         if is_phase_history(path):
             return [quick_look(history) for history in read_channels([path]).values()]
         reader = _reader_for(path)
         if reader is None:
             raise ValueError(
                 "it is a folder, but not a Sentinel-1, BEAM-DIMAP or Zarr product, nor phase history. A series "
-                "needs dates in its files' names, as 20240531 or 2024-05-31."
+                "needs two images or more, with dates in its files' names, as 20240531 or 2024-05-31."
             )
         scenes = scenes_of(reader(path.absolute()), path.stem, stated, **limit)
     for scene in scenes:
@@ -76,6 +82,22 @@ def read_heights(path: Path) -> Scene:
 
 def is_product(folder: Path) -> bool:
     return _reader_for(folder) is not None or is_phase_history(folder)
+
+
+def dated_files(folder: Path) -> list[Path]:
+    """Return the images and the products in a folder that have a date in their names."""
+    entries = (each for each in sorted(folder.iterdir()) if _DATED.search(each.name) and not each.name.startswith("."))
+    files = [
+        each
+        for each in entries
+        if (each.suffix.lower() in _IMAGES if each.is_file() else is_product(each) and each.suffix != ".data")
+    ]
+    # Beside others, these are quick looks and earlier results.
+    return [each for each in files if not each.name.lower().endswith((".png", "_despeckled.tif"))] or files
+
+
+def is_series_folder(path: Path) -> bool:
+    return path.is_dir() and not is_product(path) and len(dated_files(path)) > 1
 
 
 def _read_zip(path: Path) -> list[Band]:
@@ -100,6 +122,8 @@ READERS: dict[str, Reader] = {
     **dict.fromkeys((".nitf", ".ntf", ".nsf", ".sicd", ".sidd"), read_nitf),
 }
 """By suffix. Any other file is told by its first bytes, or goes to GDAL."""
+_IMAGES = {".tif", ".tiff", ".nc", ".img", ".vrt", ".jp2", ".png", *READERS} - {".xml"}
+_DATED = re.compile(r"(?<!\d)(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 _SIGNATURES: dict[bytes, Reader] = {
     mstar.SIGNATURE: mstar.read_mstar,
     b"\x89HDF": read_hdf5,

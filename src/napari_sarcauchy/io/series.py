@@ -1,6 +1,5 @@
-"""Finding a series among files."""
+"""Reading a series from files and folders."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,27 +7,9 @@ from typing import Any
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
 from .bands.scenes import Stated
-from .reading import READERS, is_product, read_scenes
+from .reading import dated_files, is_series_folder, read_scenes
 
-_DATED = re.compile(r"(?<!\d)(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 _LARGEST_LOADED = 1_100_000  # pixels of a plane
-_IMAGES = {".tif", ".tiff", ".nc", ".img", ".vrt", ".jp2", ".png", *READERS} - {".xml"}
-
-
-def dated_files(folder: Path) -> list[Path]:
-    """Return the images and the products in a folder that have a date in their names."""
-    entries = (each for each in sorted(folder.iterdir()) if _DATED.search(each.name) and not each.name.startswith("."))
-    files = [
-        each
-        for each in entries
-        if (each.suffix.lower() in _IMAGES if each.is_file() else is_product(each) and each.suffix != ".data")
-    ]
-    # Beside others, these are quick looks and earlier results.
-    return [each for each in files if not each.name.lower().endswith((".png", "_despeckled.tif"))] or files
-
-
-def is_series_folder(path: Path) -> bool:
-    return path.is_dir() and not is_product(path) and len(dated_files(path)) > 1
 
 
 def read_series(paths: Sequence[Path], **stated: Any) -> list[Scene]:

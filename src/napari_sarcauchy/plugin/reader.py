@@ -8,7 +8,7 @@ from typing import Any
 from .. import io
 from ..io.export.project_file import SUFFIX
 from ..io.formats.vectors import is_vectors
-from ..io.series import is_series_folder
+from ..io.reading import is_series_folder
 from .frame.dialogs import patiently
 from .layers.metadata import LayerData
 from .layers.opening import layers_of

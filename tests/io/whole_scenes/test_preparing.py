@@ -84,3 +84,21 @@ def test_bad_requests_get_one_line_and_no_file(data, tmp_path, capsys, name, fla
     status = main(["prepare", str(product(data, name)), str(tmp_path / "a.tif"), *flags])
     errors = capsys.readouterr().err
     assert (status, len(errors.splitlines()), cause in errors, os.listdir(tmp_path)) == (1, 1, True, [])
+
+
+def test_a_wrong_guess_of_the_domain_can_be_corrected(speckled):
+    intensity = speckled(4, (64, 64)) / 10
+    scene = sc.Scene(intensity**0.5, "intensity", domain_guessed=True)
+    (plain,) = sc.prepare(scene, domain="amplitude", despeckle=False, geocode=False, db=True)
+    np.testing.assert_allclose(plain.data, 10 * np.log10(intensity), atol=1e-3)
+    (smooth,) = sc.prepare(scene, domain="amplitude", looks=3, geocode=False, db=True)
+    assert np.median(smooth.data) == pytest.approx(-10, abs=0.3)
+    assert smooth.provenance[0]["chosen"]["looks"] == 3
+    with pytest.raises(ValueError, match="cannot be complex"):
+        sc.prepare(scene, domain="complex", geocode=False)
+
+
+def test_two_frequencies_share_one_map(data, tmp_path):
+    saved = sc.prepare(data.ROOT / "scenes" / "SanAnd_129.h5", tmp_path / "a.tif", despeckle=False)
+    assert len(saved) == 2
+    assert saved[0].locate(10, 10) == saved[1].locate(10, 10)

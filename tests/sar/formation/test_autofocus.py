@@ -30,6 +30,16 @@ def test_a_large_noisy_error_does_not_move_the_image(data, seed):
     assert shift(matched(spoiled(history, seed, 20, 1), autofocus="estimate"), matched(history)) == 0
 
 
+@pytest.mark.parametrize("files", [(0, 1, 3), (0, 3)])
+def test_a_gap_in_the_aperture_moves_nothing_unannounced(data, files):
+    whole = sc.read_phase_history(data.ROOT / "gotcha")
+    kept = np.flatnonzero(np.isin(np.arange(len(whole.samples)) // 118, files))
+    plain, focused = (matched(whole.subset(kept), autofocus=each) for each in (False, "estimate"))
+    assert (shift(focused, plain), entropy(focused) < entropy(plain)) == (0, True)
+    with pytest.warns(sc.SarWarning, match=r"displaced|not applied"):
+        matched(spoiled(whole, 1, metres=0.3).subset(kept), autofocus="estimate")
+
+
 @pytest.mark.parametrize("noise", [1.4, 5])
 def test_a_phase_too_noisy_to_follow_is_announced(history, noise):
     with pytest.warns(sc.SarWarning, match="blurred or displaced"):

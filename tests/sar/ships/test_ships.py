@@ -1,4 +1,5 @@
 import csv
+import json
 from dataclasses import replace
 from datetime import timedelta
 
@@ -10,6 +11,7 @@ from rasterio import Affine
 import napari_sarcauchy as sc
 from benchmarks.ships import beside_ais, on_ssdd
 from napari_sarcauchy.cli.main import main
+from napari_sarcauchy.io.whole_scenes import read_land
 from tests.products import product
 
 pytestmark = pytest.mark.filterwarnings("ignore::napari_sarcauchy.SarWarning")
@@ -201,3 +203,26 @@ def test_the_coastline_knows_malta_from_its_sea(geotiff, speckled):
     assert [each.position for each in sc.detect_ships(scene, coastline=True)] == [pytest.approx((350, 350), abs=1)]
     with pytest.raises(ValueError, match="no place on the Earth"):
         sc.detect_ships(image, domain="intensity", coastline=True)
+
+
+def test_a_lake_in_the_land_is_water(tmp_path, ships):
+    def ring(ship, reach):
+        corners = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
+        return [[ship.longitude + x * reach, ship.latitude + y * reach] for x, y in corners]
+
+    def found(*rings):
+        (tmp_path / "a.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": rings}))
+        return sc.detect_ships(ships[0].scene, land=read_land(tmp_path / "a.geojson", ships[0].scene))
+
+    kept = found(ring(ships[0], 0.2), ring(ships[0], 0.004), ring(ships[1], 0.004)[::-1])
+    expected = sorted(each.position for each in ships[:2])
+    np.testing.assert_allclose(sorted(each.position for each in kept), expected, atol=2)
+    with pytest.warns(sc.SarWarning, match="All of the image is taken for land"):
+        assert found(ring(ships[0], 0.2)) == []
+
+
+def test_a_prepared_product_is_accepted_and_despeckling_is_announced(data, tmp_path, ships):
+    sc.prepare(product(data, "sea"), tmp_path / "a.tif", db=True, despeckle=False)
+    assert abs(len(sc.detect_ships(sc.read(tmp_path / "a.tif"))) - len(ships)) <= 1
+    with pytest.warns(sc.SarWarning, match="is despeckled"):
+        sc.detect_ships(sc.prepare(product(data, "sea"), region=np.s_[:200, :200]))

@@ -183,3 +183,19 @@ def test_energy_that_the_wider_band_adds_is_announced():
 def test_bad_settings_are_named(setting, message):
     with pytest.raises(ValueError, match=message):
         sc.super_resolve(np.ones((9, 9)), **setting)
+
+
+@pytest.mark.parametrize("before", [False, True])
+def test_no_rings_are_invented_round_real_targets(data, before):
+    scene = sc.read(data.ROOT / "scenes" / "Spain_7370579_S1Hand.tif")[0].crop(slice(220, 300), slice(150, 230))
+    smooth = sc.despeckle(scene)
+    interpolated = ndimage.zoom(smooth.data, 2)
+    result = sc.super_resolve(smooth if before else scene).data
+    assert np.abs(ndimage.laplace(result)).mean() < 2.5 * np.abs(ndimage.laplace(interpolated)).mean()
+
+
+def test_a_list_of_scenes_keeps_its_domain(speckled):
+    scenes = [sc.Scene(speckled(4, (32, 32)) + level, "db") for level in (3, 9)]
+    np.testing.assert_allclose(sc.super_resolve(scenes)[0], sc.super_resolve(scenes[0]).data, atol=1e-3)
+    with pytest.raises(ValueError, match="differ in domain"):
+        sc.super_resolve([scenes[0], sc.Scene(scenes[1].data, "intensity")])

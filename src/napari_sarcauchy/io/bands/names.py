@@ -82,7 +82,7 @@ def kind_of_file(stem: str) -> str | None:
 
 def polarisation_in(text: str) -> str | None:
     """Return the one polarisation that a text names. The covariance term HHHH is HH."""
-    found = set(_POLARISATION.findall(text.upper()))
+    found = {each for each in _POLARISATION.findall(text.upper()) if each != "CH" or each in text}  # ch is a channel
     return found.pop() if len(found) == 1 else None
 
 

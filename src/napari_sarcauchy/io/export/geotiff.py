@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -123,7 +124,8 @@ def _profile(bands: Sequence[Scene]) -> dict[str, Any]:
     first = bands[0]
     if any((band.shape, band.dtype.kind == "c") != (first.shape, first.dtype.kind == "c") for band in bands):
         raise ValueError("The bands of one GeoTIFF need one size, and to be all real or all complex. Save them apart.")
-    if any(band.georeference not in (None, first.georeference) for band in bands):
+    places = [band.georeference and replace(band.georeference, track=None, heading=None) for band in bands]
+    if any(each not in (None, places[0]) for each in places):
         raise ValueError("The bands of one GeoTIFF share one place, and these lie in different ones. Save them apart.")
     dtype = np.result_type(*(band.dtype for band in bands), np.uint8)
     dtype = np.dtype({"e": "f", "g": "d", "G": "D"}.get(dtype.char, dtype))

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,7 +28,7 @@ class Drawn(NamedTuple):
     kind: str
     """One of "point", "line" and "polygon"."""
     points: Array
-    """[point, (longitude, latitude)], or (column, row). A polygon is its outer ring, not closed."""
+    """[point, (longitude, latitude)], or (column, row). A polygon is one ring, not closed, with a slit to each hole."""
     properties: Mapping[str, Any]
 
 
@@ -95,8 +96,20 @@ def _items(node: Any, properties: Mapping[str, Any]) -> Iterator[Drawn]:
     elif kind:
         simple = _KINDS[kind.removeprefix("Multi")]
         for part in filter(None, node["coordinates"] if kind.startswith("Multi") else [node["coordinates"]]):
-            positions = {"point": [part], "line": part, "polygon": part[0]}[simple]
-            yield _drawn(simple, [position[:2] for position in positions], properties)
+            lines = {"point": [[part]], "line": [part], "polygon": part}[simple]
+            first, *holes = (_drawn(simple, [at[:2] for at in line], properties) for line in lines)
+            yield first._replace(points=reduce(_with_hole, (each.points for each in holes), first.points))
+
+
+def _with_hole(ring: Array, hole: Array) -> Array:
+    """Return one ring that leaves the outer at its first vertex, goes round the hole the other way, and comes back."""
+
+    def is_anticlockwise(points: Array) -> bool:
+        x, y = (points - points[0]).T
+        return bool(x @ np.roll(y, -1) > y @ np.roll(x, -1))
+
+    hole = hole[::-1] if is_anticlockwise(hole) == is_anticlockwise(ring) else hole
+    return np.concatenate([ring, ring[:1], hole, hole[:1]])
 
 
 def _drawn(kind: str, positions: Any, properties: Mapping[str, Any]) -> Drawn:

@@ -44,11 +44,13 @@ class Chain:
             yield Progress("Checking", 0, note=self._geocoding.note)
         if self._settings.despeckle and self._bands[0].domain != PLAIN:
             for band in self._bands:
-                settings = DespeckleSettings(strength=self._settings.strength)
+                settings = DespeckleSettings(strength=self._settings.strength, looks=self._settings.looks)
                 self._plans.append((yield from planned(band, settings, is_one_of_several or len(self._bands) > 1)))
             self._bands = [plan.result for plan in self._plans]
         elif self._bands[0].domain_guessed:
-            yield Progress("Checking", 0, note=f"The domain is a guess: {self._bands[0].domain}.")
+            yield Progress(
+                "Checking", 0, note=f"The domain is a guess: {self._bands[0].domain}. Set the domain if that is wrong."
+            )
 
     def result(self) -> Scene:
         """Return the result, with no values."""

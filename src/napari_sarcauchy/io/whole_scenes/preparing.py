@@ -44,8 +44,8 @@ def prepare(
     the address of a ``dask.distributed`` cluster.
 
     The ``settings``, in the order of their steps, are ``remove_noise``, ``join_bursts``, ``multilook``, ``despeckle``
-    with ``strength``, ``geocode`` with ``crs``, ``spacing``, ``dem``, ``geoid`` and ``mask``, and ``db``. ``box`` is
-    (west, south, east, north) in degrees.
+    with ``strength`` and ``looks``, ``geocode`` with ``crs``, ``spacing``, ``dem``, ``geoid`` and ``mask``, and ``db``.
+    ``box`` is (west, south, east, north) in degrees, and ``domain`` that of the source.
     """
     checked, path = PrepareSettings.from_plain(settings), None if output is None else Path(output)
     opened = read(source) if isinstance(source, str | os.PathLike) else source

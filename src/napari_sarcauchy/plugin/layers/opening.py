@@ -7,7 +7,7 @@ from typing import Any
 from ... import io
 from ...io.formats.phase_history import is_phase_history, read_channels
 from ...io.formats.vectors import is_vectors, read_vectors
-from ...io.series import is_series_folder
+from ...io.reading import is_series_folder
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from .images import band_layers, distinct_first, quick_look_layer

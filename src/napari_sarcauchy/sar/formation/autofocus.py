@@ -17,7 +17,7 @@ from ..geometry.bearings import as_point
 from ..jobs.progress import Job, Progress
 from .grid import Coverage, Grid
 from .history import PhaseHistory
-from .phase_gradient import phase_gradient_step, trend_of, without_trend
+from .phase_gradient import phase_gradient_step, stretches_of, trend_of, without_trend
 from .profiles import OVERSAMPLING, cell_of, peaks_of, profiles_of
 from .projection import Projection
 from .unwrapping import unwrapped
@@ -33,6 +33,10 @@ _CHECK = 4  # steps between looks at whether the image has moved
 _UNSETTLED, _ROUGH = 0.03, 2.15  # radians: the last turn, and the mean bend from pulse to pulse, that cast doubt
 _FEWEST_PULSES = 8
 _COARSE = 0.3  # of the time, which phase gradients take
+_BLURRED = 1.02  # times the cost with no autofocus, past which an estimate is dropped
+_SLIGHT = 1.0  # radians of error, below which a break in the aperture cannot hide much of a trend
+_BROKEN = "Autofocus cannot follow the error across a gap in the aperture, so the image may be blurred or displaced."
+_WORSE = "Autofocus would blur the image, so it was not applied."
 _UNSURE = "Autofocus did not settle on a smooth path, so the image may be blurred or displaced."
 
 
@@ -58,8 +62,14 @@ def focusing(history: PhaseHistory, centre: tuple[float, float]) -> Job[Focus]:
     yield from search.by_phase_gradients()
     slip, is_settled = yield from search.by_the_penalty()
     focus, is_smooth = search.in_place(slip)
+    if search.blurs(focus):
+        yield Progress("Focusing", 1, note=_WORSE)
+        return Focus(*np.zeros((2, count)))
+    stretches = stretches_of(search.angles)
     if not (is_settled and is_smooth):
         yield Progress("Focusing", 1, note=_UNSURE)
+    elif len(stretches) > 1 and max(focus.phase[each].std() for each in stretches) > _SLIGHT:
+        yield Progress("Focusing", 1, note=_BROKEN)
     return Focus(focus.phase[search.undone], focus.walk[search.undone])
 
 
@@ -111,7 +121,7 @@ class _Search:
     def in_place(self, slip: Array) -> tuple[Focus, bool]:
         """Return the focus without the trend that would only move the image, and whether its phase is smooth."""
         of_walk = self.carrier * self.focus.walk
-        phase = unwrapped(self.focus.phase - of_walk)
+        phase = np.concatenate([unwrapped((self.focus.phase - of_walk)[each]) for each in stretches_of(self.angles)])
         is_smooth = bool(np.abs(np.diff(phase, 2)).mean() < _ROUGH)
         if (
             self.walks
@@ -127,6 +137,10 @@ class _Search:
         # Either the phase's turns are miscounted, or the slip is. The image in its true place is the sharper.
         scale = _scale(energy(self.image))
         return min(by_phase, by_range, key=lambda focus: _cost(self._image_of(focus), scale)), is_smooth
+
+    def blurs(self, focus: Focus) -> bool:
+        scale = _scale(energy(before := self.projection.adjoint(self.history.samples)))
+        return _cost(self._image_of(focus), scale) > _BLURRED * _cost(before, scale)
 
     def _image_of(self, focus: Focus) -> Array:
         return self.projection.adjoint(focus.applied(self.history).samples)
@@ -177,13 +191,18 @@ def _weights(image: Array) -> Array:
 
 def _envelope_walk(history: PhaseHistory, cell: float) -> Array:
     """Match the power against range of each run of pulses to that of the next. Return zeros unless the range walks."""
-    runs = np.array_split(np.arange(count := len(history.samples)), min(_BLOCKS, count // 4))
+    count, stretches = len(history.samples), stretches_of(history.azimuths)
+    blocks = min(_BLOCKS, count // 4)
+    runs = [run for each in stretches for run in np.array_split(each, max(round(blocks * len(each) / count), 1))]
     power = energy(profiles_of(history.samples * np.hanning(history.samples.shape[1] + 2)[1:-1]))
     envelopes = np.log1p(np.array([power[run].mean(0) for run in runs]) / (np.median(power) + 1e-4 * power.max()))
     spectra = fft.rfft(envelopes - ndimage.uniform_filter1d(envelopes, 8 * OVERSAMPLING, mode="wrap"))
     steps = peaks_of(fft.irfft(spectra[1:] * spectra[:-1].conj()), 2 * OVERSAMPLING) / OVERSAMPLING
-    middles = [run.mean() for run in runs]
-    cells = without_trend(
-        CubicSpline(middles, np.append(0, np.cumsum(steps)), bc_type="natural")(np.arange(count)), history.azimuths
-    )
+    angles = history.azimuths + 1e-9 * np.arange(count)  # no two alike
+    middles = np.array([angles[run].mean() for run in runs])
+    if (is_break := np.isin([run[0] for run in runs[1:]], [each[0] for each in stretches])).all():
+        return np.zeros(count)
+    # Envelopes cannot be matched across a break, so there they are taken to move as they do elsewhere.
+    steps[is_break] = np.diff(middles)[is_break] * steps[~is_break].sum() / np.diff(middles)[~is_break].sum()
+    cells = without_trend(CubicSpline(middles, np.append(0, np.cumsum(steps)), bc_type="natural")(angles), angles)
     return cells * cell if np.ptp(cells) > _WALKED else np.zeros(count)

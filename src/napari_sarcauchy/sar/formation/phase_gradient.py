@@ -9,6 +9,7 @@ from .history import PhaseHistory
 from .profiles import echoes_at, profiles_of
 
 _FAINTEST = 0.02  # of the brightest point's power; a fainter one may be its sidelobe
+_BREAK = 16  # usual steps in azimuth, past which a gap breaks the aperture
 
 
 def phase_gradient_step(
@@ -40,10 +41,20 @@ def phase_gradient_step(
     return -without_trend(np.append(0, np.cumsum(np.angle(steps))), history.azimuths)
 
 
+def stretches_of(angles: Array) -> list[Array]:
+    """Return the pulses of each unbroken part of an aperture that is in order of azimuth."""
+    gaps = np.abs(np.diff(angles))
+    return np.split(np.arange(len(angles)), np.flatnonzero(gaps > _BREAK * max(np.median(gaps), 1e-12)) + 1)
+
+
 def trend_of(values: Array, angles: Array) -> Array:
-    """Return the part of a pulse's phase or range that only moves the image: a constant, and a turn of the aperture."""
-    design = np.column_stack([np.ones_like(angles), np.sin(np.radians(angles - angles.mean()))])
-    return design @ np.linalg.lstsq(design, values)[0]
+    """Return the part of a pulse's phase or range that only moves the image: a constant, and a turn of the aperture.
+
+    A jump across a break in the aperture is known only within a turn, and so does not count.
+    """
+    turn = np.sin(np.radians(angles - angles.mean()))
+    within = np.concatenate([turn[each] - turn[each].mean() for each in stretches_of(angles)])
+    return values.mean() + (turn - turn.mean()) * (within @ values) / max(within @ within, 1e-30)
 
 
 def without_trend(values: Array, angles: Array) -> Array:

@@ -17,6 +17,7 @@ _GAP = 1.5  # times the span of the other values, by which a fill lies beyond th
 _REPEATED = 12  # pixels that share an unusual extreme; noise removal leaves negatives, but no two alike
 _SEVERAL = 16  # different values that an image needs before one can stand out
 _LOWEST_MEDIAN, _WIDEST_SPREAD = -60, 9  # dB. No scene is darker than the first, and speckle spreads by at most 5.6.
+_LOWEST_FLOOR, _FLOORED = -100, 0.01  # dB, and the share of pixels that show a floor
 _SCALES = 0.1, 0.01, 0.001
 _LEVELS, _USUAL_LEVELS = (-45, 10), (-35, -3.5)  # dB, of a calibrated scene's median; the second spans one decade
 _SPREADS = 0.6, 7  # dB, of speckle in a small patch
@@ -90,6 +91,8 @@ def decibel_scale(sample: Array) -> float | None:
     level, (spread, skew) = float(np.median(values)), spread_and_skew(sample)
     if (level > _LOWEST_MEDIAN and spread < _WIDEST_SPREAD) or (negative < _MOSTLY and skew > -_LEANING):
         return 1.0  # the second is intensity, from which noise was removed
+    if negative >= _MOSTLY and level > _LOWEST_MEDIAN and _has_floor(values):
+        return 1.0  # dB, whose spread comes from the floor at which noise removal left many pixels
     if negative < _MOSTLY and skew > _LEANING:
         return None  # noise about zero, such as one part of a complex image
     fitting = [scale for scale in (1.0, *_SCALES) if _SPREADS[0] < spread * scale < _SPREADS[1]]
@@ -102,6 +105,13 @@ def decibel_scale(sample: Array) -> float | None:
         if _USUAL_LEVELS[0] < level * scale <= _USUAL_LEVELS[1] and spread * scale < _SPREADS[1]
     ]
     return next(iter(fitting or filtered), None)
+
+
+def _has_floor(values: Array) -> bool:
+    """Tell whether many pixels share one low value, while the rest are not in whole steps."""
+    levels, counts = np.unique(values, return_counts=True)
+    floor, is_common = levels[counts.argmax()], counts.max() > _FLOORED * len(values)
+    return bool(is_common and _LOWEST_FLOOR <= floor <= np.median(values) and (levels % 1).any())
 
 
 def implausible(sample: Array, scale: float | None) -> str:

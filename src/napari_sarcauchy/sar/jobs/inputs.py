@@ -58,10 +58,18 @@ def has_bands_last(array: Array) -> bool:
     return array.ndim == 3 and array.shape[2] <= 4 < min(array.shape[:2])
 
 
+def is_scene_list(given: Any) -> bool:
+    return isinstance(given, list | tuple) and bool(given) and all(isinstance(each, Scene) for each in given)
+
+
 def planes_first(image: Any) -> tuple[Any, Callable[[Scene], Any]]:
     """Return an image as jobs take it, and the function that gives a result back in the caller's form."""
     if isinstance(image, Scene):
         return image, lambda result: result
+    if is_scene_list(image) and image[0].ndim == 2 and not any(each.domain_guessed for each in image):
+        if len({(each.domain, each.shape) for each in image}) > 1:
+            raise ValueError("The scenes differ in domain or in size, so they make no stack. Give one at a time.")
+        return Scene(as_image(image), image[0].domain, kind=image[0].kind), lambda result: result.data
     data = as_image(image)
     if has_bands_last(data):
         return np.moveaxis(data, 2, 0), lambda result: np.moveaxis(result.data, 0, 2)

@@ -25,3 +25,11 @@ def provenance(job: str, settings: Settings, chosen: Mapping[str, Any]) -> dict[
 def recorded(scene: Scene, job: str, settings: Settings | None = None, **chosen: Any) -> Scene:
     """Return a scene whose provenance ends with this job."""
     return replace(scene, provenance=(*scene.provenance, provenance(job, settings or Settings(), chosen)))
+
+
+def is_despeckled(image: Any) -> bool:
+    """Tell whether a scene's provenance has a job that takes the speckle out."""
+    return isinstance(image, Scene) and any(
+        each["job"].startswith("despeckle") or (each["job"] == "super_resolve" and "looks" in each["chosen"])
+        for each in image.provenance
+    )

@@ -1,5 +1,7 @@
 """The steps before despeckling, for one band, and the one after geocoding."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.arrays import Array
@@ -27,6 +29,10 @@ def prepared_band(
     """
     if settings.geocode:
         require_geometry(scene, terrain is not None)
+    if settings.domain and scene.domain != PLAIN:
+        if (settings.domain == "complex") != (scene.domain == "complex"):
+            raise ValueError(f"{scene.name} is {scene.domain}, and cannot be {settings.domain}. Leave the domain out.")
+        scene = replace(scene, domain=settings.domain, domain_guessed=False)
     band = scene
     if scene.domain != PLAIN and (scene._product if settings.remove_noise is None else settings.remove_noise):
         band = denoised(band)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..geocoding import GeocodeSettings
+from ..image.radiometry import DOMAINS
 from ..jobs.settings import setting
 
 
@@ -24,6 +25,12 @@ class PrepareSettings(GeocodeSettings):
     )
     despeckle: bool = setting(True, "Despeckle", "With the default method.")
     strength: float = setting(1.0, "Strength", "Of despeckling. Above 1 is smoother.", limits=(0.1, 10), advanced=True)
+    domain: str | None = setting(
+        None, "Domain", "Of the source. Auto takes the file's word, or else guesses.", choices=DOMAINS, advanced=True
+    )
+    looks: float | None = setting(
+        None, "Looks", "Of the speckle that is removed. Auto measures them.", limits=(0.3, 10_000), advanced=True
+    )
     geocode: bool = setting(True, "Geocode", "Put the image on a map, north up.")
     mask: bool = setting(
         False,

@@ -19,7 +19,7 @@ from ..image.speckle_estimation import MOST_LOOKS, estimate_speckle
 from ..image.thermal_noise import with_noise
 from ..jobs.memory import require_memory
 from ..jobs.progress import Job, Progress, run
-from ..jobs.provenance import recorded
+from ..jobs.provenance import is_despeckled, recorded
 from .omnibus import ChangeTest, expected_looks, measured_looks, tested
 from .settings import ChangeSettings
 from .stack import Series, series_of
@@ -113,7 +113,7 @@ def planning_test(series: Series, settings: ChangeSettings) -> Job[ChangeTest]:
         (each for each in range(3, 31, 2) if expected_looks(speckle, each) >= _ENOUGH_LOOKS), 31
     )
     looks = [measured_looks(each, window, speckle) for each in stacks]
-    is_filtered = any(each.provenance and each.provenance[-1]["job"].startswith("despeckle") for each in series.planes)
+    is_filtered = any(map(is_despeckled, series.planes))
     note = (
         "The series is despeckled already, so the rate of false alarms does not hold. Test the speckled one."
         * is_filtered

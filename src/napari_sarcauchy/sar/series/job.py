@@ -10,6 +10,7 @@ import numpy as np
 from ...core.arrays import Array
 from ..image.scene import Scene
 from ..image.thermal_noise import with_noise, without_noise
+from ..jobs.inputs import is_scene_list
 from ..jobs.memory import require_memory
 from ..jobs.progress import Job, part, run
 from ..jobs.provenance import recorded
@@ -63,6 +64,8 @@ def as_given(images: Any, planes: list[Scene]) -> Any:
     rest = iter(planes)
 
     def like(image: Any) -> Any:
+        if is_scene_list(image):
+            return [like(each) for each in image]
         own = list(islice(rest, math.prod(np.shape(image)[:-2])))
         data = np.stack([each.data for each in own]) if np.ndim(image) > 2 else own[0].data
         if not isinstance(image, Scene):

@@ -15,7 +15,7 @@ from ..geometry.bearings import Point
 from ..image.measured import measured
 from ..image.radiometry import as_image
 from ..image.scene import Scene, planes_of
-from ..jobs.inputs import as_scene, left_on_disk
+from ..jobs.inputs import as_scene, is_scene_list, left_on_disk
 from ..jobs.progress import Job, Progress
 from .registration import on_one_grid, registered
 
@@ -124,6 +124,7 @@ def _frames_note(planes: list[Scene]) -> str | None:
 def series_of(images: Any, domain: str | None, register: bool) -> Job[Series]:
     """``images`` is an array or a scene [date, row, column], or a list of images or of such stacks."""
     given = list(images) if isinstance(images, list | tuple) else [images]
+    given = [scene for each in given for scene in (each if is_scene_list(each) else [each])]
     if given and not any(isinstance(each, Scene) for each in given):
         if len({np.shape(each) for each in given}) > 1:
             raise ValueError(

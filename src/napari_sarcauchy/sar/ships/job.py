@@ -20,7 +20,7 @@ from ..image.radiometry import as_image, to_intensity
 from ..image.scene import Scene, whole_of
 from ..jobs.inputs import left_on_disk, planes_first
 from ..jobs.progress import Job, Progress, run
-from ..jobs.provenance import recorded
+from ..jobs.provenance import is_despeckled, recorded
 from ..jobs.tile_work import TileResults, in_turn
 from .hulls import LONGEST, hulls_in
 from .land import CoarseLand, Land, land_from
@@ -35,6 +35,10 @@ _FEWEST_CLIPPED = 4  # pixels that share the highest value
 _OTHER_BAND = 4  # times the contrast in another polarisation, past which a hull is measured in all together
 _SAME_SHIP = 6  # pixels, within which two tiles have found one hull
 _GHOST_DISTANCE, _GHOST_ASIDE = (4000, 6200), 120  # metres along and across the flight, in Sentinel-1's IW swaths
+_DESPECKLED = (
+    "The image is despeckled, so specks may pass for ships, and streaks for wakes with wrong speeds. "
+    "Search the speckled one."
+)
 _GHOST_LEVEL = 15  # dB by which an azimuth ambiguity is below its ship, at least
 
 
@@ -81,6 +85,8 @@ def polarisations_of(image: Any, domain: str | None) -> Job[list[Scene]]:
     scene = next((each for each in bands if each.polarisation in ("VV", "HH")), bands[-1])
     if isinstance(scene.data, np.ndarray) and np.isnan(scene.data).all():
         raise NoDataError("The image has no valid pixel: all of it is NaN or no-data.")
+    if is_despeckled(scene):
+        yield Progress("Preparing", 0, note=_DESPECKLED)
     return [scene, *(each for each in bands if each is not scene)]
 
 
@@ -116,6 +122,8 @@ def finding_ships_in(
             if not is_land and len(vessels) > _CROWD * max(mask.size * step**2 / 1e6, 1):
                 note = "So many ships lie together that they may be a town. Give the land, or turn the coastline on."
         yield Progress("Finding ships", done / len(pieces), picture=so_far, note=note)
+    if is_land and land.mask.all():
+        yield Progress("Finding ships", 1, note="All of the image is taken for land, so no ship is sought.")
     return so_far()
 
 

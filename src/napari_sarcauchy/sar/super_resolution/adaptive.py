@@ -19,7 +19,7 @@ from ..jobs.restoration import Plane, refining
 from ..jobs.restoration_settings import RestorationSettings
 from . import variational
 from .clipping import ceiling_of, domed, raised_from
-from .interpolation import cubic
+from .interpolation import cubic, linear
 from .point_spread import Blur, found_in
 from .refinement import Refinement
 from .settings import SuperResolveSettings
@@ -46,18 +46,27 @@ class Prepared(NamedTuple):
     clipped: Array | None
     top: float
     """The whole image's highest value."""
+    is_filtered: bool
+    """Whether it was despeckled, here or before, so that its errors grow with its level."""
 
 
-def adaptive(plane: Plane, settings: SuperResolveSettings, stated: Blur | None) -> Job[Array]:
-    image = yield from prepared(plane, settings, stated)
+def adaptive(plane: Plane, settings: SuperResolveSettings, stated: Blur | None, was_despeckled: bool) -> Job[Array]:
+    image = yield from prepared(plane, settings, stated, was_despeckled)
     span, factor = (0.2 if image.coarse is not plane.values else 0, 1), settings.factor
-    fine = yield from part(_deblurring(image, settings), span, np.asarray)
+    if image.is_filtered and image.coarse.max() > variational.BRIGHT[0]:
+        # Errors of despeckling and of the blur grow with the level, and least squares would fit them with rings.
+        ceiling = np.float32(variational.BRIGHT[1])
+        merged = variational.with_bright_parts(image.coarse, image.blur, image.start, settings.strength)
+        dimmed = image._replace(coarse=np.minimum(image.coarse, ceiling), start=np.minimum(image.start, ceiling))
+        fine = merged((yield from part(_deblurring(dimmed, settings), span, merged)))
+    else:
+        fine = yield from part(_deblurring(image, settings), span, np.asarray)
     if image.is_wide:
         # Deblurring digs a moat round a strong target, but nothing is much darker than the darkest pixel near it.
         fine = np.maximum(
             fine, _DEEPEST_MOAT * ndimage.minimum_filter(image.coarse, 3).repeat(factor, 0).repeat(factor, 1)
         )
-    if image.coarse is not plane.values:
+    if image.is_filtered:
         fine = np.minimum(fine, _highest(image.coarse, factor))
     return fine if image.clipped is None else domed(np.minimum(fine, image.top), image.coarse, image.clipped, factor)
 
@@ -69,12 +78,12 @@ def _highest(coarse: Array, factor: int) -> Array:
         sides = (padded[2 + way * down :, 2 + way * across :][: len(coarse), : coarse.shape[1]] for way in (-1, 1))
         ridge = np.maximum(ridge, coarse / np.maximum(np.maximum(*sides), 1e-12))
     bound = ndimage.maximum_filter(coarse * np.minimum(ridge, factor**2), 3)
-    return ndimage.affine_transform(
-        bound, [1 / factor] * 2, 0, np.multiply(coarse.shape, factor), order=1, mode="nearest"
-    )
+    return linear(bound, factor)
 
 
-def prepared(plane: Plane, settings: SuperResolveSettings, stated: Blur | None = None) -> Job[Prepared]:
+def prepared(
+    plane: Plane, settings: SuperResolveSettings, stated: Blur | None = None, was_despeckled: bool = False
+) -> Job[Prepared]:
     coarse, factor, clipped = plane.values, settings.factor, None
     unspeckled = settings.noise and not settings.looks
     speckle = None if unspeckled else plane.estimate("speckled", lambda: _speckle_in(plane, settings.looks))
@@ -97,15 +106,17 @@ def prepared(plane: Plane, settings: SuperResolveSettings, stated: Blur | None =
         lambda: plane.estimate("blur", lambda: found_in(plane, factor, speckle, stated))
     )
     blur = BlurDecimate((factor * coarse.shape[0], factor * coarse.shape[1]), psf, factor)
-    noise = settings.noise or (_LEFT_BY_DESPECKLING if speckle else 0)
-    noise = noise or plane.estimate("noise", lambda: variational.estimate_noise(plane.measured))
     top = ceiling or plane.estimate(
         "top", lambda: float(coarse.max() if plane.sample is None else np.nanmax(plane.measured))
     )
     wide = plane.estimate("wide", lambda: bool(speckle or (np.nanmin(plane.measured) > 0 and top > _WIDE_RANGE)))
-    return Prepared(
-        coarse, blur, noise, _log_cubic(coarse, factor) if wide else cubic(coarse, factor), wide, clipped, top
-    )
+    # Only a filter leaves a radar's range with no speckle, unless the user knows how the image was degraded.
+    is_modelled = settings.noise or settings.psf is not None or settings.blur or settings.blur_across
+    filtered = plane.estimate("filtered", lambda: bool(speckle or was_despeckled or (wide and not is_modelled)))
+    noise = settings.noise or (_LEFT_BY_DESPECKLING if filtered else 0)
+    noise = noise or plane.estimate("noise", lambda: variational.estimate_noise(plane.measured))
+    start = _log_cubic(coarse, factor) if wide or filtered else cubic(coarse, factor)
+    return Prepared(coarse, blur, noise, start, wide or filtered, clipped, top, filtered)
 
 
 def _log_cubic(coarse: Array, factor: int) -> Array:

@@ -25,3 +25,8 @@ def cubic(coarse: Array, factor: int) -> Array:
 def _spline_weights(t: float) -> list[float]:
     """The cubic B-splines of the four knots around a point ``t`` past the second."""
     return [(1 - t) ** 3 / 6, 2 / 3 - t**2 + t**3 / 2, 2 / 3 - (1 - t) ** 2 + (1 - t) ** 3 / 2, t**3 / 6]
+
+
+def linear(coarse: Array, factor: int) -> Array:
+    shape = np.multiply(coarse.shape, factor)
+    return ndimage.affine_transform(coarse, [1 / factor] * 2, 0, shape, order=1, mode="nearest")

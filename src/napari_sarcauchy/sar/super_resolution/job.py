@@ -10,6 +10,7 @@ from ...core.arrays import Array
 from ..image.scene import Scene
 from ..jobs.inputs import planes_first
 from ..jobs.progress import Job, Progress, run
+from ..jobs.provenance import is_despeckled
 from ..jobs.restoration import Known, Plane, restoring
 from .adaptive import adaptive
 from .coherent import coherent
@@ -84,16 +85,16 @@ def super_resolve(
 
 
 def super_resolving(image: Any, settings: SuperResolveSettings, known: Known | None = None) -> Job[Scene]:
-    method = partial(_on_plane, settings=settings, stated=stated_in(image))
+    method = partial(_on_plane, settings=settings, stated=stated_in(image), was_despeckled=is_despeckled(image))
     return restoring(image, settings, "super_resolve", method, known, factor=settings.factor, coherent=True)
 
 
-def _on_plane(plane: Plane, settings: SuperResolveSettings, stated: Blur | None) -> Job[Array]:
+def _on_plane(plane: Plane, settings: SuperResolveSettings, stated: Blur | None, was_despeckled: bool) -> Job[Array]:
     if settings.method == "cubic":
         yield Progress("Interpolating", 0.1)
         return cubic(plane.values, settings.factor)
     if settings.method == "published":
         return (yield from published(plane, settings))
-    return (
-        yield from coherent(plane, settings) if np.iscomplexobj(plane.values) else adaptive(plane, settings, stated)
-    )
+    if np.iscomplexobj(plane.values):
+        return (yield from coherent(plane, settings))
+    return (yield from adaptive(plane, settings, stated, was_despeckled))
