@@ -11,7 +11,7 @@ from ..io.writing import FEATURES as SUFFIXES
 from ..io.writing import check_suffix
 from ..sar.image.scene import Scene
 from .frame.dialogs import patiently
-from .layers.metadata import FEATURES, SCENE, LayerData, scene_behind
+from .layers.metadata import CORNER, FEATURES, SCENE, LayerData, scene_behind
 from .layers.vectors import features_of
 
 
@@ -49,7 +49,7 @@ def write_vectors(path: str, layers: list[LayerData]) -> list[str]:
     features = [feature for feature in features if feature.properties.get("ship") not in rejected]
     if len({feature.degrees is None for feature in features}) > 1:
         raise ValueError("Only some of these layers have a place on the Earth. Save them apart.")
-    write_features(Path(path), features, scene)
+    write_features(Path(path), features, scene, layers[0][1]["metadata"].get(CORNER, (0, 0)))
     return [path]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import warnings
 
 import numpy as np
 import pytest
@@ -102,3 +103,13 @@ def test_two_frequencies_share_one_map(data, tmp_path):
     saved = sc.prepare(data.ROOT / "scenes" / "SanAnd_129.h5", tmp_path / "a.tif", despeckle=False)
     assert len(saved) == 2
     assert saved[0].locate(10, 10) == saved[1].locate(10, 10)
+
+
+def test_despeckling_too_late_at_the_noise_floor_is_announced(data):
+    scene = sc.read(product(data, "sea"))[1].crop(slice(300, 450), slice(300, 450))
+    with pytest.warns(sc.SarWarning, match="dark blotches"):
+        sc.despeckle(sc.prepare(scene, despeckle=False)[0])
+    with warnings.catch_warnings(record=True, action="always") as said:
+        sc.prepare(scene)
+        sc.despeckle(sc.remove_thermal_noise(scene))
+    assert not [each for each in said if "blotches" in str(each.message)]

@@ -1,3 +1,4 @@
+import csv
 import json
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -141,3 +142,35 @@ def test_cancel_keeps_the_ships_so_far(viewer, harbour, dock, until):
     widget.runner.cancel()
     until(lambda: widget.worker is None)
     assert len(viewer.layers[f"{harbour.name} ships"].data) == widget.findings.table.rowCount() == 3
+
+
+def saved_ships(widget, path):
+    widget.save_result(path)
+    with path.open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def test_polygons_that_are_land_are_no_region_and_a_regions_ships_keep_their_pixels(
+    viewer, harbour, dock, finish, tmp_path
+):
+    widget = ships_only(dock)
+    corners = [harbour.data_to_world(each) for each in ((150, 80), (150, 200), (260, 200), (260, 80))]
+    drawn = viewer.add_shapes([corners], shape_type="polygon", units=harbour.units)
+    assert "Only the region" in finish(widget)
+    places = sorted((float(each["row"]), float(each["column"])) for each in saved_ships(widget, tmp_path / "a.csv"))
+    np.testing.assert_allclose(places, [(200, 120), (204, 150)], atol=1)
+    widget.land.value = drawn
+    assert widget.region.value is None
+    finish(widget)
+    assert [round(float(each["row"])) for each in saved_ships(widget, tmp_path / "b.csv")] == [60]
+
+
+def test_an_earlier_review_is_saved_after_its_project_is_reopened(viewer, harbour, dock, finish, qtbot, tmp_path):
+    finish(widget := ships_only(dock))
+    qtbot.keyClick(widget.findings.table, Qt.Key.Key_X)
+    name = widget.findings.latest.marks.layer.name
+    finish(widget)
+    save_project(viewer, tmp_path / "a.sarproject")
+    open_project(viewer, tmp_path / "a.sarproject")
+    viewer.layers.selection.active = viewer.layers[name]
+    assert len(saved_ships(widget, tmp_path / "a.csv")) == 2

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import rasterio
 
+import napari_sarcauchy as sc
 from napari_sarcauchy.plugin.app import PLUGIN
 from napari_sarcauchy.plugin.layers.display import show_as
 from napari_sarcauchy.plugin.layers.metadata import SCENE
@@ -119,3 +121,23 @@ def test_a_project_of_the_first_format_still_opens(viewer, dock):
         "result",
     )
     assert viewer.layers["result despeckled"].metadata[SCENE].provenance[-1]["job"] == "despeckle"
+
+
+def test_a_source_that_has_changed_is_announced(viewer, work):
+    assert len(open_project(viewer, work / "a.sarproject")) == 1
+    with rasterio.open(work / "data" / "simulated_ship_wake_db.tif", "r+") as file:
+        file.write(file.read()[:, ::-1])
+    assert "has changed" in open_project(viewer, work / "a.sarproject")[1]
+
+
+def test_all_bands_of_a_run_are_saved_after_reopening(viewer, dock, finish, speckled, tmp_path):
+    bands = [sc.Scene(speckled(4, (64, 64)), "intensity", name=name, polarisation=name) for name in ("VV", "VH")]
+    sc.write(tmp_path / "a.tif", bands)
+    viewer.open(tmp_path / "a.tif", plugin=PLUGIN)
+    prepare = dock("Prepare", geocode=False)
+    prepare.every_band.value = True
+    finish(prepare)
+    save_project(viewer, tmp_path / "a.sarproject")
+    open_project(viewer, tmp_path / "a.sarproject")
+    prepare.save_result(tmp_path / "b.tif")
+    assert sorted(each.polarisation for each in sc.read(tmp_path / "b.tif")) == ["VH", "VV"]

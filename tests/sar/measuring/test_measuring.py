@@ -3,7 +3,7 @@ import pytest
 
 import napari_sarcauchy as sc
 from napari_sarcauchy.sar.geometry.coordinates import place_in
-from napari_sarcauchy.sar.measuring import area_of, extent_of, point_target
+from napari_sarcauchy.sar.measuring import area_of, decibels_at, extent_of, point_target
 
 
 @pytest.mark.parametrize("carrier", [0, 0.43])
@@ -45,3 +45,10 @@ def test_a_place_can_be_typed_in_many_ways(text):
 def test_what_is_no_place_is_refused(text):
     with pytest.raises(ValueError, match="longitude first"):
         place_in(text)
+
+
+def test_a_border_of_zeros_has_no_level_in_decibels(speckled):
+    image = 10 * np.log10(speckled(4, (64, 64)))
+    image[:, :20], image[30, 40] = 0, 0
+    levels = decibels_at(sc.Scene(image, "db"), np.array([(30, 10), (30, 40), (31, 40)]))
+    np.testing.assert_allclose(levels, [np.nan, 0, image[31, 40]], atol=1e-5)

@@ -74,8 +74,13 @@ def _of_ais(record: AisRecord | None) -> dict[str, Any]:
     )
 
 
-def write_features(path: Path, features: Iterable[Feature], scene: Scene | None) -> None:
-    """Write longitude and latitude where the scene is georeferenced, and else (column, row)."""
+def write_features(
+    path: Path, features: Iterable[Feature], scene: Scene | None, corner: Sequence[int] = (0, 0)
+) -> None:
+    """Write longitude and latitude where the scene is georeferenced, and else (column, row).
+
+    The scene's first pixel is written as ``corner``.
+    """
     place = scene.georeference if scene and is_placed(scene.georeference) else None
     listed = [
         each._replace(
@@ -87,7 +92,8 @@ def write_features(path: Path, features: Iterable[Feature], scene: Scene | None)
     ]
     in_degrees = bool(place) or any(each.degrees is not None for each in listed)
     entries, rows = [], []
-    for points, given, ahead, is_area, degrees in listed:
+    for own, given, ahead, is_area, degrees in listed:
+        points = np.add(own, corner)
         properties = {key: None if value != value else value for key, value in plain(given).items()}
         count = len(points)
         positions = np.asarray(points, float)[:, ::-1] if degrees is None else degrees[:count]

@@ -34,7 +34,7 @@ class JobDock(QWidget):
     def __init__(self, viewer: Viewer, kind: type[Settings] | None) -> None:
         super().__init__()
         self.view, self.job = view_of(viewer), job_of(kind()) if kind else None
-        self.viewer, self.subscriptions, self.results = viewer, Subscriptions(), Results(viewer.layers)
+        self.viewer, self.subscriptions, self.results = viewer, Subscriptions(), Results(viewer.layers, self.job)
         self.panel, self.runner = ControlPanel(), Runner(viewer.theme)
         self.pickers = LayerPickers(viewer.layers, self.panel.main, self.subscriptions, self.results)
         if self.job:
@@ -85,7 +85,9 @@ class JobDock(QWidget):
 
     def result_to_save(self) -> Saveable:
         """Return the result, or raise a ``ValueError`` if there is none."""
-        return saveable_images([layer for layer in self.results.to_save if is_image(layer)][:1])
+        images, active = list(filter(is_image, self.results.to_save)), self.viewer.layers.selection.active
+        is_chosen = active in images and active not in self.results.latest
+        return saveable_images([active] if is_chosen else images[:1])
 
     def save_result(self, path: Path) -> None:
         def action() -> None:

@@ -1,5 +1,6 @@
 """The layers that one dock has made."""
 
+import uuid
 import weakref
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
@@ -7,15 +8,15 @@ from typing import ClassVar
 from napari.components import LayerList
 from napari.layers import Layer
 
-from .metadata import AUXILIARY, RESULT
+from .metadata import AUXILIARY, RESULT, RUN
 
 
 class Results:
     is_adding: ClassVar[bool] = False
     """Whether any dock is adding a result now, which napari then selects."""
 
-    def __init__(self, layers: LayerList) -> None:
-        self._layers = layers
+    def __init__(self, layers: LayerList, job: str | None = None) -> None:
+        self._layers, self._job, self._run = layers, job, uuid.uuid4().hex
         self._own: weakref.WeakSet[Layer] = weakref.WeakSet()
         self._latest: list[weakref.ref[Layer]] = []
         self._earlier: list[weakref.ref[Layer]] = []
@@ -31,6 +32,7 @@ class Results:
         self._own.add(layer)
         active = self._layers.selection.active
         mode = active and active.mode
+        layer.metadata[RUN] = [self._job, self._run]
         layer.metadata[RESULT], Results.is_adding = True, True
         try:
             self._layers.append(layer)
@@ -51,6 +53,7 @@ class Results:
         self._layers.selection.active = layer
 
     def start_run(self) -> None:
+        self._run = uuid.uuid4().hex
         self._earlier, self._latest = self._latest if self.latest else self._earlier, []
 
     @property
@@ -60,11 +63,15 @@ class Results:
 
     @property
     def to_save(self) -> list[Layer]:
-        """The selected one, if it is an earlier result; or else those of the last run that made any."""
+        """Those of the selected layer's run, if that is an earlier one; or else those of the last run that made any."""
         newest, active = self.latest or self._kept(self._earlier), self._layers.selection.active
-        if not newest and active is not None and active.metadata.get(RESULT):  # as after opening a project
-            return [each for each in self._layers.selection if not each.metadata.get(AUXILIARY)]
-        return [active] if active in self and active not in newest and not active.metadata.get(AUXILIARY) else newest
+        if active is None or active in newest or not active.metadata.get(RESULT):
+            return newest
+        run = active.metadata.get(RUN)  # which outlasts a project, as the dock's own lists do not
+        if active.metadata.get(AUXILIARY) or (newest and not (run and run[0] == self._job)):
+            return newest
+        alike = (each for each in self._layers if each is active or (run and each.metadata.get(RUN) == run))
+        return self._kept(list(map(weakref.ref, alike)))
 
     def _kept(self, references: list[weakref.ref[Layer]]) -> list[Layer]:
         layers = (reference() for reference in references)

@@ -1,6 +1,8 @@
 """From drawings to layers, and back."""
 
+import warnings
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from napari.utils.transforms import Affine, CompositeAffine
 from ...core.arrays import Array
 from ...io.export.vectors import Feature
 from ...io.formats.vectors import Drawing, Drawn
+from ...sar.jobs.progress import SarWarning
 from .ground_frame import GroundFrame, shared_frames
 from .metadata import FRAME, UNSETTLED, LayerData
 from .regions import outline_of
@@ -19,6 +22,9 @@ OUTLINED = {"face_color": "transparent", "edge_color": "orange"}
 
 def vector_layers(drawing: Drawing, name: str) -> list[LayerData]:
     """Return a layer of the points and one of the shapes, as far as there are any."""
+    if any(a.kind == "polygon" and a.properties is b.properties for a, b in pairwise(drawing.items)):
+        note = f"{name}: each part of a multi-polygon becomes a shape of its own, and a region is one shape."
+        warnings.warn(note, SarWarning, stacklevel=2)
     frame = None
     if drawing.in_degrees:
         first = drawing.items[0].points[0]

@@ -23,7 +23,7 @@ from ..layers.pyramid import viewable
 from ..layers.stacks import stack_layers
 from ..view import view_of
 from .looks import arguments_of
-from .saving import PLAIN_KEYS
+from .saving import PLAIN_KEYS, counted, digest_of
 
 Ask = Callable[[Path], Path | None]
 """Given a file that is missing, returns where it is now, or None."""
@@ -70,7 +70,7 @@ def open_project(viewer: Any, path: Path, ask: Ask = lambda _: None) -> list[str
     view.unopened = sources.unopened
     if document["active"] is not None and layers[document["active"]] is not None:
         viewer.layers.selection.active = layers[document["active"]]
-    report = [f"Opened {len(viewer.layers)} layers from {path.name}.", *sources.problems]
+    report = [f"Opened {counted(viewer.layers)} from {path.name}.", *sources.problems]
     for title, (record, files) in docks.items() if hasattr(viewer, "window") else ():
         try:
             _restore_dock(viewer, title, record, files, layers)
@@ -111,6 +111,8 @@ class _Sources:
             self.problems.append(f"{record['look']['name']} was not opened, but stays in the project. {error}")
             self.unopened.append(record | {"opened": opened | {"path": path}})
             return None
+        if opened.get("digest") not in (None, digest_of(scene)):
+            self.problems.append(f"{found.name} has changed since the project was saved, so its results may not fit.")
         return bands[opened["band"]][:2]
 
     def _find(self, path: Path) -> Path | None:

@@ -1,5 +1,7 @@
 """Saving a project. A layer that is as it was read is kept as a path, and any other with its values."""
 
+import zlib
+from collections.abc import Sized
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -10,17 +12,21 @@ from ...core.lazy import LazyStack
 from ...io.export.project_file import SUFFIX, Packing
 from ...io.export.scene_record import scene_record
 from ...io.writing import check_suffix
+from ...sar.image.scene import Scene
 from ...sar.jobs.provenance import provenance
+from ...sar.jobs.settings import plain
 from ..frame.dialogs import patiently
 from ..layers.metadata import (
     ALL_LAND,
     AUXILIARY,
+    CORNER,
     DECIBELS,
     FEATURES,
     FRAME,
     HISTORY,
     OPENED,
     RESULT,
+    RUN,
     SCENE,
     SHOWN_AS,
     STACKED,
@@ -31,7 +37,8 @@ from ..layers.metadata import (
 from ..view import view_of
 from .looks import KINDS, look_of
 
-PLAIN_KEYS = ALL_LAND, AUXILIARY, DECIBELS, RESULT, SHOWN_AS
+PLAIN_KEYS = ALL_LAND, AUXILIARY, CORNER, DECIBELS, RESULT, RUN, SHOWN_AS
+_SAMPLED = 128  # pixels a side
 
 
 def save_project(viewer: Any, path: Path) -> list[str]:
@@ -68,7 +75,18 @@ def save_project(viewer: Any, path: Path) -> list[str]:
         "docks": _docks(viewer, layers, packing, report),
     }
     patiently(lambda: packing.write(document), "Saving")
-    return [f"Saved {len(layers)} layers as {path.name}.", *report]
+    return [f"Saved {counted(layers)} as {path.name}.", *report]
+
+
+def digest_of(scene: Scene) -> int:
+    """Return a checksum of a scene's place, and of a sample of its values if they are in memory."""
+    stride = max(scene.shape) // _SAMPLED + 1
+    sample = np.nan_to_num(scene.data[..., ::stride, ::stride]).tobytes() if isinstance(scene.data, np.ndarray) else b""
+    return zlib.crc32(sample + repr(plain(scene.georeference and scene.georeference.transform)).encode())
+
+
+def counted(layers: Sized) -> str:
+    return f"{len(layers)} layer{'s' * (len(layers) != 1)}"
 
 
 def _kind(layer: Any) -> str:
@@ -110,6 +128,7 @@ def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) 
                 "stated": stated,
                 "shape": scene.shape,
                 "provenance": scene.provenance,
+                "digest": digest_of(scene),
             }
         }
     if scene and STACKED in metadata and isinstance(values, LazyStack):

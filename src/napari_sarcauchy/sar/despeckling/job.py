@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ..image.scene import Scene
-from ..image.thermal_noise import with_noise, without_noise
+from ..image.thermal_noise import is_at_noise_floor, with_noise, without_noise
 from ..jobs.inputs import planes_first
 from ..jobs.plane_speckle import measured_speckle, positive
 from ..jobs.progress import Job, Progress, part, run
@@ -19,6 +19,10 @@ from .regridding import despeckling_plane
 from .settings import DespeckleSettings
 
 _DEFAULT = DespeckleSettings()
+_AT_THE_FLOOR = (
+    "Removing thermal noise left many pixels with no power, so dark blotches will stay. "
+    "Despeckle within Prepare, which puts the noise back first."
+)
 
 
 def despeckle(
@@ -83,6 +87,8 @@ def despeckling(image: Any, settings: DespeckleSettings, known: Known | None = N
     image, noise = with_noise(image)
     job = restoring(image, settings, "despeckle", partial(_on_plane, settings=settings), known)
     if noise is None:
+        if is_at_noise_floor(image):
+            yield Progress("Preparing", 0, note=_AT_THE_FLOOR)
         return (yield from job)
     result = yield from part(job, (0, 1), partial(without_noise, noise=(power := np.asarray(noise))))
     return replace(result, data=without_noise(result.data, power))

@@ -7,9 +7,12 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage
+from .patches import survey
+from .radiometry import to_intensity
 from .scene import Scene, part_of, whole_of
 
 _FAINTEST = 0.01  # of the noise: what a smooth result is given where the tables claim more than all of it
+_NO_POWER, _MANY = 1.1e-5, 0.05  # σ⁰ just above the floor of a result in dB, and a share of the pixels
 
 
 def with_noise(scene: Any) -> tuple[Any, LazyImage | None]:
@@ -28,3 +31,12 @@ def without_noise(smooth: Array, noise: Any) -> Array:
 
 def _sum(image: Any, noise: Any) -> LazyImage:
     return LazyImage(noise.shape, np.float32, lambda *window: image[window] + noise[window])
+
+
+def is_at_noise_floor(scene: Any) -> bool:
+    """Tell whether our removal of thermal noise has left many of a scene's pixels with no power."""
+    if not isinstance(scene, Scene) or all(each["job"] != "remove_thermal_noise" for each in scene.provenance):
+        return False
+    sample = np.asarray(scene.data) if scene.ndim > 2 else survey(scene.data)
+    intensity = to_intensity(sample[np.isfinite(sample) & (sample != 0)], scene.domain)
+    return bool(np.count_nonzero(intensity < _NO_POWER) > _MANY * intensity.size)

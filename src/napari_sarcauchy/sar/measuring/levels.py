@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array
+from ..image.measured import measured
 from ..image.radiometry import PLAIN, floating, to_intensity
 from ..image.scene import Scene
 from ..jobs.progress import Job, Progress
@@ -36,6 +37,9 @@ def decibels_at(scene: Scene, pixels: Array) -> Array:
         first, last = nearest[group].min(0), nearest[group].max(0) + 1
         values = scene[first[0] : last[0], first[1] : last[1]][*(nearest[group] - first).T]
         levels[group] = _decibels(values, scene.domain)
+        if scene.domain == "db" and (values == 0).any():  # a region of zeros is no-data, and only its surroundings tell
+            around = measured(scene)[first[0] : last[0], first[1] : last[1]]
+            levels[group[np.isnan(around[*(nearest[group] - first).T])]] = np.nan
     return levels
 
 

@@ -115,8 +115,8 @@ def planning_test(series: Series, settings: ChangeSettings) -> Job[ChangeTest]:
     looks = [measured_looks(each, window, speckle) for each in stacks]
     is_filtered = any(map(is_despeckled, series.planes))
     note = (
-        "The series is despeckled already, so the rate of false alarms does not hold. Test the speckled one."
-        * is_filtered
+        "The series is despeckled already, so small changes are lost, and the rate of false alarms does not hold. "
+        "Test the speckled one." * is_filtered
     )
     yield Progress("Testing", 0.5, chosen={"window": window}, note=note or None)
     return ChangeTest(window, looks, settings.false_alarms, settings.least)

@@ -18,6 +18,7 @@ from ..image.nodata import NoDataError
 from ..image.patches import survey
 from ..image.radiometry import as_image, to_intensity
 from ..image.scene import Scene, whole_of
+from ..image.thermal_noise import is_at_noise_floor
 from ..jobs.inputs import left_on_disk, planes_first
 from ..jobs.progress import Job, Progress, run
 from ..jobs.provenance import is_despeckled, recorded
@@ -39,6 +40,7 @@ _DESPECKLED = (
     "The image is despeckled, so specks may pass for ships, and streaks for wakes with wrong speeds. "
     "Search the speckled one."
 )
+_AT_THE_FLOOR = "The sea has no power left after noise removal, so hulls measure too long. Search the product itself."
 _GHOST_LEVEL = 15  # dB by which an azimuth ambiguity is below its ship, at least
 
 
@@ -87,6 +89,8 @@ def polarisations_of(image: Any, domain: str | None) -> Job[list[Scene]]:
         raise NoDataError("The image has no valid pixel: all of it is NaN or no-data.")
     if is_despeckled(scene):
         yield Progress("Preparing", 0, note=_DESPECKLED)
+    elif is_at_noise_floor(scene):
+        yield Progress("Preparing", 0, note=_AT_THE_FLOOR)
     return [scene, *(each for each in bands if each is not scene)]
 
 

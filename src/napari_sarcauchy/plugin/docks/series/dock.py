@@ -123,6 +123,8 @@ class SeriesDock(JobDock):
         self.runner.plot.setVisible(not self.history.curves)
 
     def result_to_save(self) -> Saveable:
+        if (active := self.viewer.layers.selection.active) in self.results and getattr(active, "rgb", False):
+            raise ValueError(f"{active.name} is a colour picture. Save it with File > Save Selected Layers, as a PNG.")
         layers = [each for each in self.results.to_save if is_image(each)]
         if (
             self._changes

@@ -44,6 +44,7 @@ class WakeDock(JobDock):
             lambda layer: is_region(layer, Shapes | Labels) and layer.ndim == 2 and "ship" not in layer.features,
             "from the image",
         )
+        self.land.changed.connect(self._release_region)
         self.ships_only = self.panel.main.add_tick("Ships only", "Do not seek their wakes.")
         self.ais, self.time = widgets.LineEdit(), widgets.LineEdit()
         add_browsing(self.ais.native, "AIS reports")
@@ -151,6 +152,11 @@ class WakeDock(JobDock):
     def _watch_land(self, event: Any) -> None:
         if isinstance(layer := event.value, Labels) and (layer in self.results or layer.metadata.get(ALL_LAND)):
             layer.events.paint.connect(self._take_painted)
+
+    def _release_region(self) -> None:
+        """New polygons are taken up as the region, which the user cannot mean if they are land."""
+        if self.region.value is self.land.value:
+            self.region.offer(None)
 
     def _take_painted(self, event: Any) -> None:
         self.land.value = event.source

@@ -8,7 +8,7 @@ from napari.layers import Image, Layer, Points
 
 from ....sar.ships import Matches
 from ....sar.wakes.results import Survey, Views, Wake
-from ...layers.metadata import ALL_LAND, AUXILIARY, FEATURES, SCENE
+from ...layers.metadata import ALL_LAND, AUXILIARY, CORNER, FEATURES, SCENE
 from ...layers.results import Results
 from ...layers.source import Source
 from ...layers.wake_overlays import label_lines, wake_layers
@@ -102,7 +102,7 @@ class Search:
         self._others.append(self._results.add(layer))
 
     def _about(self) -> dict[str, Any]:
-        return {SCENE: self.survey and self.survey.scene, FEATURES: self.marks.features}
+        return {SCENE: self.survey and self.survey.scene, FEATURES: self.marks.features, CORNER: self.source.corner}
 
     def _draw_ships(self, matches: Matches | None) -> None:
         assert self.survey

@@ -55,6 +55,8 @@ class SurveyTask(Task):
         else:
             count = sum(bool(wake.lines) for wake in survey.wakes)
             lines = [f"Wakes behind {count} of {len(survey.wakes)} ships." if count else "No wake."]
+        if (source := self._search.source).shape != source.full_shape:
+            lines.append("Only the region was searched.")
         if survey.wakes:
             findings.show_ship(0)
             self._search.hide_enhanced()
