@@ -167,6 +167,7 @@ def test_polygons_that_are_land_are_no_region_and_a_regions_ships_keep_their_pix
 
 def test_an_earlier_review_is_saved_after_its_project_is_reopened(viewer, harbour, dock, finish, qtbot, tmp_path):
     finish(widget := ships_only(dock))
+    widget.findings.table.selectRow(0)
     qtbot.keyClick(widget.findings.table, Qt.Key.Key_X)
     name = widget.findings.latest.marks.layer.name
     finish(widget)
