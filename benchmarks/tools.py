@@ -7,11 +7,14 @@ import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from napari_sarcauchy.sar.image.speckle_estimation import kept_fit
+
 
 def seconds(task: Callable[[], Any], repeats: int = 3) -> float:
     """Return the least of several timings. The first pays for compiling and is never the least."""
     timings = []
     for _ in range(repeats):
+        kept_fit.cache_clear()  # or a repeat would skip measuring the speckle
         start = time.perf_counter()
         task()
         timings.append(time.perf_counter() - start)

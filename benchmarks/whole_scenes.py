@@ -56,7 +56,7 @@ def survey_rows(folder: Path) -> Iterator[list[str]]:
     peer = None
     for command, output in (("despeckle", "out.tif"), ("ships", "out.csv"), ("wakes", "out.csv")):
         call = f"main([{command!r}, {str(source)!r}, {str(folder / output)!r}])"
-        taken, peak = measured(f"from napari_sarcauchy.cli.main import main; {call}")
+        taken, peak = measured(f"from napari_sarcauchy.cli.main import main; assert not {call}")
         count = (folder / output).read_text().count(",ship,") if peer else ""
         yield [command, str(count), f"{taken:.0f} s", f"{taken / (peer := peer or taken):.2f}×", f"{peak:.2f} GB"]
 
@@ -66,8 +66,8 @@ def series_rows(folder: Path) -> Iterator[list[str]]:
         clean = sc.Scene(np.tile(sc.simulate_sea(shape=(500, 500)).clean.data, (side // 500,) * 2), "intensity")
         for day in range(1, 7):
             sc.write(folder / f"sea_2024010{day}.tif", sc.add_speckle(clean, 4, seed=day))
-        call = f"main(['series', {str(folder)!r}, {str(folder / 'out.tif')!r}])"
-        taken, peak = measured(f"from napari_sarcauchy.cli.main import main; {call}")
+        call = f"main(['series', {str(folder)!r}, {str(folder / f'series_{side}.tif')!r}])"
+        taken, peak = measured(f"from napari_sarcauchy.cli.main import main; assert not {call}")
         yield [f"6 × {side}²", f"{taken:.0f} s", f"{peak:.2f} GB"]
 
 

@@ -10,6 +10,7 @@ Resampled speckle levels off late, so the patches and the lags grow until they t
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,8 @@ def estimate_speckle(intensity: Array) -> Speckle:
             if not measured.any():
                 return Speckle(MOST_LOOKS)
             return Speckle(_white_looks(contrasts[measured].mean()), doubt="the image is too small to measure it in")
-        fit = _fitted(lags, contrasts, best.speckle.repeats if best else _has_repeats(blocks), blocks.size)
+        repeats = best.speckle.repeats if best else _has_repeats(blocks)
+        fit = kept_fit(tuple(map(tuple, lags)), tuple(contrasts), bool(repeats), blocks.size)
         best = fit if best is None or _is_better(fit, best) else best
         may_be_wider = best.texture > _TEXTURED and min(best.speckle.correlation) > _COARSE
         if best.speckle.reach <= _TAKEN_IN * steps[-1] and not may_be_wider:
@@ -161,6 +163,12 @@ def _has_repeats(blocks: Array) -> bool:
 
 def _white_looks(contrast: float) -> float:
     return float(np.clip((1 / max(contrast, 1e-9) - 1) / 2, 0.5, MOST_LOOKS))
+
+
+@lru_cache(32)
+def kept_fit(lags: tuple[tuple[int, ...], ...], contrasts: tuple[float, ...], repeats: bool, pixels: int) -> _Fit:
+    """A preview measures the same image at each change of a setting, and fitting would take half its time."""
+    return _fitted(np.array(lags), np.array(contrasts), repeats, pixels)
 
 
 def _fitted(lags: Array, contrasts: Array, repeats: bool, pixels: int) -> _Fit:
