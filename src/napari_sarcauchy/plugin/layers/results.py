@@ -71,7 +71,7 @@ class Results:
         if active.metadata.get(AUXILIARY) or (newest and not (run and run[0] == self._job)):
             return newest
         alike = (each for each in self._layers if each is active or (run and each.metadata.get(RUN) == run))
-        return self._kept(list(map(weakref.ref, alike)))
+        return [each for each in alike if not each.metadata.get(AUXILIARY)]
 
     def _kept(self, references: list[weakref.ref[Layer]]) -> list[Layer]:
         layers = (reference() for reference in references)

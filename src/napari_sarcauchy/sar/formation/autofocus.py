@@ -123,9 +123,8 @@ class _Search:
         of_walk = self.carrier * self.focus.walk
         phase = np.concatenate([unwrapped((self.focus.phase - of_walk)[each]) for each in stretches_of(self.angles)])
         is_smooth = bool(np.abs(np.diff(phase, 2)).mean() < _ROUGH)
-        if (
-            self.walks
-        ):  # the phase may have wrapped any number of times, but the range tells how far the image has moved
+        if self.walks:
+            # The phase may have wrapped any number of times, but the range tells how far the image has moved.
             walk = self.focus.walk - trend_of(self.focus.walk, self.angles)
             return Focus(phase + self.carrier * walk, walk), is_smooth
         by_phase = self.focus._replace(phase=phase - trend_of(phase, self.angles))

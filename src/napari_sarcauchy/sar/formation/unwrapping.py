@@ -17,9 +17,8 @@ _STIFFNESS = 0.03  # what a jerk of one costs, where a noiseless tone gains 1
 
 def unwrapped(phase: Array) -> Array:
     """Follow the smooth part of a phase, so that noisy pulses cannot slip all that come after them by a turn."""
-    if (
-        np.abs(np.diff(plain := np.unwrap(phase), 2)).max(initial=0) < np.pi
-    ):  # no step is in doubt, however fast it swings
+    plain = np.unwrap(phase)
+    if np.abs(np.diff(plain, 2)).max(initial=0) < np.pi:  # no step is in doubt, however fast it swings
         return plain
     pulses = np.arange(len(phase))
     rates = _ridge(_chirps(phase)) * (2 * np.pi / _TONES)

@@ -111,7 +111,7 @@ def prepared(
     )
     wide = plane.estimate("wide", lambda: bool(speckle or (np.nanmin(plane.measured) > 0 and top > _WIDE_RANGE)))
     # Only a filter leaves a radar's range with no speckle, unless the user knows how the image was degraded.
-    is_modelled = settings.noise or settings.psf is not None or settings.blur or settings.blur_across
+    is_modelled = settings.noise or settings.has_blur
     filtered = plane.estimate("filtered", lambda: bool(speckle or was_despeckled or (wide and not is_modelled)))
     noise = settings.noise or (_LEFT_BY_DESPECKLING if filtered else 0)
     noise = noise or plane.estimate("noise", lambda: variational.estimate_noise(plane.measured))

@@ -34,9 +34,9 @@ ADDED_ENERGY = "The wider band adds energy to bright targets. Measure levels and
 
 def coherent(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
     factor, shape = settings.factor, plane.values.shape
-    coarse, is_given = _with_holes(plane), settings.psf is not None or bool(settings.blur or settings.blur_across)
+    coarse = _with_holes(plane)
     level = np.full(shape, settings.noise, np.float32) if settings.noise else _clutter(plane.values)
-    if not is_given:
+    if not settings.has_blur:
         bands = plane.estimate("bands", partial(_bands_of, plane))
         yield Progress("Measuring the band", 0, chosen={"bandwidth": [band.width for band in bands]})
         padded = [fft.next_fast_len(side + _MARGIN) for side in shape]
@@ -67,7 +67,7 @@ def coherent(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
     convex, penalty = (family.like_cauchy(weight, gamma) for family in (L1, PENALTIES[settings.penalty]))
     steps = _graduated(data, convex, penalty, level, high, iterations)
     result = image((yield from part(solving(steps, iterations), (0, 1), image)))
-    if not is_given and energy(result).mean() > _BRIGHTER * energy(coarse).mean():
+    if not settings.has_blur and energy(result).mean() > _BRIGHTER * energy(coarse).mean():
         yield Progress("Measuring", 1, note=ADDED_ENERGY)
     return result
 

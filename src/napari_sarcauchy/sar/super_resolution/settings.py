@@ -55,6 +55,11 @@ class SuperResolveSettings(RestorationSettings):
                 raise ValueError("psf and blur each give the point spread function. Set only one of them.")
             object.__setattr__(self, "psf", checked_psf(self.psf))
 
+    @property
+    def has_blur(self) -> bool:
+        """Whether the user gave the point spread function, as an array or by its widths."""
+        return self.psf is not None or bool(self.blur or self.blur_across)
+
     def point_spread(self, find: Callable[[], Blur] | None = None) -> Job[Array]:
         """Return the function to use. ``find`` measures it, and is called only if it was not given."""
         if self.psf is not None:
