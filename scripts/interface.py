@@ -11,14 +11,29 @@ from typing import Any
 import npe2
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.cli.commands import parser_for
-from napari_sarcauchy.cli.main import COMMANDS, viewer_parser
+from napari_sarcauchy.cli.commands import commands
+from napari_sarcauchy.cli.main import viewer_parser
 
 RELEASED = Path(__file__).parent.parent / "tests" / "released.txt"
-_RESULTS = """wakes:Wake wakes:Line wakes:Views statistics:Fit statistics.metropolis:Chain simulation:Simulation
-simulation.ships:ShipTruth jobs.uncertainty:Posterior geometry.georeference:Georeference
-geometry.georeference:ControlPoint geometry.radar:Viewing geometry.ground:LocalGeometry ships:Vessel ships:Match
-ships:AisRecord""".split()  # noqa: SIM905
+_RESULTS = (
+    "jobs.sample_posterior:Posterior",
+    "jobs.steps:JobStep",
+    "sar.geometry.georeference:ControlPoint",
+    "sar.geometry.georeference:Georeference",
+    "sar.geometry.ground:LocalGeometry",
+    "sar.geometry.radar:Viewing",
+    "sar.series:Changes",
+    "sar.ships:AisRecord",
+    "sar.ships:Match",
+    "sar.ships:Vessel",
+    "sar.simulation.ships:ShipTruth",
+    "sar.simulation:Simulation",
+    "sar.statistics.metropolis:Chain",
+    "sar.statistics:Fit",
+    "sar.wakes:Line",
+    "sar.wakes:Views",
+    "sar.wakes:Wake",
+)
 
 
 def interface() -> set[str]:
@@ -59,14 +74,13 @@ def _members(name: str, kind: type) -> Iterator[str]:
 
 def _results() -> Iterator[str]:
     """The classes that callers are handed, though they never name them."""
-    package = "napari_sarcauchy.sar"
     for home in _RESULTS:
-        yield from _members(home.partition(":")[2], pkgutil.resolve_name(f"{package}.{home}"))
+        yield from _members(home.partition(":")[2], pkgutil.resolve_name(f"napari_sarcauchy.{home}"))
 
 
 def _flags() -> Iterator[str]:
-    parsers: dict[str, argparse.ArgumentParser] = {name: parser_for(name, "") for name in COMMANDS}
-    for command, parser in (parsers | {"(viewer)": viewer_parser()}).items():
+    parsers: dict[str, argparse.ArgumentParser] = {name: each.parser() for name, each in commands().items()}
+    for command, parser in (parsers | {"(viewer)": viewer_parser({})}).items():
         for action in parser._actions:
             for flag in action.option_strings or [action.dest]:
                 yield f"flag {command} {flag}"

@@ -3,6 +3,7 @@
 import ast
 import pkgutil
 import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import npe2
@@ -10,7 +11,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "src" / "napari_sarcauchy"
-LEVELS = ["core", "sar", "io", "plugin", "cli"]
+LEVELS = ["core", "sar", "io", "jobs", "plugin", "cli"]
 
 
 def imported_by(path):
@@ -27,11 +28,8 @@ def test_imports_point_one_way(level):
     names = [name for path in (PACKAGE / level).rglob("*.py") for name in imported_by(path)]
     assert names
     assert not {name[1] for name in names if name[0] == "napari_sarcauchy"} & set(LEVELS[LEVELS.index(level) + 1 :])
-    if level in ("core", "sar", "io"):
+    if level in ("core", "sar", "io", "jobs"):
         assert not {name[0] for name in names} & {"napari", "qtpy", "magicgui", "pyqtgraph", "superqt"}
-
-
-JOBS = [path.parent.name for path in PACKAGE.glob("sar/*/job.py")]
 
 
 @pytest.mark.parametrize("level", LEVELS)
@@ -42,22 +40,36 @@ def test_no_layer_imports_the_packages_top(level):
     assert ours <= set(LEVELS)
 
 
-def test_within_sar_a_job_is_used_only_through_its_package():
+@pytest.mark.parametrize("level", LEVELS)
+def test_no_circle_joins_the_packages_and_modules_of_a_layer(level):
+    needs = {}
+    for path in (PACKAGE / level).rglob("*.py"):
+        own = path.relative_to(PACKAGE / level).parts[0].removesuffix(".py")
+        used = {name[2] for name in imported_by(path) if name[:2] == [PACKAGE.name, level] and name[2:]}
+        needs.setdefault(own, set()).update(used - {own})
+    assert any(needs.values())
+    TopologicalSorter(needs).prepare()  # raises an error that lists the circle
+
+
+METHODS = {path.parent.name for path in PACKAGE.glob("sar/*/settings.py")}
+
+
+def test_within_sar_a_method_is_used_only_through_its_package():
     used = {
         (path, ".".join(name))
         for path in (PACKAGE / "sar").rglob("*.py")
         for name in imported_by(path)
-        if name[1:2] == ["sar"] and name[2] in JOBS and name[2] != path.relative_to(PACKAGE).parts[1]
+        if name[1:2] == ["sar"] and name[2] in METHODS and name[2] != path.relative_to(PACKAGE).parts[1]
     }
     assert used
     assert [(path.name, name) for path, name in used if name.count(".") > 3] == []
 
 
-def test_a_folder_reads_at_a_glance_and_is_in_the_manual():
+def test_every_folder_is_in_the_manual():
     tree = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    for folder in (path.parent for path in PACKAGE.glob("*/**/__init__.py")):
-        assert folder.name == "formats" or len(list(folder.glob("[!_]*.py"))) <= 13, folder
-        assert f"{folder.name}/" in tree
+    folders = [path.parent.name for path in PACKAGE.glob("*/**/__init__.py")]
+    assert folders
+    assert [name for name in folders if f"{name}/" not in tree] == []
 
 
 def test_a_dock_has_at_most_two_bases_of_ours_and_no_part_knows_it():

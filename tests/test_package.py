@@ -38,6 +38,8 @@ def test_every_public_name_loads_and_is_documented():
 )
 def test_a_function_takes_each_setting_with_its_default(function, kind):
     defaults = {name: each.default for name, each in list(inspect.signature(function).parameters.items())[1:]}
+    for option in function.job.options:
+        assert defaults.pop(option) is None
     assert defaults == kind().as_plain()
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.io.export.settings import read_settings, write_settings
+from napari_sarcauchy.jobs.saved_settings import read_settings, write_settings
 from scripts.interface import RELEASED, interface
 
 STORED = Path(__file__).parent / "io" / "format_1"

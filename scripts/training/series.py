@@ -9,9 +9,9 @@ import torch
 from scipy import ndimage, spatial
 
 from napari_sarcauchy.core.arrays import Array
+from napari_sarcauchy.core.progress import complete
 from napari_sarcauchy.sar.despeckling import despeckling_known, network_conditions
 from napari_sarcauchy.sar.image.speckle import Speckle
-from napari_sarcauchy.sar.jobs.progress import run
 from napari_sarcauchy.sar.series import fusion
 from napari_sarcauchy.sar.series.adaptive import guided
 from napari_sarcauchy.sar.series.stack import Layout
@@ -36,9 +36,9 @@ def examples(scenes: Array, random: Random) -> Iterator[Example]:
         clean /= np.median(clean, (1, 2), keepdims=True)
         noisy = np.maximum(clean * speckle.draw(clean.shape, random), 1e-6).astype(np.float32)
         speckle = replace(speckle, looks=looks * log_uniform(random, 0.9, 1.07))
-        alone = [np.log(run(despeckling_known(each, speckle))) for each in noisy]
+        alone = [np.log(complete(despeckling_known(each, speckle))) for each in noisy]
         layout = Layout(*(each.tolist() for each in np.divmod(np.arange(len(clean)), 1 + is_dual)))
-        planes = run(guided(list(noisy), alone, [speckle] * len(clean), layout))
+        planes = complete(guided(list(noisy), alone, [speckle] * len(clean), layout))
         for number in random.permutation(len(planes))[:4]:
             twin = layout.twin_of(number)
             features, proposals, own = fusion.evidence(planes[number], None if twin is None else planes[twin])

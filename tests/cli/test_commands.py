@@ -11,7 +11,8 @@ import pytest
 import scipy.io
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.cli.main import COMMANDS, main
+from napari_sarcauchy.cli.commands import commands
+from napari_sarcauchy.cli.main import main
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 WAKE = SAMPLES / "simulated_ship_wake_db.tif"
@@ -24,7 +25,7 @@ def command(tmp_path, monkeypatch, capsys):
     return lambda *words: (main(list(map(str, words))), *capsys.readouterr())
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", commands())
 def test_each_has_help(command, capsys, name):
     with pytest.raises(SystemExit, match="0"):
         command(name, "--help")

@@ -14,8 +14,8 @@ import napari_sarcauchy as sc
 
 
 @pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
-def test_saving_over_a_file_leaves_no_stale_mask_or_overview(geotiff, speckled, tmp_path):
-    path = geotiff(speckled())
+def test_saving_over_a_file_leaves_no_stale_mask_or_overview(speckled, tmp_path):
+    sc.write(path := tmp_path / "a.tif", speckled())
     with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False, TIFF_USE_OVR=True), rasterio.open(path, "r+") as file:
         file.write_mask(np.eye(128, dtype=bool))
         file.build_overviews([2])

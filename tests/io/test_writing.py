@@ -10,10 +10,10 @@ import rasterio
 from rasterio import warp
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.io.export.settings import read_settings
 from napari_sarcauchy.io.export.tables import csv_text
+from napari_sarcauchy.jobs.as_python import as_python
+from napari_sarcauchy.jobs.saved_settings import read_settings
 from napari_sarcauchy.sar.geometry.georeference import ControlPoint, Georeference
-from napari_sarcauchy.sar.jobs.catalogue import as_python
 from napari_sarcauchy.sar.simulation import PRESETS, samples
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")

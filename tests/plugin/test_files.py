@@ -12,7 +12,7 @@ from qtpy.QtCore import QTimer
 import napari_sarcauchy as sc
 from napari_sarcauchy.core.lazy import LazyImage
 from napari_sarcauchy.plugin.app import PLUGIN
-from napari_sarcauchy.plugin.frame.dialogs import patiently
+from napari_sarcauchy.plugin.dialogs import patiently
 from napari_sarcauchy.plugin.layers.images import image_layer, quick_look_layer
 from napari_sarcauchy.plugin.layers.metadata import HISTORY, SCENE
 

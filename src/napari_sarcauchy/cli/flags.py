@@ -1,13 +1,17 @@
 """Flags made from a job's settings."""
 
 import argparse
-from dataclasses import replace
-from typing import Any, NoReturn
+from collections.abc import Collection
+from typing import Any, NoReturn, Self
 
-from ..sar.jobs.settings import Settings, Spec
+from ..core.settings import AnySettings, Settings, Spec, values_of, with_values
 
 
 class Parser(argparse.ArgumentParser):
+    @classmethod
+    def of(cls, command: str, purpose: str) -> Self:
+        return cls(prog=f"sarcauchy {command}", description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}. See --help.\n")
 
@@ -20,12 +24,16 @@ class Parser(argparse.ArgumentParser):
         return super().parse_intermixed_args(words, namespace)
 
 
-def add_flags(parser: Parser, kind: type[Settings], title: str = "settings", prefix: str = "") -> None:
+def add_flags(
+    parser: Parser, kind: type[Settings], title: str = "settings", prefix: str = "", only: Collection[str] | None = None
+) -> None:
     """A flag that is not given leaves no value, so that a settings file can supply it."""
-    group, defaults = parser.add_argument_group(title), kind()
+    group, defaults = parser.add_argument_group(title), values_of(kind())
     for name, spec in kind.specs().items():
-        default = getattr(defaults, name)
-        help = f"{spec.help} ({f'{spec.unit}; ' if spec.unit else ''}default: {'auto' if default is None else default})"
+        if only is not None and name not in only:
+            continue
+        default = "default: auto" if defaults[name] is None else f"default: {defaults[name]}"
+        help = f"{spec.help} ({spec.unit}; {default})" if spec.unit else f"{spec.help} ({default})"
         flag = f"--{prefix}{name}".replace("_", "-")
         group.add_argument(flag, default=argparse.SUPPRESS, help=help.replace("%", "%%"), **_how_to_read(spec))
         if spec.word:
@@ -38,16 +46,16 @@ def add_flags(parser: Parser, kind: type[Settings], title: str = "settings", pre
             )
 
 
-def with_flags(settings: Any, options: argparse.Namespace, prefix: str = "") -> Any:
-    given = vars(options)
-    return replace(settings, **{name: given[prefix + name] for name in settings.specs() if prefix + name in given})
+def with_flags(settings: AnySettings, flags: argparse.Namespace, prefix: str = "") -> AnySettings:
+    given = vars(flags)
+    return with_values(settings, {name: given[prefix + name] for name in settings.specs() if prefix + name in given})
 
 
 def _how_to_read(spec: Spec) -> dict[str, Any]:
     if spec.kind is bool:
         return {"action": argparse.BooleanOptionalAction}
     if spec.choices is not None:
-        return {"choices": list(spec.choices)} if len(spec.choices) < 12 else {"metavar": "NAME"}
+        return {"choices": list(spec.choices)} if len(spec.choices) < Spec.FEW else {"metavar": "NAME"}
     if spec.kind is str:
         return {"metavar": "FILE" if spec.is_path else "TEXT"}
     return {"type": spec.kind, "metavar": "N"} | ({"nargs": spec.count} if spec.pair else {})

@@ -2,54 +2,49 @@
 
 import argparse
 import os
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
 
 from ..core.release import VERSION
+from ..core.termination import Terminated, stopping_on_sigterm
 
 _QT_BINDINGS = ("PySide6", "PyQt6", "PyQt5")
-COMMANDS = {
-    "prepare": "take a product to a clean GeoTIFF on a map",
-    "despeckle": "remove speckle",
-    "super-resolve": "resample on a finer grid, and sharpen",
-    "series": "despeckle dates and polarisations together, and find changes",
-    "form": "form an image from phase history",
-    "ships": "find ships, and pair them with AIS",
-    "wakes": "detect ship wakes",
-    "fit": "fit distributions to the amplitudes",
-    "simulate": "simulate a sea with a ship",
-    "info": "say what a file holds",
-}
+_NOTHING_LEFT = "No file was left half written."
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
     try:
-        if arguments and arguments[0] in COMMANDS:
-            from .commands import run_command
-
-            return run_command(arguments[0], COMMANDS[arguments[0]], arguments[1:])
-        if (
-            arguments
-            and not os.path.exists(arguments[0])
-            and (near := get_close_matches(arguments[0], COMMANDS, 1, 0.75))
-        ):
-            raise ValueError(f"{arguments[0]} is neither a file nor a command. Did you mean {near[0]}?")
-        _view(viewer_parser().parse_args(arguments).files)
+        return _run(sys.argv[1:] if arguments is None else list(arguments))
     except (ValueError, OSError) as error:
         print(f"sarcauchy: {' '.join(str(error).split())}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("sarcauchy: cancelled. No file was left half written.", file=sys.stderr)
-        return 130
+        print(f"sarcauchy: cancelled. {_NOTHING_LEFT}", file=sys.stderr)
+        return 128 + signal.SIGINT
+    except Terminated:
+        print(f"sarcauchy: terminated. {_NOTHING_LEFT}", file=sys.stderr)
+        return 128 + signal.SIGTERM
+
+
+def _run(arguments: list[str]) -> int:
+    from .commands import commands  # it takes a second to load, in which Ctrl-C should show no traceback
+
+    known, first = commands(), arguments[0] if arguments else ""
+    if command := known.get(first):
+        with stopping_on_sigterm():
+            return command.run(command.parser().parse_intermixed_args(arguments[1:]))
+    if first and not os.path.exists(first) and (near := get_close_matches(first, known, 1, 0.75)):
+        raise ValueError(f"{first} is neither a file nor a command. Did you mean {near[0]}?")
+    _view(viewer_parser({name: each.purpose for name, each in known.items()}).parse_args(arguments).files)
     return 0
 
 
-def viewer_parser() -> argparse.ArgumentParser:
-    listed = "".join(f"\n  {name:15}{purpose}" for name, purpose in COMMANDS.items())
+def viewer_parser(purposes: Mapping[str, str]) -> argparse.ArgumentParser:
+    listed = "".join(f"\n  {name:15}{purpose}" for name, purpose in purposes.items())
     parser = argparse.ArgumentParser(
         prog="sarcauchy",
         usage="%(prog)s [FILE ...]\n       %(prog)s COMMAND ...",

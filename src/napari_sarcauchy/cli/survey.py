@@ -1,48 +1,88 @@
 """The commands that seek ships and wakes."""
 
 from argparse import Namespace
+from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from .. import io
 from ..io.access.atomic import check_target
-from ..io.whole_scenes import match_ais, read_land, surveying
-from ..io.writing import FEATURES, check_suffix
+from ..io.land import read_land
+from ..jobs.match_ais import match_ais
+from ..jobs.running import Options
+from ..sar.image.scene import Scene
 from ..sar.ships import ShipSettings
-from ..sar.wakes.settings import WakeSettings
+from ..sar.wakes import Survey, WakeSettings
+from .command import Command
+from .flags import Parser
 from .inputs import chosen_backscatter
 from .running import for_each, outputs_for, shown, tell
 
+_MOST_BANDS = 4  # the polarisations that a radar has
 
-def survey_command(options: Namespace, settings: ShipSettings | WakeSettings) -> int:
-    seeks_wakes = isinstance(settings, WakeSettings)
 
-    def task(path: Path, output: Path) -> None:
-        scenes = chosen_backscatter(path, options)
-        scene = next((each for each in scenes if each.polarisation in ("VV", "HH")), scenes[-1])
-        if len({(each.shape, each.date) for each in scenes}) > 1 or len(scenes) > 4:
-            if not seeks_wakes:
-                raise ValueError("its bands are of different swaths or dates. Choose those of one with --bands.")
-            tell(f"Only {scene.name} is searched. Choose other bands with --bands.")
-            scenes = [each for each in scenes if each is scene]
-        check_suffix(output, FEATURES, "Wakes" if seeks_wakes else "Ships")
-        check_target(output, [*scene.sources, *filter(None, (options.land, options.ais))])
-        if options.ais:  # a bad file fails before the search
-            match_ais([], options.ais, scene=scene, time=options.time)
-        land, ships = options.land and read_land(options.land, scene), getattr(options, "ship", None)
-        ships = ships and np.subtract(ships, (options.region or (0, 0))[:2])
-        survey = shown(surveying(scenes, land, settings, options.scheduler, ships), path.name)
-        found: Any = survey.wakes if seeks_wakes else [wake.vessel for wake in survey.wakes]
-        report = f"{len(found)} ships"
-        if seeks_wakes:
-            report = f"wakes behind {sum(bool(wake.lines) for wake in found)} of {report} in {scene.name}"
-        if options.ais:
-            found = match_ais(found, options.ais, scene=scene, time=options.time)
-            report += f", {sum(not each.record for each in found)} with no AIS; {len(found.unseen)} AIS with no ship"
-        io.write(output, found, source=survey.scene)
-        print(f"{output}: {report}")
+class ShipsCommand(Command):
+    def add_output(self, parser: Parser) -> None:
+        parser.add_argument("output", metavar="OUT", help="a .geojson or .csv file, or a folder for many results")
 
-    inputs, kinds = list(map(Path, options.inputs)), FEATURES[:: -1 if options.csv else 1]
-    return for_each(task, inputs, outputs_for(inputs, options.output, kinds, "wakes" if seeks_wakes else "ships"))
+    def add_own_flags(self, parser: Parser) -> None:
+        add = parser.add_argument
+        add("--land", type=Path, metavar="FILE", help="polygons as GeoJSON, or a mask on the image's grid")
+        add("--ais", type=Path, metavar="FILE", help="a CSV of AIS reports to pair the ships with")
+        add("--time", type=datetime.fromisoformat, metavar="UTC", help="of the image, if its file does not tell")
+        add("--csv", action="store_true", help="in a folder, write CSV and not GeoJSON")
+
+    def run_with(self, settings: ShipSettings | WakeSettings, options: Options, flags: Namespace) -> int:
+        def search(path: Path, output: Path) -> None:
+            bands = chosen_backscatter(path, flags)
+            scene = next((each for each in bands if each.polarisation in ("VV", "HH")), bands[-1])
+            if len({(each.shape, each.date) for each in bands}) > 1 or len(bands) > _MOST_BANDS:
+                bands = self.among_unlike_bands(scene)
+            check_target(output, [*scene.sources, *filter(None, (flags.land, flags.ais))])
+            if flags.ais:  # a bad file fails before the search
+                match_ais([], flags.ais, scene=scene, time=flags.time)
+            land = read_land(flags.land, scene) if flags.land else None
+            run = shown(self.job.running(bands, settings, options, land=land, **self.others(flags)), path.name)
+            found, report = self.job.returned(run.result, bands, options), self.report(run.result)
+            if flags.ais:
+                found = match_ais(found, flags.ais, scene=scene, time=flags.time)
+                report += (
+                    f", {sum(not each.record for each in found)} with no AIS; {len(found.unseen)} AIS with no ship"
+                )
+            io.write(output, found, source=run.result.scene)
+            print(f"{output}: {report}")
+
+        inputs = list(map(Path, flags.inputs))
+        suffixes = (".csv", ".geojson", ".json") if flags.csv else self.job.suffixes
+        return for_each(search, inputs, outputs_for(inputs, flags.output, suffixes, self.job.tag))
+
+    def among_unlike_bands(self, like_polarised: Scene) -> list[Scene]:
+        """Return the bands to search in a file whose bands are not all of one image."""
+        raise ValueError("its bands are of different swaths or dates. Choose those of one with --bands.")
+
+    def others(self, flags: Namespace) -> dict[str, object]:
+        """Return the job's inputs beside the image and the land."""
+        return {}
+
+    def report(self, survey: Survey) -> str:
+        return f"{len(survey.wakes)} ships"
+
+
+class WakesCommand(ShipsCommand):
+    def add_own_flags(self, parser: Parser) -> None:
+        super().add_own_flags(parser)
+        help = "repeat for each ship"
+        parser.add_argument("--ship", type=float, nargs=2, action="append", metavar=("ROW", "COLUMN"), help=help)
+
+    def among_unlike_bands(self, like_polarised: Scene) -> list[Scene]:
+        tell(f"Only {like_polarised.name} is searched. Choose other bands with --bands.")
+        return [like_polarised]
+
+    def others(self, flags: Namespace) -> dict[str, object]:
+        corner = flags.region[:2] if flags.region else (0, 0)
+        return {"ships": np.subtract(flags.ship, corner) if flags.ship else None}
+
+    def report(self, survey: Survey) -> str:
+        count = sum(bool(wake.lines) for wake in survey.wakes)
+        return f"wakes behind {count} of {super().report(survey)} in {survey.scene.name}"

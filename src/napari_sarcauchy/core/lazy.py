@@ -6,14 +6,30 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from itertools import accumulate
 from numbers import Integral
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .arrays import Array
 
 Read = Callable[[slice, slice], Array]
 _displaying = ContextVar("displaying", default=False)
+
+
+class Pixels(Protocol):
+    """An array, or anything that reads a window of one when it is sliced: a ``LazyImage``, or dask's or Zarr's."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def ndim(self) -> int: ...
+
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+
+    def __getitem__(self, index: Any, /) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +40,8 @@ class LazyImage:
     dtype: Any
     read: Read = field(repr=False)
     """Takes two slices that lie within the image, are not empty, and have all three numbers, with a positive step."""
+    is_costly: bool = False
+    """Whether a solver works out what is read, so that reading far from what is wanted should be avoided."""
     ndim = 2
 
     def __post_init__(self) -> None:
@@ -86,7 +104,7 @@ class LazyStack:
         return np.array([each[*window] for each in self.planes[first]], self.dtype)
 
 
-def view(image: Any, rows: slice, columns: slice, change: Callable[[Array], Array] = np.asarray) -> LazyImage:
+def view(image: Pixels, rows: slice, columns: slice, change: Callable[[Array], Array] = np.asarray) -> LazyImage:
     """Return ``change(image[rows, columns])`` without reading it. ``change`` works pixel by pixel."""
     spans = range(image.shape[0])[rows], range(image.shape[1])[columns]
 
@@ -94,10 +112,16 @@ def view(image: Any, rows: slice, columns: slice, change: Callable[[Array], Arra
         parts = (span[each] for span, each in zip(spans, window, strict=True))
         return change(np.asarray(image[tuple(slice(part.start, part.stop, part.step) for part in parts)]))
 
-    return LazyImage((len(spans[0]), len(spans[1])), change(np.ones((1, 1), image.dtype)).dtype, read)
+    dtype = change(np.ones((1, 1), image.dtype)).dtype
+    return LazyImage((len(spans[0]), len(spans[1])), dtype, read, isinstance(image, LazyImage) and image.is_costly)
 
 
-def for_display(image: Any, step: int, change: Callable[[Array], Array]) -> LazyImage:
+def blank(shape: Sequence[int], dtype: DTypeLike) -> Array:
+    """Return an image that takes no memory, for a result whose values are not known yet. It is NaN if it can be."""
+    return np.broadcast_to(np.array(np.nan if np.dtype(dtype).kind in "fc" else 0, dtype), shape)
+
+
+def for_display(image: Pixels, step: int, change: Callable[[Array], Array]) -> LazyImage:
     """Return a ``view`` of every nth pixel, for which a file may give its own overviews, though they be averages."""
     thinned = view(image, slice(None, None, step), slice(None, None, step), change)
 
@@ -130,7 +154,7 @@ def stacked_rows(parts: Sequence[Any]) -> LazyImage:
     return LazyImage((starts[-1], parts[0].shape[1]), parts[0].dtype, read)
 
 
-def paired(real: Any, imaginary: Any) -> LazyImage:
+def paired(real: Pixels, imaginary: Pixels) -> LazyImage:
     """Return the complex image with these two parts."""
     if real.shape != imaginary.shape:
         raise ValueError(f"its I and Q parts have different sizes, {real.shape} and {imaginary.shape}.")
@@ -141,7 +165,7 @@ def paired(real: Any, imaginary: Any) -> LazyImage:
         values.imag = imaginary[window]
         return values
 
-    return LazyImage(real.shape, dtype, read)
+    return LazyImage((real.shape[0], real.shape[1]), dtype, read)
 
 
 def _spelled_out(index: Any, axes: int) -> list[Any]:

@@ -22,6 +22,10 @@ class Tile:
         )
 
 
+def all_of(shape: tuple[int, ...]) -> Window:
+    return tuple(slice(0, side) for side in shape)
+
+
 def finer(window: Window, factor: int) -> Window:
     """Return the same window on a grid ``factor`` times as fine."""
     return tuple(slice(axis.start * factor, axis.stop * factor) for axis in window)

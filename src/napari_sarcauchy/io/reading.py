@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from ..core.progress import SarWarning
 from ..sar.formation import quick_look
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
-from ..sar.jobs.progress import SarWarning
 from .access.errors import naming
 from .bands.band import Band
 from .bands.scenes import Stated, scenes_of

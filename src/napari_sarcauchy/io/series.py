@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
@@ -12,13 +11,13 @@ from .reading import dated_files, is_series_folder, read_scenes
 _LARGEST_LOADED = 1_100_000  # pixels of a plane
 
 
-def read_series(paths: Sequence[Path], **stated: Any) -> list[Scene]:
+def read_series(paths: Sequence[Path], stated: Stated | None = None) -> list[Scene]:
     """Return the backscatter in files, and in folders of dated files, in the order of its dates if all have one."""
     files = [file for path in paths for file in (dated_files(path) if is_series_folder(path) else [path])]
     scenes = [
         scene
         for file in dict.fromkeys(files)
-        for scene in read_scenes(file, Stated(**stated), largest=_LARGEST_LOADED)
+        for scene in read_scenes(file, stated or Stated(), largest=_LARGEST_LOADED)
         if scene.domain != PLAIN
     ]
     dated = [each for each in scenes if each.date]

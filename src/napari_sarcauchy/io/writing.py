@@ -1,12 +1,19 @@
 """Choosing the writer for a result."""
 
+from __future__ import annotations
+
 import os
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import ArrayLike
+
+from ..core.progress import SarWarning
+from ..sar.image.checking import Image, planes_first
 from ..sar.image.radiometry import PLAIN, guess_domain
 from ..sar.image.scene import Scene
-from ..sar.jobs.inputs import planes_first
 from ..sar.series import Changes
 from ..sar.ships import Match, Matches, Vessel
 from ..sar.statistics import Fit
@@ -19,34 +26,48 @@ from .export.vectors import survey_features, write_features
 IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv")
 
 
-def write(path: str | os.PathLike[str], scene: Any, *, source: Scene | None = None) -> None:
+Finding = Vessel | Wake | Match
+
+
+def write(
+    path: str | os.PathLike[str],
+    scene: Image | Changes | Sequence[Image] | Sequence[Finding] | Sequence[Fit],
+    *,
+    source: Scene | None = None,
+) -> None:
     """Save a result. The file appears whole or not at all, and a file that the result came from is never replaced.
 
-    A ``Scene``, a list of them an array or ``Changes`` goes to GeoTIFF, with its place, no-data and provenance. The
-    list from ``detect_wakes``, ``detect_ships`` or ``match_ais`` goes to ``.geojson`` or ``.csv``, in degrees if its
-    scene was georeferenced; for those found in a bare array, ``source`` is a scene that places them.
-    The list from ``fit_amplitude`` goes to CSV.
+    An image at ``path`` that another program wrote is kept as ``NAME_original.tif``, and a ``SarWarning`` says so.
+
+    Parameters
+    ----------
+    path : the file to write. Its suffix must suit the result.
+    scene : the result. A ``Scene``, a list of them, an array or ``Changes`` goes to GeoTIFF, with its place, no-data
+        and provenance. The list from ``detect_wakes``, ``detect_ships`` or ``match_ais`` goes to ``.geojson`` or
+        ``.csv``, in degrees if its scene was georeferenced. The list from ``fit_amplitude`` goes to CSV.
+    source : a scene that places ships which were found in a bare array.
     """
-    path, items = (
-        Path(path),
-        list(scene) if isinstance(scene, list | tuple) and not isinstance(scene, Match) else [scene],
-    )
-    if isinstance(scene, Changes):
-        items = [each if isinstance(each, Scene) else Scene(each, PLAIN, kind="other") for each in scene.images]
+    path, items = Path(path), _listed(scene)
     if not items and path.suffix.lower() in IMAGES:
         raise ValueError("There is no image to save: the list is empty.")
-    if all(isinstance(each, Vessel | Wake | Match) for each in items):
+    if all(isinstance(each, Finding) for each in items):
         check_suffix(path, FEATURES, "Wakes" if items and isinstance(items[0], Wake) else "Ships")
         scenes = ((each.found if isinstance(each, Match) else each).scene for each in items)
-        write_features(
-            path, survey_features(scene if isinstance(scene, Matches) else items), source or next(scenes, None)
-        )
+        features = survey_features(scene if isinstance(scene, Matches) else items)
+        write_features(path, features, source or next(scenes, None))
     elif all(isinstance(each, Fit) for each in items):
         check_suffix(path, (".csv",), "Fits")
         write_text(path, csv_text([fit.as_row() for fit in items]))
     else:
         check_suffix(path, IMAGES, "Images")
-        write_geotiff(path, [each if isinstance(each, Scene) else _guessed(planes_first(each)[0]) for each in items])
+        if note := write_geotiff(path, [each if isinstance(each, Scene) else _guessed(each) for each in items]):
+            warnings.warn(note, SarWarning, stacklevel=2)
+
+
+def _listed(result: object) -> list[Any]:
+    if isinstance(result, Changes):
+        return [each if isinstance(each, Scene) else Scene(each, PLAIN, kind="other") for each in result.images]
+    return list(result) if isinstance(result, list | tuple) and not isinstance(result, Match) else [result]
 
 
 def check_suffix(path: Path, allowed: tuple[str, ...], what: str) -> None:
@@ -54,5 +75,6 @@ def check_suffix(path: Path, allowed: tuple[str, ...], what: str) -> None:
         raise ValueError(f"{what} are saved as {' or '.join(allowed)}, so {path.name} needs another suffix.")
 
 
-def _guessed(image: Any) -> Scene:
+def _guessed(array: ArrayLike) -> Scene:
+    image = planes_first(array)
     return Scene(image, guess_domain(image), domain_guessed=True)

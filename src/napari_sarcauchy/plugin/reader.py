@@ -9,7 +9,7 @@ from .. import io
 from ..io.export.project_file import SUFFIX
 from ..io.formats.vectors import is_vectors
 from ..io.reading import is_series_folder
-from .frame.dialogs import patiently
+from .dialogs import patiently
 from .layers.metadata import LayerData
 from .layers.opening import layers_of
 from .view import watch_current_viewer

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..io.access.download import Download, fetched
 from ..sar.simulation import samples
-from .frame.dialogs import patiently
+from .dialogs import patiently
 from .layers.images import quick_look_layer, twin_layers
 from .layers.metadata import OPENED, SCENE, LayerData
 from .layers.opening import layers_of

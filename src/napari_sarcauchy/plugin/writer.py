@@ -10,7 +10,7 @@ from ..io.export.vectors import Feature, write_features
 from ..io.writing import FEATURES as SUFFIXES
 from ..io.writing import check_suffix
 from ..sar.image.scene import Scene
-from .frame.dialogs import patiently
+from .dialogs import patiently
 from .layers.metadata import CORNER, FEATURES, SCENE, LayerData, scene_behind
 from .layers.vectors import features_of
 

@@ -4,8 +4,8 @@ import threading
 
 import pytest
 
+from napari_sarcauchy.core.progress import Progress
 from napari_sarcauchy.plugin.frame.worker import Worker
-from napari_sarcauchy.sar.jobs.progress import Progress
 
 # The job goes on until the exiting interpreter has closed the kernels' pool, and then needs it.
 OUTLIVING = """

@@ -7,7 +7,8 @@ from scipy import ndimage, optimize
 import napari_sarcauchy as sc
 from napari_sarcauchy.core.penalties import PENALTIES
 from napari_sarcauchy.core.solvers import SOLVERS
-from napari_sarcauchy.sar.despeckling import DespeckleSettings, despeckling
+from napari_sarcauchy.jobs.despeckle import DESPECKLE
+from napari_sarcauchy.sar.despeckling import DespeckleSettings
 from napari_sarcauchy.sar.despeckling.refinement import refine
 from napari_sarcauchy.sar.image.speckle import GammaLikelihood, Speckle
 
@@ -95,15 +96,15 @@ def test_correlated_speckle_leaves_no_blotches():
 
 def test_tiles_leave_no_seam(speckled):
     noisy = speckled(2, (256, 256)) * np.kron(PATCHES, np.ones((2, 2))).astype(np.float32)
-    settings, scale = DespeckleSettings(looks=2, correlation=0), np.median(noisy)
-    pilot = [each.picture() for each in despeckling(noisy, settings) if each.step][-1]
+    steps, scale = sc.steps(sc.despeckle, noisy, looks=2, correlation=0), np.median(noisy)
+    pilot = [each.estimate for each in steps if each.stage == "Solving"][-1]
     whole = scale * refine(noisy / scale, np.log(pilot / scale), Speckle(2))
     np.testing.assert_allclose(sc.despeckle(noisy, looks=2, correlation=0), whole, rtol=0.01)
 
 
 def test_the_job_streams_estimates_of_falling_cost(speckled):
-    job = despeckling(PATCHES * speckled(2), DespeckleSettings(domain="intensity"))
-    reports = [(each.fraction, each.step and each.step.cost, each.picture and each.picture()) for each in job]
+    job = DESPECKLE.running(PATCHES * speckled(2), DespeckleSettings(domain="intensity"))
+    reports = [(each.fraction, each.step and each.step.cost, each.picture and each.picture()[0]) for each in job]
     fractions, costs, pictures = (
         [item for item in column if item is not None] for column in zip(*reports, strict=True)
     )

@@ -11,7 +11,7 @@ from rasterio import Affine
 import napari_sarcauchy as sc
 from benchmarks.ships import beside_ais, on_ssdd
 from napari_sarcauchy.cli.main import main
-from napari_sarcauchy.io.whole_scenes import read_land
+from napari_sarcauchy.io.land import read_land
 from tests.products import product
 
 pytestmark = pytest.mark.filterwarnings("ignore::napari_sarcauchy.SarWarning")
@@ -72,7 +72,7 @@ def test_nothing_is_lost_or_doubled_at_the_edges_of_tiles(speckled, monkeypatch)
     image, places = speckled(4, (800, 800)), [(400, 400), (399.5, 100), (120, 401), (403, 650), (700, 700)]
     for place in places:
         image = with_hull(image, place, 50, 8, 30)
-    monkeypatch.setattr("napari_sarcauchy.sar.ships.job._TILE", 400)
+    monkeypatch.setattr("napari_sarcauchy.jobs.detect_ships._TILE", 400)
     found = sorted(each.position[::-1] for each in sc.detect_ships(image, domain="intensity"))
     assert len(found) == len(places)
     assert all(np.hypot(*np.subtract(found, place[::-1]).T).min() < 1 for place in places)

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, ndimage
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.sar.jobs.progress import run
+from napari_sarcauchy.core.progress import complete
 from napari_sarcauchy.sar.simulation import PRESETS, imaging, simulating
 from napari_sarcauchy.sar.simulation.scattering import facet_backscatter, permittivity
 from napari_sarcauchy.sar.simulation.spectrum import Spectrum
@@ -128,7 +128,7 @@ def test_the_hull_is_displaced_along_the_flight_by_its_radial_speed(heading, sig
 
 
 def test_the_truth_lies_on_a_dark_wake_between_bright_arms():
-    sea = run(simulating(PRESETS["Sentinel-1-like"]))
+    sea = complete(simulating(PRESETS["Sentinel-1-like"]))
     (ship,), image = sea.truth, sea.clean.data / np.median(sea.clean)
     assert [line.kind for line in ship.lines] == ["turbulent", "narrow-v", "narrow-v", "kelvin", "kelvin"]
     steps = [np.subtract(line.end, line.start) for line in ship.lines]

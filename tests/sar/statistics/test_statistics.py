@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.sar.jobs.progress import run
+from napari_sarcauchy.core.progress import complete
 from napari_sarcauchy.sar.statistics import MODELS
 from napari_sarcauchy.sar.statistics.maps import mapping
 
@@ -170,7 +170,7 @@ def test_nothing_to_fit_is_named(samples, cause):
 def test_maps_follow_two_halves_and_keep_holes(random):
     image = np.hstack([sc.cauchy_rician(*each).rvs((90, 70), random_state=random) for each in ((2, 2), (40, 3))])
     image[5, 5] = np.nan
-    maps = run(mapping(image, 21))
+    maps = complete(mapping(image, 21))
     np.testing.assert_allclose(
         [np.median(maps[:, 10:, part], (1, 2)) for part in (slice(55), slice(85, None))], [(2, 2), (40, 3)], rtol=0.06
     )

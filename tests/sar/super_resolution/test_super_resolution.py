@@ -197,5 +197,5 @@ def test_no_rings_are_invented_round_real_targets(data, before):
 def test_a_list_of_scenes_keeps_its_domain(speckled):
     scenes = [sc.Scene(speckled(4, (32, 32)) + level, "db") for level in (3, 9)]
     np.testing.assert_allclose(sc.super_resolve(scenes)[0], sc.super_resolve(scenes[0]).data, atol=1e-3)
-    with pytest.raises(ValueError, match="differ in domain"):
-        sc.super_resolve([scenes[0], sc.Scene(scenes[1].data, "intensity")])
+    mixed = sc.super_resolve([scenes[0], sc.Scene(scenes[1].data, "intensity")])
+    assert [each.domain for each in mixed] == ["db", "intensity"]

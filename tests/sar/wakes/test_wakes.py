@@ -5,13 +5,8 @@ import pytest
 
 import napari_sarcauchy as sc
 from benchmarks.wakes import on_real_images
-from napari_sarcauchy.io.whole_scenes import surveying
 from napari_sarcauchy.sar.geometry.bearings import direction, ray_frame, turn
-from napari_sarcauchy.sar.jobs.progress import run
-from napari_sarcauchy.sar.jobs.tile_work import in_turn
 from napari_sarcauchy.sar.simulation import samples
-from napari_sarcauchy.sar.wakes import detecting
-from napari_sarcauchy.sar.wakes.settings import WakeSettings
 
 SHIP = sc.Ship(speed=10, length=160, beam=24, draught=8)
 
@@ -210,8 +205,8 @@ def test_a_large_scene_is_searched_in_cells_with_each_wake_once(speckled):
     scene = sc.Scene(image, "intensity")
     for wakes in (
         sc.detect_wakes(scene),
-        run(surveying([scene], None, WakeSettings())).wakes,
-        run(detecting(scene, None, WakeSettings(), None, in_turn)).wakes,
+        sc.detect_wakes([scene]),
+        sc.detect_wakes(scene, tile=700),
     ):
         found = {
             tuple(np.rint(wake.ship).astype(int).tolist()): wake.heading and (wake.heading + 180) % 360

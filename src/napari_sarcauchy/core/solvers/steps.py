@@ -34,6 +34,11 @@ class Step:
         return self.objective(self.estimate)
 
     @property
+    def known_cost(self) -> float | None:
+        """The cost if it has been worked out, and else None."""
+        return vars(self).get("cost")
+
+    @property
     def move(self) -> float:
         """The Euclidean distance from the previous estimate."""
         return self._lengths[0]

@@ -1,40 +1,57 @@
-"""Writing a file so that it appears whole or not at all."""
+"""Writing a file so that it appears whole or not at all, and never in the place of an input."""
 
 import os
-import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from .ownership import job_that_wrote
+from .workspace import workspace
+
+_NO_PRODUCTS_PART = ".csv", ".geojson"  # no product's image depends on one, so a result in its folder may be renewed
+
 
 @contextmanager
-def replacing(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """Give a scratch path beside ``path``, which takes its place if the block ends well."""
+def replacing(path: Path, inputs: Collection[Path] = (), make_room: Callable[[], None] | None = None) -> Iterator[Path]:
+    """Give a scratch path in a ``workspace``, which takes the place of ``path`` if the block ends well.
+
+    ``make_room`` is called just before it does.
+    """
     check_target(path, inputs)
-    scratch = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
     try:
-        scratch.touch(exist_ok=False)
-        yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
-        os.replace(scratch, path)
+        with workspace(path) as folder:
+            scratch = folder / "unfinished"
+            scratch.write_bytes(b"")
+            yield scratch
+            with scratch.open("rb+") as file:
+                os.fsync(file.fileno())
+            if make_room:
+                make_room()
+            os.replace(scratch, path)
     except OSError as error:
         if error.errno is None:
             raise
         raise OSError(f"{path} cannot be written: {error.strerror}. Any earlier file there is unchanged.") from error
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
-def check_target(path: Path, inputs: Iterable[Path] = ()) -> None:
+def check_target(path: Path, inputs: Collection[Path] = ()) -> None:
+    """``inputs`` are files, and the folders of products."""
     if not path.parent.is_dir():
         raise FileNotFoundError(f"The folder {path.parent} does not exist. Make it, or choose another.")
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder. Give the name of a file.")
-    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+    if not path.exists():
+        return
+    if any(each.exists() and path.samefile(each) for each in inputs):
         raise FileExistsError(f"{path.name} is the input, which is never overwritten. Choose another name.")
+    places = path.resolve(), path.parent.resolve() / path.name  # either may be a link
+    folder = next((each for each in inputs if any(at.is_relative_to(each.resolve()) for at in places)), None)
+    if folder and path.suffix.lower() not in _NO_PRODUCTS_PART and not job_that_wrote(path):
+        raise FileExistsError(
+            f"{path.name} is a part of the input {folder.name}, which is never overwritten. Choose another name."
+        )
 
 
-def write_text(path: Path, text: str, inputs: Iterable[Path] = ()) -> None:
+def write_text(path: Path, text: str, inputs: Collection[Path] = ()) -> None:
     with replacing(path, inputs) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")

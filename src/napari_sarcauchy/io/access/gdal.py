@@ -13,9 +13,9 @@ from rasterio.io import DatasetReader, DatasetWriter
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, is_for_display
+from ...core.memory import require_memory
 from ...sar.geometry.georeference import DEGREES, ControlPoint, Georeference
 from ...sar.geometry.sensors import Rpcs
-from ...sar.jobs.memory import require_memory
 from .errors import UnreadableFileError, check_length, check_metadata_size, check_size
 from .xml import Element, parse_xml
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage
-from ...sar.jobs.memory import require_memory
+from ...core.memory import require_memory
 from .errors import check_metadata_size, check_size
 
 

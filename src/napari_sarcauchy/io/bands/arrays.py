@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage
+from ...sar.image.checking import has_bands_last
 from ...sar.image.patches import survey
-from ...sar.jobs.inputs import has_bands_last
 from ..access.errors import check_size
 from .band import Band
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage
+from ...core.memory import free_memory
+from ...core.settings import Settings, setting
 from ...sar.geometry.ground import geometry_at, ground_spacing, middle_of_grid
 from ...sar.geometry.radar import Viewing
 from ...sar.image.patches import survey
 from ...sar.image.plausibility import decibel_scale, fill_note, implausible, leaning_note, undeclared_fills
 from ...sar.image.radiometry import PLAIN, guess_domain, sample_of
 from ...sar.image.scene import Scene
-from ...sar.jobs.memory import free_memory
-from ...sar.jobs.settings import Settings, setting
 from ..access.errors import check_size
 from .band import Band
 from .kinds import has_speckle, is_wrapped_phase, kind_of_values
@@ -66,8 +66,13 @@ def scenes_of(bands: Sequence[Band], stem: str, stated: Stated, largest: float =
     if stated.nodata is not None:
         bands = [replace(band, fills=(stated.nodata, *band.fills)) for band in bands]
     bands = with_parts_paired(bands)
-    largest = min(largest, _LARGEST_LOADED, _MOST_LOADED // max(len(bands), 1))
+    largest = min(largest, largest_loaded(len(bands)))
     return [_scene(band, stem, stated, len(bands) == 1, largest) for band in bands]
+
+
+def largest_loaded(bands: int) -> int:
+    """Return the most pixels of a band that is read at once, in a file with so many. A larger one stays on disk."""
+    return min(_LARGEST_LOADED, _MOST_LOADED // max(bands, 1))
 
 
 def _scene(band: Band, stem: str, stated: Stated, is_alone: bool, largest: float) -> Scene:

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from ...core.settings import plain
 from ...sar.geometry.ground import map_spacing
 from ...sar.geometry.radar import Viewing
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
-from ...sar.jobs.settings import plain
 from ..access.errors import check_metadata_size
 from ..bands.band import Band
 from .sensor_record import geometry_record, with_geometry
 
-TAG, FORMAT = "SARCAUCHY", 2
+FORMAT = 2
 
 
 def record_of(scene: Scene) -> str:

@@ -23,7 +23,8 @@ from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene, planes_of
 from ..access.atomic import replacing
 from ..access.gdal import RPC_AXES, RPC_POLYNOMIALS, QuietReader, QuietWriter, guarded
-from .band_record import TAG, record_of
+from ..access.ownership import JOB_TAG, TAG, VERSION_TAG, job_that_wrote, set_aside
+from .band_record import record_of
 
 BLOCK = 256
 _OVERVIEWS_FROM = 4096  # pixels a side
@@ -37,18 +38,18 @@ _COMPRESSION = {"compress": "deflate", "zlevel": 1}  # speckle hardly compresses
 class GeoTiffWriter:
     """Takes the values of each band a window at a time."""
 
-    def __init__(self, file: Any) -> None:
+    def __init__(self, file: QuietWriter, folder: Path) -> None:
         self._file = file
+        self.folder = folder
+        """Where the file is being made. Other things may be kept there, for as long as that takes."""
+        self.note: str | None = None
+        """Once the file is finished: what became of an image that had its name."""
 
     def put(self, band: int, window: Window, values: Array) -> None:
-        nodata = self._file.nodata
-        values = np.asarray(values, self._file.dtypes[0])
-        if (
-            nodata is not None
-            and not np.isnan(nodata)
-            and values.dtype.kind in "fc"
-            and (nodata or values.dtype.kind == "f")
-        ):
+        values, nodata = np.asarray(values, self._file.dtypes[0]), self._file.nodata
+        # A complex zero is as often dark speckle as no-data, so it never takes the place of NaN.
+        takes_nodata = values.dtype.kind == "f" or (values.dtype.kind == "c" and nodata != 0)
+        if takes_nodata and nodata is not None and not np.isnan(nodata):
             values = np.where(np.isnan(values), values.dtype.type(nodata), values)
         with guarded():
             self._file.write(values, band + 1, window=tuple((axis.start, axis.stop) for axis in window))
@@ -58,39 +59,56 @@ class GeoTiffWriter:
         file.set_band_description(band + 1, scene.name)
         file.set_band_unit(band + 1, {"db": "dB", PLAIN: scene.unit or ""}.get(scene.domain, scene.domain))
         file.update_tags(band + 1, **{TAG: record_of(scene)})
-        tags = {"TIFFTAG_SOFTWARE": f"napari-sarcauchy {VERSION}", f"{TAG}_VERSION": VERSION}
+        tags = {"TIFFTAG_SOFTWARE": f"napari-sarcauchy {VERSION}", VERSION_TAG: VERSION}
         for record in scene.provenance[-1:]:
-            tags |= {f"{TAG}_JOB": record["job"], f"{TAG}_SETTINGS": json.dumps(record["settings"])}
+            tags |= {JOB_TAG: record["job"], f"{TAG}_SETTINGS": json.dumps(record["settings"])}
         file.update_tags(**tags)
 
+    def add_overviews(self) -> None:
+        if (side := max(self._file.shape)) > _OVERVIEWS_FROM:
+            with guarded():
+                self._file.build_overviews([4**n for n in range(1, 9) if side > 256 * 4**n], Resampling.nearest)
 
-def write_geotiff(path: Path, scenes: Sequence[Scene]) -> None:
+
+def write_geotiff(path: Path, scenes: Sequence[Scene]) -> str | None:
+    """Return the writer's note."""
     if shapes := [scene.shape for scene in scenes if scene.ndim < 2 or 0 in scene.shape]:
         raise ValueError(f"An image needs rows and columns, but this one has shape {shapes[0]}.")
     bands = [plane for scene in scenes for plane in planes_of(scene)]
     with creating(path, bands) as writer:
         for number, scene in enumerate(bands):
-            writer.describe(number, scene)
             for tile in tiles(scene.shape, 8 * BLOCK, 0, BLOCK):
                 writer.put(number, tile.own, scene.data[tile.own])
+    return writer.note
 
 
 @contextmanager
-def creating(path: Path, bands: Sequence[Scene]) -> Iterator[GeoTiffWriter]:
-    """Open a file with the size, type and place of these scenes. Their values are not read."""
+def creating(path: Path, bands: Sequence[Scene], job: str | None = None) -> Iterator[GeoTiffWriter]:
+    """Open a file with the size, type, place and records of these scenes. Their values are not read.
+
+    An image at ``path`` is set aside if we did not write it, or if a ``job`` is named and it is no result of that.
+    """
     profile, sources = _profile(bands), [source for band in bands for source in band.sources]
-    stale = _side_files(path, sources)
-    with replacing(path, sources) as scratch:
+    side_files = _side_files(path, sources)
+
+    def make_room() -> None:
+        if not path.is_file() or path.stat().st_size == 0:
+            return
+        earlier = job_that_wrote(path)
+        if earlier is None or (job is not None and earlier != job):
+            whose = "was not written by this program" if earlier is None else "is no earlier result of this job"
+            writer.note = f"The image at {path.name} {whose}, so it is kept as {set_aside(path, side_files).name}."
+
+    with replacing(path, sources, make_room) as scratch:
         try:
             with guarded():
                 file = QuietWriter(scratch, "w", "GTiff", **profile, **_LAYOUT, **_COMPRESSION)
             try:
-                yield GeoTiffWriter(file)
-                if max(file.shape) > _OVERVIEWS_FROM:
-                    with guarded():
-                        file.build_overviews(
-                            [4**n for n in range(1, 9) if max(file.shape) > 256 * 4**n], Resampling.nearest
-                        )
+                writer = GeoTiffWriter(file, scratch.parent)
+                for number, band in enumerate(bands):
+                    writer.describe(number, band)
+                yield writer
+                writer.add_overviews()
             finally:
                 with guarded():
                     file.close()
@@ -98,7 +116,7 @@ def creating(path: Path, bands: Sequence[Scene]) -> Iterator[GeoTiffWriter]:
         except RasterioError as error:
             cause = error.__cause__ or error
             raise OSError(f"{path} cannot be written; the disk may be full ({cause}). Nothing was changed.") from error
-    for side_file in stale:
+    for side_file in side_files:
         with suppress(OSError):
             side_file.unlink()
 
@@ -138,7 +156,7 @@ def _profile(bands: Sequence[Scene]) -> dict[str, Any]:
         and any(band.domain == "db" for band in bands)
     ):
         shared = None
-    nodata = shared if shared is not None else np.nan if dtype.kind == "f" else None
+    nodata = np.nan if shared is None and dtype.kind == "f" else shared
     if dtype.kind in "ui" and nodata is not None and not np.iinfo(dtype).min <= nodata <= np.iinfo(dtype).max:
         nodata = None
     profile = {"height": first.shape[0], "width": first.shape[1], "count": len(bands), "dtype": dtype, "nodata": nodata}

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.memory import require_memory
 from ...core.release import VERSION
-from ...sar.jobs.memory import require_memory
-from ...sar.jobs.settings import plain
+from ...core.settings import plain
 from ..access.atomic import replacing
 from ..access.errors import check_metadata_size, naming
 

@@ -1,22 +1,21 @@
 """Points, lines and polygons as GeoJSON and CSV."""
 
 import json
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import shapely
+import shapely.affinity
 
 from ...core.arrays import Array
 from ...core.release import VERSION
-from ...sar.geometry.frames import wrapped
+from ...core.settings import plain
+from ...sar.geometry.georeference import Georeference
 from ...sar.geometry.ground import true_bearing
 from ...sar.geometry.locating import is_placed, locate
 from ...sar.image.scene import Scene
-from ...sar.jobs.settings import plain
 from ...sar.ships import AisRecord, Match, Vessel
 from ...sar.wakes import Wake
 from ..access.atomic import write_text
@@ -82,72 +81,77 @@ def write_features(
     The scene's first pixel is written as ``corner``.
     """
     place = scene.georeference if scene and is_placed(scene.georeference) else None
-    listed = [
-        each._replace(
-            degrees=locate(place, *np.array([*each.points, *([] if each.ahead is None else [each.ahead])], float).T).T
-        )
-        if place
-        else each
-        for each in features
-    ]
+    listed = [_located(each, place) if place else each for each in features]
     in_degrees = bool(place) or any(each.degrees is not None for each in listed)
-    entries, rows = [], []
-    for own, given, ahead, is_area, degrees in listed:
-        points = np.add(own, corner)
-        properties = {key: None if value != value else value for key, value in plain(given).items()}
-        count = len(points)
-        positions = np.asarray(points, float)[:, ::-1] if degrees is None else degrees[:count]
-        if not np.isfinite(positions).all():
-            raise ValueError("A shape lies too far from the image to be placed on the Earth. Move it, or delete it.")
-        if degrees is not None and (ahead is not None or count == 2):
-            properties["true_bearing" if ahead is None else "true_heading"] = true_bearing(*degrees[[0, -1]])
-        geometry = _area(positions, in_degrees) if is_area else _geometry(positions, in_degrees)
-        entries.append({"type": "Feature", "geometry": geometry, "properties": properties})
-
-        rows.append(dict(properties))
-        for prefix, index in (("", 0), ("end_", -1))[: 2 if count == 2 else 1]:
-            pixel = dict(zip(("row", "column"), points[index], strict=True)) if place or not in_degrees else {}
-            ground = dict(zip(("longitude", "latitude"), positions[index], strict=True)) if in_degrees else {}
-            rows[-1] |= {prefix + name: float(value) for name, value in (pixel | ground).items()}
-        if count > 2:
-            text = ", ".join(f"{x!r} {y!r}" for x, y in [*positions.tolist(), *positions[:is_area].tolist()])
-            rows[-1]["outline"] = f"POLYGON (({text}))" if is_area else f"LINESTRING ({text})"
+    placed = [_Placed.of(each, corner) for each in listed]
     if path.suffix.lower() == ".csv":
+        rows = [each.as_row(has_pixels=bool(place) or not in_degrees, in_degrees=in_degrees) for each in placed]
         text = csv_text(rows, ("ship", "kind", "row", "column") if scene or not rows else ())
     else:
         about = {"format": FORMAT, "version": VERSION, "coordinates": "degrees" if in_degrees else "column, row"}
         about |= {"scene": scene.name, "provenance": scene.provenance} if scene else {}
+        entries = [each.as_geojson(in_degrees) for each in placed]
         text = json.dumps({"type": "FeatureCollection", "sarcauchy": about, "features": entries}, indent=1)
     write_text(path, text, scene.sources if scene else ())
 
 
-def _geometry(positions: Array, in_degrees: bool) -> dict[str, Any]:
-    """A line that crosses the 180th meridian is cut there, as RFC 7946 asks, or a GIS would draw it round the globe."""
-    if len(positions) == 1:
-        return {"type": "Point", "coordinates": positions[0].tolist()}
-    parts = [[positions[0].tolist()]]
-    for (west, south), (east, north) in pairwise(positions.tolist()):
-        if in_degrees and abs(east - west) > 180:
-            edge = math.copysign(180, west)
-            latitude = south + (north - south) * (edge - west) / (wrapped(east - west) or 1)
-            parts[-1].append([edge, latitude])
-            parts.append([[-edge, latitude]])
-        parts[-1].append([east, north])
-    return (
-        {"type": "MultiLineString", "coordinates": parts}
-        if parts[1:]
-        else {"type": "LineString", "coordinates": parts[0]}
-    )
+def _located(feature: Feature, place: Georeference) -> Feature:
+    points = [*feature.points] if feature.ahead is None else [*feature.points, feature.ahead]
+    return feature._replace(degrees=locate(place, *np.array(points, float).T).T)
 
 
-def _area(positions: Array, in_degrees: bool) -> dict[str, Any]:
-    """Rings run anticlockwise, and are cut at the 180th meridian."""
-    if in_degrees:
-        positions = np.column_stack([np.unwrap(positions[:, 0], period=360), positions[:, 1]])
-    parts = [polygon := shapely.Polygon(positions)]
-    if in_degrees and np.abs(positions[:, 0]).max() > 180:
-        sides = (shapely.transform(polygon, lambda at, turn=turn: at + np.array([turn, 0])) for turn in (-360, 0, 360))
-        cuts = (shapely.get_parts(shapely.clip_by_rect(side, -180, -90, 180, 90)) for side in sides)
-        parts = [part for cut in cuts for part in cut if part.area]
-    rings = [[np.array(part.exterior.coords)[:: 1 if part.exterior.is_ccw else -1].tolist()] for part in parts]
-    return {"type": "MultiPolygon", "coordinates": rings} if rings[1:] else {"type": "Polygon", "coordinates": rings[0]}
+class _Placed(NamedTuple):
+    pixels: Array
+    positions: Array
+    """[point, (x, y)]: longitude and latitude, or column and row."""
+    is_area: bool
+    properties: dict[str, Any]
+
+    @classmethod
+    def of(cls, feature: Feature, corner: Sequence[int]) -> Self:
+        pixels, degrees = np.add(feature.points, corner, dtype=float), feature.degrees
+        positions = pixels[:, ::-1] if degrees is None else degrees[: len(pixels)]
+        if not np.isfinite(positions).all():
+            raise ValueError("A shape lies too far from the image to be placed on the Earth. Move it, or delete it.")
+        properties = {key: None if value != value else value for key, value in plain(feature.properties).items()}
+        if degrees is not None and feature.ahead is not None:
+            properties["true_heading"] = true_bearing(degrees[0], degrees[-1])
+        elif degrees is not None and len(pixels) == 2:
+            properties["true_bearing"] = true_bearing(degrees[0], degrees[-1])
+        return cls(pixels, positions, feature.is_area, properties)
+
+    def as_row(self, has_pixels: bool, in_degrees: bool) -> dict[str, Any]:
+        row, ends = dict(self.properties), {"": 0, "end_": 1} if len(self.pixels) == 2 else {"": 0}
+        for prefix, index in ends.items():
+            if has_pixels:
+                row[f"{prefix}row"], row[f"{prefix}column"] = self.pixels[index].tolist()
+            if in_degrees:
+                row[f"{prefix}longitude"], row[f"{prefix}latitude"] = self.positions[index].tolist()
+        if len(self.pixels) > 2:
+            row["outline"] = shapely.to_wkt(self._shape(self.positions), rounding_precision=-1)
+        return row
+
+    def as_geojson(self, in_degrees: bool) -> dict[str, Any]:
+        """As RFC 7946 asks, rings run anticlockwise, and a shape that crosses the 180th meridian is cut there."""
+        positions = self.positions
+        if in_degrees and len(positions) > 1:
+            positions = np.column_stack([np.unwrap(positions[:, 0], period=360), positions[:, 1]])
+        shape = self._shape(positions)
+        if in_degrees and len(positions) > 1 and np.abs(positions[:, 0]).max() > 180:
+            shape = _cut_at_the_antimeridian(shape)
+        geometry = shapely.geometry.mapping(shapely.orient_polygons(shape))
+        return {"type": "Feature", "geometry": geometry, "properties": self.properties}
+
+    def _shape(self, positions: Array) -> shapely.Geometry:
+        if len(positions) == 1:
+            return shapely.Point(positions[0])
+        return shapely.Polygon(positions) if self.is_area else shapely.LineString(positions)
+
+
+def _cut_at_the_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:
+    """Its longitudes run on past 180°. The part in which it starts comes first."""
+    sides = (shapely.affinity.translate(shape, turn) for turn in (0, -360, 360))
+    parts = shapely.get_parts([shapely.clip_by_rect(side, -180, -90, 180, 90) for side in sides])
+    if len(parts) == 1:
+        return parts[0]
+    return shapely.multipolygons(parts) if isinstance(shape, shapely.Polygon) else shapely.multilinestrings(parts)

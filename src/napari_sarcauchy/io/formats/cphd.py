@@ -8,9 +8,9 @@ import numpy as np
 from sarkit import cphd
 
 from ...core.arrays import Array
+from ...core.memory import require_memory
 from ...sar.formation import PhaseHistory
 from ...sar.geometry.frames import geodetic
-from ...sar.jobs.memory import require_memory
 from ..access.errors import check_length, check_metadata_size
 from ..access.xml import Element, number_of, parse_xml, text_of
 

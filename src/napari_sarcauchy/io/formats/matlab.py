@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 import scipy.io
 
-from ...sar.jobs.memory import require_memory
+from ...core.memory import require_memory
 from ..access.hdf5 import holds_numbers, image_of, opened
 from ..bands.arrays import holds_image, planes_of
 from ..bands.band import Band

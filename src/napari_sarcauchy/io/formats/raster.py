@@ -17,12 +17,13 @@ from ...sar.geometry.locating import is_map, locate
 from ...sar.geometry.sensors import sentinel1_heading
 from ...sar.image.patches import survey
 from ..access.gdal import Raster, georeference_of, guarded
+from ..access.ownership import TAG
 from ..access.tiff import text_tag
 from ..access.xml import parse_xml
 from ..bands.arrays import GREY_TOLERANCE, is_grey
 from ..bands.band import Band
 from ..bands.names import date_in, polarisation_in
-from ..export.band_record import TAG, with_record
+from ..export.band_record import with_record
 from .dimap import described_by_dimap
 from .iceye import is_iceye, with_iceye_tags
 

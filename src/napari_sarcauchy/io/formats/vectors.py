@@ -4,20 +4,19 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from ...core.arrays import Array
 from ...sar.geometry.locating import to_degrees
 from ..access.errors import check_metadata_size, naming
 from ..access.text import decoded, plain_digits, table_dialect
 
-_KINDS = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
 _PAIRS = ("longitude", "latitude"), ("column", "row")
 _POSITIONS = {prefix + name for pair in _PAIRS for name in pair for prefix in ("", "end_")} | {"outline"}
 _COLUMN = "longitude|column"
@@ -41,11 +40,9 @@ def is_vectors(path: Path) -> bool:
     if path.suffix.lower() != ".csv" or not path.is_file():
         return path.suffix.lower() == ".geojson"
     with path.open("rb") as file:
-        names = set(
-            re.findall(
-                r"\w+", next(iter(table_dialect(decoded(file.read(_HEAD)), _COLUMN)[0].lower().splitlines()), "")
-            )
-        )
+        table, _ = table_dialect(decoded(file.read(_HEAD)), _COLUMN)
+    header = next(iter(table.lower().splitlines()), "")
+    names = set(re.findall(r"\w+", header))
     return any(set(pair) <= names for pair in _PAIRS) and "mmsi" not in names
 
 
@@ -83,38 +80,50 @@ def _from_geojson(text: str) -> Drawing:
 
 
 def _items(node: Any, properties: Mapping[str, Any]) -> Iterator[Drawn]:
+    """GDAL is not used, since it drops a damaged part of a shape, and takes an unknown CRS for WGS 84, in silence."""
     kind = node and node["type"]
-    if kind in ("FeatureCollection", "GeometryCollection"):
-        for each in node["features" if kind == "FeatureCollection" else "geometries"]:
+    if kind == "FeatureCollection":
+        for each in node["features"]:
             yield from _items(each, properties)
     elif kind == "Feature":
         listed = (node.get("properties") or {}).items()
         flat = {key: json.dumps(value) if isinstance(value, dict | list) else value for key, value in listed}
         yield from _items(node.get("geometry"), flat)
-    elif kind and kind.removeprefix("Multi") not in _KINDS:
-        raise ValueError(f"it has a geometry of the unknown type {str(kind)[:40]}.")
     elif kind:
-        simple = _KINDS[kind.removeprefix("Multi")]
-        for part in filter(None, node["coordinates"] if kind.startswith("Multi") else [node["coordinates"]]):
-            lines = {"point": [[part]], "line": [part], "polygon": part}[simple]
-            first, *holes = (_drawn(simple, [at[:2] for at in line], properties) for line in lines)
-            yield first._replace(points=reduce(_with_hole, (each.points for each in holes), first.points))
+        yield from _parts_of(_parsed(shapely.geometry.shape, node), properties)
 
 
-def _with_hole(ring: Array, hole: Array) -> Array:
-    """Return one ring that leaves the outer at its first vertex, goes round the hole the other way, and comes back."""
-
-    def is_anticlockwise(points: Array) -> bool:
-        x, y = (points - points[0]).T
-        return bool(x @ np.roll(y, -1) > y @ np.roll(x, -1))
-
-    hole = hole[::-1] if is_anticlockwise(hole) == is_anticlockwise(ring) else hole
-    return np.concatenate([ring, ring[:1], hole, hole[:1]])
+def _parsed(parse: Callable[[Any], shapely.Geometry], source: object) -> shapely.Geometry:
+    try:
+        return parse(source)
+    except shapely.errors.GeometryTypeError as error:
+        raise ValueError(f"it has a geometry of an unknown type ({str(error)[:80]}).") from error
+    except (shapely.errors.ShapelyError, ValueError, TypeError) as error:
+        raise ValueError(f"it has a shape with too few positions, or one that is no number ({error}).") from error
 
 
-def _drawn(kind: str, positions: Any, properties: Mapping[str, Any]) -> Drawn:
-    points = np.array(positions, float).reshape(-1, 2)
-    return Drawn(kind, points[:-1] if kind == "polygon" and (points[0] == points[-1]).all() else points, properties)
+def _parts_of(geometry: shapely.Geometry, properties: Mapping[str, Any]) -> Iterator[Drawn]:
+    if geometry.is_empty:
+        return
+    if isinstance(geometry, shapely.Point):
+        yield Drawn("point", shapely.get_coordinates(geometry), properties)
+    elif isinstance(geometry, shapely.LineString):
+        yield Drawn("line", shapely.get_coordinates(geometry), properties)
+    elif isinstance(geometry, shapely.Polygon):
+        yield Drawn("polygon", _one_ring(geometry), properties)
+    else:
+        for part in shapely.get_parts(geometry):
+            yield from _parts_of(part, properties)
+
+
+def _one_ring(polygon: shapely.Polygon) -> Array:
+    """Return a ring that leaves the outer at its first vertex, goes round each hole the other way, and comes back."""
+    outer = shapely.get_coordinates(polygon.exterior)
+    pieces = [outer[:-1]]
+    for hole in polygon.interiors:
+        inner = shapely.reverse(hole) if hole.is_ccw == polygon.exterior.is_ccw else hole
+        pieces += [outer[:1], shapely.get_coordinates(inner)]
+    return np.concatenate(pieces)
 
 
 def _from_table(text: str) -> Drawing:
@@ -124,20 +133,19 @@ def _from_table(text: str) -> Drawing:
         name.strip().lower() if name.strip().lower() in _POSITIONS else name.strip() for name in reader.fieldnames or ()
     ]
     pair = next(pair for pair in _PAIRS if set(pair) <= set(reader.fieldnames))
-    items = []
+    items: list[Drawn] = []
     for row in reader:
         if not any(isinstance(value, str) and value.strip() for value in row.values()):
             continue
         properties = {name: _value(text, delimiter) for name, text in row.items() if name and name not in _POSITIONS}
         if outline := row.get("outline"):
-            kind = "polygon" if outline.upper().startswith("POLYGON") else "line"
-            items.append(_drawn(kind, re.findall(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?", outline), properties))
+            items += _parts_of(_parsed(shapely.from_wkt, outline), properties)
             continue
         ends = [[_value(row.get(prefix + name), delimiter) for name in pair] for prefix in ("", "end_")]
         ends = ends[:1] if ends[1] == [None, None] else ends
         if not all(isinstance(value, int | float) for end in ends for value in end):
             raise ValueError(f"its line {reader.line_num} has no number for the {pair[0]} or the {pair[1]}.")
-        items.append(_drawn("line" if ends[1:] else "point", ends, properties))
+        items.append(Drawn("line" if ends[1:] else "point", np.array(ends, float), properties))
     return Drawing(items, pair == _PAIRS[0])
 
 

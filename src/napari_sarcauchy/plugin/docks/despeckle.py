@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 import numpy as np
 from napari import Viewer
 
-from ...sar.despeckling import DespeckleSettings, despeckling
+from ...core.progress import Progress, Work
+from ...jobs.despeckle import DESPECKLE
+from ...jobs.running import Options
 from ...sar.image import metrics
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import Job, Progress
 from ..layers.source import Source
-from .restoration_dock import RestorationDock
-from .restoration_job import BoundRestoration
+from .band_dock import BandDock
+from .bound_bands import BoundBands
 
 _GRIDS = {
     "source": "The image was resampled, so it was despeckled on its source's grid.",
@@ -21,21 +22,17 @@ _GRIDS = {
 }
 
 
-class _BoundDespeckling(BoundRestoration):
-    JOB = despeckling
+class _BoundDespeckling(BoundBands):
     YARDSTICK: ClassVar = "Refined Lee", {"method": "refined-lee"}
     BLIND_MEASURE = "looks of the ratio"
 
     with_ratio = False
 
-    def title(self) -> str:
-        return f"{self.name} despeckled" + f" ({self.settings.method})" * (self.settings.method != "adaptive")
-
     def blind_quality(self, result: Scene) -> float:
         """A perfect filter leaves the speckle's own looks. With more, speckle remains; with fewer, detail went."""
         return metrics.equivalent_looks(self._ratio(result))
 
-    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
         yield Progress("Measuring", 1, picture=lambda: result)
         chosen = result.provenance[-1]["chosen"]
         before, after = metrics.intensity_of(self.image, chosen["domain"]), metrics.intensity_of(result)
@@ -53,12 +50,12 @@ class _BoundDespeckling(BoundRestoration):
         return metrics.ratio_image(self.image, result, domain=result.provenance[-1]["chosen"]["domain"])
 
 
-class DespeckleDock(RestorationDock):
+class DespeckleDock(BandDock):
     def __init__(self, napari_viewer: Viewer) -> None:
-        super().__init__(napari_viewer, DespeckleSettings)
+        super().__init__(napari_viewer, DESPECKLE, samples=True)
         self.ratio = self.panel.main.add_tick("Ratio image", "Add noisy over filtered. Structure in it is lost detail.")
 
-    def bound_to(self, source: Source) -> BoundRestoration:
-        bound = _BoundDespeckling(self.image.value, source, self.settings(), self.reference.value)
+    def bound_to(self, source: Source, options: Options) -> BoundBands:
+        bound = _BoundDespeckling(DESPECKLE, self.image.value, source, self.settings(), options, self.reference.value)
         bound.with_ratio = self.ratio.value
         return bound

@@ -10,13 +10,22 @@ from napari import Viewer
 from napari.layers import Layer, Shapes
 
 from ...core.arrays import Array, inner
-from ...sar.formation import FormSettings, PhaseHistory, forming, project, relative_error
+from ...core.progress import Progress, Work, silently
+from ...jobs.as_python import as_python
+from ...jobs.form_image import FORM_IMAGE
+from ...jobs.sample_posterior import sampling
+from ...sar.formation import (
+    Apertures,
+    Focus,
+    FormSettings,
+    PhaseHistory,
+    choosing_apertures,
+    forming,
+    project,
+    relative_error,
+)
 from ...sar.formation.history import joined, seen_from
-from ...sar.formation.job import planning
 from ...sar.image.scene import Scene
-from ...sar.jobs.catalogue import as_python
-from ...sar.jobs.progress import Job, Progress, run
-from ...sar.jobs.uncertainty import Posterior, sampling
 from ..frame.job_dock import JobDock
 from ..frame.plot import COLOURS, ThemedPlot
 from ..frame.runner import Task
@@ -33,7 +42,7 @@ _ABOVE_BLACK = 6  # dB, for its median
 
 class FormImageDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
-        super().__init__(napari_viewer, FormSettings)
+        super().__init__(napari_viewer, FORM_IMAGE)
         self.image = self.add_input("Phase history", _has_history)
         help = (
             "A Shapes layer, drawn on the quick look. The grid covers its selected shape, or else its newest, finely."
@@ -157,17 +166,17 @@ class _BoundFormation(BoundJob):
     def title(self) -> str:
         return f"{self.name} {'matched' if self.settings.penalty == 'none' else self.settings.penalty}"
 
-    def running(self, settings: FormSettings) -> Job[Scene]:
-        return forming(self._history, settings)
+    def running(self, settings: FormSettings) -> Work[Scene]:
+        return (yield from FORM_IMAGE.running(self._history, settings)).result
 
-    def sampling(self, samples: int) -> Job[Posterior]:
+    def sampling(self, samples: int) -> Work[tuple[Scene, Scene]]:
         return sampling(self._history, self.settings, samples)
 
     def quality(self, result: Scene) -> float:
         chosen = result.provenance[-1]["chosen"]
         return chosen["residual_db"] if "residual_db" in chosen else self._at_best_scale(result)[1]
 
-    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
         yield Progress("Measuring", 1, picture=lambda: result)
         settings = FormSettings.from_plain(result.provenance[-1]["settings"])
         report = [f"Data residual {self.quality(result):.1f} dB."]
@@ -177,7 +186,7 @@ class _BoundFormation(BoundJob):
         if settings.penalty == "none":
             return report, []
         plain = replace(settings, penalty="none", window="none")
-        matched = run(forming(self._history, plain, result.provenance[-1]["chosen"]))
+        matched = silently(forming(self._history, plain, self._apertures_of(result)))
         reference, middle = self._at_best_scale(matched)[0], np.floor_divide(result.shape, 2)
         errors = []
         for corners in self._boxes:
@@ -200,12 +209,16 @@ class _BoundFormation(BoundJob):
         shift = min(round(max(clutter - _ABOVE_BLACK - self._limits[0], bright - self._limits[1])), 0)
         return {"contrast_limits": tuple(limit + shift for limit in self._limits), "metadata": {DECIBELS: _peak(scene)}}
 
+    def _apertures_of(self, result: Scene) -> Apertures:
+        """Return the pulses that a result was formed from, without estimating their focus again."""
+        settings, chosen = result.provenance[-1]["settings"], result.provenance[-1]["chosen"]
+        focus = Focus(np.array(chosen["phase"]), np.array(chosen["walk"])) if "phase" in chosen else None
+        return silently(choosing_apertures(self._history, FormSettings.from_plain(settings), focus))
+
     def _at_best_scale(self, matched: Scene) -> tuple[Array, float]:
         """Return the matched filter in the units of a reconstruction, and its residual in dB."""
         settings = FormSettings.from_plain(matched.provenance[-1]["settings"])
-        used = seen_from(
-            joined(run(planning(self._history, settings, matched.provenance[-1]["chosen"]))[0]), -settings.height
-        )
+        used = seen_from(joined(self._apertures_of(matched).parts), -settings.height)
         echo, samples = project(matched, used).astype(complex), used.samples.astype(complex)
         gain = inner(echo, samples) / inner(echo, echo)
         left = 1 - gain * inner(echo, samples) / inner(samples, samples)

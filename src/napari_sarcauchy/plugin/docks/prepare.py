@@ -7,13 +7,14 @@ from typing import Any
 from napari import Viewer
 from napari.layers import Layer
 
-from ...io.whole_scenes import preparing
+from ...core.progress import Progress, Work, relayed
+from ...jobs.as_python import as_python
+from ...jobs.prepare import PREPARE
+from ...jobs.running import Options
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
-from ...sar.jobs.catalogue import as_python
-from ...sar.jobs.progress import Job, Progress, relayed
 from ...sar.preparation import PrepareSettings
-from ..frame.dialogs import ask_where_to_save
+from ..dialogs import ask_where_to_save
 from ..frame.job_dock import JobDock
 from ..frame.runner import Task
 from ..frame.saving import Saveable, saveable_images
@@ -30,7 +31,7 @@ _LARGEST_HELD = 100_000_000  # pixels of input, past which Run asks for a file
 
 class PrepareDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
-        super().__init__(napari_viewer, PrepareSettings)
+        super().__init__(napari_viewer, PREPARE)
         self.image, self.region = self.add_input(), self.pickers.add_region()
         self.every_band = self.panel.main.add_tick("All bands", "Also take the other open bands of the same product.")
         self.form = self.add_form(PrepareSettings)
@@ -41,14 +42,17 @@ class PrepareDock(JobDock):
     def run(self) -> None:
         source, settings = self.runner.attempt(self._source), self.runner.attempt(self.settings)
         if source and settings:
-            is_large = source.shape[0] * source.shape[1] > _LARGEST_HELD and not (settings.box or settings.dem)
-            self._ask_for_file() if is_large else super().run()
+            is_large = source.shape[0] * source.shape[1] > _LARGEST_HELD and not (
+                settings.box or settings.geocoding.dem
+            )
+            if is_large:
+                self._ask_for_file()
+            else:
+                super().run()
 
     def prepare(self, path: Path | None = None) -> Task:
-        source = self._source()
-        return _PrepareTask(
-            self._layers(), self._scenes(), _region_of(source), self.settings(), path, self.results, self.view
-        )
+        options = self._options(path)
+        return _PrepareTask(self._layers(), self._scenes(), self.settings(), options, self.results, self.view)
 
     def result_to_save(self) -> Saveable:
         return saveable_images(self.results.to_save)
@@ -57,10 +61,13 @@ class PrepareDock(JobDock):
         self.runner.start(lambda: self.prepare(path))
 
     def as_python(self) -> str:
-        self._source()
+        options = self._options(None).changed()
         scenes = ", ".join(f"viewer.layers[{layer.name!r}].metadata[{SCENE!r}]" for layer in self._layers())
-        region = _region_of(self._source())
-        return as_python(self.settings(), f"[{scenes}]", **({"region": region} if region else {}))
+        return as_python(self.settings(), f"[{scenes}]", **options)
+
+    def _options(self, path: Path | None) -> Options:
+        source = self._source()
+        return replace(self.options(path), region=None if source.shape == source.full_shape else source.window)
 
     def _source(self) -> Source:
         source = self.image.source(self.region.drawn)
@@ -93,10 +100,6 @@ class PrepareDock(JobDock):
             self.process_to(path)
 
 
-def _region_of(source: Source) -> tuple[slice, slice] | None:
-    return None if source.shape == source.full_shape else source.window
-
-
 class _PrepareTask(Task):
     outputs = ()
 
@@ -104,16 +107,16 @@ class _PrepareTask(Task):
         self,
         inputs: list[Layer],
         scenes: list[Scene],
-        region: tuple[slice, slice] | None,
         settings: PrepareSettings,
-        path: Path | None,
+        options: Options,
         results: Results,
         view: GroundView,
     ) -> None:
-        self._inputs, self._path, self._results = inputs, path, results
+        self._inputs, self._results = inputs, results
+        self._path = None if options.output is None else Path(options.output)
         self._view, self._is_map = view, settings.geocode
         self._layer: Any = None
-        self.job = _as_layers(preparing(scenes, path, settings, region))
+        self.job = _as_layers(scenes, settings, options)
 
     def show(self, picture: LayerData) -> None:
         if self._layer is None:
@@ -146,14 +149,18 @@ class _PrepareTask(Task):
         return self._results.has_lost(*self._inputs, self._layer)
 
 
-def _as_layers(job: Job[list[Scene]]) -> Job[list[LayerData]]:
+def _as_layers(scenes: list[Scene], settings: PrepareSettings, options: Options) -> Work[list[LayerData]]:
+    """Its pictures are of the first map, as far as that is done."""
+
     def layer_of(scene: Scene) -> LayerData:
-        return image_layer(
-            scene, name=f"{scene.polarisation or scene.name} prepared" if scene.domain != PLAIN else scene.name
-        )
+        name = scene.name if scene.domain == PLAIN else f"{scene.polarisation or scene.name} prepared"
+        return image_layer(scene, name=name)
 
     def pictured(progress: Progress) -> Progress:
         make = progress.picture
-        return replace(progress, picture=(lambda: layer_of(make())) if make and progress.stage == "Geocoding" else None)
+        if make is None or progress.stage != "Geocoding":
+            return replace(progress, picture=None)
+        return replace(progress, picture=lambda: layer_of(make()[0]))
 
-    return [layer_of(scene) for scene in (yield from relayed(job, pictured))]
+    run = yield from relayed(PREPARE.running(scenes, settings, options), pictured)
+    return list(map(layer_of, PREPARE.returned(run.result, scenes, options)))

@@ -7,8 +7,10 @@ from magicgui import widgets
 from napari import Viewer
 from napari.layers import Layer
 
+from ...jobs.running import Run
+from ...jobs.simulate_sea import SIMULATE_SEA
 from ...sar.geometry.radar import Radar
-from ...sar.simulation import PRESETS, SeaSettings, Ship, Simulation, simulating
+from ...sar.simulation import PRESETS, SeaSettings, Ship, Simulation
 from ..frame.job_dock import JobDock
 from ..frame.runner import Task
 from ..frame.saving import Saveable, saveable_images
@@ -19,7 +21,7 @@ from ..layers.wake_overlays import simulation_layers
 
 class SimulateDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
-        super().__init__(napari_viewer, SeaSettings)
+        super().__init__(napari_viewer, SIMULATE_SEA)
         self.runner.plot.hide()  # nothing iterates
         self.preset = widgets.ComboBox(name="preset", choices=list(PRESETS))
         self.panel.main.add("Preset", self.preset, "Fills in every setting below.")
@@ -66,10 +68,11 @@ class SimulateDock(JobDock):
 
 class _SimulationTask(Task):
     def __init__(self, results: Results, settings: SeaSettings) -> None:
-        self._results, self.job = results, simulating(settings)
+        self._results, self.job = results, SIMULATE_SEA.running(None, settings)
 
-    def finish(self, result: Simulation) -> list[str]:
-        for data in simulation_layers(result):
+    def finish(self, result: Run) -> list[str]:
+        sea: Simulation = result.result
+        for data in simulation_layers(sea):
             self._results.add(Layer.create(*data))
-        level = 10 * np.log10(np.median(result.clean.data))
-        return [f"Median σ⁰ {level:.1f} dB. Wave height {4 * result.elevation.std():.2f} m, wakes included."]
+        level = 10 * np.log10(np.median(sea.clean.data))
+        return [f"Median σ⁰ {level:.1f} dB. Wave height {4 * sea.elevation.std():.2f} m, wakes included."]

@@ -6,18 +6,20 @@ import numpy as np
 from napari import Viewer
 from napari.layers import Image, Points
 
+from ...core.progress import Progress, Work
+from ...jobs.running import Options
+from ...jobs.super_resolve import SUPER_RESOLVE
 from ...sar.geometry.bearings import as_point
 from ...sar.image import metrics
 from ...sar.image.radiometry import from_intensity
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import Job, Progress
-from ...sar.super_resolution import SuperResolveSettings, super_resolving
+from ...sar.super_resolution import SuperResolveSettings
 from ...sar.super_resolution.point_spread import SOURCES, at_point
 from ..frame.plot import COLOURS, ThemedPlot
 from ..layers.metadata import is_image, is_region
 from ..layers.source import Source, in_pixels
-from .restoration_dock import RestorationDock
-from .restoration_job import BoundRestoration
+from .band_dock import BandDock
+from .bound_bands import BoundBands
 
 _LARGEST_PSF = 65
 _AROUND = 12  # pixels that are read to each side of a picked point
@@ -27,14 +29,12 @@ def _said(down: float, across: float, source: str) -> str:
     return f"PSF: σ of {down:.2f} down and {across:.2f} across, {source}."
 
 
-class _BoundResolving(BoundRestoration):
-    JOB = super_resolving
+class _BoundResolving(BoundBands):
     YARDSTICK: ClassVar = "cubic", {"method": "cubic"}
     BLIND_MEASURE = "sharpness (%)"
 
     def title(self) -> str:
-        settings = self.settings
-        return f"{self.name} ×{settings.factor}" + f" ({settings.method})" * (settings.method != "adaptive")
+        return f"{self.name} ×{self.settings.factor}{self.unusual_method()}"
 
     def blind_quality(self, result: Scene) -> float:
         """The root mean square step in amplitude between neighbours, over the mean. Noise raises it too."""
@@ -42,7 +42,7 @@ class _BoundResolving(BoundRestoration):
         steps = sum(np.nanmean(np.diff(amplitude, axis=axis) ** 2) for axis in (-2, -1))
         return float(100 * np.sqrt(steps / 2) / np.nanmean(amplitude))
 
-    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
         yield Progress("Measuring", 1, picture=lambda: result)
         chosen, report = result.provenance[-1]["chosen"], []
         if "looks" in chosen:
@@ -54,9 +54,9 @@ class _BoundResolving(BoundRestoration):
         return report + self.scores(result), []
 
 
-class SuperResolveDock(RestorationDock):
+class SuperResolveDock(BandDock):
     def __init__(self, napari_viewer: Viewer) -> None:
-        super().__init__(napari_viewer, SuperResolveSettings)
+        super().__init__(napari_viewer, SUPER_RESOLVE, samples=True)
         self.psf = self.pickers.add(
             "PSF",
             f"The point spread function on the fine grid: an image layer of up to {_LARGEST_PSF} pixels a side.",
@@ -102,8 +102,8 @@ class SuperResolveDock(RestorationDock):
                 self.profiles.curve(places, np.exp(-0.5 * (places / chosen[name]) ** 2), colour, label)
             self.profiles.show()
 
-    def bound_to(self, source: Source) -> BoundRestoration:
-        return _BoundResolving(self.image.value, source, self.settings(), self.reference.value)
+    def bound_to(self, source: Source, options: Options) -> BoundBands:
+        return _BoundResolving(SUPER_RESOLVE, self.image.value, source, self.settings(), options, self.reference.value)
 
     def settings(self) -> SuperResolveSettings:
         return self.form.read(psf=self.psf.value and np.array(self.psf.value.data))

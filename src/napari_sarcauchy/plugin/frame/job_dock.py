@@ -10,13 +10,15 @@ from qtpy.QtCore import QEvent, QSize
 from qtpy.QtOpenGLWidgets import QOpenGLWidget
 from qtpy.QtWidgets import QWidget
 
-from ...sar.jobs.catalogue import as_python, job_of
-from ...sar.jobs.settings import Settings
+from ...core.settings import Settings
+from ...jobs.as_python import as_python
+from ...jobs.declaring import Job
+from ...jobs.running import Options
+from ..dialogs import ask_where_to_save
 from ..layers.metadata import AUXILIARY, is_image
 from ..layers.results import Results
 from ..view import view_of
 from .controls import ControlPanel, column_of
-from .dialogs import ask_where_to_save
 from .pickers import Accepts, InputPicker, LayerPickers
 from .runner import Runner, Task
 from .saving import Saveable, saveable_images
@@ -31,9 +33,9 @@ _WIDTH = 290  # screen pixels
 class JobDock(QWidget):
     """A subclass adds its controls, and says in ``prepare`` what Run does."""
 
-    def __init__(self, viewer: Viewer, kind: type[Settings] | None) -> None:
+    def __init__(self, viewer: Viewer, job: Job[Any] | None) -> None:
         super().__init__()
-        self.view, self.job = view_of(viewer), job_of(kind()) if kind else None
+        self.view, self.job = view_of(viewer), job.name if job else None
         self.viewer, self.subscriptions, self.results = viewer, Subscriptions(), Results(viewer.layers, self.job)
         self.panel, self.runner = ControlPanel(), Runner(viewer.theme)
         self.pickers = LayerPickers(viewer.layers, self.panel.main, self.subscriptions, self.results)
@@ -43,6 +45,8 @@ class JobDock(QWidget):
             )
         self.run_button, self.message = self.runner.run_button, self.runner.message
         self._forms: list[SettingsForm] = []
+        self._option_names = job.options if job else ()
+        self.options_form: SettingsForm | None = None
         self.run_button.clicked.connect(self.run)
         self.runner.save_button.clicked.connect(self._ask_to_save)
         self.runner.starting.connect(self.results.start_run)
@@ -67,6 +71,9 @@ class JobDock(QWidget):
 
     def settings(self) -> Any:
         return self._forms[0].read()
+
+    def options(self, output: Path | None = None) -> Options:
+        return self.options_form.read(output=output) if self.options_form else Options(output=output)
 
     def apply(self, settings: Any) -> None:
         """Put saved settings into the controls."""
@@ -105,6 +112,8 @@ class JobDock(QWidget):
     def add_form(self, kind: type[Settings], in_view: tuple[str, ...] | None = None) -> SettingsForm:
         self._forms.append(form := SettingsForm(kind, self.panel, in_view))
         self.runner.chose.connect(form.show_chosen)
+        if self._option_names and self.options_form is None:
+            self.options_form = SettingsForm(Options, self.panel, only=self._option_names)
         return form
 
     def reset_choices(self, _: Any = None) -> None:

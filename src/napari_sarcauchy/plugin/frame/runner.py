@@ -8,7 +8,7 @@ from qtpy.QtCore import Qt, QTimer, Signal
 from qtpy.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QWidget
 
 from ...core.kernels import is_compiling
-from ...sar.jobs.progress import Job
+from ...core.progress import Work
 from .controls import column_of
 from .plot import ConvergencePlot, ThemedPlot
 from .repaint_budget import RepaintBudget
@@ -20,7 +20,7 @@ _POLL, _LIVE_POLL = 30, 7  # ms between collections of a worker's news
 class Task:
     """One press of a button: a job, and what to do in the window with what it makes."""
 
-    job: Job[Any]
+    job: Work[Any]
     is_live = False
     """Whether a change in the window started it. Any later task then takes its place."""
     is_timed = True

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from qtpy.QtWidgets import QApplication, QFileDialog
 
-from ...io.export.settings import read_settings, write_settings
-from ...sar.jobs.settings import Settings
+from ...core.settings import Settings
+from ...jobs.saved_settings import read_settings, write_settings
+from ..dialogs import ask_where_to_save
 from .controls import Rows
-from .dialogs import ask_where_to_save
 from .runner import Runner
 
 

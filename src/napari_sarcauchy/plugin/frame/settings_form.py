@@ -8,7 +8,7 @@ import numpy as np
 from magicgui import widgets
 from qtpy.QtWidgets import QComboBox, QLabel
 
-from ...sar.jobs.settings import Settings, Spec
+from ...core.settings import Settings, Spec, values_of, with_values
 from .controls import ControlPanel, LogSlider, add_browsing
 
 _AUTO = "auto"
@@ -25,10 +25,8 @@ class SettingsForm:
         in_view: Collection[str] | None = None,
         only: Collection[str] | None = None,
     ) -> None:
-        self.kind, self._specs = (
-            kind,
-            {name: spec for name, spec in kind.specs().items() if only is None or name in only},
-        )
+        self.kind = kind
+        self._specs = {name: spec for name, spec in kind.specs().items() if only is None or name in only}
         self.controls: dict[str, Any] = {}
         self._labels: dict[str, QLabel] = {}
         for name in sorted(self._specs, key=lambda name: name not in ("method", "factor", *kind.FIRST)):
@@ -44,8 +42,9 @@ class SettingsForm:
             self._show_what_applies()
 
     def show(self, settings: Settings) -> None:
+        values = values_of(settings)
         for name in self.controls:
-            self.set(name, getattr(settings, name))
+            self.set(name, values[name])
 
     def set(self, name: str, value: Any) -> None:
         control = self.controls[name]
@@ -66,7 +65,7 @@ class SettingsForm:
     def read(self, **others: Any) -> Any:
         """Return the settings. Those that are hidden, since the method ignores them, keep their defaults."""
         values = {name: self._value(name) for name in self.controls if self._applies(name)}
-        return self.kind(**(values | others))
+        return with_values(self.kind(), values | others)
 
     def show_chosen(self, chosen: Mapping[str, Any]) -> None:
         """Show beside each "auto" what the job chose for it."""
@@ -119,7 +118,7 @@ def _control(name: str, spec: Spec) -> Any:
         return widgets.ComboBox(name=name, choices=choices) if spec.optional else widgets.CheckBox(name=name, text=" ")
     if spec.optional or spec.limits is None or 0 < spec.limits[0] < _FINEST:
         control = widgets.LineEdit(name=name)
-        control.native.setPlaceholderText(_AUTO * spec.optional)
+        control.native.setPlaceholderText(_AUTO if spec.optional else "")
         if spec.is_path:
             add_browsing(control.native, spec.label)
         return control
@@ -127,7 +126,7 @@ def _control(name: str, spec: Spec) -> Any:
     if spec.slider:
         return LogSlider(low, high)
     if spec.kind is int:
-        return widgets.SpinBox(name=name, min=int(low), max=int(high), value=int(low), step=1 + (name == "window"))
+        return widgets.SpinBox(name=name, min=int(low), max=int(high), value=int(low), step=2 if spec.odd else 1)
     control = widgets.FloatSpinBox(name=name, min=low, max=high, value=low, step=0.1 if high <= 30 else 1)
     control.native.setDecimals(3 if high <= 30 else 1)
     return control

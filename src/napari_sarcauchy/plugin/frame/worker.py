@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ...core.kernels import is_shutting_down
-from ...sar.jobs.progress import Job, Progress
+from ...core.progress import Progress, Work
 
 _log = logging.getLogger("napari_sarcauchy")
 _workers: weakref.WeakSet["Worker"] = weakref.WeakSet()
@@ -56,7 +56,7 @@ class _Ration:
 
 
 class Worker:
-    def __init__(self, job: Job[Any]) -> None:
+    def __init__(self, job: Work[Any]) -> None:
         self._news, self._lock = News(), threading.Lock()
         self._going, self._cancelled = threading.Event(), False
         self._pictures, self._costs = _Ration(0.03, 0.04), _Ration(0.02, 0.0)
@@ -89,7 +89,7 @@ class Worker:
         self._thread.join(seconds)
         return not self._thread.is_alive()
 
-    def _work(self, job: Job[Any]) -> None:
+    def _work(self, job: Work[Any]) -> None:
         try:
             is_stopping = False
             while not is_stopping:

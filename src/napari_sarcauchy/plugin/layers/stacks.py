@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...core.lazy import LazyStack, for_display
+from ...core.progress import Progress, relayed, silently
 from ...io.series import read_series
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import Progress, relayed, silently
 from ...sar.series import series_of
 from .images import contrast, merged, placement_of
 from .metadata import SCENE, STACKED, LayerData, scene_of

@@ -9,9 +9,9 @@ import numpy as np
 from napari.utils.transforms import Affine, CompositeAffine
 
 from ...core.arrays import Array
+from ...core.progress import SarWarning
 from ...io.export.vectors import Feature
 from ...io.formats.vectors import Drawing, Drawn
-from ...sar.jobs.progress import SarWarning
 from .ground_frame import GroundFrame, shared_frames
 from .metadata import FRAME, UNSETTLED, LayerData
 from .regions import outline_of

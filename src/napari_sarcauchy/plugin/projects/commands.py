@@ -8,7 +8,7 @@ import napari
 from napari.utils.notifications import show_info
 
 from ...io.export.project_file import SUFFIX
-from ..frame.dialogs import ask_where_to_save
+from ..dialogs import ask_where_to_save
 from .opening import open_project
 from .saving import save_project
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from napari.utils.colormaps import AVAILABLE_COLORMAPS, Colormap
 
-from ...sar.jobs.settings import plain
+from ...core.settings import plain
 
 _COMMON = "name", "visible", "opacity", "blending", "scale", "translate", "rotate", "shear", "affine", "axis_labels"
 _OWN = {

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 
+from ...core.settings import plain
 from ...io.export.project_file import Unpacking, opened_project
 from ...io.export.scene_record import scene_from
 from ...io.export.vectors import Feature
+from ...jobs.saved_settings import settings_in
 from ...sar.formation import PhaseHistory
-from ...sar.jobs.catalogue import settings_in
-from ...sar.jobs.settings import plain
-from ..frame.dialogs import patiently
+from ..dialogs import patiently
 from ..layers.ground_frame import GroundFrame
 from ..layers.images import in_decibels
 from ..layers.metadata import DECIBELS, FEATURES, FRAME, HISTORY, PLUGIN, SCENE, TWIN, UNSETTLED, placed_scene_of

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...core.lazy import LazyStack
+from ...core.settings import plain, values_of
 from ...io.export.project_file import SUFFIX, Packing
 from ...io.export.scene_record import scene_record
 from ...io.writing import check_suffix
+from ...sar.image.provenance import provenance
 from ...sar.image.scene import Scene
-from ...sar.jobs.provenance import provenance
-from ...sar.jobs.settings import plain
-from ..frame.dialogs import patiently
+from ..dialogs import patiently
 from ..layers.metadata import (
     ALL_LAND,
     AUXILIARY,
@@ -162,7 +162,7 @@ def _docks(viewer: Any, layers: list[Any], packing: Packing, report: list[str]) 
             report.append(f"The settings of {title} are left out: {error}")
             continue
         named = (name for name, spec in settings.specs().items() if spec.is_path) if dock.job else ()
-        files = {name: Path(text) for name in named if (text := getattr(settings, name))}
+        files = {name: Path(text) for name in named if (text := values_of(settings)[name])}
         record["files"] = {name: packing.file(path) for name, path in files.items() if path.is_file()}
     return records
 

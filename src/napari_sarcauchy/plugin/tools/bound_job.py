@@ -6,16 +6,15 @@ from typing import Any, ClassVar
 from napari.layers import Layer
 
 from ...core.arrays import Array
+from ...core.progress import Work
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import Job
-from ...sar.jobs.uncertainty import Posterior
 
 
 class BoundJob:
     """Run, preview, sweep, compare and sample all go through one of these. Its jobs touch nothing of the window."""
 
-    YARDSTICK: ClassVar[tuple[str, dict[str, Any]]]
-    """The name of the classical method, and the settings that choose it."""
+    YARDSTICK: ClassVar[tuple[str, dict[str, object]] | None] = None
+    """The name of the classical method, if there is one, and the settings that choose it."""
     name: str
     settings: Any
     """As the controls stood."""
@@ -24,17 +23,18 @@ class BoundJob:
     measure: str
     """What ``quality`` gives."""
 
-    def running(self, settings: Any) -> Job[Scene]:
+    def running(self, settings: Any) -> Work[Scene]:
         """Its pictures are scenes."""
         raise NotImplementedError
 
-    def sampling(self, samples: int) -> Job[Posterior]:
+    def sampling(self, samples: int) -> Work[tuple[Scene, Scene]]:
+        """Return the posterior's mean and standard deviation."""
         raise NotImplementedError
 
     def quality(self, result: Scene) -> float:
         raise NotImplementedError
 
-    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
         """Return the lines of a report, and any further images on the result's grid."""
         raise NotImplementedError
 

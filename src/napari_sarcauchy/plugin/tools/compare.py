@@ -9,8 +9,9 @@ from napari import Viewer
 from napari.layers import Layer
 
 from ...core.penalties import PENALTIES
+from ...core.progress import Work, part, share
+from ...core.settings import unread_in, with_defaults
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import Job, part
 from ..frame.plot import COLOURS, ThemedPlot
 from ..frame.runner import Runner, Task
 from ..frame.settings_form import SettingsForm
@@ -33,7 +34,8 @@ class Comparison:
             runner.add_output(widget, shown=False)
         self._hidden: list[Layer] = []
         self._shown: list[Layer] = []
-        form.controls["gamma"].changed.connect(self.draw_penalties)
+        if "gamma" in form.controls:
+            form.controls["gamma"].changed.connect(self.draw_penalties)
         runner.starting.connect(self.end)
         runner.cleared.connect(lambda: self.table.fill([]))
 
@@ -84,8 +86,10 @@ class _CompareTask(Task):
         if "method" in settings.specs() and settings.method not in settings.specs()["penalty"].methods:
             settings = replace(settings, method="adaptive")
         variants = {_NAMES.get(name, name.upper()): replace(settings, penalty=name) for name in PENALTIES}
-        variants[self._bound.YARDSTICK[0]] = replace(settings, **self._bound.YARDSTICK[1])
-        self.job = self._comparing(variants)
+        if bound.YARDSTICK:
+            name, choice = bound.YARDSTICK
+            variants[name] = replace(settings, **choice)
+        self.job = self._comparing({name: with_defaults(each, unread_in(each)) for name, each in variants.items()})
         self.outputs = comparison.table, comparison.plot
         comparison.table.setHorizontalHeaderLabels(["method", self._bound.measure, "time"])
         comparison.table.fill([])
@@ -105,10 +109,10 @@ class _CompareTask(Task):
     def is_orphaned(self) -> bool:
         return self._results.has_lost(*self._bound.inputs)
 
-    def _comparing(self, variants: dict[str, Any]) -> Job[dict[str, tuple[Scene, float, float]]]:
+    def _comparing(self, variants: dict[str, Any]) -> Work[dict[str, tuple[Scene, float, float]]]:
         results = {}
         for number, (name, settings) in enumerate(variants.items()):
-            start, span = time.perf_counter(), (number / len(variants), (number + 1) / len(variants))
+            start, span = time.perf_counter(), share(number, len(variants))
             scene = yield from part(self._bound.running(settings), span, None)
             taken = time.perf_counter() - start
             results[name] = scene, self._bound.quality(scene), taken

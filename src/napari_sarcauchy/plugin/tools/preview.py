@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ...core.progress import relayed
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import relayed
 from ..frame.controls import Rows
 from ..frame.runner import Runner, Task
 from ..frame.subscriptions import Subscriptions

@@ -1,9 +1,9 @@
 """Keeping a run's iterations, to step through afterwards."""
 
 from ...core.arrays import Array
+from ...core.memory import free_memory
+from ...core.progress import Progress, Work, relayed
 from ...sar.image.scene import Scene
-from ...sar.jobs.memory import free_memory
-from ...sar.jobs.progress import Job, Progress, relayed
 from ..frame.controls import Rows
 from .bound_job import BoundJob
 from .linked_stack import LinkedStack
@@ -19,7 +19,7 @@ class Recording:
         self.frames: dict[int, Array] = {}
         self._budget = min(BUDGET, free_memory() / 8)
 
-    def of(self, job: Job[Scene]) -> Job[Scene]:
+    def of(self, job: Work[Scene]) -> Work[Scene]:
         return relayed(job, self._note)
 
     def _note(self, progress: Progress) -> Progress:

@@ -1,7 +1,7 @@
 """What the Run button does with a job that makes an image."""
 
+from ...core.progress import Work
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import Job
 from ..frame.plot import ConvergencePlot
 from ..layers.images import full_range
 from ..layers.results import Results
@@ -30,6 +30,6 @@ class RunTask(StreamingTask):
             report = [*report, self._replay.add(self._recording, scene, self.target.layer.name)]
         return report
 
-    def _assessed(self, job: Job[Scene]) -> Job[Assessed]:
+    def _assessed(self, job: Work[Scene]) -> Work[Assessed]:
         scene = yield from (self._recording.of(job) if self._recording else job)
         return scene, *(yield from self.bound.assessing(scene))

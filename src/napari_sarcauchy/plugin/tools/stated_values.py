@@ -8,11 +8,11 @@ from napari.components import LayerList
 from napari.layers import Layer
 from qtpy.QtWidgets import QLabel
 
-from ... import io
+from ...core.progress import Progress, Work
 from ...io.bands.band import Band
 from ...io.bands.scenes import Stated, scenes_of
+from ...io.reading import read_scenes
 from ...sar.image.scene import Scene
-from ...sar.jobs.progress import Job, Progress
 from ..frame.controls import ControlPanel
 from ..frame.pickers import InputPicker
 from ..frame.runner import Runner, Task
@@ -48,7 +48,7 @@ class _ReopeningTask(Task):
         self._picker.value = layer
         return [f"Opened as {layer.name}."]
 
-    def _reading(self, stated: Stated) -> Job[LayerData]:
+    def _reading(self, stated: Stated) -> Work[LayerData]:
         yield Progress("Reading", 0)
         image = self._source.pixels()
         if np.ndim(image) != 2:
@@ -62,7 +62,7 @@ def _from_its_file(image: Any, stated: Stated) -> Scene | None:
     """A band that is as it was opened is read again, since its values may have been changed by a guess."""
     if not (isinstance(image, Scene) and image.sources and image.sources[0].exists()):
         return None
-    scenes = io.read(image.sources[0], **stated.as_plain())
+    scenes = read_scenes(image.sources[0], stated)
     own = (
         each
         for each in scenes

@@ -9,9 +9,9 @@ import numpy as np
 from magicgui import widgets
 from pyqtgraph import InfiniteLine
 
+from ...core.memory import require_memory
+from ...core.progress import Progress, Work, part, share
 from ...sar.image.scene import Scene
-from ...sar.jobs.memory import require_memory
-from ...sar.jobs.progress import Job, Progress, part
 from ..frame.controls import Rows
 from ..frame.plot import COLOURS, ThemedPlot
 from ..frame.runner import Runner, Task
@@ -53,7 +53,8 @@ class Sweep:
         self.stack = stack_on(self.plot.add_cursor())
         self.name, self.values = "", list[Any]()
         self.plot.scene().sigMouseClicked.connect(self._clicked)
-        form.controls[form.kind.SELECTOR].changed.connect(self.setting.reset_choices)
+        if (selector := form.controls.get(form.kind.SELECTOR)) is not None:
+            selector.changed.connect(self.setting.reset_choices)
 
     def adopt(self) -> None:
         if (index := self.stack.index) is not None:
@@ -116,9 +117,9 @@ class _SweepTask(Task):
     def is_orphaned(self) -> bool:
         return self._results.has_lost(*self._bound.inputs)
 
-    def _sweeping(self, variants: list[Any]) -> Job[Scene]:
+    def _sweeping(self, variants: list[Any]) -> Work[Scene]:
         for number, settings in enumerate(variants):
-            span = number / len(variants), (number + 1) / len(variants)
+            span = share(number, len(variants))
             scene = yield from part(self._bound.running(settings), span, None)
             self._frames.append(self._bound.picture(scene))
             require_memory(

@@ -54,6 +54,7 @@ class Toolbox:
                 self.uncertainty.start,
             ),
         )
+        self.compare_button.setVisible("penalty" in form.controls)
         self.uncertainty_button.setVisible(samples)
         self.replay = Replay(panel.tools, stack_on(runner.plot.marker))
         self.sweep = Sweep(panel.tools, form, bind, runner, results, stack_on)

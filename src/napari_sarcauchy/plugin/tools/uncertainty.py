@@ -3,7 +3,8 @@
 import numpy as np
 from magicgui import widgets
 
-from ...sar.jobs.uncertainty import DEFAULT_SAMPLES, SAMPLES, Posterior
+from ...jobs.sample_posterior import DEFAULT_SAMPLES, SAMPLES
+from ...sar.image.scene import Scene
 from ..frame.controls import Rows
 from ..frame.runner import Runner
 from ..layers.results import Results
@@ -28,9 +29,10 @@ class _SamplingTask(StreamingTask):
         super().__init__(bound, results, ResultLayer(results, f"{bound.name} posterior mean"))
         self.job = bound.sampling(samples)
 
-    def finish(self, result: Posterior) -> list[str]:
-        self.show(result.mean)
-        low, typical, high = np.nanquantile(result.deviation.data, [0.01, 0.5, 0.995]).tolist()
+    def finish(self, result: tuple[Scene, Scene]) -> list[str]:
+        mean, deviation = result
+        self.show(mean)
+        low, typical, high = np.nanquantile(deviation.data, [0.01, 0.5, 0.995]).tolist()
         style = {"colormap": "magma", "gamma": 1, "contrast_limits": (low, max(high, 1.001 * low, 1e-30))}
-        self.add_beside(result.deviation, f"{self.bound.name} posterior deviation", **style)
+        self.add_beside(deviation, f"{self.bound.name} posterior deviation", **style)
         return [f"The median standard deviation is {typical:.3g}, in the mean's unit."]

@@ -5,12 +5,11 @@ from scipy import ndimage
 
 from ...core.arrays import Array
 from ...core.penalties import PENALTIES
+from ...core.progress import Work, part, solving
 from ...core.solvers import until_settled
 from ...core.tiling import Window
 from ..image.speckle import Speckle
-from ..jobs.progress import Job, Progress, part, solving
-from ..jobs.restoration import refining
-from ..jobs.restoration_settings import RestorationSettings
+from ..restoration import RestorationSettings, Tuning, refining
 from . import variational
 from .refinement import refine
 
@@ -18,12 +17,16 @@ _LEVELLING = 41  # pixels over which the mean is restored
 _TARGET = 12  # times the solver's result; a brighter pixel would lift its whole window's mean
 
 
-def despeckling_adaptively(intensity: Array, speckle: Speckle, settings: RestorationSettings) -> Job[Array]:
-    gamma = settings.gamma or variational.default_gamma(speckle)
-    weight = settings.weight or variational.default_weight(speckle)
-    iterations = settings.iterations or round(variational.ITERATIONS * max(settings.strength, 1) ** 0.5)
-    yield Progress("Preparing", 0, chosen={"gamma": gamma, "weight": weight, "iterations": iterations})
+def tuning_for(speckle: Speckle, settings: RestorationSettings) -> Tuning:
+    return Tuning(
+        settings.gamma or variational.default_gamma(speckle),
+        settings.weight or variational.default_weight(speckle),
+        settings.iterations or round(variational.ITERATIONS * max(settings.strength, 1) ** 0.5),
+    )
 
+
+def despeckling_adaptively(intensity: Array, speckle: Speckle, settings: RestorationSettings) -> Work[Array]:
+    gamma, weight, iterations = tuning_for(speckle, settings)
     # The refinement undoes what a weaker penalty would leave, so below 1 the strength blends in the input.
     more, less = max(settings.strength, 1), min(settings.strength, 1)
     penalty = PENALTIES[settings.penalty].like_cauchy(weight * more, gamma)
@@ -32,9 +35,8 @@ def despeckling_adaptively(intensity: Array, speckle: Speckle, settings: Restora
     result = np.exp(logarithm)
     if more > 1 or not settings.refine:
         # The solver's result will show through, and it is a little dark where the speckle is strong.
-        result *= np.divide(
-            *(ndimage.uniform_filter(x, _LEVELLING) for x in (np.minimum(intensity, _TARGET * result), result))
-        )
+        seen = ndimage.uniform_filter(np.minimum(intensity, _TARGET * result), _LEVELLING)
+        result *= seen / ndimage.uniform_filter(result, _LEVELLING)
     if settings.refine:
 
         def refined(window: Window) -> Array:

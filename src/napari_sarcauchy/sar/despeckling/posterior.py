@@ -1,35 +1,35 @@
 """Sampling the posterior of a despeckled image."""
 
-from typing import Any
-
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.penalties import PENALTIES
 from ...core.penalties.edges import EdgePenalty
+from ...core.progress import Progress, Work
+from ...core.sampling import Sampler
 from ...core.solvers import until_settled
 from ...core.solvers.problem import Problem
 from ..image.speckle import GammaLikelihood
-from ..jobs.chain import Chain
-from ..jobs.plane_speckle import measured_speckle, positive
-from ..jobs.progress import Job, Progress
-from ..jobs.restoration import Plane
+from ..restoration import Plane, RestorationSettings
 from . import variational
+from .regridding import Grain
 
 _POWER = 1.5  # of (1 + |·|²/γ²) in the prior's denominator
 _GAMMA = 1.2  # a step in log intensity, at one look
 
 
-def sampling_despeckled(plane: Plane, settings: Any, chain: Chain) -> Job[tuple[Array, Array]]:
+def sampling_despeckled(
+    plane: Plane, grain: Grain, settings: RestorationSettings, sampler: Sampler
+) -> Work[tuple[Array, Array]]:
     """Return the mean intensity, and its relative standard deviation."""
-    speckle = yield from measured_speckle(plane, settings.looks, settings.correlation)
-    intensity, temperature = positive(plane, speckle.looks), speckle.grain / speckle.looks
+    speckle = grain.speckle
+    intensity, temperature = grain.zeros.lifted(plane.values, speckle.looks), speckle.grain / speckle.looks
     gamma = settings.gamma or _GAMMA * speckle.looks**-0.3
     weight = settings.weight or _POWER * temperature
     penalty = PENALTIES[settings.penalty].like_cauchy(weight * settings.strength, gamma)
     for step in until_settled(variational.solve(intensity, speckle, penalty), variational.ITERATIONS):
         yield Progress("Starting", 0, step, chosen={"gamma": gamma, "weight": weight})
     problem = Problem(EdgePenalty(penalty), GammaLikelihood(intensity))
-    last = yield from chain(problem, step.estimate, temperature, 0.5 / (problem.smooth.lipschitz + 8), np.exp)
+    last = yield from sampler.drawing(problem, step.estimate, temperature, 0.5 / (problem.smooth.lipschitz + 8), np.exp)
     # The chain is in log intensity, where the posterior is near normal.
     return np.exp(last.estimate + last.variance / 2), np.sqrt(np.expm1(last.variance))

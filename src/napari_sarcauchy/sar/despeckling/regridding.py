@@ -1,97 +1,120 @@
 """Adaptive despeckling of any plane. A resampled one is despeckled on a coarser grid, where the speckle is finer."""
 
-from dataclasses import replace
-from functools import cache, partial
-from typing import Any
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.penalties.edges import mean_3x3
+from ...core.progress import Progress, Work, part, relayed, share
 from ..image.nodata import filled
-from ..image.resampling import Grid, has_local_periods, may_be_resampled, source_grid, whitening_grids
+from ..image.resampling import (
+    Grid,
+    Resampling,
+    coarsening,
+    has_local_periods,
+    may_be_resampled,
+    source_grid,
+    whitened,
+    whitening_grids,
+)
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import estimate_speckle, with_looks
-from ..jobs.plane_speckle import positive
-from ..jobs.progress import Job, Progress, part, relayed
-from ..jobs.restoration import Known, Plane
-from ..jobs.restoration_settings import RestorationSettings
+from ..restoration import Plane, RestorationSettings, Sample, Zeros
 from .adaptive import despeckling_adaptively
 
 _DARKEST = 1e-6  # of the typical intensity
-_HINT, _SAME_GRAIN = "grid hint", 0.08  # and the difference of correlation within which planes were made alike
+_SAME_GRAIN = 0.08  # the difference of correlation within which two planes were made alike
 _LARGEST_GAIN = 20.0  # that putting detail back may give a pixel, or take from it
+_NATIVE_REACH = 1.8  # pixels, of a product's speckle on its own grid
+_COARSEST = 6  # pixels between those of any coarser grid
+_MOSTLY_VALID = 0.5  # of a window; a grid is often not found in a sliver at the image's edge
+_OFF_THE_GRID = "Part of the image does not lie on the grid found in its middle, and is despeckled on a coarser one."
 
 
-def despeckling_plane(
-    plane: Plane, speckle: Speckle, settings: RestorationSettings, seek_source: bool = True
-) -> Job[Array]:
-    intensity = positive(plane, speckle.looks)
-    yield Progress("Finding the grid", 0)
-    if (hint := plane.known.pop(_HINT, None)) and np.allclose(hint[0], plane.speckle.correlation, 0, _SAME_GRAIN):
-        plane.known.update(hint[1])
-    source = _source_of(plane, intensity, speckle) if seek_source else None
-    if source is None:
-        if seek_source and may_be_resampled(speckle):
-            speckle = replace(speckle, interpolated=plane.estimate("interpolated", partial(_is_interpolated, plane)))
-        return (yield from _whitened(intensity, speckle, settings, plane.corner))
-    grid, native = source
-    coarse = grid.down(intensity)
-    yield Progress("Finding the grid", 0, chosen={"grid": "source", "source_looks": native.looks})
-    job = relayed(_whitened(coarse, native, settings, (0, 0)), lambda each: replace(each, chosen=_without_grid(each)))
-    return _with_detail(grid, intensity, coarse, (yield from part(job, (0, 1), grid.up)))
+class Source(NamedTuple):
+    """The grid that an image was resampled from."""
+
+    resampling: Resampling
+    speckle: Speckle
+    """As it is on that grid."""
 
 
-def grid_hint(known: Known) -> Known:
-    """Return a ``known`` to start another date with. If its speckle is alike, the search for a grid is not repeated."""
-    if known.get("source speckle", True) is not None:
-        return {}
-    found = {name: known[name] for name in ("source speckle", "interpolated") if name in known}
-    return {_HINT: (known["speckle"].correlation, found)}
+@dataclass(frozen=True, eq=False)
+class Grain:
+    """An image's speckle, and the grid on which it is best removed."""
+
+    speckle: Speckle
+    zeros: Zeros
+    source: Source | None = None
+
+    @property
+    def grid(self) -> str:
+        if self.source:
+            return "source"
+        return "own" if coarsening(self.speckle) is None else "coarser"
+
+    @property
+    def solved(self) -> Speckle:
+        """The speckle as the solver meets it."""
+        return whitened(self.source.speckle if self.source else self.speckle)
+
+    @property
+    def coarseness(self) -> int:
+        """How many pixels, at most, lie between those of that grid."""
+        return 1 if self.grid == "own" else min(math.ceil(self.speckle.reach / _NATIVE_REACH), _COARSEST)
 
 
-def _is_interpolated(plane: Plane) -> bool:
-    values = (plane if plane.middle is None else plane.middle()).measured
-    return has_local_periods(np.maximum(values, _DARKEST))
+def grain_of(sample: Sample, speckle: Speckle, like: Grain | None = None) -> Grain:
+    """Seek the source's grid. That is not done again for a date whose speckle is ``like`` that of one with none."""
+    zeros = Zeros.of(sample.spread)
+    if not may_be_resampled(sample.found):
+        return Grain(speckle, zeros)
+    if like and not like.source and np.allclose(like.speckle.correlation, speckle.correlation, 0, _SAME_GRAIN):
+        return Grain(replace(speckle, interpolated=like.speckle.interpolated), zeros)
+    if source := _source_of(sample, zeros, speckle.looks):
+        return Grain(replace(speckle, interpolated=True), zeros, source)
+    if may_be_resampled(speckle):
+        speckle = replace(speckle, interpolated=has_local_periods(np.maximum(sample.middle.with_nan(), _DARKEST)))
+    return Grain(speckle, zeros)
 
 
-def _without_grid(progress: Progress) -> dict[str, Any]:
-    return {name: value for name, value in progress.chosen.items() if name != "grid"}
-
-
-def _source_of(plane: Plane, intensity: Array, speckle: Speckle) -> tuple[Grid, Speckle] | None:
-    """Return the plane's source grid and the speckle on it, which is measured once for the whole image."""
-
-    @cache
-    def own_grid() -> Grid | None:
-        return source_grid(intensity, plane.missing, found)
-
-    def measure() -> Speckle | None:
-        if not may_be_resampled(found):
-            return None
-        middle = plane if plane.middle is None else plane.middle()
-        values = intensity if middle is plane else positive(middle, found.looks)
-        if not (grid := own_grid() if middle is plane else source_grid(values, middle.missing, found)):
-            return None
-        valid = np.ones(values.shape, bool) if middle.missing is None else ~middle.missing
-        return estimate_speckle(np.where(grid.covered(valid), grid.down(values), np.nan))
-
-    found = plane.speckle
-    if (native := plane.estimate("source speckle", measure)) is None or (grid := own_grid()) is None:
+def _source_of(sample: Sample, zeros: Zeros, looks: float) -> Source | None:
+    middle, found = sample.middle, sample.found
+    intensity = zeros.lifted(middle.values, found.looks)
+    if (grid := source_grid(intensity, middle.valid, found)) is None:
         return None
+    native = estimate_speckle(np.where(grid.covered(middle.valid), grid.down(intensity), np.nan))
     # Looks that were given, or are in the metadata, are the image's own, and the source's are in proportion.
-    return grid, with_looks(native, native.looks * speckle.looks / found.looks)
+    return Source(Resampling.of(grid, middle.corner, found), with_looks(native, native.looks * looks / found.looks))
 
 
-def _whitened(intensity: Array, speckle: Speckle, settings: RestorationSettings, corner: tuple[int, int]) -> Job[Array]:
-    grids, finer = whitening_grids(speckle, intensity.shape, corner)
-    yield Progress("Finding the grid", 0, chosen={"grid": "coarser" if grids else "own"})
+def despeckling_plane(plane: Plane, grain: Grain, settings: RestorationSettings) -> Work[Array]:
+    intensity = grain.zeros.lifted(plane.values, grain.speckle.looks)
+    if grain.source:
+        yield Progress("Finding the grid", 0)
+        if grid := grain.source.resampling.grid_of(intensity, plane.valid, plane.corner):
+            coarse = grid.down(intensity)
+            smooth = yield from part(_whitening(coarse, grain.source.speckle, settings, (0, 0)), (0, 1), grid.up)
+            return _with_detail(grid, intensity, coarse, smooth)
+        if plane.valid.mean() > _MOSTLY_VALID:
+            yield Progress("Finding the grid", 0, note=_OFF_THE_GRID)
+    return (yield from _whitening(intensity, grain.speckle, settings, plane.corner))
+
+
+def _whitening(
+    intensity: Array, speckle: Speckle, settings: RestorationSettings, corner: tuple[int, int]
+) -> Work[Array]:
+    grids = whitening_grids(speckle, intensity.shape, corner)
     if not grids:
         return (yield from despeckling_adaptively(intensity, speckle, settings))
     total = np.zeros_like(intensity)
     for number, grid in enumerate(grids):
-        coarse, span = grid.down(intensity), (number / len(grids), (number + 1) / len(grids))
-        smooth = yield from part(despeckling_adaptively(coarse, finer, settings), span, None if number else grid.up)
+        coarse = grid.down(intensity)
+        work = despeckling_adaptively(coarse, whitened(speckle), settings)
+        smooth = yield from part(work, share(number, len(grids)), grid.up if number == 0 else None)
         total += _with_detail(grid, intensity, coarse, smooth)
     return total / np.float32(len(grids))
 
@@ -109,10 +132,10 @@ def _with_detail(grid: Grid, intensity: Array, coarse: Array, smooth: Array) -> 
     return grid.up(smooth) * missed ** np.minimum(grid.up(kept + np.float32(1e-6)), 1)
 
 
-def despeckling_known(intensity: Array, speckle: Speckle, corner: tuple[int, int] = (0, 0)) -> Job[Array]:
+def despeckling_known(intensity: Array, speckle: Speckle, corner: tuple[int, int] = (0, 0)) -> Work[Array]:
     """Despeckle a plane near unit level, with NaN for no-data, whose speckle need not be measured."""
     if (missing := np.isnan(intensity)).all():
         return intensity
-    plane = Plane(filled(intensity), missing, False, None, {}, corner)
-    job = _whitened(positive(plane, speckle.looks), speckle, RestorationSettings(), corner)
-    return np.where(missing, np.nan, (yield from relayed(job, lambda each: replace(each, chosen={}, step=None))))
+    positive = Zeros.of(intensity).lifted(filled(intensity), speckle.looks)
+    work = _whitening(positive, speckle, RestorationSettings(), corner)
+    return np.where(missing, np.nan, (yield from relayed(work, lambda each: replace(each, step=None))))

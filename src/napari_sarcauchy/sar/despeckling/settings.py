@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pywt
 
+from ...core.settings import setting
 from ..image.speckle_estimation import WIDEST_CORRELATION
-from ..jobs.restoration_settings import SOLVED, RestorationSettings
-from ..jobs.settings import setting
+from ..restoration import SOLVED, RestorationSettings
 from .classical import FILTERS
 
 _WAVELETS = tuple(name for family in ("haar", "db", "sym", "coif") for name in pywt.wavelist(family))

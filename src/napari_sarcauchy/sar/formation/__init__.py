@@ -1,15 +1,18 @@
 """Forming images from phase history."""
 
+from .autofocus import Focus
+from .forming import Apertures, choosing_apertures, forming, project, quick_look, relative_error
 from .history import PhaseHistory
-from .job import form_image, forming, project, quick_look, relative_error
 from .point_targets import simulate_phase_history
 from .posterior import sampling_formed
 from .settings import FormSettings
 
 __all__ = [
+    "Apertures",
+    "Focus",
     "FormSettings",
     "PhaseHistory",
-    "form_image",
+    "choosing_apertures",
     "forming",
     "project",
     "quick_look",

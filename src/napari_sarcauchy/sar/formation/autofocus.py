@@ -13,8 +13,8 @@ from scipy import fft, ndimage
 from scipy.interpolate import CubicSpline
 
 from ...core.arrays import Array, energy
+from ...core.progress import Progress, Work
 from ..geometry.bearings import as_point
-from ..jobs.progress import Job, Progress
 from .grid import Coverage, Grid
 from .history import PhaseHistory
 from .phase_gradient import phase_gradient_step, stretches_of, trend_of, without_trend
@@ -54,7 +54,7 @@ class Focus(NamedTuple):
         return replace(history, samples=history.samples * (np.cos(turns) + 1j * np.sin(turns)))
 
 
-def focusing(history: PhaseHistory, centre: tuple[float, float]) -> Job[Focus]:
+def focusing(history: PhaseHistory, centre: tuple[float, float]) -> Work[Focus]:
     """Its pictures are the matched filter with its grid, and each step's ``chosen`` has the phase so far."""
     if (count := len(history.samples)) < _FEWEST_PULSES:
         raise ValueError(f"Autofocus needs {_FEWEST_PULSES} pulses or more, and there are {count}. Turn it off.")
@@ -88,7 +88,7 @@ class _Search:
         self.focus, self.walks = Focus(self.carrier * walk, walk), bool(walk.any())
         self.image = self._image_of(self.focus)
 
-    def by_phase_gradients(self) -> Job[None]:
+    def by_phase_gradients(self) -> Work[None]:
         if not self.cell:
             return
         scale = _scale(energy(self.image))
@@ -99,7 +99,7 @@ class _Search:
             if _cost(image, scale) < _cost(self.image, scale):
                 self.focus, self.image = tried, image
 
-    def by_the_penalty(self) -> Job[tuple[Array, bool]]:
+    def by_the_penalty(self) -> Work[tuple[Array, bool]]:
         """Return the range by which each pulse still misses its prediction, and whether the steps have settled."""
         still, samples = np.zeros(len(self.angles)), self.focus.applied(self.history).samples
         for number in range(_MOST_STEPS):

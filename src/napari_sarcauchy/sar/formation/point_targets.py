@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.memory import require_memory
 from ..geometry.frames import on_sphere
-from ..jobs.memory import require_memory
 from .history import PhaseHistory
 
 

@@ -1,10 +1,11 @@
 """The settings of image formation."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
 from ...core.penalties import PENALTIES
-from ..jobs.settings import Settings, setting
+from ...core.settings import Settings, setting
 
 LARGEST_SIDE = 16_384
 
@@ -111,3 +112,8 @@ class FormSettings(Settings):
     iterations: int | None = setting(
         None, "Iterations", "The steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=PENALTIES
     )
+
+    def _unread(self) -> Iterator[tuple[str, str]]:
+        yield from super()._unread()
+        if self.share == 1:
+            yield "seed", "all the pulses are kept"

@@ -13,9 +13,9 @@ import numpy as np
 from ...core.arrays import Array, inner
 from ...core.penalties import GMC, PENALTIES, Cauchy, Proximable, TotalVariation
 from ...core.penalties.moduli import OnModulus, Pooled
+from ...core.progress import Progress, Work, part, solving
 from ...core.solvers import Step, accelerated, gmc_saddle, until_settled
 from ...core.solvers.problem import LeastSquares, Problem
-from ..jobs.progress import Job, Progress, part, solving
 from .grid import Coverage, Grid
 from .history import PhaseHistory
 from .projection import Projection
@@ -63,7 +63,7 @@ class Model:
         return estimate[self.window] * np.float32(self.unit)
 
 
-def modelling(history: PhaseHistory, grid: Grid) -> Job[Model]:
+def modelling(history: PhaseHistory, grid: Grid) -> Work[Model]:
     x, y, gain, window = grid.surrounded(Coverage.of(history))
     projection = Projection(history, x, y, _TOLERANCE)
     yield Progress("Back-projecting", 0)
@@ -82,7 +82,7 @@ def modelling(history: PhaseHistory, grid: Grid) -> Job[Model]:
     return Model(data, matched / np.float32(unit), unit * level, unit * level * math.sqrt(curvature), window)
 
 
-def reconstructing(history: PhaseHistory, grid: Grid, settings: FormSettings) -> Job[Array]:
+def reconstructing(history: PhaseHistory, grid: Grid, settings: FormSettings) -> Work[Array]:
     model = yield from modelling(history, grid)
     estimate = yield from solved(model, settings)
     residual = 2 * model.data.value(estimate) / inner(model.data.observed, model.data.observed)
@@ -90,7 +90,7 @@ def reconstructing(history: PhaseHistory, grid: Grid, settings: FormSettings) ->
     return model.image(estimate)
 
 
-def solved(model: Model, settings: FormSettings) -> Job[Array]:
+def solved(model: Model, settings: FormSettings) -> Work[Array]:
     gamma, weight = strengths(settings)
     heat = max(_HOTTEST * float(np.abs(model.matched).max()), 1.0)
     cooling = round(np.clip(_BUDGET / model.matched.size, *_COOLING) * math.log10(heat))

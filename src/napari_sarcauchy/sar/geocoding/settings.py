@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..jobs.settings import Settings, setting
+from ...core.settings import Settings, setting
+from ..image.scene import Scene
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,14 +15,14 @@ class GeocodeSettings(Settings):
         "In the CRS's unit. On a grid of degrees, 0.1 and more is metres. Auto is the image's own.",
         limits=(1e-9, 1e7),
     )
-    dem: str | None = setting(
+    dem: str | Scene | None = setting(
         None,
         "DEM",
         "A map of heights, to correct for terrain. Auto takes the product's heights.",
         kind=str,
         is_path=True,
     )
-    geoid: str | None = setting(
+    geoid: str | Scene | None = setting(
         None,
         "Geoid",
         "The height of the DEM's datum above the ellipsoid: metres, or a file with a grid of them.",

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from ..jobs.settings import Settings, setting
+from ...core.settings import Settings, setting
 
 BANDS = {"L": 1.275e9, "C": 5.405e9, "X": 9.65e9}  # Hz
 LIGHT_SPEED = 299_792_458.0

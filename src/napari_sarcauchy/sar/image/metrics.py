@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array, energy
-from ..jobs.progress import SarWarning
+from ...core.progress import SarWarning
 from .nodata import NoDataError, find_missing
 from .patches import flattest_patches, survey
 from .radiometry import PLAIN, as_image, domain_note, floating, guess_domain, to_intensity

@@ -1,14 +1,14 @@
 """Square patches of an image, from which its noise is measured."""
 
 import weakref
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage
+from ...core.lazy import LazyImage, Pixels
+from ...core.tiling import Window
 
 SIDE = 16  # pixels: a patch holds enough speckle to measure, and fits in a small field
 _BLOCK, _BLOCKS = 64, 16  # a larger image is sampled: the side of each block, and the blocks along each axis
@@ -20,7 +20,7 @@ _CLIPPED = 0.1  # of a patch's pixels at its extremes, past which it is clipped 
 _surveys: weakref.WeakKeyDictionary[LazyImage, Array] = weakref.WeakKeyDictionary()
 
 
-def survey(image: Any) -> Array:
+def survey(image: Pixels) -> Array:
     """Return the mosaic of blocks that all estimates use, reading little else of an image that is on disk."""
     if isinstance(image, LazyImage) and image in _surveys:
         return _surveys[image]
@@ -38,16 +38,17 @@ def survey(image: Any) -> Array:
     return mosaic
 
 
-def middle_of(image: Any) -> Array:
+def middle_of(image: Pixels) -> Window:
     """Return one unbroken window of a plane, as large as its survey, around the most central block that has data."""
-    if max(image.shape) <= SURVEY_SIDE:
-        return np.asarray(image[...])
-    sample = survey(image)
-    grid, usable = _grid(np.abs(sample) if sample.dtype.kind == "c" else sample, _BLOCK)
-    places = np.argwhere(usable if usable.any() else ~usable) / np.maximum(np.subtract(grid.shape[:2], 1), 1)
-    centre = places[np.hypot(*(places - 0.5).T).argmin()] * image.shape
-    starts = np.clip(centre - SURVEY_SIDE / 2, 0, np.maximum(np.subtract(image.shape, SURVEY_SIDE), 0))
-    return np.asarray(image[tuple(slice(at, at + SURVEY_SIDE) for at in starts.astype(int).tolist())])
+    starts = [0, 0]
+    if max(image.shape) > SURVEY_SIDE:
+        sample = survey(image)
+        grid, usable = _grid(np.abs(sample) if sample.dtype.kind == "c" else sample, _BLOCK)
+        places = np.argwhere(usable if usable.any() else ~usable) / np.maximum(np.subtract(grid.shape[:2], 1), 1)
+        centre = places[np.hypot(*(places - 0.5).T).argmin()] * image.shape
+        room = np.maximum(np.subtract(image.shape, SURVEY_SIDE), 0)
+        starts = np.clip(centre - SURVEY_SIDE / 2, 0, room).astype(int).tolist()
+    return tuple(slice(at, at + SURVEY_SIDE) for at in starts)
 
 
 def patches(image: Array, side: int = SIDE) -> Array:

@@ -10,16 +10,20 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, LazyStack, view
+from ...core.lazy import LazyImage, LazyStack, Pixels, view
+from ...core.memory import require_memory
 from ..geometry.georeference import Georeference
 from ..geometry.ground import LocalGeometry, geometry_at, ground_spacing, middle_of_grid
 from ..geometry.locating import is_placed, locate, located_by, pixel_at, sensor_of
 from ..geometry.radar import Radar, Viewing
-from ..jobs.memory import require_memory
 from .product import Product
 from .radiometry import DOMAINS, PLAIN, as_image
 
-_LARGEST_SURVEYED = 17_000_000  # pixels of another library's lazy array, whose survey might read all of its chunks
+_LARGEST_SURVEYED = 17_000_000  # pixels of a lazy array whose survey might read or work out all of its chunks
+
+
+Record = Mapping[str, Any]
+"""One run of a job, as plain JSON data."""
 
 
 class _Part(NamedTuple):
@@ -66,7 +70,7 @@ class Scene:
     """Of a simulation."""
     sources: tuple[Path, ...] = field(default=(), repr=False)
     """The files that it came from. Saving never replaces them."""
-    provenance: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
+    provenance: tuple[Record, ...] = field(default=(), repr=False)
     """A record for each job that led to this scene, oldest first: its settings, and the values it chose."""
     in_source: tuple[float, float, float, float] = field(default=(0, 0, 1, 1), repr=False)
     """The row and the column of its first pixel in the image that it was made from, and its steps there."""
@@ -180,10 +184,7 @@ class Scene:
         )
         cropped = cropped if cropped.shape == self.shape else with_own_geometry(cropped)
         whole, (row, column) = whole_of(self)
-        can_survey = (
-            isinstance(whole, np.ndarray | LazyImage | LazyStack) or math.prod(whole.shape) <= _LARGEST_SURVEYED
-        )
-        return part_of(cropped, whole, (row + top, column + left)) if can_survey else cropped
+        return part_of(cropped, whole, (row + top, column + left)) if _can_survey(whole) else cropped
 
     def summary(self) -> str:
         """Say in a line what is known of the scene."""
@@ -202,6 +203,18 @@ class Scene:
 
 
 AnyScene = TypeVar("AnyScene", bound=Scene)
+
+
+def _can_survey(image: Pixels) -> bool:
+    is_cheap = not image.is_costly if isinstance(image, LazyImage) else isinstance(image, np.ndarray | LazyStack)
+    return is_cheap or math.prod(image.shape) <= _LARGEST_SURVEYED
+
+
+def in_memory(scene: Scene) -> Scene:
+    """Return a scene with its values read. A crop still knows its whole image."""
+    if isinstance(scene.data, np.ndarray):
+        return scene
+    return part_of(replace(scene, data=np.asarray(scene)), *whole_of(scene))
 
 
 def moved(scene: Scene, origin: Sequence[float], factors: Sequence[float]) -> tuple[float, float, float, float]:

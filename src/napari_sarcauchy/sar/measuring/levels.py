@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.progress import Progress, Work
 from ..image.measured import measured
 from ..image.radiometry import PLAIN, floating, to_intensity
 from ..image.scene import Scene
-from ..jobs.progress import Job, Progress
 
 MOST_SAMPLES = 600
 """Along a path; about the pixels across a plot of it."""
@@ -43,7 +43,7 @@ def decibels_at(scene: Scene, pixels: Array) -> Array:
     return levels
 
 
-def profile_along(scene: Scene, samples: Array) -> Job[Array]:
+def profile_along(scene: Scene, samples: Array) -> Work[Array]:
     """Return ``decibels_at`` many samples. It reads down the rows, as a zip needs, and can be stopped on the way."""
     levels, order = np.empty(len(samples)), np.argsort(samples[:, 0], kind="stable")
     for start in range(0, len(order), 32):

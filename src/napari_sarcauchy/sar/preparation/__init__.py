@@ -1,16 +1,8 @@
 """From a product's band to an image that is ready to be despeckled and geocoded."""
 
-from .bursts import has_bursts, join_bursts, joined
-from .job import in_decibels, prepared_band
-from .noise import remove_thermal_noise
+from .bursts import has_bursts, joined
+from .noise import denoised
 from .settings import PrepareSettings
+from .steps import in_decibels, prepared_band
 
-__all__ = [
-    "PrepareSettings",
-    "has_bursts",
-    "in_decibels",
-    "join_bursts",
-    "joined",
-    "prepared_band",
-    "remove_thermal_noise",
-]
+__all__ = ["PrepareSettings", "denoised", "has_bursts", "in_decibels", "joined", "prepared_band"]

@@ -2,28 +2,16 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage
+from ...core.lazy import LazyImage, Pixels
 from ..geometry.ground import with_control_points
 from ..geometry.sensors import Sensor
-from ..image.measured import lazy_as
+from ..image.provenance import recorded
 from ..image.radiometry import floating
 from ..image.scene import Scene
-from ..jobs.inputs import require_scene
-from ..jobs.provenance import recorded
-
-
-def join_bursts(scene: Scene) -> Scene:
-    """Return a swath of an IW or EW SLC, or a crop of one, with each moment of the flight on one row.
-
-    Neighbouring bursts meet in the middle of their overlap. The values are copied, so their phase is kept. Columns
-    stay as they are, with NaN where a burst has no valid sample. The result is lazy if the scene is.
-    """
-    return lazy_as(scene, joined(require_scene(scene, "join_bursts")))
 
 
 def has_bursts(scene: Scene) -> bool:
@@ -31,6 +19,7 @@ def has_bursts(scene: Scene) -> bool:
 
 
 def joined(scene: Scene) -> Scene:
+    """Return a swath, still lazy, with each moment of the flight on one row."""
     place = scene.georeference
     if not (place and place.sensor and place.sensor.bursts):
         lacks_orbit = scene._product and scene._product.lacks_orbit
@@ -70,7 +59,7 @@ def _rows_of(sensor: Sensor, scene: Scene) -> tuple[float, Array, Array]:
     return float(first), rows[best, every].clip(0, scene.shape[0] - 1).astype(int), spans.astype(int)
 
 
-def _gathered(image: Any, rows: Array, spans: Array) -> LazyImage:
+def _gathered(image: Pixels, rows: Array, spans: Array) -> LazyImage:
     def read(down: slice, across: slice) -> Array:
         wanted, columns = rows[down], np.r_[across]
         runs = np.split(wanted, np.flatnonzero(np.diff(wanted) != down.step) + 1)

@@ -8,9 +8,9 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, view
 from ..image.measured import measured
+from ..image.provenance import recorded
 from ..image.radiometry import PLAIN, from_intensity
 from ..image.scene import Scene, moved
-from ..jobs.provenance import recorded
 
 _AT_ONCE = 4_000_000  # pixels of the source, which bounds the memory of a large read
 

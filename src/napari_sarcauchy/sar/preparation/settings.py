@@ -1,16 +1,16 @@
 """The settings of preparation. The steps are listed in the order in which they run."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ...core.settings import Settings, nested, setting
+from ..despeckling import DespeckleSettings
 from ..geocoding import GeocodeSettings
 from ..image.radiometry import DOMAINS
-from ..jobs.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class PrepareSettings(GeocodeSettings):
-    FIRST = "remove_noise", "join_bursts", "multilook", "despeckle", "geocode"
-
+class PrepareSettings(Settings):
     remove_noise: bool | None = setting(
         None, "Remove noise", "Subtract the thermal noise. Auto does so for a Sentinel-1 product.", kind=bool
     )
@@ -23,15 +23,13 @@ class PrepareSettings(GeocodeSettings):
         limits=(1, 256),
         pair=True,
     )
-    despeckle: bool = setting(True, "Despeckle", "With the default method.")
-    strength: float = setting(1.0, "Strength", "Of despeckling. Above 1 is smoother.", limits=(0.1, 10), advanced=True)
+    despeckle: bool = setting(True, "Despeckle", "On the radar's own grid, before geocoding.")
     domain: str | None = setting(
         None, "Domain", "Of the source. Auto takes the file's word, or else guesses.", choices=DOMAINS, advanced=True
     )
-    looks: float | None = setting(
-        None, "Looks", "Of the speckle that is removed. Auto measures them.", limits=(0.3, 10_000), advanced=True
-    )
+    despeckling: DespeckleSettings = nested(DespeckleSettings, switch="despeckle", advanced=True)
     geocode: bool = setting(True, "Geocode", "Put the image on a map, north up.")
+    geocoding: GeocodeSettings = nested(GeocodeSettings, switch="geocode")
     mask: bool = setting(
         False,
         "Layover mask",
@@ -52,10 +50,12 @@ class PrepareSettings(GeocodeSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not self.geocode and (given := [name for name in (*GeocodeSettings.specs(), "mask") if getattr(self, name)]):
+        if not self.geocode and (given := [*self.geocoding.changed(), *(["mask"] if self.mask else [])]):
             raise ValueError(f"{given[0]} is for geocoding, which is off. Leave it out, or turn geocoding on.")
-        if self.mask and not self.dem:
+        if self.mask and not self.geocoding.dem:
             raise ValueError("A layover and shadow mask needs a DEM. Give one, or leave the mask out.")
 
-    def geocoding(self) -> GeocodeSettings:
-        return GeocodeSettings(**{name: getattr(self, name) for name in GeocodeSettings.specs()})
+    def _unread(self) -> Iterator[tuple[str, str]]:
+        yield from super()._unread()
+        if self.geocode:
+            yield "join_bursts", "geocoding always joins the bursts"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...core.arrays import Array
+from ...core.progress import Work, part, share
 from ..despeckling import despeckling_known
 from ..image.speckle import Speckle
-from ..jobs.progress import Job, part
 from .fusion import Dated, Guide, fused
 from .pooling import pooled
 from .stack import Layout
@@ -20,7 +20,7 @@ def guided(
     speckles: Sequence[Speckle],
     layout: Layout,
     corner: tuple[int, int] = (0, 0),
-) -> Job[list[Dated]]:
+) -> Work[list[Dated]]:
     """Planes are near unit level, with NaN for no-data. ``alone`` are the logarithms of them despeckled one by one."""
     planes: dict[int, Dated] = {}
     for members in layout.pools():
@@ -34,11 +34,11 @@ def guided(
     return [planes[n] for n in range(len(intensities))]
 
 
-def fusing(planes: list[Dated], layout: Layout, strength: float, gains: list[bool], results: list[Array]) -> Job[None]:
+def fusing(planes: list[Dated], layout: Layout, strength: float, gains: list[bool], results: list[Array]) -> Work[None]:
     """Overwrite ``results``, a plane at a time."""
     for number, plane in enumerate(planes):
         if not gains[number] and strength == 1:
             continue
         twin = layout.twin_of(number)
-        job = fused(plane, None if twin is None else planes[twin], strength)
-        results[number] = yield from part(job, (number / len(planes), (number + 1) / len(planes)), lambda _: results)
+        work = fused(plane, None if twin is None else planes[twin], strength)
+        results[number] = yield from part(work, share(number, len(planes)), lambda _: results)

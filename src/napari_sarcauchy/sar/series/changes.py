@@ -1,90 +1,54 @@
-"""The job of finding what changed in a series, and the function that runs it."""
+"""Finding what changed in a series: the test that suits its speckle, and the images that answer."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.lazy import blank
+from ...core.progress import Progress, Work
 from ...core.tiling import Window, windows_at
 from ..image.measured import measured
 from ..image.nodata import NoDataError
+from ..image.provenance import is_despeckled
 from ..image.radiometry import PLAIN
 from ..image.scene import Scene
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import MOST_LOOKS, estimate_speckle
 from ..image.thermal_noise import with_noise
-from ..jobs.memory import require_memory
-from ..jobs.progress import Job, Progress, run
-from ..jobs.provenance import is_despeckled, recorded
-from .omnibus import ChangeTest, expected_looks, measured_looks, tested
+from .omnibus import ChangeTest, expected_looks, measured_looks
 from .settings import ChangeSettings
-from .stack import Series, series_of
+from .stack import Series
 
-_DEFAULT = ChangeSettings()
 _ENOUGH_LOOKS = 16  # in a window, for the test's law to hold in its tail
 _SAMPLE = 4_000_000  # pixels, of all the planes together, in which they are measured
+_DESPECKLED = (
+    "The series is despeckled already, so small changes are lost, and the rate of false alarms does not hold. "
+    "Test the speckled one."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Changes:
     """Each is an image: an array, or a georeferenced ``Scene`` if the series was of scenes."""
 
-    where: Any
+    where: Scene | np.ndarray
     """True where the dates differ by more than speckle explains."""
-    when: Any
+    when: Scene | np.ndarray
     """The number of the date, counted from 0 in order of time: the one that is unlike the rest, or the first after a
     lasting change. It is −1 where nothing changed."""
-    decibels: Any
+    decibels: Scene | np.ndarray
     """That date over the rest, or after over before. It is 0 where nothing changed, and NaN with under two dates."""
-    lasting: Any
+    lasting: Scene | np.ndarray
     """True where a step explains the history better than one odd date."""
-    dates: tuple[Any, ...] = ()
+    dates: tuple[datetime | None, ...] = ()
 
     @property
-    def images(self) -> list[Any]:
+    def images(self) -> list[Scene | np.ndarray]:
         return [self.where, self.when, self.decibels, self.lasting]
-
-
-def detect_changes(
-    images: Any,
-    *,
-    domain: str | None = _DEFAULT.domain,
-    false_alarms: float = _DEFAULT.false_alarms,
-    least: float = _DEFAULT.least,
-    window: int | None = _DEFAULT.window,
-    register: bool = _DEFAULT.register,
-) -> Changes:
-    """Return where, when and by how much a speckled series changed. ``images`` are as for ``despeckle_series``.
-
-    ``false_alarms`` is the share of unchanged pixels that are marked. ``window`` is the side over which the dates are
-    compared; None takes the least that holds 16 looks. A change of under ``least`` dB is not marked.
-    Polarisations are tested together.
-    """
-    settings = ChangeSettings(domain=domain, false_alarms=false_alarms, least=least, window=window, register=register)
-    changes = run(detecting_changes(images, settings))
-    is_scene = isinstance(images[0] if isinstance(images, list | tuple) else images, Scene)
-    where, when, decibels, lasting = changes.images if is_scene else map(np.asarray, changes.images)
-    return Changes(where, when, decibels, lasting, changes.dates)
-
-
-def detecting_changes(images: Any, settings: ChangeSettings) -> Job[Changes]:
-    series = yield from series_of(images, settings.domain, settings.register)
-    require_memory(
-        32 * len(series.planes) * math.prod(series.planes[0].shape),
-        "This series",
-        "Work on a smaller region, or use the command line.",
-    )
-    test = yield from planning_test(series, settings)
-    return as_changes(
-        tested(stacks_in(series, tuple(slice(0, side) for side in series.planes[0].shape)), test),
-        series,
-        settings,
-        test,
-    )
 
 
 def stacks_in(series: Series, window: Window) -> list[Array]:
@@ -93,11 +57,11 @@ def stacks_in(series: Series, window: Window) -> list[Array]:
     for members in sorted(groups, key=lambda each: series.planes[each[0]].polarisation not in ("VV", "HH")):
         stacks.append(np.full((len(series.shifts), *(axis.stop - axis.start for axis in window)), np.nan, np.float32))
         for n in members:
-            stacks[-1][series.layout.dates[n]] = np.maximum(measured(with_noise(series.planes[n])[0])[window], 0)
+            stacks[-1][series.layout.dates[n]] = np.maximum(measured(with_noise(series.planes[n]))[window], 0)
     return stacks
 
 
-def planning_test(series: Series, settings: ChangeSettings) -> Job[ChangeTest]:
+def planning_test(series: Series, settings: ChangeSettings) -> Work[ChangeTest]:
     if len(series.shifts) < 2:
         raise ValueError("Changes need two dates or more, and these planes are all of one.")
     yield Progress("Measuring speckle", 0)
@@ -113,12 +77,8 @@ def planning_test(series: Series, settings: ChangeSettings) -> Job[ChangeTest]:
         (each for each in range(3, 31, 2) if expected_looks(speckle, each) >= _ENOUGH_LOOKS), 31
     )
     looks = [measured_looks(each, window, speckle) for each in stacks]
-    is_filtered = any(map(is_despeckled, series.planes))
-    note = (
-        "The series is despeckled already, so small changes are lost, and the rate of false alarms does not hold. "
-        "Test the speckled one." * is_filtered
-    )
-    yield Progress("Testing", 0.5, chosen={"window": window}, note=note or None)
+    if any(map(is_despeckled, series.planes)):
+        yield Progress("Measuring speckle", 0, note=_DESPECKLED)
     return ChangeTest(window, looks, settings.false_alarms, settings.least)
 
 
@@ -127,32 +87,28 @@ def _coverage(series: Series, window: Window) -> float:
     return round(sum(float(np.isfinite(measured(series.planes[n])[rows, window[1]]).mean()) for n in (0, -1)), 1)
 
 
-def as_changes(images: Sequence[Array], series: Series, settings: ChangeSettings, test: ChangeTest) -> Changes:
-    first, dates = series.planes[0], series.dates
-    blank = Scene(
-        images[0],
-        PLAIN,
-        georeference=first.georeference,
-        spacing=first.spacing,
-        in_source=first.in_source,
-        sources=tuple(dict.fromkeys(path for each in series.planes for path in each.sources)),
-    )
-    blank = recorded(
-        blank,
-        "detect_changes",
-        settings,
-        window=test.window,
-        looks=test.looks,
-        dates=[each and each.isoformat() for each in dates],
-    )
-    about = (
-        ("changed", "mask", None),
-        ("date of change", "other", None),
-        ("change", "other", "dB"),
-        ("lasting", "mask", None),
-    )
-    where, when, decibels, lasting = (
-        replace(blank, data=data, name=name, kind=kind, unit=unit)
-        for data, (name, kind, unit) in zip(images, about, strict=True)
-    )
-    return Changes(where, when, decibels, lasting, dates)
+def change_images(series: Series) -> list[Scene]:
+    """Return the images of ``Changes``, in their place but with no values."""
+    first = series.planes[0]
+    sources = tuple(dict.fromkeys(path for each in series.planes for path in each.sources))
+
+    def image(name: str, dtype: type, kind: str, unit: str | None = None) -> Scene:
+        return Scene(
+            blank(first.shape, dtype),
+            PLAIN,
+            name=name,
+            kind=kind,
+            unit=unit,
+            georeference=first.georeference,
+            spacing=first.spacing,
+            in_source=first.in_source,
+            sources=sources,
+            provenance=first.provenance,
+        )
+
+    return [
+        image("changed", bool, "mask"),
+        image("date of change", np.int16, "other"),
+        image("change", np.float32, "other", "dB"),
+        image("lasting", bool, "mask"),
+    ]

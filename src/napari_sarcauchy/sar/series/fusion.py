@@ -17,12 +17,12 @@ from ...core.kernels import in_bands, kernel
 from ...core.kernels.smoothing import box, gaussian
 from ...core.network import limited
 from ...core.penalties.edges import mean_3x3
+from ...core.progress import Work
 from ...core.tiling import Window
 from ..despeckling import network_conditions, solved
 from ..image.nodata import filled
 from ..image.speckle import Speckle
-from ..jobs.progress import Job
-from ..jobs.restoration import refining
+from ..restoration import refining
 from .pooling import Pool
 
 WEIGHTS = Path(__file__).with_name("fusion.npz")
@@ -61,7 +61,7 @@ class Dated(NamedTuple):
     guide: Guide
 
 
-def fused(plane: Dated, twin: Dated | None, strength: float) -> Job[Array]:
+def fused(plane: Dated, twin: Dated | None, strength: float) -> Work[Array]:
     """Return the intensity. ``twin`` is another polarisation of the same date."""
     features, proposals, own = evidence(plane, twin, max(strength, 1))
     fusing, result = network.trained(WEIGHTS), np.empty_like(own)

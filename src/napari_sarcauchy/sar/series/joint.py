@@ -12,11 +12,11 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.penalties import PENALTIES, Penalty
 from ...core.penalties.edges import EdgePenalty
+from ...core.progress import Work, part, solving
 from ...core.solvers import accelerated
 from ...core.solvers.problem import Problem
 from ..despeckling import default_gamma, default_weight
 from ..image.speckle import GammaLikelihood, Speckle
-from ..jobs.progress import Job, part, solving
 from .settings import SeriesSettings
 
 ITERATIONS = 40
@@ -57,7 +57,7 @@ class SpaceTime:
         return x.reshape(self.count, -1, x.shape[1])
 
 
-def solving_jointly(intensities: Array, start: Array, speckle: Speckle, settings: SeriesSettings) -> Job[Array]:
+def solving_jointly(intensities: Array, start: Array, speckle: Speckle, settings: SeriesSettings) -> Work[Array]:
     """Both are [plane, row, column] with no holes, and ``start`` is a logarithm. Its pictures are intensities."""
     gamma, weight, count = (
         settings.gamma or default_gamma(speckle),

@@ -11,6 +11,7 @@ from scipy import fft
 
 from ...core.arrays import Array, vertex
 from ...core.lazy import LazyImage
+from ...core.progress import Progress, Work
 from ...core.tiling import Window, windows_at
 from ..geocoding import Mesh, Nodes
 from ..geometry.bearings import Point, as_point
@@ -18,7 +19,6 @@ from ..geometry.locating import is_map
 from ..image.measured import lazy_as, measured
 from ..image.radiometry import from_intensity
 from ..image.scene import Scene, moved
-from ..jobs.progress import Job, Progress
 from .pooling import relief_of
 
 _NODES = 32  # pixels between the places at which two grids are related exactly
@@ -33,7 +33,7 @@ _LEAST, _WHOLE = 0.35, 0.2  # pixels: a smaller shift is left, and one this near
 Warp = Callable[[Array, Array], Any]
 
 
-def on_one_grid(planes: list[Scene], first: int) -> Job[list[Scene]]:
+def on_one_grid(planes: list[Scene], first: int) -> Work[list[Scene]]:
     """The grid is that of the plane ``first``. On a map it is widened to hold all the others."""
     grid = planes[first]
     if all((each.shape, each.georeference) == (grid.shape, grid.georeference) for each in planes):
@@ -134,7 +134,7 @@ def _resampled(plane: Scene, grid: Scene, mapping: Warp, nearest: bool) -> Scene
     return lazy_as(plane, result)
 
 
-def registered(planes: list[Scene], dates: Sequence[int]) -> Job[tuple[list[Scene], list[Point]]]:
+def registered(planes: list[Scene], dates: Sequence[int]) -> Work[tuple[list[Scene], list[Point]]]:
     """Move each date onto the others. Return the planes, and the shift that each date was given."""
     shifts = np.zeros((max(dates) + 1, 2))
     if len(shifts) > 1 and min(planes[0].shape) > 4 * _LARGEST:

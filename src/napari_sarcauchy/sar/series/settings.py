@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..jobs.restoration_settings import RestorationSettings
-from ..jobs.settings import Settings, setting
+from ...core.settings import Settings, setting
+from ..restoration import RestorationSettings
 
 _SHARED = RestorationSettings.specs()
 _SOLVED = ("adaptive", "joint")

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...core.lazy import LazyStack
+from ...core.progress import Progress, Work
 from ..geometry.bearings import Point
+from ..image.checking import checked, is_scene_list
 from ..image.measured import measured
 from ..image.radiometry import as_image
 from ..image.scene import Scene, planes_of
-from ..jobs.inputs import as_scene, is_scene_list, left_on_disk
-from ..jobs.progress import Job, Progress
 from .registration import on_one_grid, registered
 
 _ONE_PASS = timedelta(minutes=10)
@@ -36,7 +36,7 @@ class Layout(NamedTuple):
         kinds, dates = list[Any](), list[Any]()
         for each in planes:
             key = each.polarisation, each.date if is_dated else None
-            kinds.append((each.polarisation or "", seen[key] * is_dated))
+            kinds.append((each.polarisation or "", seen[key] if is_dated else 0))
             dates.append(each.date if is_dated else seen[key])
             seen[key] += 1
         if is_dated and len(set(dates)) == 1 and max(seen.values()) > 1:  # one date for all tells nothing
@@ -121,7 +121,7 @@ def _frames_note(planes: list[Scene]) -> str | None:
     return None
 
 
-def series_of(images: Any, domain: str | None, register: bool) -> Job[Series]:
+def series_of(images: Any, domain: str | None, register: bool) -> Work[Series]:
     """``images`` is an array or a scene [date, row, column], or a list of images or of such stacks."""
     given = list(images) if isinstance(images, list | tuple) else [images]
     given = [scene for each in given for scene in (each if is_scene_list(each) else [each])]
@@ -133,19 +133,20 @@ def series_of(images: Any, domain: str | None, register: bool) -> Job[Series]:
         stacks = [as_image(each) for each in given] if np.ndim(given[0]) > 2 else [as_image(np.ma.stack(given))]
         given = []
         for number, stack in enumerate(stacks):
-            scene = yield from as_scene(stack, domain)
+            scene = yield from checked(stack, domain)
             given.append(replace(scene, domain_guessed=False, polarisation=str(number) if stacks[1:] else None))
         domain = None
     if not all(isinstance(scene, Scene) and scene.ndim in (2, 3) for scene in given):
         raise ValueError("A series is an array [date, row, column], or a list of arrays, or a list of scenes.")
     planes: list[Scene] = []
     for plane in _guessed_alike([plane for scene in given for plane in planes_of(scene)]):
-        planes.append((yield from left_on_disk(plane, domain)))
+        planes.append((yield from checked(plane, domain)))
     if len(planes) < 2:
         raise ValueError("A series needs two planes or more: dates, or VV with VH. For one image, use despeckle.")
     layout = Layout.of(planes)
     yield Progress("Preparing", 0, note=_frames_note(planes))
-    planes, shifts = (yield from on_one_grid(planes, layout.dates.index(0))), [(0.0, 0.0)] * (max(layout.dates) + 1)
+    planes = yield from on_one_grid(planes, layout.dates.index(0))
+    shifts = [(0.0, 0.0)] * (max(layout.dates) + 1)
     if register:
         planes, shifts = yield from registered(planes, layout.dates)
     return Series(planes, layout, shifts)

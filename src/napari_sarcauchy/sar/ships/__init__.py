@@ -2,9 +2,9 @@
 
 from .ais import LONGEST_SILENCE, AisRecord, Match, Matches, matched
 from .clutter import BLOCK, block_quantiles, per_pixel
+from .detection import SeaLevels, Sighting, Waters, fleet_of, not_yet_in, polarisations_of, sea_levels, ships_in
 from .hulls import LONGEST
-from .job import detect_ships, finding_ships, finding_ships_in, polarisations_of
-from .land import CoarseLand, land_from
+from .land import CoarseLand, Land, land_from
 from .results import Fleet, Vessel
 from .settings import ShipSettings
 
@@ -15,16 +15,21 @@ __all__ = [
     "AisRecord",
     "CoarseLand",
     "Fleet",
+    "Land",
     "Match",
     "Matches",
+    "SeaLevels",
     "ShipSettings",
+    "Sighting",
     "Vessel",
+    "Waters",
     "block_quantiles",
-    "detect_ships",
-    "finding_ships",
-    "finding_ships_in",
+    "fleet_of",
     "land_from",
     "matched",
+    "not_yet_in",
     "per_pixel",
     "polarisations_of",
+    "sea_levels",
+    "ships_in",
 ]

@@ -31,6 +31,11 @@ class CoarseLand:
         step = -(-max(shape) // _SIDE)
         return cls(np.zeros([-(-side // step) for side in shape], bool), step)
 
+    def put(self, window: Window, land: Array) -> None:
+        """Take in the land of a window that starts at a multiple of ``step``."""
+        own = tuple(slice(axis.start // self.step, -(-axis.stop // self.step)) for axis in window)
+        self.mask[own] = land[:: self.step, :: self.step]
+
     def __call__(self, window: Window) -> Array:
         if self.step == 1:
             return self.mask[window]

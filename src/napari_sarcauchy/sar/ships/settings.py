@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..image.radiometry import DOMAINS
-from ..jobs.settings import Settings, setting
+from ...core.settings import Settings, setting
+from ..image.checking import domain_setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,9 +11,7 @@ class ShipSettings(Settings):
     sensitivity: float = setting(
         1.0, "Sensitivity", "Higher finds fainter ships, with more false alarms.", limits=(0.3, 2)
     )
-    domain: str | None = setting(
-        None, "Domain", "What the values are. Auto takes the file's word, or else guesses.", choices=DOMAINS
-    )
+    domain: str | None = domain_setting()
     coastline: bool = setting(False, "Coastline", "Take land from the world's coastline too. It needs 1.3 GB.")
     find_land: bool = setting(True, "Find land", "Take land from the image too, islets included.", advanced=True)
     buffer: int = setting(

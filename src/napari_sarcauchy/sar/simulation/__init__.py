@@ -4,7 +4,7 @@ Rows run along the flight and columns away from the radar. Positions are (row, c
 clockwise from image up.
 """
 
-from .job import Simulation, simulate_sea, simulating
-from .settings import PRESETS, SeaSettings, Ship
+from .sea import Simulation, simulating
+from .settings import PRESETS, RADARS, SeaSettings, Ship
 
-__all__ = ["PRESETS", "SeaSettings", "Ship", "Simulation", "simulate_sea", "simulating"]
+__all__ = ["PRESETS", "RADARS", "SeaSettings", "Ship", "Simulation", "simulating"]

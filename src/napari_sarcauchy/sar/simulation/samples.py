@@ -5,23 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import energy
+from ...core.progress import complete
 from ..formation import PhaseHistory, simulate_phase_history
 from ..image.degradation import degrade, gaussian_psf
 from ..image.scene import Scene
-from ..jobs.progress import run
-from .job import Simulation, simulate_sea, simulating
-from .settings import PRESETS
+from .sea import Simulation, simulating
+from .settings import PRESETS, SeaSettings
 from .town import single_look, town
 
 
 def ship_wake() -> Simulation:
-    simulation = run(simulating(PRESETS["Sentinel-1-like"]))
+    simulation = complete(simulating(PRESETS["Sentinel-1-like"]))
     speckled, clean = _named("ship wake", simulation.speckled, simulation.clean)
     return replace(simulation, speckled=speckled, clean=clean)
 
 
 def speckled_sea() -> tuple[Scene, Scene]:
-    simulation = simulate_sea(wind_speed=9, wind_direction=70, ship=None, looks=3)
+    simulation = complete(simulating(SeaSettings(wind_speed=9, wind_direction=70, ships=(), looks=3)))
     return _named("sea", simulation.speckled, simulation.clean)
 
 

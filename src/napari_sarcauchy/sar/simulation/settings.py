@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from ...core.settings import Settings, setting
 from ..geometry.bearings import GRAVITY
 from ..geometry.radar import Radar
 from ..image.speckle import SPECKLE_LAWS
-from ..jobs.settings import Settings, setting
 from .spectrum import shortest_fetch
 
 RADARS = {

@@ -1,8 +1,19 @@
 """Fitting distributions to amplitudes."""
 
 from .cauchy_rician import cauchy_rician
-from .job import Fit, Fitted, fit_amplitude, fitting, thinning
+from .fitting import Fit, Fitted, fitting, observing, thinning
 from .models import MODELS
+from .observations import Observations
 from .settings import FitSettings
 
-__all__ = ["MODELS", "Fit", "FitSettings", "Fitted", "cauchy_rician", "fit_amplitude", "fitting", "thinning"]
+__all__ = [
+    "MODELS",
+    "Fit",
+    "FitSettings",
+    "Fitted",
+    "Observations",
+    "cauchy_rician",
+    "fitting",
+    "observing",
+    "thinning",
+]

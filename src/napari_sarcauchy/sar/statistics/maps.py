@@ -12,15 +12,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from ...core.arrays import Array
-from ..jobs.memory import require_memory
-from ..jobs.progress import Job, Progress
+from ...core.memory import require_memory
+from ...core.progress import Progress, Work
 from .cauchy_rician import cauchy_rician, log_density
 
 _BINS, _NARROWEST, _REACH = 96, 0.03, 6.0  # bins are even in asinh(ln(r / median) / _NARROWEST), within ±_REACH
 _FEWEST = 16  # valid pixels in a window
 
 
-def mapping(amplitude: Array, window: int) -> Job[Array]:
+def mapping(amplitude: Array, window: int) -> Work[Array]:
     """Return [(δ, γ), row, column] of an amplitude image with NaN for no-data."""
     require_memory(48 * amplitude.size, "Mapping this image", "Work on a smaller region.")
     stride = max(window // 4, 1)

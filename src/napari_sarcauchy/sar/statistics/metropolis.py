@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...core.arrays import Array
-from ..jobs.progress import Job, Progress
+from ...core.progress import Progress, Work
 from .likelihood import log_likelihood
 from .models import MODELS
 from .observations import Summary
@@ -42,7 +42,7 @@ class Chain:
         return float(np.sqrt(1 - 1 / parts.shape[1] + between / within).max()) if within.all() else math.inf
 
 
-def sampling(summary: Summary, spread: float, scale: float, iterations: int, seed: int) -> Job[Chain]:
+def sampling(summary: Summary, spread: float, scale: float, iterations: int, seed: int) -> Work[Chain]:
     """Its pictures are the chain so far."""
     model, random = MODELS["cauchy-rician"], np.random.default_rng(seed)
     moves, noise = random.choice(3, iterations, p=_CHANCES), random.standard_normal((iterations, 2))

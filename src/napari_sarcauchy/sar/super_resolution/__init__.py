@@ -1,16 +1,20 @@
 """Super-resolution."""
 
-from .coherent import ADDED_ENERGY
-from .coherent import default_iterations as coherent_iterations
-from .job import super_resolve, super_resolving
+from .coherent import Spectrum
+from .degradation import Degradation, measuring_degradation
+from .methods import Blurred, measuring_blur, super_resolving
 from .posterior import sampling_resolved
+from .published import Deconvolution
 from .settings import SuperResolveSettings
 
 __all__ = [
-    "ADDED_ENERGY",
+    "Blurred",
+    "Deconvolution",
+    "Degradation",
+    "Spectrum",
     "SuperResolveSettings",
-    "coherent_iterations",
+    "measuring_blur",
+    "measuring_degradation",
     "sampling_resolved",
-    "super_resolve",
     "super_resolving",
 ]

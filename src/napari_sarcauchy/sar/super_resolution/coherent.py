@@ -4,6 +4,7 @@ Scatterers that stand above their clutter are sparse, so the measured band fixes
 solver finds them. What they leave unexplained is clutter, which is interpolated as it is.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,38 +15,63 @@ from scipy import fft, ndimage
 from ...core.arrays import Array, energy
 from ...core.operators import BandLimit, BlurDecimate, Operator
 from ...core.penalties import L1, PENALTIES, Penalty
+from ...core.progress import Progress, Work, part, solving
 from ...core.solvers import Step, accelerated, until_settled
 from ...core.solvers.problem import LeastSquares, Problem
-from ..jobs.progress import Job, Progress, part, solving
-from ..jobs.restoration import Plane
+from ..restoration import Plane, Sample, Tuning
 from .band import Band
 from .interpolation import cubic
+from .point_spread import Blur
 from .settings import SuperResolveSettings
 
 _MARGIN = 8  # coarse pixels solved for beyond the edges, so that the FFT does not join opposite ones
-_ITERATIONS, _BUDGET = (250, 900), 5e8  # the fewest and most steps, and steps × fine pixels between them
-_GAMMA, _WEIGHT = 1.5, 3.0  # in units of the clutter's amplitude
+_BUDGET = 5e8  # steps × fine pixels
+_ITERATIONS = 250, 900  # the fewest and the most steps, whatever that budget gives
+_GAMMA = 1.5  # in units of the clutter's amplitude
+_WEIGHT = 3.0  # likewise
 _TOP = 0.05  # of the brightest amplitude nearby: what stands in for the clutter's in the first round
 _SURE = 9.0  # times the clutter's amplitude: a scatterer this strong has half of its extension kept
 _BRIGHTER = 1.12  # times the mean power of the input, which is half a dB
 _SURROUNDINGS = 21  # coarse pixels over which the clutter's level is measured
-ADDED_ENERGY = "The wider band adds energy to bright targets. Measure levels and cross-sections in the input."
+_ADDED_ENERGY = "The wider band adds energy to bright targets. Measure levels and cross-sections in the input."
 
 
-def coherent(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
-    factor, shape = settings.factor, plane.values.shape
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    bands: tuple[Band, Band]
+    """Down and across."""
+    blur: Blur | None
+    """If the user gave one, which then takes the place of the bands."""
+    tuning: Tuning
+
+    @property
+    def chosen(self) -> dict[str, object]:
+        response = self.blur.chosen if self.blur else {"bandwidth": [band.width for band in self.bands]}
+        return {**response, **self.tuning._asdict()}
+
+
+def spectrum_of(sample: Sample, settings: SuperResolveSettings) -> Spectrum:
+    fine_pixels = settings.factor**2 * math.prod(sample.scene.shape)
+    iterations = settings.iterations or int(np.clip(_BUDGET / fine_pixels, *_ITERATIONS))
+    tuning = Tuning(settings.gamma or _GAMMA, settings.weight or _WEIGHT, iterations)
+    if blur := settings.given_blur:
+        return Spectrum((Band(), Band()), blur, tuning)
+    values = _with_holes(sample.middle)
+    return Spectrum((Band.of_rows(values.T), Band.of_rows(values)), None, tuning)
+
+
+def coherent(plane: Plane, settings: SuperResolveSettings, model: Spectrum) -> Work[Array]:
+    factor, shape, bands = settings.factor, plane.values.shape, model.bands
     coarse = _with_holes(plane)
     level = np.full(shape, settings.noise, np.float32) if settings.noise else _clutter(plane.values)
-    if not settings.has_blur:
-        bands = plane.estimate("bands", partial(_bands_of, plane))
-        yield Progress("Measuring the band", 0, chosen={"bandwidth": [band.width for band in bands]})
+    if model.blur is None:
         padded = [fft.next_fast_len(side + _MARGIN) for side in shape]
         response = np.outer(*(band.response(side) for band, side in zip(bands, padded, strict=True)))
         operator: Operator = BandLimit(response, factor, shape)
         interpolate: Callable[[Array], Array] = BandLimit(np.full_like(response, factor**2), factor, shape).adjoint
     else:
-        bands, padded = (Band(), Band()), list(shape)
-        operator = BlurDecimate((factor * shape[0], factor * shape[1]), (yield from settings.point_spread()), factor)
+        padded = list(shape)
+        operator = BlurDecimate((factor * shape[0], factor * shape[1]), model.blur.psf, factor)
         interpolate = partial(cubic, factor=factor)
     carrier = np.outer(*map(Band.carrier_in, bands, (coarse.T, coarse), plane.corner, (factor, factor)))
     data = LeastSquares(operator, coarse * carrier[::factor, ::factor].conj())
@@ -57,9 +83,7 @@ def coherent(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
         whole = scatterers + interpolate(data.observed - operator.forward(scatterers))
         return whole[: len(carrier), : carrier.shape[1]] * carrier
 
-    gamma, weight = settings.gamma or _GAMMA, settings.weight or _WEIGHT
-    iterations = settings.iterations or default_iterations(carrier.size)
-    yield Progress("Preparing", 0, chosen={"gamma": gamma, "weight": weight, "iterations": iterations})
+    gamma, weight, iterations = model.tuning
     high = np.maximum(level, _TOP * ndimage.maximum_filter(np.abs(coarse), _SURROUNDINGS))
     beyond = [(0, a - b) for a, b in zip(padded, shape, strict=True)]
     level, high = (np.pad(each, beyond, "edge").repeat(factor, 0).repeat(factor, 1) for each in (level, high))
@@ -67,23 +91,14 @@ def coherent(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
     convex, penalty = (family.like_cauchy(weight, gamma) for family in (L1, PENALTIES[settings.penalty]))
     steps = _graduated(data, convex, penalty, level, high, iterations)
     result = image((yield from part(solving(steps, iterations), (0, 1), image)))
-    if not settings.has_blur and energy(result).mean() > _BRIGHTER * energy(coarse).mean():
-        yield Progress("Measuring", 1, note=ADDED_ENERGY)
+    if model.blur is None and energy(result).mean() > _BRIGHTER * energy(coarse).mean():
+        yield Progress("Measuring", 1, note=_ADDED_ENERGY)
     return result
-
-
-def default_iterations(fine_pixels: int) -> int:
-    return int(np.clip(_BUDGET / fine_pixels, *_ITERATIONS))
 
 
 def _with_holes(plane: Plane) -> Array:
     """A hole filled with its mirror image would hold a mirrored spectrum."""
     return plane.values if plane.missing is None else np.where(plane.missing, 0, plane.values)
-
-
-def _bands_of(plane: Plane) -> tuple[Band, Band]:
-    values = _with_holes(plane if plane.middle is None else plane.middle())
-    return Band.of_rows(values.T), Band.of_rows(values)
 
 
 def _clutter(image: Array) -> Array:

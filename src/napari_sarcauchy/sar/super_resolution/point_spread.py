@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import ndimage, optimize
@@ -12,7 +12,7 @@ from ..geometry.bearings import Point, as_point
 from ..image.degradation import gaussian_psf
 from ..image.scene import Scene
 from ..image.speckle import Speckle
-from ..jobs.restoration import Plane
+from ..restoration import Sample
 from .blur_statistics import blur_of
 
 SOURCES = {
@@ -30,53 +30,64 @@ _SHARPEST = 0.2  # coarse pixels, below which the statistics are not believed
 _UNDONE = 0.75  # of the radar's own response. It is not quite Gaussian, and passes nothing beyond its band.
 _HALF_POWER = 2.355  # a Gaussian's full width at half its height, in σ
 _UNCHANGED = "despeckle", "despeckle_series", "remove_thermal_noise", "join_bursts"  # jobs that keep the response
-_REACH, _BRIGHT = 5, 25  # pixels around a point; and its height, in spreads of what lies around it
-_FEWEST_POINTS, _MOST_POINTS, _FIT = 3, 40, 0.04  # and the misfit, as a share of its height, that a point may have
+_REACH = 5  # pixels around a point, which are fitted
+_BRIGHT = 25  # the height that a point needs, in spreads of what lies around it
+_FEWEST_POINTS = 3  # that must agree on the width
+_MOST_POINTS = 40  # of the brightest, that are tried
+_FIT = 0.04  # of its height: the misfit that a point may have
 
 Widths = tuple[float, float]
 """σ down and across."""
 
 
 class Blur(NamedTuple):
-    widths: Widths
-    """In fine pixels."""
+    widths: Widths | None
+    """Of a Gaussian, in fine pixels."""
     source: str
+    array: Array | None = None
+    """The point spread function itself, unless it is that whole Gaussian."""
+
+    @classmethod
+    def of_paper(cls, factor: int) -> Self:
+        return cls((float(factor), float(factor)), "paper", gaussian_psf(factor, 2 * factor + 1))
 
     @property
     def psf(self) -> Array:
+        if self.array is not None:
+            return self.array
+        assert self.widths
         return np.outer(*(gaussian_psf(each).sum(0) for each in self.widths))
 
     @property
-    def chosen(self) -> dict[str, Any]:
-        return {"blur": self.widths[0], "blur_across": self.widths[1], "psf_source": self.source}
+    def chosen(self) -> dict[str, object]:
+        widths = {"blur": self.widths[0], "blur_across": self.widths[1]} if self.widths else {}
+        return {**widths, "psf_source": self.source}
 
 
-def stated_in(image: Any) -> Blur | None:
-    """Return the radar's response, in coarse pixels, where a scene's metadata or its provenance tells it."""
-    if not isinstance(image, Scene):
-        return None
-    if image.resolution and image.spacing and all(each["job"] in _UNCHANGED for each in image.provenance):
-        return Blur(as_point(np.divide(image.resolution, image.spacing) / _HALF_POWER), "metadata")
-    last = image.provenance[-1] if image.provenance else {}
+def _stated_in(scene: Scene) -> tuple[Widths, str] | None:
+    """Return the radar's response, in coarse pixels, and its source, if the metadata or the provenance tells it."""
+    if scene.resolution and scene.spacing and all(each["job"] in _UNCHANGED for each in scene.provenance):
+        return as_point(np.divide(scene.resolution, scene.spacing) / _HALF_POWER), "metadata"
+    last = scene.provenance[-1] if scene.provenance else {}
     if last.get("job") in _UNCHANGED and (correlation := last["chosen"].get("correlation")):
         return _of_speckle(correlation)
     return None
 
 
-def _of_speckle(correlation: Sequence[float]) -> Blur:
+def _of_speckle(correlation: Sequence[float]) -> tuple[Widths, str]:
     """A Gaussian response in intensity correlates neighbours by exp(−1 / 4σ²)."""
-    return Blur(as_point([(-4 * math.log(each)) ** -0.5 if each else 0 for each in correlation]), "speckle")
+    return as_point([(-4 * math.log(each)) ** -0.5 if each else 0 for each in correlation]), "speckle"
 
 
-def found_in(plane: Plane, factor: int, speckle: Speckle | None, stated: Blur | None) -> Blur:
-    if response := stated or (speckle and _of_speckle(speckle.correlation)):
-        return response._replace(widths=as_point(factor * np.maximum(np.multiply(response.widths, _UNDONE), _LEAST)))
-    image = plane if plane.middle is None else plane.middle()
-    values = image.values if image.missing is None else np.where(image.missing, np.nan, image.values)
+def found_in(sample: Sample, factor: int, speckle: Speckle | None) -> Blur:
+    if response := _stated_in(sample.scene) or (speckle and _of_speckle(speckle.correlation)):
+        widths, source = response
+        return Blur(as_point(factor * np.maximum(np.multiply(widths, _UNDONE), _LEAST)), source)
+    values = sample.middle.with_nan()
     if points := _of_points(values):
         return Blur(as_point(factor * np.array(points)), "points")
-    if widths := blur_of(values, factor):
-        return Blur(as_point(np.maximum(widths, _SHARPEST * factor)), "statistics")
+    if likeliest := blur_of(values, factor):
+        return Blur(as_point(np.maximum(likeliest, _SHARPEST * factor)), "statistics")
     return Blur((_LEAST * factor,) * 2, "assumed")
 
 

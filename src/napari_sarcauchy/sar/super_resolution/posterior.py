@@ -5,24 +5,27 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.penalties import PENALTIES, NonNegative
 from ...core.penalties.edges import EdgePenalty
+from ...core.progress import Progress, Work, part
+from ...core.sampling import Sampler
 from ...core.solvers.problem import LeastSquares, Problem, Sum
-from ..jobs.chain import Chain
-from ..jobs.progress import Job, Progress, part
-from ..jobs.restoration import Plane
+from ..restoration import Plane
 from .adaptive import prepared
+from .degradation import Degradation
 from .settings import SuperResolveSettings
 
 _POWER = 1.0  # of (1 + |·|²/γ²) in the prior's denominator
 _GAMMA = 10.0  # a step in intensity, in standard deviations of the noise
 
 
-def sampling_resolved(plane: Plane, settings: SuperResolveSettings, chain: Chain) -> Job[tuple[Array, Array]]:
+def sampling_resolved(
+    plane: Plane, model: Degradation, settings: SuperResolveSettings, sampler: Sampler
+) -> Work[tuple[Array, Array]]:
     """Return the mean intensity, and its relative standard deviation."""
-    coarse, blur, noise, start, *_ = yield from part(prepared(plane, settings), (0, 0), None)
-    gamma, weight = settings.gamma or _GAMMA, settings.weight or _POWER
-    yield Progress("Starting", 0, chosen={"noise": noise, "gamma": gamma, "weight": weight})
+    coarse, blur, start, _ = yield from part(prepared(plane, settings, model), (0, 0), None)
+    noise, gamma, weight = model.noise, settings.gamma or _GAMMA, settings.weight or _POWER
+    yield Progress("Starting", 0, chosen={"gamma": gamma, "weight": weight})
     penalty = PENALTIES[settings.penalty].like_cauchy(weight * settings.strength * noise**2, gamma * noise)
     problem = Problem(Sum(LeastSquares(blur, coarse), EdgePenalty(penalty)), NonNegative())
-    last = yield from chain(problem, np.maximum(start, 0), noise**2, problem.safe_step / 2, np.copy)
+    last = yield from sampler.drawing(problem, np.maximum(start, 0), noise**2, problem.safe_step / 2, np.copy)
     mean = np.maximum(last.estimate, 1e-3 * last.deviation + 1e-12)
     return mean, last.deviation / mean

@@ -1,49 +1,78 @@
 """Super-resolution as Karakuş and Achim published it: least squares with a penalty on the pixels themselves."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.operators import BlurDecimate
-from ...core.penalties import GMC, PENALTIES, Cauchy, Penalty
-from ...core.solvers import SOLVERS, gmc_saddle, until_settled
+from ...core.penalties import GMC, PENALTIES, Cauchy, Penalty, convexity_note
+from ...core.progress import Progress, Work, part, solving
+from ...core.solvers import SOLVERS, Step, gmc_saddle
 from ...core.solvers.problem import LeastSquares, Problem
-from ..jobs.progress import Job, Progress, part, solving
-from ..jobs.restoration import Plane
+from ..restoration import MOST_ITERATIONS, TOLERANCE, Plane, Recipe, Sample
 from .interpolation import cubic
+from .point_spread import Blur
 from .settings import SuperResolveSettings
 from .variational import estimate_noise
 
-_GAMMA, _STEP, _ITERATIONS, _TOLERANCE = 50.0, 1.0, 200, 1e-3  # for an image that peaks at 1
+_GAMMA = 50.0  # the paper's, for an image that peaks at 1
+_STEP = 1.0  # the paper's
 _THRESHOLD = 0.02  # standard deviations of the noise; the paper gives no weight for its rivals
 
 
-def published(plane: Plane, settings: SuperResolveSettings) -> Job[Array]:
-    psf = yield from settings.point_spread()
-    peak = plane.estimate("peak", lambda: float(np.abs(plane.values).max()))
-    coarse = plane.values / peak
-    start = cubic(coarse, settings.factor)
-    data = LeastSquares(BlurDecimate(start.shape, psf, settings.factor), coarse)
-    penalty = yield from _penalty(plane, peak, settings)
-    problem = Problem(data, penalty)
-    longest = min(_STEP, problem.safe_step) if settings.solver == "forward-backward" else problem.safe_step
-    step = yield from settings.published_step(penalty, longest)
-    iterations = settings.iterations or _ITERATIONS
-    yield Progress("Preparing", 0, chosen={"iterations": iterations})
-    if isinstance(penalty, GMC):
-        steps = gmc_saddle(data, penalty, start, settings.step or problem.safe_step)
-    else:
-        steps = SOLVERS[settings.solver](problem, start, step)
-    steps = until_settled(steps, iterations, 0 if settings.iterations else _TOLERANCE, by_peak=True)
-    return peak * (yield from part(solving(steps, iterations), (0, 1), lambda estimate: peak * estimate))
+@dataclass(frozen=True, eq=False)
+class Deconvolution:
+    blur: Blur
+    peak: float
+    """The highest magnitude, which the solver sees as 1."""
+    noise: float | None
+    """For the penalties whose weight follows it."""
+    recipe: Recipe
+
+    @property
+    def chosen(self) -> dict[str, object]:
+        return self.blur.chosen | self.recipe.chosen | ({} if self.noise is None else {"noise": self.noise})
 
 
-def _penalty(plane: Plane, peak: float, settings: SuperResolveSettings) -> Job[Penalty]:
-    family = PENALTIES[settings.penalty]
+def deconvolution_for(sample: Sample, settings: SuperResolveSettings) -> Work[Deconvolution]:
+    blur, factor = settings.given_blur or Blur.of_paper(settings.factor), settings.factor
+    family, peak = PENALTIES[settings.penalty], float(np.abs(sample.own.values).max()) or 1.0
+    penalty: Penalty
     if family is Cauchy:
-        gamma, weight = settings.gamma or _GAMMA, settings.weight or 1.0
-        yield Progress("Preparing", 0, chosen={"gamma": gamma, "weight": weight})
-        return Cauchy(weight * settings.strength, gamma)
-    noise = settings.noise or plane.estimate("noise", lambda: estimate_noise(plane.measured.real))
-    weight = settings.weight or _THRESHOLD * noise / peak
-    yield Progress("Preparing", 0, chosen={"noise": noise, "weight": weight})
-    return family(weight * settings.strength)
+        noise, weight = None, settings.weight or 1.0
+        penalty = Cauchy(weight * settings.strength, settings.gamma or _GAMMA)
+    else:
+        noise = settings.noise or estimate_noise(sample.spread.real)
+        weight = settings.weight or _THRESHOLD * noise / peak
+        penalty = family(weight * settings.strength)
+    stable = 1 / BlurDecimate(tuple(factor * side for side in sample.scene.shape), blur.psf, factor).norm ** 2
+    if family is GMC:  # it has an iteration of its own, which is convex at any step
+        step = settings.step or stable
+    else:
+        step = settings.published_step(penalty, min(_STEP, stable) if settings.solver == "forward-backward" else stable)
+        yield Progress("Preparing", 0, note=convexity_note(penalty, step))
+    tolerance = 0 if settings.iterations else TOLERANCE
+    recipe = Recipe(penalty, weight, step, settings.iterations or MOST_ITERATIONS, tolerance)
+    model = Deconvolution(blur, peak, noise, recipe)
+    if sample.is_all or settings.iterations:
+        return model
+    return replace(model, recipe=(yield from recipe.counted_on(_steps(sample.own, settings, model))))
+
+
+def published(plane: Plane, settings: SuperResolveSettings, model: Deconvolution) -> Work[Array]:
+    def image(estimate: Array) -> Array:
+        return model.peak * estimate
+
+    steps = model.recipe.stopping(_steps(plane, settings, model))
+    return image((yield from part(solving(steps, model.recipe.iterations), (0, 1), image)))
+
+
+def _steps(plane: Plane, settings: SuperResolveSettings, model: Deconvolution) -> Iterator[Step]:
+    coarse, penalty = plane.values / model.peak, model.recipe.penalty
+    start = cubic(coarse, settings.factor)
+    data = LeastSquares(BlurDecimate(start.shape, model.blur.psf, settings.factor), coarse)
+    if isinstance(penalty, GMC):
+        return gmc_saddle(data, penalty, start, model.recipe.step)
+    return SOLVERS[settings.solver](Problem(data, penalty), start, model.recipe.step)

@@ -1,14 +1,13 @@
 """The settings of super-resolution."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from ...core.arrays import Array
-from ..image.degradation import checked_psf, gaussian_psf
-from ..jobs.progress import Job, Progress
-from ..jobs.restoration_settings import SOLVED, RestorationSettings
-from ..jobs.settings import setting
+import numpy as np
+
+from ...core.settings import argument, setting
+from ..image.degradation import checked_psf
+from ..restoration import SOLVED, RestorationSettings
 from .point_spread import Blur
 
 
@@ -45,8 +44,12 @@ class SuperResolveSettings(RestorationSettings):
         advanced=True,
         methods=SOLVED,
     )
-    psf: Any = field(default=None, compare=False)
-    """Any point spread function, as an array on the fine grid. It takes the place of ``blur``."""
+    psf: np.ndarray | None = argument(
+        None,
+        "Any point spread function, in place of blur: an array on the fine grid, centred on its pixel "
+        "(rows // 2, columns // 2). It acts on intensity, or on complex values.",
+        compare=False,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -56,21 +59,19 @@ class SuperResolveSettings(RestorationSettings):
             object.__setattr__(self, "psf", checked_psf(self.psf))
 
     @property
-    def has_blur(self) -> bool:
-        """Whether the user gave the point spread function, as an array or by its widths."""
-        return self.psf is not None or bool(self.blur or self.blur_across)
-
-    def point_spread(self, find: Callable[[], Blur] | None = None) -> Job[Array]:
-        """Return the function to use. ``find`` measures it, and is called only if it was not given."""
+    def given_blur(self) -> Blur | None:
+        """The point spread function, if the user gave it as an array or by its widths."""
         if self.psf is not None:
-            yield Progress("Preparing", 0, chosen={"psf_source": "given"})
-            return self.psf
-        if given := self.blur or self.blur_across:
-            blur = Blur((given, self.blur_across or given), "given")
-        elif find is None:
-            yield Progress("Preparing", 0, chosen=Blur((float(self.factor),) * 2, "paper").chosen)
-            return gaussian_psf(self.factor, 2 * self.factor + 1)
-        else:
-            blur = find()
-        yield Progress("Preparing", 0, chosen=blur.chosen)
-        return blur.psf
+            return Blur(None, "given", self.psf)
+        if width := self.blur or self.blur_across:
+            return Blur((width, self.blur_across or width), "given")
+        return None
+
+    def _unread(self) -> Iterator[tuple[str, str]]:
+        yield from super()._unread()
+        if self.method == "cubic":
+            yield "psf", "the method 'cubic' does not read it"
+        if self.method == "published" and self.penalty == "cauchy":
+            yield "noise", "the published method with the penalty 'cauchy' does not read it"
+        if self.method == "published" and self.penalty == "gmc":
+            yield "solver", "the penalty 'gmc' has a solver of its own"

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.progress import Progress, Work, part
 from ..geometry.bearings import Point, as_point, direction, ray_within
-from ..jobs.progress import Job, Progress, part
 from .lines.along_hull import along_hull
 from .lines.companions import with_companions
 from .lines.fields import fields
@@ -26,7 +26,7 @@ _FRONT, _FRONT_ASIDE = 1.3, 24  # the ratio of amplitudes that marks a front, an
 _KIND_OF_SORT = ("narrow-v", "turbulent", "kelvin")  # what a rejected bright, dark or rough line is called
 
 
-def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) -> Job[Wake]:
+def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) -> Work[Wake]:
     # 1. Take the levelled, masked sea around the ship.
     top, left = corner = tuple(max(round(at) - REACH, 0) for at in ship)
     window = tuple(slice(first, round(at) + REACH + 1) for first, at in zip(corner, ship, strict=True))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.progress import Work, part, share
 from ...core.tiling import Window
 from ..geometry.bearings import Point, as_point
-from ..jobs.progress import Job, part, run
 from .adaptive import adaptive
 from .lines.strips import REACH
 from .motion import Geometry, speed_of, track
@@ -22,13 +22,22 @@ from .settings import WakeSettings
 
 _WHOLE = 2_500_000  # pixels, up to which an image is one cell
 _ASHORE = 4  # pixels from land within which a ship or a wake's start is on it
-_INSHORE, _ASTERN, _BEYOND_DOUBT = 150, 25, 10  # pixels from land; degrees from a hull's axis; standard deviations
+_INSHORE = 150  # pixels from land, within which a streak needs a hull to be believed
+_ASTERN = 25  # degrees from a hull's axis, within which a line lies behind it
+_BEYOND_DOUBT = 10  # standard deviations, at which a line needs no hull
 
 
 class Cell(NamedTuple):
     window: Window
     ships: list[int]
     """Their numbers."""
+
+
+class Found(NamedTuple):
+    wakes: list[Wake]
+    """Of a cell's ships, in their order."""
+    views: Views | None
+    """What is being looked at."""
 
 
 def cells_of(places: Array, shape: tuple[int, ...], frame: SearchFrame) -> list[Cell]:
@@ -59,11 +68,13 @@ class CellSearch:
     settings: WakeSettings
     keeps_views: bool
 
-    def __call__(self) -> list[Wake]:
-        return run(self.searching([]))
+    def searching(self) -> Work[Found]:
+        """Its pictures are what is ``Found`` so far."""
+        wakes: list[Wake] = []
 
-    def searching(self, wakes: list[Wake]) -> Job[list[Wake]]:
-        """Add to ``wakes`` as each is found. Its pictures are ``Views``."""
+        def so_far(views: Views) -> Found:
+            return Found(list(wakes), self._moved(frame.views_in_image(views)))
+
         frame, settings = self.frame, self.settings
         land = frame.resampled(self.land * np.float32(1)) > 0 if self.land is not None and self.land.any() else None
         sea = Sea.of(frame.resampled(self.intensity), land)
@@ -71,12 +82,11 @@ class CellSearch:
         settings = replace(settings, max_shift=settings.max_shift and settings.max_shift * frame.pixels_along_flight())
         for number, (ship, geometry) in enumerate(zip(self.ships - self.corner, self.geometries, strict=True)):
             search = method(sea, frame.place_of(ship), geometry, settings)
-            span = number / len(self.ships), (number + 1) / len(self.ships)
-            wake = yield from part(search, span, lambda views: self._moved(frame.views_in_image(views)))
+            wake = yield from part(search, share(number, len(self.ships)), so_far)
             wake = _off_land(wake, sea, land) if wake.lines and land is not None else wake
             wake = wake if self.keeps_views else replace(wake, views=None)
             wakes.append(self._in_scene(frame.wake_in_image(_with_motion(wake, sea, geometry))))
-        return wakes
+        return Found(wakes, None)
 
     def _moved(self, views: Views) -> Views:
         return replace(views, corner=(views.corner[0] + self.corner[0], views.corner[1] + self.corner[1]))

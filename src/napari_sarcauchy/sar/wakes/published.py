@@ -14,10 +14,10 @@ from scipy import ndimage
 from ...core.arrays import Array, inner
 from ...core.operators.radon import FilteredBackProjection, Radon
 from ...core.penalties import L1, PENALTIES, convexity_note
+from ...core.progress import Progress, Work, why_stopped
 from ...core.solvers import SOLVERS, Step, myula, until_settled
 from ...core.solvers.problem import Problem
 from ..geometry.bearings import Point, as_point, direction, ray_frame, ray_within, turn
-from ..jobs.progress import Job, Progress
 from .motion import FASTEST, Geometry
 from .results import Line, Views, Wake
 from .sea import Sea
@@ -59,7 +59,7 @@ class _Extremum:
     height: float
 
 
-def published(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) -> Job[Wake]:
+def published(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) -> Work[Wake]:
     half = int(np.clip(max(sea.amplitude.shape), 16, _LARGEST_TILE)) // 2
     corner = round(ship[0]) - half, round(ship[1]) - half
     places = np.ix_(*(np.arange(first, first + 2 * half) for first in corner))
@@ -81,6 +81,7 @@ def published(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings)
         steps = yield from _solving(_Misfit(back_projection, tile / noise), estimate, iterations, settings)
         for step in steps:
             yield Progress("Solving", 0.9 * step.iteration / iterations, step, lambda: views(step.estimate))  # noqa: B023
+        yield Progress("Solving", 0.9, stopped_because=why_stopped(step.iteration, iterations))
         estimate, deviation = step.estimate, getattr(step, "deviation", None)
     seen = views(estimate)
 
@@ -103,7 +104,7 @@ def published(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings)
     )
 
 
-def _solving(data: _Misfit, plain: Array, iterations: int, settings: WakeSettings) -> Job[Iterator[Step]]:
+def _solving(data: _Misfit, plain: Array, iterations: int, settings: WakeSettings) -> Work[Iterator[Step]]:
     family = PENALTIES.get(settings.penalty)
     penalty = family.like_cauchy(settings.weight, settings.gamma) if family else L1(0)
     problem = Problem(data, penalty)

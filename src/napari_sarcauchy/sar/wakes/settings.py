@@ -1,15 +1,14 @@
 """The settings of wake detection."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from ...core.penalties import PENALTIES
+from ...core.settings import Settings, nested, setting
 from ...core.solvers import SOLVERS
-from ..image.radiometry import DOMAINS
-from ..jobs.settings import Settings, setting
+from ..image.checking import domain_setting
 from ..ships import ShipSettings
 
 _PUBLISHED = ("published",)
-_SHIPS = ShipSettings()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,9 +36,7 @@ class WakeSettings(Settings):
         kind=int,
         limits=(0, 1),
     )
-    domain: str | None = setting(
-        None, "Domain", "What the values are. Auto takes the file's word, or else guesses.", choices=DOMAINS
-    )
+    domain: str | None = domain_setting()
     max_shift: float | None = setting(
         None,
         "Largest shift",
@@ -48,12 +45,7 @@ class WakeSettings(Settings):
         unit="px",
         advanced=True,
     )
-    ship_sensitivity: float = setting(
-        1.0, "Ship sensitivity", "Higher finds fainter ships, with more false alarms.", limits=(0.3, 2), advanced=True
-    )
-    coastline: bool = field(default=_SHIPS.coastline, metadata={"spec": _SHIPS.specs()["coastline"]})
-    find_land: bool = field(default=_SHIPS.find_land, metadata={"spec": _SHIPS.specs()["find_land"]})
-    buffer: int = field(default=_SHIPS.buffer, metadata={"spec": _SHIPS.specs()["buffer"]})
+    ship_search: ShipSettings = nested(ShipSettings, renamed={"sensitivity": "ship_sensitivity"})
     spacing: float | None = setting(
         None, "Pixel size", "On the ground. Speeds need it.", limits=(0.05, 500), unit="m", advanced=True
     )
@@ -93,5 +85,4 @@ class WakeSettings(Settings):
 
     @property
     def of_ships(self) -> ShipSettings:
-        shared = {name: getattr(self, name) for name in ("domain", "coastline", "find_land", "buffer")}
-        return ShipSettings(sensitivity=self.ship_sensitivity, **shared)
+        return replace(self.ship_search, domain=self.domain)

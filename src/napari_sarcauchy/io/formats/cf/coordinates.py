@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -34,16 +34,15 @@ _BESIDE = (
 )
 _DEGREES = {"y": re.compile("degrees?_?n(orth)?$", re.I), "x": re.compile("degrees?_?e(ast)?$", re.I)}
 _METRES = {"km": 1000.0, "kilometer": 1000.0, "kilometers": 1000.0, "kilometre": 1000.0, "kilometres": 1000.0}
-_SECONDS = {
-    "d": 86400.0,
-    "h": 3600.0,
-    "min": 60.0,
-    "s": 1.0,
-    "ms": 1e-3,
-    "milli": 1e-3,
-    "us": 1e-6,
-    "micro": 1e-6,
-    "n": 1e-9,
+# By how a unit starts, since xarray takes only whole words.
+_TIME_UNITS = {
+    "days": ("d",),
+    "hours": ("h",),
+    "minutes": ("min",),
+    "seconds": ("s",),
+    "milliseconds": ("ms", "milli"),
+    "microseconds": ("us", "micro"),
+    "nanoseconds": ("n",),
 }
 _CRS_TEXTS = "crs_wkt", "spatial_ref", "proj:wkt2", "proj:code", "proj:epsg", "epsg_code", "epsg", "proj4", "crs"
 _EVEN = 0.05  # of a step, by which a coordinate may stray from an even grid, beyond its own rounding
@@ -96,24 +95,23 @@ def layout_of(variables: Variables, variable: Variable, shared: Mapping[str, Any
 
 def dates_of(coordinate: Variable) -> list[datetime] | None:
     """Return the dates of a coordinate whose unit is such as "days since 2020-01-01"."""
-    if coordinate.dtype.kind == "M":
-        return [each.replace(tzinfo=UTC) for each in np.ravel(coordinate.whole()).astype("M8[us]").tolist()]
-    step, since, origin = coordinate.text("units").lower().partition(" since ")
-    seconds = next((_SECONDS[each] for each in sorted(_SECONDS, key=len, reverse=True) if step.startswith(each)), None)
-    is_usual = coordinate.text("calendar") in ("", "standard", "gregorian", "proleptic_gregorian")
-    if not (
-        since
-        and seconds
-        and is_usual
-        and (parts := re.match(r"(\d+)-(\d+)-(\d+)(?:[t ]+(\d+):(\d+)(?::([\d.]+))?)?(.*)", origin))
-    ):
+    times = np.ravel(coordinate.whole()) if coordinate.dtype.kind == "M" else _decoded_times(coordinate)
+    if times is None or np.isnat(times).any():
         return None
-    year, month, day, hour, minute = (int(each or 0) for each in parts.groups()[:5])
-    zone = re.search(r"([+-])(\d\d?):?(\d\d)?", parts[7])
-    ahead = int(f"{zone[1]}1") * (3600 * int(zone[2]) + 60 * int(zone[3] or 0)) if zone else 0
+    return [each.replace(tzinfo=UTC) for each in times.astype("M8[us]").tolist()]
+
+
+def _decoded_times(coordinate: Variable) -> Array | None:
+    step, since, origin = coordinate.text("units").lower().partition(" since ")
+    unit = next((unit for unit, starts in _TIME_UNITS.items() if step.startswith(starts)), None)
+    if not (since and unit) or coordinate.text("calendar") not in ("", "standard", "gregorian", "proleptic_gregorian"):
+        return None
+    import xarray  # it takes a second to load, which a file with no times is spared
+
+    about = {"units": f"{unit} since {origin}", "calendar": "proleptic_gregorian"}
+    coder = xarray.coders.CFDatetimeCoder(use_cftime=False, time_unit="us")
     with suppress(OverflowError, ValueError):
-        start = datetime(year, month, day, hour, minute, tzinfo=UTC) + timedelta(seconds=float(parts[6] or 0) - ahead)
-        return [start + timedelta(seconds=seconds * float(each)) for each in np.ravel(coordinate.whole())]
+        return coder.decode(xarray.Variable("time", np.ravel(coordinate.whole()), about)).values
     return None
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Array
-from ....sar.jobs.memory import require_memory
+from ....core.memory import require_memory
 from ...access.errors import UnreadableFileError, check_metadata_size
 from ...bands.band import Band
 from .conventions import cf_bands

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ....core.lazy import LazyImage
+from ....core.progress import SarWarning
 from ....sar.geometry.georeference import Georeference
 from ....sar.geometry.radar import LIGHT_SPEED, Viewing
 from ....sar.image.product import Product
-from ....sar.jobs.progress import SarWarning
 from ...access.errors import naming
 from ...access.gdal import georeference_of, guarded
 from ...access.xml import Element, number_of, text_of

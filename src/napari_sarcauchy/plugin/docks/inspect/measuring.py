@@ -9,9 +9,9 @@ from napari.layers import Points
 from skimage import draw
 
 from ....core.arrays import Array
+from ....core.progress import Progress, Work
 from ....sar.image.nodata import find_missing
 from ....sar.image.radiometry import PLAIN
-from ....sar.jobs.progress import Job, Progress
 from ....sar.measuring import MOST_SAMPLES, area_of, extent_of, point_target, profile_along, region_levels
 from ....sar.statistics import thinning
 from ...frame.runner import Task
@@ -64,7 +64,7 @@ class MeasuringTask(Task):
         return result.summary
 
 
-def _line(probes: list[Probe], world: Array) -> Job[Measurement]:
+def _line(probes: list[Probe], world: Array) -> Work[Measurement]:
     def along(shares: Array) -> Array:
         return np.column_stack([np.interp(shares, drawn / (drawn[-1] or 1), axis) for axis in world.T])
 
@@ -95,7 +95,7 @@ def _line(probes: list[Probe], world: Array) -> Job[Measurement]:
     return found
 
 
-def _region(probes: list[Probe], world: Array) -> Job[Measurement]:
+def _region(probes: list[Probe], world: Array) -> Work[Measurement]:
     found = Measurement([], ("mean", "deviation", "looks", "image"))
     for probe in probes:
         yield Progress("Measuring", 0)
@@ -123,7 +123,7 @@ def _region(probes: list[Probe], world: Array) -> Job[Measurement]:
     return found
 
 
-def _point(probes: list[Probe], world: Array) -> Job[Measurement]:
+def _point(probes: list[Probe], world: Array) -> Work[Measurement]:
     yield Progress("Measuring", 0)
     probe = next((each for each in probes if each.covers(world) and each.scene.domain != PLAIN), probes[0])
     row, column = probe.pixels_at(world)[0]

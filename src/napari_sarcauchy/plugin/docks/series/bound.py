@@ -8,12 +8,15 @@ import numpy as np
 from napari.layers import Layer
 
 from ....core.arrays import Array
+from ....core.progress import Progress, Work, part
+from ....jobs.declaring import regrouped
+from ....jobs.despeckle_series import DESPECKLE_SERIES
+from ....jobs.running import Options
 from ....sar.image import metrics
 from ....sar.image.scene import Scene
-from ....sar.jobs.progress import Job, Progress, part
-from ....sar.series import SeriesSettings, as_given, despeckling_series
+from ....sar.series import SeriesSettings
 from ...layers.source import Source
-from ..restoration_job import BoundRestoration
+from ..bound_bands import BoundBands
 
 
 def loaded(sources: Sequence[Source]) -> Any:
@@ -26,35 +29,30 @@ def loaded(sources: Sequence[Source]) -> Any:
     return images if images[1:] else images[0]
 
 
-class BoundSeries(BoundRestoration):
+class BoundSeries(BoundBands):
     YARDSTICK: ClassVar = "Quegan", {"method": "quegan"}
     BLIND_MEASURE = "looks of the ratio"
 
-    def __init__(self, layers: list[Layer], sources: list[Source], settings: SeriesSettings) -> None:
-        super().__init__(layers[0], sources[0], settings, None)
+    def __init__(self, layers: list[Layer], sources: list[Source], settings: SeriesSettings, options: Options) -> None:
+        super().__init__(DESPECKLE_SERIES, layers[0], sources[0], settings, options)
         self.inputs, self._sources = tuple(layers), sources
         self.twin: Scene | None = None
         """The latest result for the other polarisation."""
 
-    def title(self) -> str:
-        return f"{self.name} despeckled" + f" ({self.settings.method})" * (self.settings.method != "adaptive")
-
-    def running(self, settings: SeriesSettings) -> Job[Scene]:
+    def running(self, settings: SeriesSettings) -> Work[Scene]:
         yield Progress("Reading", 0)
+        self.require_room()
         images = loaded(self._sources)
-        listed = [
-            each if isinstance(each, Scene) else Scene(each, "intensity")
-            for each in (images if self._sources[1:] else [images])
-        ]
+        listed = images if self._sources[1:] else [images]
 
         def stacks(planes: list[Scene]) -> list[Scene]:
             if planes[0].shape != listed[0].shape[-2:]:
                 raise ValueError("These layers are on different grids. Open their files together, as a stack.")
-            return as_given(listed, planes)
+            return regrouped(listed, planes, as_scenes=True)
 
-        result, *others = stacks(
-            (yield from part(despeckling_series(images, settings), (0, 1), lambda planes: stacks(planes)[0]))
-        )
+        work = DESPECKLE_SERIES.running(images, settings, self._options)
+        run = yield from part(work, (0, 1), lambda planes: stacks(planes)[0])
+        result, *others = stacks(run.result)
         self.twin = next(iter(others), None)
         return result
 
@@ -63,7 +61,7 @@ class BoundSeries(BoundRestoration):
         before, after = self._intensities(result)
         return metrics.equivalent_looks((before / after).reshape(-1, result.shape[-1]))
 
-    def assessing(self, result: Scene) -> Job[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
         yield Progress("Measuring", 1, picture=lambda: result)
         means = [np.ma.masked_invalid(each).mean((-2, -1), float) for each in self._intensities(result)]
         count, drift = result.provenance[-1]["chosen"]["planes"], np.abs(10 * np.ma.log10(means[1] / means[0])).max()

@@ -7,12 +7,12 @@ import numpy as np
 from napari.layers import Image
 
 from ....core.arrays import Array
+from ....core.memory import require_memory
+from ....core.progress import Progress, Work
+from ....sar.image.checking import checked
 from ....sar.image.measured import measured
 from ....sar.image.radiometry import PLAIN
 from ....sar.image.scene import Scene, planes_of
-from ....sar.jobs.inputs import as_scene, left_on_disk
-from ....sar.jobs.memory import require_memory
-from ....sar.jobs.progress import Job, Progress
 from ...frame.runner import Task
 from ...layers.metadata import AUXILIARY, SCENE
 from ...layers.results import Results
@@ -84,15 +84,15 @@ def _limits(values: Array) -> Array:
     )
 
 
-def _reading(picks: list[Pick]) -> Job[list[Scene]]:
+def _reading(picks: list[Pick]) -> Work[list[Scene]]:
     """Return the planes in dB."""
     require_memory(60 * math.prod(picks[0][0].shape), "This picture", "Draw a smaller region.")
     planes: list[Scene] = []
     for source, index in picks:
         yield Progress("Reading", len(planes) / len(picks))
         image = source.load()
-        scene = image if isinstance(image, Scene) else (yield from as_scene(image))
-        intensity = np.asarray(measured(plane := (yield from left_on_disk(planes_of(scene)[index], None))))
+        scene = image if isinstance(image, Scene) else (yield from checked(image))
+        intensity = np.asarray(measured(plane := (yield from checked(planes_of(scene)[index]))))
         planes.append(replace(plane, data=10 * np.log10(np.where(intensity > 0, intensity, np.nan)), domain="db"))
         first = planes[0]
         is_apart = (

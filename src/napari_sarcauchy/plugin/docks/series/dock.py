@@ -11,10 +11,12 @@ from napari import Viewer
 from napari.layers import Layer
 
 from .... import io
+from ....jobs.as_python import as_python
+from ....jobs.despeckle_series import DESPECKLE_SERIES
+from ....jobs.running import Options
 from ....sar.image.scene import Scene
-from ....sar.jobs.catalogue import as_python
 from ....sar.series import ChangeSettings, SeriesSettings
-from ...frame.dialogs import ask_where_to_save
+from ...dialogs import ask_where_to_save
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
 from ...frame.saving import Saveable, saveable_images
@@ -35,7 +37,7 @@ _CLICK = 4  # screen pixels; a longer movement is a drag
 
 class SeriesDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
-        super().__init__(napari_viewer, SeriesSettings)
+        super().__init__(napari_viewer, DESPECKLE_SERIES)
         self.image, self.region = self.add_input("Series"), self.pickers.add_region()
         self.other = self.pickers.add(
             "With", "The other polarisation, or the layer to take a difference from.", is_image, "none"
@@ -62,7 +64,7 @@ class SeriesDock(JobDock):
                 self.find_changes,
             ),
             (
-                "To a file…",
+                "Run to a file…",
                 "Despeckle tile by tile into a GeoTIFF, for a series too large to hold in memory.",
                 self._ask_for_file,
             ),
@@ -105,6 +107,7 @@ class SeriesDock(JobDock):
             self._changes = ChangesTask(
                 self._sources(self.region.drawn),
                 self.change_form.read(domain=own.domain, register=own.register),
+                self.options(),
                 self.results,
             )
             return self._changes
@@ -115,7 +118,9 @@ class SeriesDock(JobDock):
         self.runner.start(lambda: CompositeTask(kind, self._picks(kind), self.results))
 
     def process_to(self, path: Path) -> None:
-        self.runner.start(lambda: WholeSeriesTask(self._sources(None), self.settings(), path, self.results))
+        self.runner.start(
+            lambda: WholeSeriesTask(self._sources(self.region.drawn), self.settings(), self.options(path), self.results)
+        )
 
     def show_history(self, world: Sequence[float]) -> None:
         self.history.display([(each, self._restored(each)) for each in self._layers()], world)
@@ -136,7 +141,9 @@ class SeriesDock(JobDock):
 
     def as_python(self) -> str:
         images = [each.as_python() for each in self._sources(self.region.drawn)]
-        return as_python(self.settings(), f"[{', '.join(images)}]" if images[1:] else images[0])
+        return as_python(
+            self.settings(), f"[{', '.join(images)}]" if images[1:] else images[0], **self.options().changed()
+        )
 
     def _layers(self) -> list[Layer]:
         return list(dict.fromkeys(each for each in (self.image.value, self.other.value) if each is not None))
@@ -145,12 +152,12 @@ class SeriesDock(JobDock):
         return [self.image.source(region), *(Source.of(each, region) for each in self._layers()[1:])]
 
     def _bind(self) -> BoundSeries:
-        return BoundSeries(self._layers(), self._sources(self.region.drawn), self.settings())
+        return BoundSeries(self._layers(), self._sources(self.region.drawn), self.settings(), self.options())
 
     def _bind_view(self) -> BoundSeries:
         planes = sum(math.prod(each.whole.shape[:-2]) for each in self._sources(None))
         region = in_view(self.viewer, self.image.value, max(math.isqrt(_PREVIEW // planes), 96))
-        return BoundSeries(self._layers(), self._sources(region), self.settings())
+        return BoundSeries(self._layers(), self._sources(region), self.settings(), Options())
 
     def _restored(self, layer: Layer) -> Layer | None:
         """Return the newest result of a layer."""
@@ -189,7 +196,7 @@ class SeriesDock(JobDock):
         if len(picks) == 1:
             raise ValueError("Choose the second layer, under With.")
         is_cross = kind == "polarisations" and getattr(source.whole, "polarisation", None) in ("VH", "HV")
-        return picks[:: -1 if is_cross else 1]
+        return list(reversed(picks)) if is_cross else picks
 
     def _on_press(self, _: Any, event: Any) -> Iterator[None]:
         start, world = np.array(event.pos), event.position

@@ -12,7 +12,7 @@ from napari.layers import Layer
 from ....core.arrays import Array
 from ....sar.image.radiometry import to_intensity
 from ....sar.image.scene import Scene, planes_of
-from ...frame.dialogs import patiently
+from ...dialogs import patiently
 from ...frame.plot import COLOURS, ThemedPlot
 from ...layers.metadata import scene_of
 from ...layers.source import Source

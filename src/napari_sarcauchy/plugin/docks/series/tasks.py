@@ -5,9 +5,11 @@ from pathlib import Path
 import numpy as np
 from napari.layers import Image, Labels, Layer
 
-from ....io.whole_scenes.series import processing_series
-from ....sar.jobs.progress import Job, Progress
-from ....sar.series import Changes, ChangeSettings, SeriesSettings, detecting_changes
+from ....core.progress import Progress, Work, part
+from ....jobs.despeckle_series import DESPECKLE_SERIES
+from ....jobs.detect_changes import DETECT_CHANGES
+from ....jobs.running import Options
+from ....sar.series import Changes, ChangeSettings, SeriesSettings
 from ...frame.runner import Task
 from ...layers.metadata import SCENE, LayerData
 from ...layers.pyramid import viewable
@@ -34,12 +36,13 @@ class SeriesTask(RunTask):
 class ChangesTask(Task):
     changes: Changes | None = None
 
-    def __init__(self, sources: list[Source], settings: ChangeSettings, results: Results) -> None:
-        self._source, self._results, self.job = sources[0], results, self._detecting(sources, settings)
+    def __init__(self, sources: list[Source], settings: ChangeSettings, options: Options, results: Results) -> None:
+        self._rate = settings.false_alarms
+        self._source, self._results, self.job = sources[0], results, self._detecting(sources, settings, options)
 
     def finish(self, result: Changes) -> list[str]:
         name, place, count = self._source.name, without_dates_axis(self._source.placement), len(result.dates)
-        where, when, decibels, _ = (each.data for each in result.images)
+        where, when, decibels, _ = map(np.asarray, result.images)
         reach = float(np.quantile(np.abs(decibels[where]), 0.95)) if where.any() else 1.0
         self._results.add(
             Labels(
@@ -62,7 +65,7 @@ class ChangesTask(Task):
         self.changes = result
         if not where.any():
             return ["Nothing changed."]
-        most, rate = int(np.bincount(when[where]).argmax()), result.where.provenance[-1]["settings"]["false_alarms"]
+        most, rate = int(np.bincount(when[where]).argmax()), self._rate
         date = f"{result.dates[most]:%Y-%m-%d}" if result.dates[most] else f"date {most}"
         share = where.sum() / np.isfinite(decibels).sum()
         return [
@@ -70,23 +73,26 @@ class ChangesTask(Task):
             "Red is brighter, and blue darker.",
         ]
 
-    def _detecting(self, sources: list[Source], settings: ChangeSettings) -> Job[Changes]:
+    def _detecting(self, sources: list[Source], settings: ChangeSettings, options: Options) -> Work[Changes]:
         yield Progress("Reading", 0)
-        return (yield from detecting_changes(loaded(sources), settings))
+        images = loaded(sources)
+        run = yield from part(DETECT_CHANGES.running(images, settings, options), (0, 1), None)
+        return DETECT_CHANGES.as_given(images, run.result, as_scenes=True)
 
 
 class WholeSeriesTask(Task):
     outputs = ()
 
-    def __init__(self, sources: list[Source], settings: SeriesSettings, path: Path, results: Results) -> None:
-        self._path, self._results, self.job = path, results, self._processing(sources, settings)
+    def __init__(self, sources: list[Source], settings: SeriesSettings, options: Options, results: Results) -> None:
+        self._path, self._results = Path(str(options.output)), results
+        self.job = self._processing(sources, settings, options)
 
     def finish(self, result: list[LayerData]) -> list[str]:
         for each in result:
             self._results.add(Layer.create(*each))
         return [f"Saved as {self._path.name}."]
 
-    def _processing(self, sources: list[Source], settings: SeriesSettings) -> Job[list[LayerData]]:
+    def _processing(self, sources: list[Source], settings: SeriesSettings, options: Options) -> Work[list[LayerData]]:
         yield Progress("Surveying", 0)
-        yield from processing_series(loaded(sources), lambda series: [self._path] * len(series.planes), settings)
+        yield from DESPECKLE_SERIES.running(loaded(sources), settings, options)
         return stack_layers([self._path])

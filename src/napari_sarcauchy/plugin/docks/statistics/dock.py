@@ -10,10 +10,11 @@ from napari.layers import Labels, Shapes
 
 from ....io.access.atomic import write_text
 from ....io.export.tables import csv_text
-from ....sar.jobs.catalogue import as_python
+from ....jobs.as_python import as_python
+from ....jobs.fit_amplitude import FIT_AMPLITUDE
 from ....sar.statistics import Fit, FitSettings, Fitted
 from ....sar.statistics.models import PAPER_MODELS
-from ...frame.dialogs import ask_where_to_save
+from ...dialogs import ask_where_to_save
 from ...frame.job_dock import JobDock
 from ...frame.runner import Task
 from ...frame.saving import Saveable, saveable_images
@@ -35,7 +36,7 @@ _WHOLE = 25e6  # pixels; of a larger image, maps and thresholds cover only the c
 
 class StatisticsDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
-        super().__init__(napari_viewer, FitSettings)
+        super().__init__(napari_viewer, FIT_AMPLITUDE)
         self.image = self.add_input()
         self.runner.plot.hide()  # the chain has its own view
         help = f"A Shapes or a Labels layer. Up to {MOST_REGIONS} regions are fitted, and again as they change."

@@ -7,8 +7,9 @@ import numpy as np
 from napari.layers import Labels, Layer
 
 from ....core.arrays import Array
-from ....sar.jobs.progress import Job, Progress, part
-from ....sar.statistics import FitSettings, Fitted, fitting
+from ....core.progress import Progress, Work, part
+from ....jobs.fit_amplitude import FIT_AMPLITUDE
+from ....sar.statistics import FitSettings, Fitted
 from ...frame.runner import Task
 from ...layers.regions import Region, regions_of
 from ...layers.results import Results
@@ -64,7 +65,7 @@ class FitTask(Task):
     def is_orphaned(self) -> bool:
         return self._layers.has_lost(self.image)
 
-    def _fitting(self, kept: dict[str, Fitted], settings: FitSettings) -> Job[dict[str, Fitted]]:
+    def _fitting(self, kept: dict[str, Fitted], settings: FitSettings) -> Work[dict[str, Fitted]]:
         done: dict[str, Fitted] = {}
         for number, (name, region) in enumerate(self.regions.items()):
             span = number / len(self.regions), (number + 1) / len(self.regions)
@@ -77,12 +78,15 @@ class FitTask(Task):
                 yield Progress("Fitting", span[1], note=f"Region {name}: {error}")
         return done
 
-    def _fitted(self, region: Region, settings: FitSettings, span: Any, others: dict[str, Fitted]) -> Job[Fitted]:
+    def _fitted(self, region: Region, settings: FitSettings, span: Any, others: dict[str, Fitted]) -> Work[Fitted]:
         samples = region.samples()
         if np.iscomplexobj(samples):
             values = np.asarray(samples).ravel()[:: np.prod(samples.shape) // _MOST_PARTS + 1]
             self.parts[region.name] = values[np.isfinite(values)]
-        return part(fitting(samples, settings), span, lambda so_far: {region.name: so_far} | others)
+        run = yield from part(
+            FIT_AMPLITUDE.running(samples, settings), span, lambda so_far: {region.name: so_far} | others
+        )
+        return run.result
 
 
 def _snapshot(layer: Any) -> list[Array]:

@@ -7,11 +7,11 @@ import numpy as np
 from napari.layers import Image, Labels, Layer
 
 from ....core.arrays import Array
+from ....core.memory import require_memory
+from ....core.progress import Progress, Work
 from ....sar.image.metrics import intensity_of
 from ....sar.image.radiometry import from_intensity
 from ....sar.image.scene import Scene
-from ....sar.jobs.memory import require_memory
-from ....sar.jobs.progress import Job, Progress
 from ....sar.statistics import Fit
 from ....sar.statistics.maps import mapping
 from ...frame.runner import Task
@@ -28,7 +28,7 @@ class _AmplitudeTask(Task):
     def is_orphaned(self) -> bool:
         return self._results.has_lost(self._input)
 
-    def _reading(self) -> Job[Array]:
+    def _reading(self) -> Work[Array]:
         yield Progress("Reading", 0)
         require_memory(48 * np.prod(self._source.shape, dtype=float), "This image", "Draw a region, and choose it.")
         image = self._source.pixels()
@@ -56,7 +56,7 @@ class MapsTask(_AmplitudeTask):
             self._results.add(Image(data, **self._arguments(data, f"{self._source.name} {name}"), **look), False)
         return ["Added maps of Cauchy-Rician's δ and γ."]
 
-    def _mapping(self, window: int) -> Job[Array]:
+    def _mapping(self, window: int) -> Work[Array]:
         return (yield from mapping((yield from self._reading()), window))
 
 

@@ -1,7 +1,6 @@
 """The dock's controls."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,11 @@ from napari import Viewer
 from napari.layers import Labels, Layer, Points, Shapes
 
 from ....core.arrays import Array
+from ....core.settings import with_values
+from ....jobs.as_python import as_python
+from ....jobs.detect_wakes import DETECT_WAKES
 from ....sar.geometry.ground import flight_in
 from ....sar.image.scene import Scene
-from ....sar.jobs.catalogue import as_python
 from ....sar.ships.land import CoarseLand
 from ....sar.wakes import WakeSettings
 from ...frame.controls import add_browsing
@@ -33,7 +34,7 @@ from .task import Request, SurveyTask
 
 class WakeDock(JobDock):
     def __init__(self, napari_viewer: Viewer) -> None:
-        super().__init__(napari_viewer, WakeSettings)
+        super().__init__(napari_viewer, DETECT_WAKES)
         self.image, self.region = self.add_input(), self.pickers.add_region()
         self.ships = self.pickers.add_drawing(
             "Ships", "A Points layer with a point on each ship.", lambda layer: isinstance(layer, Points), "find them"
@@ -94,8 +95,8 @@ class WakeDock(JobDock):
             if layer.data.shape != source.shape:
                 raise ValueError(f"{layer.name} is on another grid than the image, so no short call would match Run.")
             inputs.append(f"land=viewer.layers[{layer.name!r}].data")
-        call = as_python(request.settings, *inputs, **extras)
-        time = f", time={str(request.time)!r}" * bool(request.time)
+        call = as_python(request.settings, *inputs, **extras, **request.options.changed())
+        time = f", time={str(request.time)!r}" if request.time else ""
         return f"sc.match_ais({call}, {str(request.ais)!r}{time})" if request.ais else call
 
     def paint_land(self) -> None:
@@ -112,7 +113,7 @@ class WakeDock(JobDock):
             layer is not None and bool(layer.metadata.get(ALL_LAND)) and covers(layer, self.image.value, source)
         )
         if is_repainted:  # it holds all the land, so what the user has rubbed out is sea
-            settings = replace(settings, find_land=False, coastline=False, buffer=0)
+            settings = with_values(settings, {"find_land": False, "coastline": False, "buffer": 0})
         if self.ships_only.value and ships is not None:
             raise ValueError(
                 "The ships are given, so there is nothing to find. Untick Ships only, or let it find them."
@@ -126,6 +127,7 @@ class WakeDock(JobDock):
             ships,
             land,
             settings.of_ships if self.ships_only.value else settings,
+            self.options(),
             Path(name).expanduser() if (name := self.ais.value.strip()) else None,
             time,
             [layer, self.ships.value],

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from ....io.export.vectors import Feature, ship_feature, unseen_feature
 from ....sar.geometry.bearings import Point, as_point
 from ....sar.ships import AisRecord, Match
-from ....sar.wakes.job import NOT_SEARCHED
+from ....sar.wakes.detection import NOT_SEARCHED
 from ....sar.wakes.results import Wake
 
 _COLOURS = {"rejected": "grey", "accepted": "white", "matched": "lime", "dark": "orange", "": "cyan"}

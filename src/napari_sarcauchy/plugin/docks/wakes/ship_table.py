@@ -10,9 +10,9 @@ from qtpy.QtGui import QKeyEvent
 from ....sar.geometry.ground import true_bearing
 from ....sar.image.measured import measured
 from ....sar.image.scene import Scene
-from ....sar.wakes.job import NOT_SEARCHED
+from ....sar.wakes.detection import NOT_SEARCHED
 from ....sar.wakes.results import Wake
-from ...frame.dialogs import patiently
+from ...dialogs import patiently
 from ...frame.plot import ThemedPlot
 from ...frame.table import Table
 from .ship_marks import Entry

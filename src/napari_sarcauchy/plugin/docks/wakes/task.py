@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 from napari.layers import Layer
 
 from ....core.arrays import Array
-from ....io.whole_scenes import match_ais, surveying
+from ....core.progress import Progress, Work
+from ....jobs.detect_ships import DETECT_SHIPS
+from ....jobs.detect_wakes import DETECT_WAKES
+from ....jobs.match_ais import match_ais
+from ....jobs.running import Options
 from ....sar.image.scene import Scene
-from ....sar.jobs.progress import Job, Progress
 from ....sar.ships import Matches, ShipSettings
 from ....sar.wakes.results import Survey
 from ....sar.wakes.settings import WakeSettings
@@ -24,6 +27,7 @@ class Request(NamedTuple):
     ships: Array | None
     land: Any
     settings: ShipSettings | WakeSettings
+    options: Options
     ais: Path | None
     time: datetime | None
     kept: list[Layer]
@@ -51,7 +55,7 @@ class SurveyTask(Task):
         if not survey.wakes:
             lines = ["No ship was found. Mark the ships in a Points layer."]
         elif isinstance(self._request.settings, ShipSettings):
-            lines = [f"{len(survey.wakes)} ship{'s' * (len(survey.wakes) > 1)}."]
+            lines = ["1 ship." if len(survey.wakes) == 1 else f"{len(survey.wakes)} ships."]
         else:
             count = sum(bool(wake.lines) for wake in survey.wakes)
             lines = [f"Wakes behind {count} of {len(survey.wakes)} ships." if count else "No wake."]
@@ -81,7 +85,7 @@ class SurveyTask(Task):
             self._findings.take(self._search)
 
 
-def _surveying(request: Request) -> Job[tuple[Survey, Matches | None]]:
+def _surveying(request: Request) -> Work[tuple[Survey, Matches | None]]:
     yield Progress("Reading", 0)
     bands = [each.load() for each in request.bands]
     if request.ais:  # a bad file fails before the search
@@ -92,7 +96,12 @@ def _surveying(request: Request) -> Job[tuple[Survey, Matches | None]]:
             scene=bands[0] if isinstance(bands[0], Scene) else Scene(bands[0], "intensity"),
             time=request.time,
         )
-    survey = yield from surveying(bands if bands[1:] else bands[0], request.land, request.settings, ships=request.ships)
+    image, settings = bands if bands[1:] else bands[0], request.settings
+    if isinstance(settings, ShipSettings):
+        work = DETECT_SHIPS.running(image, settings, request.options, land=request.land)
+    else:
+        work = DETECT_WAKES.running(image, settings, request.options, land=request.land, ships=request.ships)
+    survey = (yield from work).result
     if not request.ais:
         return survey, None
     yield Progress("Reading AIS", 1, picture=lambda: survey)

@@ -118,6 +118,8 @@ class Repeated:
     """For each node, the flat index of a pixel that has its value."""
     nodes: Array
     """For each pixel, the flat index of its node."""
+    lattice: Lattice | None = None
+    """Where the nodes lie, unless whole rows and columns are repeated."""
 
     def down(self, image: Array) -> Array:
         return image.take(self.pixels)
@@ -141,13 +143,21 @@ def coarsening(speckle: Speckle) -> Array | None:
     return axes * np.maximum((-math.log(wanted)) ** (1 / speckle.falloff) / np.sqrt(rates), 1) @ axes.T
 
 
-def whitening_grids(speckle: Speckle, shape: tuple[int, ...], corner: tuple[int, int]) -> tuple[list[Lattice], Speckle]:
-    """Return such grids, a fraction of a step apart, and the speckle on them.
+def whitened(speckle: Speckle) -> Speckle:
+    """Return the speckle as it is on that grid."""
+    if (steps := coarsening(speckle)) is None:
+        return speckle
+    down, across = speckle.correlation_at(steps.T).tolist()
+    return Speckle(speckle.looks, (down, across))
 
-    They are tied to the whole image, in which this part starts at ``corner``, so that tiles agree.
+
+def whitening_grids(speckle: Speckle, shape: tuple[int, ...], corner: tuple[int, int]) -> list[Lattice]:
+    """Return such grids, a fraction of a step apart.
+
+    They are tied to the whole image, in which this part starts at ``corner``, so that its parts agree.
     """
     if (steps := coarsening(speckle)) is None:
-        return [], speckle
-    matrix, (down, across) = np.linalg.inv(steps), speckle.correlation_at(steps.T).tolist()
+        return []
+    matrix = np.linalg.inv(steps)
     shifts = _SHIFTS[: 4 if np.linalg.det(steps) > 4 else 2]  # which together cost no more than the image's own grid
-    return [Lattice(shape, matrix, matrix @ corner + shift) for shift in shifts], Speckle(speckle.looks, (down, across))
+    return [Lattice(shape, matrix, matrix @ corner + shift) for shift in shifts]

@@ -10,9 +10,7 @@ from ....core.kernels import kernel
 from .grids import Lattice, Repeated
 from .periods import aliases_of, matrices_of, peaks_of, window_of
 
-_WHOLE_LINE = (
-    0.98  # of a line's valid pixels that equal the last line's, if it is a repeat; rounding never gives so many
-)
+_WHOLE_LINE = 0.98  # of a repeated line's valid pixels, that equal the last line's; rounding never gives so many
 _FEWEST_LINES = 0.03  # of the lines, that must be repeats
 _MOST_PEAKS = 16  # sharp lines have many overtones, which can outrank the other family
 _MOST_PAIRS = 5000  # of equal neighbours, that are enough to test a family
@@ -22,10 +20,10 @@ _EXPLAINED = 0.97  # of the pixels, that must equal a node beside them
 
 
 def repeated_grid(image: Array, valid: Array) -> Repeated | None:
-    return _of_lines(image, valid) or _of_lattice(image, valid)
+    return repeated_lines(image, valid) or _of_lattice(image, valid)
 
 
-def _of_lines(image: Array, valid: Array) -> Repeated | None:
+def repeated_lines(image: Array, valid: Array) -> Repeated | None:
     """Whole rows and columns are repeated if the image was not turned, evenly or not."""
     firsts = []
     for values, known in ((image, valid), (image.T, valid.T)):
@@ -49,7 +47,7 @@ def _of_lattice(image: Array, valid: Array) -> Repeated | None:
         found = [_offset(family, equals) for family in matrix]
         if None not in found:
             offset = np.array(found) - matrix @ [axis.start for axis in window]
-            if grid := _matched(image, valid, Lattice(image.shape, matrix, offset)):
+            if grid := repeated_on(image, valid, Lattice(image.shape, matrix, offset)):
                 return grid
     return None
 
@@ -70,14 +68,14 @@ def _offset(family: Array, equals: list[Array]) -> float | None:
     return float(np.angle(np.exp(2j * np.pi * trials[least]).sum()) / (2 * np.pi))
 
 
-def _matched(image: Array, valid: Array, lattice: Lattice) -> Repeated | None:
+def repeated_on(image: Array, valid: Array, lattice: Lattice) -> Repeated | None:
     """Give each node the value of the pixel nearest to it, and each pixel the node nearby that has its value."""
     warp, inverse = lattice.warp, np.linalg.inv(lattice.matrix)
     flat = np.arange(image.size).reshape(image.shape)
     pixels = ndimage.affine_transform(flat, inverse, -inverse @ warp.offset, warp.source, order=0, mode="reflect")
     nodes = np.empty(image.shape, int)
     equal = _match(np.ascontiguousarray(image), valid, warp.matrix, warp.offset, pixels, nodes)
-    return Repeated(pixels, nodes) if equal > _EXPLAINED * valid.sum() else None
+    return Repeated(pixels, nodes, lattice) if equal > _EXPLAINED * valid.sum() else None
 
 
 @kernel

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.arrays import Array
+from ....core.progress import Progress, Work
 from ...geometry.bearings import Point, as_point, direction, turn
-from ...jobs.progress import Job, Progress
 from ..sea import SeenHull
 from .half_lines import SLACK, Ray, best_of, erase, ray_at, starts_of
 from .pattern import Pattern, pattern_of
@@ -28,7 +28,7 @@ _TRACK, _TRACK_GAIN = 2.5, 1.2
 _REMNANT, _ROUGH_REMNANT = 3, 6  # degrees within which an erased line still shows
 
 
-def with_companions(field: Array, first: Ray, hull: SeenHull | None, sensitivity: float) -> Job[list[Ray]]:
+def with_companions(field: Array, first: Ray, hull: SeenHull | None, sensitivity: float) -> Work[list[Ray]]:
     """Erase each line as it is found, or every strip that crosses it would count as another."""
     turns = np.arange(-_FAN, _FAN + 1.0)
     strips = Strips(field, first.start, first.bearing + turns)

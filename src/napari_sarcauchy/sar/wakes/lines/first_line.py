@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays import Array
+from ....core.progress import Progress, Work
 from ...geometry.bearings import Point, direction, turn
-from ...jobs.progress import Job, Progress
 from ..motion import Geometry
 from ..sea import SeenHull
 from .half_lines import SLACK, Ray, best_of, erase, ray_at, starts_of
@@ -62,7 +62,7 @@ def searching(
     largest: float,
     geometry: Geometry,
     sensitivity: float,
-) -> Job[FirstLine]:
+) -> Work[FirstLine]:
     """Search as far as ``largest`` pixels of azimuth shift. Its pictures are Radon images, and it alters ``field``."""
     bearings = np.arange(360.0)
     # The shift is proportional to the speed towards the radar, and so to the sine of the bearing.

@@ -1,0 +1,74 @@
+"""Despeckling."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple, Self
+
+from ..core.arrays import Array
+from ..core.progress import Work, part
+from ..core.tiling import Window
+from ..sar.despeckling import DespeckleSettings, Speckled, despeckled_domain, despeckling, measuring_speckle
+from ..sar.image.checking import Image, checked
+from ..sar.image.scene import Scene
+from ..sar.image.thermal_noise import removed_noise, without_noise
+from .declaring import BandJob, ImageFunction, function_of
+from .running import Piece
+
+REACH = 32  # pixels of the grid that is solved on: the solver's steps, and then the network's field of view
+SEAMS = "The image was resampled, and each tile finds its source's grid, so tiles differ a little from one piece."
+
+
+class NoisyPiece(NamedTuple):
+    """A window with any thermal noise put back, since speckle multiplies that too."""
+
+    values: Array
+    corner: tuple[int, int]
+    noise: Array | None
+
+    @classmethod
+    def of(cls, scene: Scene, window: Window) -> Self:
+        values, corner = Piece.of(scene, window)
+        if (noise := removed_noise(scene)) is None:
+            return cls(values, corner, None)
+        power = noise[window]
+        return cls(values + power, corner, power)
+
+
+class Despeckle(BandJob[DespeckleSettings, Speckled]):
+    """Remove speckle from an image. Complex input gives intensity.
+
+    The method "adaptive" is ours, and needs no tuning. "published" is the recipe of Karakuş and Achim. The others are
+    the classical filters. A guessed domain or a doubtful estimate is announced by a ``SarWarning``.
+    """
+
+    name, settings = "despeckle", DespeckleSettings
+    command, purpose, tag, stage = "despeckle", "remove speckle", "despeckled", "Despeckling"
+
+    def measure(self, source: Scene, settings: DespeckleSettings) -> Work[Speckled]:
+        return measuring_speckle(source, settings)
+
+    def reach(self, settings: DespeckleSettings, measured: Speckled) -> int | None:
+        if measured.recipe is None:
+            return REACH * measured.grain.coarseness if settings.method == "adaptive" else REACH
+        # The paper's stopping rule looks at all the pixels at once. Its wavelets reach further with more levels.
+        return None if measured.recipe.tolerance else max(REACH, 8 * 2**settings.levels)
+
+    def apply(self, piece: NoisyPiece, settings: DespeckleSettings, measured: Speckled) -> Work[Array]:
+        cleaned = partial(without_noise, noise=piece.noise)
+        return cleaned((yield from part(despeckling(piece.values, piece.corner, settings, measured), (0, 1), cleaned)))
+
+    def read(self, source: Scene, window: Window) -> NoisyPiece:
+        return NoisyPiece.of(source, window)
+
+    def checked(self, image: Image, settings: DespeckleSettings) -> Work[Scene]:
+        return checked(image, settings.domain, settings.looks)
+
+    def result_domain(self, domain: str) -> str:
+        return despeckled_domain(domain)
+
+    def chosen(self, settings: DespeckleSettings, measured: Speckled) -> Mapping[str, object]:
+        return measured.chosen(settings)
+
+
+DESPECKLE = Despeckle()
+despeckle: ImageFunction = function_of(DESPECKLE)
