@@ -19,6 +19,7 @@ NAMES = (
     "wakes",
     "statistics",
     "uncertainty",
+    "tiling",
     "whole_scenes",
     "geocoding",
     "streaming",

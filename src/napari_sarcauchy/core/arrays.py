@@ -1,11 +1,9 @@
 """The array type, and the few reductions that every part of the core needs."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[Any]
+Array = np.ndarray
 
 
 def as_inexact(values: ArrayLike) -> Array:

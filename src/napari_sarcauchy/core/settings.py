@@ -4,6 +4,7 @@ A chain nests the settings of its steps. Functions, flags, forms and stored reco
 which ``entries_of`` gives.
 """
 
+import inspect
 import math
 import os
 from collections.abc import Collection, Iterator, Mapping
@@ -258,6 +259,25 @@ def with_defaults(settings: AnySettings, names: Collection[str]) -> AnySettings:
     """Return the settings with these put back to their defaults."""
     defaults = values_of(type(settings)())
     return with_values(settings, {name: defaults[name] for name in names})
+
+
+def described(kind: type[AnySettings]) -> type[AnySettings]:
+    """Add the help for each setting to the docstring of a class that users make themselves."""
+    lines = [f"{name} : {explained(entry, kind.SELECTOR)}" for name, entry in entries_of(kind).items()]
+    kind.__doc__ = "\n".join([inspect.cleandoc(kind.__doc__ or ""), "", "Parameters", "----------", *lines])
+    return kind
+
+
+def explained(entry: Entry, selector: str) -> str:
+    """Return a setting's help, with its choices, its range, and the methods that read it."""
+    spec, sentences = entry.spec, [entry.help]
+    if spec and spec.choices and len(spec.choices) <= spec.FEW:
+        sentences.append(f"One of {', '.join(map(repr, spec.choices))}.")
+    if spec and spec.limits:
+        sentences.append(f"From {spec.limits[0]:g} to {spec.limits[1]:g} {spec.unit}".strip() + ".")
+    if spec and spec.methods:
+        sentences.append(f"Read only with the {selector} {' or '.join(map(repr, sorted(spec.methods)))}.")
+    return " ".join(sentences)
 
 
 def plain(value: object) -> Any:

@@ -34,15 +34,23 @@ def read(
     offset: float | None = None,
     nodata: float | None = None,
 ) -> list[Scene]:
-    """Return one ``Scene`` for each band of a SAR file or product folder, or each plane of a folder of dated files.
+    """Read a SAR file, a product's folder, or a folder of dated files.
 
     The domain comes from the metadata where it has any. Otherwise it is guessed from the values, and the scene's
-    ``domain_guessed`` says so. No-data comes back as NaN. A large band stays on disk, and is read as it is
-    sliced. Phase history gives its matched-filter image.
-
-    Backscatter is the stored numbers times ``scale``, plus ``offset``, and ``nodata`` is a stored number. Left as
-    None, they are the file's own. If the values are then not a radar's, what had to be assumed is announced by a
+    ``domain_guessed`` says so. If the values are not a radar's, what had to be assumed is announced by a
     ``SarWarning``, and kept in the scene's ``notes``.
+
+    Parameters
+    ----------
+    path : the file or the folder. Phase history gives its matched-filter image.
+    scale : multiplies the stored numbers of backscatter. None is the file's own, as it is for the next two.
+    offset : is added after the scale.
+    nodata : a stored number that stands for no data.
+
+    Returns
+    -------
+    scenes : one for each band, or for each plane of a series, with NaN for no-data. A large band stays on disk, and
+        is read as it is sliced.
     """
     return read_scenes(Path(path), Stated(scale=scale, offset=offset, nodata=nodata))
 

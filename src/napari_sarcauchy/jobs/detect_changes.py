@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from datetime import datetime
 
+import numpy as np
+
 from ..core.arrays import Array
 from ..core.progress import Progress, Work
 from ..core.tiling import Window
@@ -44,7 +46,7 @@ class DetectChanges(SeriesJob[ChangeSettings, ChangeTest]):
     def as_given(self, source: object, planes: list[Scene], as_scenes: bool) -> Changes:
         dates = tuple(date and datetime.fromisoformat(date) for date in planes[0].provenance[-1]["chosen"]["dates"])
         is_of_scenes = as_scenes or next(scenes_in(source), None) is not None
-        where, when, decibels, lasting = (each if is_of_scenes else each.data for each in planes)
+        where, when, decibels, lasting = (each if is_of_scenes else np.asarray(each) for each in planes)
         return Changes(where, when, decibels, lasting, dates)
 
 

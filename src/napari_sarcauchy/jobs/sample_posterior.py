@@ -73,7 +73,7 @@ def sample_posterior(
     mean, deviation = complete(sampling(data, JOBS[job].settings.from_plain(settings), samples, seed))
     if isinstance(data, Scene | PhaseHistory):
         return Posterior(mean, deviation)
-    return Posterior(mean.data, deviation.data)
+    return Posterior(np.asarray(mean), np.asarray(deviation))
 
 
 def sampling(data: Any, settings: Settings, samples: int, seed: int = 0) -> Work[tuple[Scene, Scene]]:
@@ -122,7 +122,7 @@ def _sampling_restored(
     mean = recorded(mean, job.name, settings, **chosen)
     if mean.domain == "db":
         return mean, np.where(np.isnan(mean.data), np.nan, np.float32(10 / math.log(10)) * spread)
-    return mean, mean.data * spread / (2 if mean.domain == "amplitude" else 1)
+    return mean, np.asarray(mean) * spread / (2 if mean.domain == "amplitude" else 1)
 
 
 def _method_for(sample: Sample, settings: DespeckleSettings | SuperResolveSettings, sampler: Sampler) -> Work[Method]:

@@ -11,6 +11,8 @@ root is a maximum of the cost and is never wanted. One threshold on e says which
 formula gives the same roots, but cancels to NaN in single precision from |x| ≈ 10⁴ γ.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -27,10 +29,19 @@ _MOST_ITERATIONS = 80  # reached only at the triple root, b = 9 and e = 27, wher
 
 
 def cauchy_prox(x: ArrayLike, gamma: float, step: float) -> Array:
-    """Return the global minimiser over u of |u − x|² / (2 step) + ln(gamma² + |u|²), element by element.
+    """The proximal map of the Cauchy penalty, element by element.
 
-    ``x`` is real or complex, of any shape; single precision stays single. ``gamma`` (γ) has the unit of
-    ``x``, and ``step`` (μ) its square. The map is continuous when γ ≥ √μ / 2, and has one jump otherwise.
+    It is continuous when γ ≥ √μ / 2, and has one jump otherwise.
+
+    Parameters
+    ----------
+    x : real or complex values, of any shape. Single precision stays single.
+    gamma : the scale γ, in the unit of ``x``.
+    step : the step μ, in the square of that unit.
+
+    Returns
+    -------
+    shrunk : the global minimiser over u of |u − x|² / (2 step) + ln(gamma² + |u|²).
     """
     if not 0 < gamma < math.inf:
         raise ValueError(f"gamma must be a positive, finite number, not {gamma}.")

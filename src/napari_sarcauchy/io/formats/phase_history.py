@@ -17,10 +17,17 @@ _EXPECTED = "GOTCHA, Backhoe or Civilian Vehicle .mat files, or CPHD"
 def read_phase_history(
     paths: AnyPath | Iterable[AnyPath], *, channel: str | None = None, autofocus: bool = False
 ) -> PhaseHistory:
-    """Return the pulses of a file, several files or a folder, as one ``PhaseHistory``.
+    """Read GOTCHA, Backhoe or Civilian Vehicle ``.mat`` files, or frequency-domain CPHD.
 
-    It reads GOTCHA, Backhoe and Civilian Vehicle ``.mat`` files, and frequency-domain CPHD. ``channel`` names a
-    polarisation or a CPHD channel; the default is the first. ``autofocus`` applies GOTCHA's own corrections.
+    Parameters
+    ----------
+    paths : a file, several files or a folder.
+    channel : a polarisation or a CPHD channel. The default is the first.
+    autofocus : whether GOTCHA's own corrections are applied.
+
+    Returns
+    -------
+    history : all their pulses, as one ``PhaseHistory``.
     """
     channels = read_channels([paths] if isinstance(paths, str | os.PathLike) else paths)
     names = {name.upper(): name for name in channels}

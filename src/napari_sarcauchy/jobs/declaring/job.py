@@ -6,7 +6,7 @@ from inspect import Parameter
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from ...core.progress import Progress, Work
-from ...core.settings import AnySettings, Entry, Settings, entries_of, unread_in, values_of, with_defaults
+from ...core.settings import AnySettings, Settings, entries_of, explained, unread_in, values_of, with_defaults
 from ..running import Options, Outcome, Run, recording
 
 Measured = TypeVar("Measured")
@@ -102,18 +102,7 @@ class WholeJob(Job[AnySettings], Generic[AnySettings, Measured]):
 def arguments_for(kind: type[Settings]) -> list[Argument]:
     defaults = values_of(kind())
     return [
-        Argument(name, entry.annotation, _help_for(entry, kind.SELECTOR), defaults[name])
+        Argument(name, entry.annotation, explained(entry, kind.SELECTOR), defaults[name])
         for name, entry in entries_of(kind).items()
         if entry.help
     ]
-
-
-def _help_for(entry: Entry, selector: str) -> str:
-    spec, sentences = entry.spec, [entry.help]
-    if spec and spec.choices and len(spec.choices) <= spec.FEW:
-        sentences.append(f"One of {', '.join(map(repr, spec.choices))}.")
-    if spec and spec.limits:
-        sentences.append(f"From {spec.limits[0]:g} to {spec.limits[1]:g} {spec.unit}".strip() + ".")
-    if spec and spec.methods:
-        sentences.append(f"Read only with the {selector} {' or '.join(map(repr, sorted(spec.methods)))}.")
-    return " ".join(sentences)

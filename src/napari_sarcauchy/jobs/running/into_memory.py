@@ -46,7 +46,7 @@ def into_memory(plans: list[Plan], workers: Workers) -> Work[list[Scene]]:
 def holding(plan: Plan, workers: Workers, folder: Path | None) -> Work[list[Array]]:
     """Return the values of one plan's results."""
     is_one_piece = len(plan.windows) == 1
-    held = [each.data if is_one_piece else np.array(each.data, order="C") for each in plan.results]
+    held = [np.asarray(each) if is_one_piece else np.array(each.data, order="C") for each in plan.results]
 
     def take(tile: int, bands: list[Array]) -> None:
         for number, values in enumerate(bands):

@@ -60,7 +60,7 @@ class Plan:
     @property
     def size(self) -> int:
         """The bytes that the results take."""
-        return sum(each.data.nbytes for each in self.results)
+        return sum(each.data.size * each.dtype.itemsize for each in self.results)
 
     def followed_by(self, change: Callable[[Array], Array], results: list[Scene]) -> Self:
         """Return the plan of these ``results``, which are its own after a ``change`` that works pixel by pixel."""

@@ -105,7 +105,7 @@ class BoundBands(BoundJob):
             return [f"Not scored against {self._reference.name}: {error}"]
 
     def picture(self, scene: Scene) -> Array:
-        return in_decibels(scene, self._zero) if self._zero else viewable(scene.data)
+        return in_decibels(scene, self._zero) if self._zero else viewable(np.asarray(scene))
 
     def placement(self, scene: Scene) -> dict[str, Any]:
         return self._source.finer(self._factor)
@@ -114,7 +114,7 @@ class BoundBands(BoundJob):
         """Look as the source does, so that switching between the two shows only what the job did."""
         layer, known = self._layer, self._layer.metadata.get(SCENE)
         if not isinstance(known, Scene) or (known.domain != "complex" and known.domain != scene.domain):
-            return contrast(scene.data, scene.domain)
+            return contrast(np.asarray(scene), scene.domain)
         power = 2 if known.domain != scene.domain and not self._zero else 1
         return {
             "contrast_limits": [max(limit, 0) ** 2 if power == 2 else limit for limit in layer.contrast_limits],
@@ -136,4 +136,4 @@ class BoundBands(BoundJob):
         if isinstance(clean, Scene) and not clean.domain_guessed:
             domain = "amplitude" if result.domain == "complex" else result.domain
             clean = from_intensity(metrics.intensity_of(clean), domain)
-        return clean, viewable(result.data)
+        return clean, viewable(np.asarray(result))

@@ -181,7 +181,7 @@ class _BoundFormation(BoundJob):
         settings = FormSettings.from_plain(result.provenance[-1]["settings"])
         report = [f"Data residual {self.quality(result):.1f} dB."]
         if "phase" in (chosen := result.provenance[-1]["chosen"]):
-            walk = f", and {np.ptp(chosen['walk']):.2g} m of range walk" * bool(np.any(chosen["walk"]))
+            walk = f", and {np.ptp(chosen['walk']):.2g} m of range walk" if np.any(chosen["walk"]) else ""
             report.append(f"Autofocus removed {np.std(chosen['phase']):.2g} rad RMS{walk}.")
         if settings.penalty == "none":
             return report, []
@@ -195,7 +195,8 @@ class _BoundFormation(BoundJob):
             errors.append(
                 f"{relative_error(result[window], reference[window]):.2f} dB" if result[window].size else "outside"
             )
-        return [*report, f"RE: {', '.join(errors) or f'{relative_error(result.data, reference):.2f} dB over all'}."], []
+        errors = errors or [f"{relative_error(np.asarray(result), reference):.2f} dB over all"]
+        return [*report, f"RE: {', '.join(errors)}."], []
 
     def picture(self, scene: Scene) -> Array:
         return in_decibels(scene, _peak(scene))
@@ -222,7 +223,7 @@ class _BoundFormation(BoundJob):
         echo, samples = project(matched, used).astype(complex), used.samples.astype(complex)
         gain = inner(echo, samples) / inner(echo, echo)
         left = 1 - gain * inner(echo, samples) / inner(samples, samples)
-        return matched.data * np.float32(gain), 10 * math.log10(max(left, 1e-12))
+        return np.asarray(matched) * np.float32(gain), 10 * math.log10(max(left, 1e-12))
 
 
 def _peak(scene: Scene) -> float:

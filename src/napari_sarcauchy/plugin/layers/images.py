@@ -94,7 +94,7 @@ def full_range(layer: Any) -> tuple[float, float]:
 def image_layer(scene: Scene, **arguments: Any) -> LayerData:
     """Arguments with a scale of their own place the layer themselves."""
     is_held = isinstance(scene.data, np.ndarray)
-    data: Any = viewable(scene.data) if is_held else pyramid_of(scene.data)
+    data: Any = viewable(np.asarray(scene)) if is_held else pyramid_of(scene.data)
     defaults = {"name": scene.name, "rgb": False, "metadata": {SCENE: scene}}
     place = {} if "scale" in arguments else placement_of(scene)
     return data, merged(defaults, place, contrast(data if is_held else data[-1], scene.domain), arguments), "image"

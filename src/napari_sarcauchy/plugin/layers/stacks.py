@@ -45,6 +45,7 @@ def stack_layers(paths: Sequence[Path], scenes: list[Scene] | None = None) -> li
 
 
 def stack_layer(stack: Scene, **arguments: Any) -> LayerData:
+    assert isinstance(stack.data, LazyStack)
     planes, side = stack.data.planes, max(stack.shape[1:])
     count = math.ceil(math.log2(side / 1024)) + 1 if math.prod(stack.shape[1:]) > _WHOLE else 1
     levels = [LazyStack([for_display(each, 2**level, viewable) for each in planes]) for level in range(count)]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from napari.layers import Image, Layer
 
 from ...sar.image.scene import Scene
@@ -68,5 +69,5 @@ class StreamingTask(Task):
 
     def add_beside(self, scene: Scene, name: str, **style: Any) -> None:
         """Add an image on the result's grid that is not to be looked at as the result is."""
-        look = contrast(scene.data, scene.domain) | {"picture": scene.data} | style
+        look = contrast(np.asarray(scene), scene.domain) | {"picture": scene.data} | style
         ResultLayer(self.results, name, select=False).display(self.bound, scene, **look)

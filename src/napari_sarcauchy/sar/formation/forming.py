@@ -1,5 +1,7 @@
 """Choosing the pulses and the grid, forming the image, and projecting it back."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -28,9 +30,17 @@ _TAYLOR = (0.2926560, -0.0157838, 0.0021810)  # the cosine terms of the window w
 
 
 def project(image: ArrayLike, history: PhaseHistory, *, spacing: float | None = None) -> Array:
-    """Return the samples [pulse, frequency] that a formed image predicts for a history's geometry.
+    """Predict the echoes of a formed image.
 
-    ``spacing`` is the image's pixel size in metres. A ``Scene`` brings its own.
+    Parameters
+    ----------
+    image : complex, as ``form_image`` gives it.
+    history : gives the antenna's positions and the frequencies. Its samples are not used.
+    spacing : the image's pixel size in metres. A ``Scene`` brings its own.
+
+    Returns
+    -------
+    samples : complex [pulse, frequency].
     """
     if spacing is None and isinstance(image, Scene) and image.spacing:
         spacing = image.spacing[0]

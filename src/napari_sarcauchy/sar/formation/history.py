@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from ...core.arrays import Array
 from ..geometry.radar import LIGHT_SPEED
+
+Choice = slice | int | Sequence[int] | Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,22 +20,27 @@ class PhaseHistory:
     """Echoes by pulse and frequency, in a frame with the scene's centre at the origin and z up.
 
     A scatterer of amplitude a at p gives a · exp(−4πi · f · (|antenna − p| − reference_range) / c).
+
+    Parameters
+    ----------
+    samples : complex [pulse, frequency].
+    frequencies : in Hz: [frequency], or [pulse, frequency] if they differ between pulses.
+    antenna : [pulse, (x, y, z)], in metres.
+    reference_range : [pulse], in metres: the range at which an echo has zero phase.
+    name : what its images are called.
+    autofocus : [pulse, (m, rad)]: the file's corrections to the reference range and to the phase, not yet applied.
+    ground : the origin and the x and y unit vectors, as three rows in Earth-centred metres, if they are known.
+    sources : the files that it came from. Saving never replaces them.
     """
 
     samples: Array = field(repr=False)
-    """Complex [pulse, frequency]."""
     frequencies: Array = field(repr=False)
-    """Hz: [frequency], or [pulse, frequency] if they differ between pulses."""
     antenna: Array = field(repr=False)
-    """m: [pulse, (x, y, z)]."""
     reference_range: Array = field(repr=False)
-    """m: [pulse], the range at which an echo has zero phase."""
     _: KW_ONLY
     name: str = "phase history"
     autofocus: Array | None = field(default=None, repr=False)
-    """[pulse, (m, rad)]: the file's corrections to the reference range and to the phase, not yet applied."""
     ground: Array | None = field(default=None, repr=False)
-    """m: the origin and the x and y unit vectors, as three rows in Earth-centred coordinates, if they are known."""
     sources: tuple[Path, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
@@ -72,9 +79,11 @@ class PhaseHistory:
         """4π·f / c, the radians for each metre of range, as a read-only [pulse, frequency]."""
         return np.broadcast_to(4 * math.pi / LIGHT_SPEED * self.frequencies, self.samples.shape)
 
-    def subset(self, pulses: Any = slice(None), frequencies: Any = slice(None)) -> Self:
-        """Return some of the pulses and frequencies. Each is a slice, a mask or an array of indices."""
-        pulses, frequencies = ([each] if isinstance(each, Integral) else each for each in (pulses, frequencies))
+    def subset(self, pulses: Choice = slice(None), frequencies: Choice = slice(None)) -> Self:
+        """Return the history of some ``pulses`` and ``frequencies``. Each is a slice, a mask, or indices."""
+        pulses, frequencies = (
+            np.atleast_1d(each) if isinstance(each, Integral) else each for each in (pulses, frequencies)
+        )
         kept = self.frequencies if self.frequencies.ndim == 1 else self.frequencies[pulses]
         return replace(
             self,

@@ -1,5 +1,7 @@
 """The phase history of point targets, by the defining sum."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -23,15 +25,24 @@ def simulate_phase_history(
     snr: float | None = None,
     seed: int = 0,
 ) -> PhaseHistory:
-    """Return the echoes of point targets at [target, (x, y)] or [target, (x, y, z)] metres.
+    """Simulate the echoes of point targets.
 
     Parameters
     ----------
+    targets : [target, (x, y)] or [target, (x, y, z)], in metres.
     amplitudes : one complex amplitude for all, or one for each.
-    frequencies : Hz. The default is 256 of them, from 9.3 to 9.9 GHz.
-    antenna : any path, as [pulse, (x, y, z)] metres. The default is an arc of ``pulses`` positions between two
-        azimuths, at an ``elevation`` in degrees and a ``distance`` in metres.
-    snr : in dB for each sample, of white noise drawn from ``seed``. None adds no noise.
+    frequencies : in Hz. The default is 256 of them, from 9.3 to 9.9 GHz.
+    antenna : any path, as [pulse, (x, y, z)] in metres. The default is an arc, which the next four describe.
+    azimuth : the first and the last angle of the arc, in degrees from +x towards +y.
+    elevation : of the arc, in degrees.
+    distance : from the arc to the origin, in metres.
+    pulses : the positions on the arc.
+    snr : of each sample, in dB. None adds no noise.
+    seed : of that white noise.
+
+    Returns
+    -------
+    history : a ``PhaseHistory``.
     """
     places = np.atleast_2d(np.asarray(targets, float))
     if places.ndim != 2 or places.shape[1] not in (2, 3) or np.shape(amplitudes) not in ((), (len(places),)):

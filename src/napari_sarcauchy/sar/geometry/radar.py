@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from ...core.settings import Settings, setting
+from ...core.settings import Settings, described, setting
 
 BANDS = {"L": 1.275e9, "C": 5.405e9, "X": 9.65e9}  # Hz
 LIGHT_SPEED = 299_792_458.0
@@ -28,6 +28,7 @@ class Viewing(NamedTuple):
         return cls(float(incidence), float(slant_range / speed), azimuth_axis) if known else None
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class Radar(Settings):
     """A side-looking radar over a flat sea. The defaults are the aircraft of Karakuş, Rizaev and Achim."""

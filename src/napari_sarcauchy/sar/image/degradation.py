@@ -1,8 +1,9 @@
 """Spoiling a clean image the way the papers do, so that their experiments can be repeated."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,17 +11,26 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Array, as_inexact
 from ...core.operators import BlurDecimate
 from .radiometry import as_image, floating, from_intensity, to_intensity
-from .scene import Scene
+from .scene import ArrayOrScene, Scene
 from .speckle import SPECKLE_LAWS, Speckle
 
 
 def add_speckle(
-    image: Any, looks: float, *, law: str = "gamma", correlation: float = 0.0, seed: int | None = None
-) -> Any:
-    """Multiply the intensity by speckle of mean 1 and variance 1 / looks.
+    image: ArrayOrScene, looks: float, *, law: str = "gamma", correlation: float = 0.0, seed: int | None = None
+) -> ArrayOrScene:
+    """Multiply the intensity by speckle of mean 1.
 
-    An array is taken as intensity, and a ``Scene`` keeps its domain. ``law`` is "gamma" or "lognormal", and
-    ``correlation`` is the speckle's between neighbouring pixels.
+    Parameters
+    ----------
+    image : an array, which is taken as intensity, or a ``Scene``, which keeps its domain.
+    looks : the inverse of the speckle's variance.
+    law : "gamma" or "lognormal".
+    correlation : the speckle's, between neighbouring pixels.
+    seed : the same seed gives the same speckle.
+
+    Returns
+    -------
+    speckled : the same kind of thing.
     """
     data, domain = as_image(image), image.domain if isinstance(image, Scene) else "intensity"
     if np.iscomplexobj(data):
@@ -35,9 +45,16 @@ def add_speckle(
 
 
 def gaussian_psf(sigma: float, size: int | None = None) -> Array:
-    """Return a square Gaussian of unit sum, cut at three ``sigma`` unless a ``size`` is given.
+    """Make a Gaussian point spread function. That of Karakuş and Achim is ``gaussian_psf(2, 5)``.
 
-    The point spread function of Karakuş and Achim is ``gaussian_psf(2, 5)``.
+    Parameters
+    ----------
+    sigma : its standard deviation, in pixels.
+    size : its side. None cuts it at three sigma.
+
+    Returns
+    -------
+    psf : a square array of unit sum.
     """
     if not 0 < sigma < math.inf or (size is not None and size < 1):
         raise ValueError(f"sigma and size must be positive, not {sigma} and {size}.")
@@ -58,12 +75,23 @@ def checked_psf(psf: ArrayLike) -> Array:
 
 
 def degrade(
-    image: Any, factor: int = 2, *, psf: ArrayLike | None = None, bsnr: float = 30.0, seed: int | None = None
-) -> Any:
-    """Blur the values as they are, keep every ``factor``-th pixel from the first, and add white noise.
+    image: ArrayOrScene, factor: int = 2, *, psf: ArrayLike | None = None, bsnr: float = 30.0, seed: int | None = None
+) -> ArrayOrScene:
+    """Blur the values as they are, keep every nth pixel from the first, and add white noise.
 
-    The defaults are those of Karakuş and Achim: a 5×5 Gaussian of σ = 2, and noise ``bsnr`` dB below the
-    spread of the blurred image. Borders are mirrored, where the paper wraps them.
+    The defaults are those of Karakuş and Achim. Borders are mirrored, where the paper wraps them.
+
+    Parameters
+    ----------
+    image : a real array or ``Scene``.
+    factor : the step between the pixels that are kept.
+    psf : the blur. None is a 5×5 Gaussian of σ = 2.
+    bsnr : the dB by which the noise lies below the spread of the blurred image.
+    seed : the same seed gives the same noise.
+
+    Returns
+    -------
+    coarse : the same kind of thing.
     """
     data = floating(as_image(image))
     if data.ndim != 2 or np.iscomplexobj(data) or factor < 1 or factor % 1:

@@ -1,15 +1,17 @@
 """Measures of quality. Each leaves out the pixels that are not finite in either image."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
 from ...core.arrays import Array, energy
 from ...core.progress import SarWarning
+from .checking import Image
 from .nodata import NoDataError, find_missing
 from .patches import flattest_patches, survey
 from .radiometry import PLAIN, as_image, domain_note, floating, guess_domain, to_intensity
@@ -19,26 +21,52 @@ from .speckle_estimation import doubt_note, estimate_speckle
 _SSIM_WINDOW = 7
 
 
-def rmse(reference: Any, estimate: Any) -> float:
-    """Return the root mean square error."""
+def rmse(reference: Image, estimate: Image) -> float:
+    """Return the root mean square error, in the images' unit.
+
+    Parameters
+    ----------
+    reference : the true image, as an array or a ``Scene``.
+    estimate : one of the same shape. Pixels that are not finite in either are left out.
+    """
     clean, other = _valid_pairs(reference, estimate)
     return math.sqrt(energy(clean - other).mean())
 
 
-def psnr(reference: Any, estimate: Any, *, peak: float | None = None) -> float:
-    """Return 20·log₁₀(peak / RMSE) in dB. ``peak`` defaults to the reference's largest magnitude."""
+def psnr(reference: Image, estimate: Image, *, peak: float | None = None) -> float:
+    """Return the peak signal to noise ratio, 20·log₁₀(peak / RMSE), in dB.
+
+    Parameters
+    ----------
+    reference : the true image, as an array or a ``Scene``.
+    estimate : one of the same shape. Pixels that are not finite in either are left out.
+    peak : the largest possible value. None is the reference's largest magnitude.
+    """
     clean, other = _valid_pairs(reference, estimate)
     return _decibels((peak or float(np.abs(clean).max())) ** 2, energy(clean - other).mean())
 
 
-def smse(reference: Any, estimate: Any) -> float:
-    """Return the signal to mean square error ratio, 10·log₁₀(Σ|reference|² / Σ|error|²), in dB."""
+def smse(reference: Image, estimate: Image) -> float:
+    """Return the signal to mean square error ratio, 10·log₁₀(Σ|reference|² / Σ|error|²), in dB.
+
+    Parameters
+    ----------
+    reference : the true image, as an array or a ``Scene``.
+    estimate : one of the same shape. Pixels that are not finite in either are left out.
+    """
     clean, other = _valid_pairs(reference, estimate)
     return _decibels(energy(clean).sum(), energy(clean - other).sum())
 
 
-def ssim(reference: Any, estimate: Any, *, peak: float | None = None) -> float:
-    """Return the mean structural similarity over all whole 7×7 windows. ``peak`` is as for ``psnr``."""
+def ssim(reference: Image, estimate: Image, *, peak: float | None = None) -> float:
+    """Return the mean structural similarity over all whole 7×7 windows. It is 1 for equal images.
+
+    Parameters
+    ----------
+    reference : the true image, as an array or a ``Scene``.
+    estimate : one of the same shape. Pixels that are not finite in either are left out.
+    peak : the range of the values. None is the reference's largest magnitude.
+    """
     from skimage.metrics import structural_similarity
 
     clean, other, valid = _aligned(reference, estimate)
@@ -52,10 +80,14 @@ def ssim(reference: Any, estimate: Any, *, peak: float | None = None) -> float:
     return float(similarity.reshape(whole.shape)[whole].mean())
 
 
-def equivalent_looks(image: Any, *, domain: str | None = None) -> float:
-    """Return mean² / variance of the intensity. That is the number of looks only in a uniform region.
+def equivalent_looks(image: Image, *, domain: str | None = None) -> float:
+    """Return the ENL: mean² / variance of the intensity. That is the number of looks only in a uniform region.
 
-    A real array is taken as intensity unless ``domain`` says otherwise: a filtered image gives no clue to it.
+    Parameters
+    ----------
+    image : an array or a ``Scene``.
+    domain : what the values are. None takes a scene's own, and takes a real array for intensity, since a filtered
+        image gives no clue to it.
     """
     if domain is None and not isinstance(image, Scene) and not np.iscomplexobj(image):
         domain = "intensity"
@@ -64,10 +96,15 @@ def equivalent_looks(image: Any, *, domain: str | None = None) -> float:
     return float(mean**2 / variance) if variance else math.inf
 
 
-def estimate_looks(image: Any, *, domain: str | None = None) -> float:
+def estimate_looks(image: Image, *, domain: str | None = None) -> float:
     """Return the number of looks of an image's speckle, measured wherever the scene is flattest.
 
-    A crop has those of its whole scene. A doubtful estimate is announced by a ``SarWarning``.
+    A doubtful estimate is announced by a ``SarWarning``.
+
+    Parameters
+    ----------
+    image : an array or a ``Scene``. A crop has the looks of its whole scene.
+    domain : what the values are. None takes a scene's own, or else guesses.
     """
     sample = replace(image, data=survey(whole_of(image)[0])) if isinstance(image, Scene) else image
     speckle = estimate_speckle(intensity_of(sample, domain))
@@ -82,10 +119,18 @@ def flat_looks(intensity: Array) -> float:
     return float(np.median(blocks.mean((1, 2)) ** 2 / blocks.var((1, 2)))) if len(blocks) else math.inf
 
 
-def ratio_image(noisy: Any, filtered: Any, *, domain: str | None = None) -> Array:
-    """Return noisy over filtered intensity. A perfect filter leaves pure speckle: a mean of 1, no structure.
+def ratio_image(noisy: Image, filtered: Image, *, domain: str | None = None) -> Array:
+    """Divide the noisy intensity by the filtered. A perfect filter leaves pure speckle: a mean of 1, and no structure.
 
-    No-data is NaN. Two arrays share one ``domain``, except that complex data is filtered to intensity.
+    Parameters
+    ----------
+    noisy : an array or a ``Scene``.
+    filtered : the same after a filter.
+    domain : that of the noisy image. Two arrays share it, except that complex data is filtered to intensity.
+
+    Returns
+    -------
+    ratio : an array, with NaN for no-data.
     """
     domain = _domain_of(noisy, domain)
     after = None if isinstance(filtered, Scene) else "intensity" if domain == "complex" else domain
@@ -94,7 +139,7 @@ def ratio_image(noisy: Any, filtered: Any, *, domain: str | None = None) -> Arra
     return np.divide(above, below, out=np.where(np.isnan(above), above, 1), where=below != 0)
 
 
-def intensity_of(image: Any, domain: str | None = None) -> Array:
+def intensity_of(image: Image, domain: str | None = None) -> Array:
     """Return the intensity of an array or a scene, with NaN for no-data."""
     data, domain = as_image(image), _domain_of(image, domain)
     missing = np.reshape([find_missing(data[index], domain) for index in np.ndindex(data.shape[:-2])], data.shape)
@@ -103,12 +148,12 @@ def intensity_of(image: Any, domain: str | None = None) -> Array:
     return np.where(missing, np.nan, to_intensity(data, domain))
 
 
-def _domain_of(image: Any, domain: str | None) -> str:
+def _domain_of(image: Image, domain: str | None) -> str:
     if domain is None and isinstance(image, Scene) and image.domain == PLAIN:
         raise ValueError(f"{image.name} is not backscatter. Choose another band, or set the domain.")
     if domain is None:
         return image.domain if isinstance(image, Scene) else guess_domain(as_image(image))
-    domain_note(as_image(image), Scene(image, domain).domain)  # each raises for a domain that cannot be
+    domain_note(as_image(image), Scene(as_image(image), domain).domain)  # each raises for a domain that cannot be
     return domain
 
 
@@ -117,7 +162,7 @@ def _check_shapes(first: Array, second: Array) -> None:
         raise ValueError(f"The two images must have the same shape, not {first.shape} and {second.shape}.")
 
 
-def _aligned(reference: Any, estimate: Any) -> tuple[Array, Array, Array]:
+def _aligned(reference: Image, estimate: Image) -> tuple[Array, Array, Array]:
     clean, other = (floating(np.atleast_1d(image)) for image in (reference, estimate))
     _check_shapes(clean, other)
     valid = np.isfinite(clean) & np.isfinite(other)
@@ -126,7 +171,7 @@ def _aligned(reference: Any, estimate: Any) -> tuple[Array, Array, Array]:
     return clean.astype(np.result_type(clean, float)), other.astype(np.result_type(other, float)), valid
 
 
-def _valid_pairs(reference: Any, estimate: Any) -> tuple[Array, Array]:
+def _valid_pairs(reference: Image, estimate: Image) -> tuple[Array, Array]:
     clean, other, valid = _aligned(reference, estimate)
     return clean[valid], other[valid]
 

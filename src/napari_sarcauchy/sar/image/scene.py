@@ -1,5 +1,7 @@
 """An image, with what is known about it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -8,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, LazyStack, Pixels, view
@@ -22,6 +25,7 @@ from .radiometry import DOMAINS, PLAIN, as_image
 _LARGEST_SURVEYED = 17_000_000  # pixels of a lazy array whose survey might read or work out all of its chunks
 
 
+Numbers = TypeVar("Numbers", float, Array)
 Record = Mapping[str, Any]
 """One run of a job, as plain JSON data."""
 
@@ -35,45 +39,53 @@ class _Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """One band of a SAR image. ``np.asarray`` gives its values; no-data is NaN, or a region of zeros."""
+    """One band of a SAR image. ``np.asarray`` gives its values; no-data is NaN, or a region of zeros.
 
-    data: Any = field(repr=False)
-    """[row, column], or a stack of such planes. A large file's band stays on disk, and is read as it is sliced."""
+    Parameters
+    ----------
+    data : [row, column], or a stack of such planes. A large file's band stays on disk, and is read as it is sliced.
+    domain : "intensity", "amplitude", "db" or "complex"; or "plain" if the values are not backscatter.
+    name : what layers and saved bands are called.
+    kind : what a plain band holds: "angle", "mask", "phase", "height" or "other".
+    unit : of a plain band, as the file gives it.
+    polarisation : such as "VV".
+    date : when it was acquired, in UTC.
+    dates : those of a stack's planes.
+    notes : what had to be assumed to make sense of the file's values.
+    domain_guessed : whether nothing but the values themselves told the domain.
+    nodata : the value that stood for no-data in the file.
+    georeference : where its pixels lie on the Earth.
+    spacing : metres on the ground from row to row, and from column to column.
+    resolution : metres across the radar's response at half its power, down and across, as the product was made.
+    looks : as the file's metadata gives them.
+    viewing : the incidence and R/V at its middle.
+    radar : that of a simulation.
+    sources : the files that it came from. Saving never replaces them.
+    provenance : a record for each job that led to it, oldest first, with its settings and the values it chose.
+    in_source : the row and the column of its first pixel in the image that it was made from, and its steps there.
+    """
+
+    data: Pixels = field(repr=False)
     domain: str
-    """What the values are: "intensity", "amplitude", "db" or "complex"; or "plain" if they are not backscatter."""
     _: KW_ONLY
     name: str = "scene"
     kind: str = "backscatter"
-    """What a plain band holds: "angle", "mask", "phase", "height" or "other"."""
     unit: str | None = None
-    """Of a plain band, as the file gives it."""
     polarisation: str | None = None
     date: datetime | None = None
-    """When it was acquired, in UTC."""
     dates: tuple[datetime | None, ...] = field(default=(), repr=False)
-    """Those of a stack's planes."""
     notes: tuple[str, ...] = field(default=(), repr=False)
-    """What had to be assumed to make sense of the file's values."""
     domain_guessed: bool = False
-    """True if nothing but the values themselves told the domain."""
     nodata: float | None = None
-    """The value that stood for no-data in the file."""
     georeference: Georeference | None = field(default=None, repr=False)
     spacing: tuple[float, float] | None = None
-    """Metres on the ground from row to row and from column to column."""
     resolution: tuple[float, float] | None = field(default=None, repr=False)
-    """Metres across the radar's response at half its power, down and across, as the product was made."""
     looks: float | None = None
-    """As the file's metadata gives them."""
     viewing: Viewing | None = field(default=None, repr=False)
     radar: Radar | None = field(default=None, repr=False)
-    """Of a simulation."""
     sources: tuple[Path, ...] = field(default=(), repr=False)
-    """The files that it came from. Saving never replaces them."""
     provenance: tuple[Record, ...] = field(default=(), repr=False)
-    """A record for each job that led to this scene, oldest first: its settings, and the values it chose."""
     in_source: tuple[float, float, float, float] = field(default=(0, 0, 1, 1), repr=False)
-    """The row and the column of its first pixel in the image that it was made from, and its steps there."""
     _part: _Part | None = field(default=None, repr=False)
     _product: Product | None = field(default=None, repr=False)
 
@@ -112,16 +124,35 @@ class Scene:
     def shape(self) -> tuple[int, ...]:
         return tuple(self.data.shape)
 
-    def locate(self, row: Any, column: Any, *, height: Any = None) -> tuple[Any, Any]:
-        """Return the WGS 84 longitude and latitude of pixel centres, given as numbers or as arrays.
+    def locate(self, row: Numbers, column: Numbers, *, height: ArrayLike | None = None) -> tuple[Numbers, Numbers]:
+        """Find where pixel centres lie on the Earth.
 
-        In a radar's own geometry they depend on the ground's ``height``, in metres above the ellipsoid. None takes
-        the product's, as ``located_by`` tells.
+        Parameters
+        ----------
+        row, column : numbers, or arrays of them.
+        height : of the ground, in metres above the ellipsoid. It matters in a radar's own geometry. None takes the
+            product's, as ``located_by`` tells.
+
+        Returns
+        -------
+        longitude, latitude : WGS 84 degrees, as numbers or as arrays.
         """
         return _pair(locate(self.georeference, row, column, height))
 
-    def pixel_at(self, longitude: Any, latitude: Any, *, height: Any = None) -> tuple[Any, Any]:
-        """Undo ``locate``. The row and the column may lie outside the image, and are NaN far from it."""
+    def pixel_at(
+        self, longitude: Numbers, latitude: Numbers, *, height: ArrayLike | None = None
+    ) -> tuple[Numbers, Numbers]:
+        """Undo ``locate``.
+
+        Parameters
+        ----------
+        longitude, latitude : WGS 84 degrees, as numbers or as arrays.
+        height : as for ``locate``.
+
+        Returns
+        -------
+        row, column : they may lie outside the image, and are NaN far from it.
+        """
         return _pair(pixel_at(self.georeference, longitude, latitude, self.shape, height))
 
     @property
@@ -130,18 +161,18 @@ class Scene:
         return located_by(self.georeference) if is_placed(self.georeference) else None
 
     def geometry_at(self, row: float, column: float) -> LocalGeometry:
-        """Return the incidence, R/V, spacing, heading, look and side at a pixel."""
+        """Return the incidence, R/V, spacing, heading, look and side at the pixel in this ``row`` and ``column``."""
         return geometry_at(self.georeference, (row, column), self.viewing, self.spacing)
 
-    def regridded(self, data: Array, factor: float) -> Self:
-        """Return the scene with new values, on a grid ``factor`` times as fine with the same first pixel."""
+    def regridded(self, data: Pixels, factor: float) -> Self:
+        """Return the scene with new ``data``, on a grid ``factor`` times as fine with the same first pixel."""
         place = self.georeference and self.georeference.regridded(factor=factor)
         spacing = self.spacing and (self.spacing[0] / factor, self.spacing[1] / factor)
         product = self._product
-        if product and (factor != 1 or product.is_removed):
-            product = product._replace(
-                noise="it has been filtered since" if factor == 1 else "its pixels were enlarged"
-            )
+        if product and factor != 1:
+            product = product._replace(noise="its pixels were enlarged")
+        elif product and product.is_removed:
+            product = product._replace(noise="it has been filtered since")
         return replace(
             self,
             data=data,
@@ -154,9 +185,18 @@ class Scene:
         )
 
     def crop(self, rows: slice, columns: slice, *, lazy: bool = False) -> Self:
-        """Return a window of the scene, georeferenced to match. Unless ``lazy``, one that is on disk is read now.
+        """Cut a window from the scene.
 
-        Jobs measure a crop's speckle on the whole scene, unless that is a large lazy array of the caller's own.
+        Jobs measure a crop's speckle on the whole scene, unless that would have much of a lazy image worked out.
+
+        Parameters
+        ----------
+        rows, columns : slices with no step.
+        lazy : whether values that are on disk stay there. Otherwise they are read now.
+
+        Returns
+        -------
+        crop : a scene, georeferenced to match.
         """
         (top, _, down), (left, _, across) = rows.indices(self.shape[-2]), columns.indices(self.shape[-1])
         if (down, across) != (1, 1):
@@ -188,21 +228,33 @@ class Scene:
 
     def summary(self) -> str:
         """Say in a line what is known of the scene."""
-        parts = [f"{'dB' if self.domain == 'db' else self.domain}{' (a guess)' * self.domain_guessed}"]
-        if self.domain == PLAIN:
-            parts = [self.kind + f" ({self.unit})" * bool(self.unit) + ", not backscatter"]
-        parts += [self.polarisation] if self.polarisation else []
-        parts += [f"{self.date:%Y-%m-%d %H:%M}".removesuffix(" 00:00")] if self.date else []
+        parts = [self._what_it_holds()]
+        if self.polarisation:
+            parts.append(self.polarisation)
+        if self.date:
+            parts.append(f"{self.date:%Y-%m-%d %H:%M}".removesuffix(" 00:00"))
         if known := [each for each in self.dates if each]:
             parts.append(f"{len(self.dates)} dates from {known[0]:%Y-%m-%d} to {known[-1]:%Y-%m-%d}")
-        parts += [f"{self.looks:g} look{'s' * (self.looks != 1)}"] if self.looks else []
-        parts += [f"pixels of {self.spacing[0]:.3g}×{self.spacing[1]:.3g} m"] if self.spacing else []
+        if self.looks:
+            parts.append("1 look" if self.looks == 1 else f"{self.looks:g} looks")
+        if self.spacing:
+            parts.append(f"pixels of {self.spacing[0]:.3g}×{self.spacing[1]:.3g} m")
         if self.viewing:
             parts.append(f"incidence {self.viewing.incidence:.1f}°, R/V {self.viewing.range_over_velocity:.0f} s")
-        return ", ".join(parts + ["georeferenced"] * is_placed(self.georeference))
+        if is_placed(self.georeference):
+            parts.append("georeferenced")
+        return ", ".join(parts)
+
+    def _what_it_holds(self) -> str:
+        if self.domain == PLAIN:
+            return f"{self.kind} ({self.unit}), not backscatter" if self.unit else f"{self.kind}, not backscatter"
+        domain = "dB" if self.domain == "db" else self.domain
+        return f"{domain} (a guess)" if self.domain_guessed else domain
 
 
 AnyScene = TypeVar("AnyScene", bound=Scene)
+ArrayOrScene = TypeVar("ArrayOrScene", Array, Scene)
+"""What goes in comes out."""
 
 
 def _can_survey(image: Pixels) -> bool:

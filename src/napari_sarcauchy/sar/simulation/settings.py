@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from ...core.settings import Settings, setting
+from ...core.settings import Settings, argument, described, setting
 from ..geometry.bearings import GRAVITY
 from ..geometry.radar import Radar
 from ..image.speckle import SPECKLE_LAWS
@@ -18,6 +18,7 @@ RADARS = {
 }
 
 
+@described
 @dataclass(frozen=True, kw_only=True)
 class Ship(Settings):
     """A thin ship with upright sides. The defaults are that of Karakuş, Rizaev and Achim, at Froude number 0.5."""
@@ -40,8 +41,9 @@ class Ship(Settings):
     backscatter: float = setting(
         2.0, "Hull σ⁰", "The hull's mean backscatter, as a ratio. Zero hides it.", limits=(0, 1000), advanced=True
     )
-    position: tuple[float, float] | None = None
-    """(row, column) of midships, where the wake starts. None places it so that the wake fills the scene."""
+    position: tuple[float, float] | None = argument(
+        None, "The (row, column) of midships, where the wake starts. None places it so that the wake fills the scene."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -8,22 +8,31 @@ The chance of a length below r is the solid angle of a disc of radius r, seen fr
 its axis, over 2π. That too is a sum of complete elliptic integrals.
 """
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
 import numpy as np
 from scipy import special, stats
+from scipy.stats.distributions import rv_frozen
 
 from ...core.arrays import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 
 
-def cauchy_rician(delta: float = 0.0, gamma: float = 1.0) -> Any:
-    """Return the frozen ``scipy.stats`` distribution of the amplitude of Cauchy I and Q.
+def cauchy_rician(delta: float = 0.0, gamma: float = 1.0) -> rv_frozen:
+    """The distribution of the amplitude when I and Q are Cauchy. Its tail falls as γ / r², so it has no mean.
 
-    ``delta`` (δ) is the centre of each component, of which only the size matters, and ``gamma`` (γ) their scale.
-    The tail falls as γ / r², so there is no mean.
+    Parameters
+    ----------
+    delta : the centre δ of each component. Only its size matters.
+    gamma : their scale γ.
+
+    Returns
+    -------
+    distribution : a frozen ``scipy.stats`` distribution.
     """
     if not 0 < gamma < math.inf:
         raise ValueError(f"gamma must be a positive, finite number, not {gamma}.")

@@ -57,7 +57,7 @@ def _probe(layer: Any, point: tuple[float, ...]) -> Probe:
             tuple(np.clip(np.rint(origin[:-2]), 0, np.subtract(scene.shape[:-2], 1)).astype(int).tolist()),
             scene.data,
         )
-        plane = LazyImage(stack.shape[-2:], stack.dtype, lambda *window: stack[*index, *window])
+        plane = LazyImage((stack.shape[-2], stack.shape[-1]), stack.dtype, lambda *window: stack[*index, *window])
         scene = replace(scene, data=stack[index] if isinstance(stack, np.ndarray) else plane)
     return Probe(
         layer.name, replace(scene, name=layer.name), np.column_stack([down - origin, across - origin, origin])[-2:]

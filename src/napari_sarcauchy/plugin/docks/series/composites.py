@@ -35,7 +35,7 @@ class CompositeTask(Task):
         self._kind, self._source, self._results, self.job = kind, picks[0][0], results, _reading(picks)
 
     def finish(self, result: list[Scene]) -> list[str]:
-        place, levels = without_dates_axis(self._source.placement), [each.data for each in result]
+        place, levels = without_dates_axis(self._source.placement), [np.asarray(each) for each in result]
         names = [
             " ".join(filter(None, (each.polarisation, f"{each.date:%Y-%m-%d}" if each.date else None))) or each.name
             for each in result
@@ -94,11 +94,11 @@ def _reading(picks: list[Pick]) -> Work[list[Scene]]:
         scene = image if isinstance(image, Scene) else (yield from checked(image))
         intensity = np.asarray(measured(plane := (yield from checked(planes_of(scene)[index]))))
         planes.append(replace(plane, data=10 * np.log10(np.where(intensity > 0, intensity, np.nan)), domain="db"))
-        first = planes[0]
+        first, probes = planes[0], np.array([0, 50])
         is_apart = (
             plane.located_by
             and first.located_by
-            and not np.allclose(first.pixel_at(*plane.locate([0, 50], [0, 50])), [0, 50], 0, 0.1)
+            and not np.allclose(first.pixel_at(*plane.locate(probes, probes)), probes, 0, 0.1)
         )
         if plane.shape != first.shape or is_apart:
             raise ValueError("These layers are on different grids. Open their files together, as a stack.")

@@ -29,7 +29,7 @@ class SeriesTask(RunTask):
         report = super().finish(result)
         if twin := self.bound.twin:
             name = self.bound.title().replace(self.bound.name, self.bound.inputs[1].name, 1)
-            self.add_beside(twin, name, picture=viewable(twin.data), visible=False)
+            self.add_beside(twin, name, picture=viewable(np.asarray(twin)), visible=False)
         return report
 
 

@@ -1,0 +1,65 @@
+"""How far a run in small tiles is from a run in one piece, for each kind of method."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+import napari_sarcauchy as sc
+from napari_sarcauchy.sar.image.metrics import intensity_of
+
+from . import data
+from .resampling import bent, resampled
+from .tools import table
+
+TILE = 128
+_DARKEST = 0.1  # of the median intensity. Darker pixels count as this, since an undershoot has no ratio.
+
+
+def apart(job: Callable[..., sc.Scene], image: sc.Scene, tile: int = TILE) -> np.ndarray:
+    """Return the dB between the two results at each pixel."""
+    tiled, whole = (intensity_of(job(image, **options)) for options in ({"tile": tile}, {}))
+    floor = _DARKEST * np.nanmedian(whole)
+    return np.abs(10 * np.log10(np.maximum(tiled, floor) / np.maximum(whole, floor)))
+
+
+def _series(image: sc.Scene, **settings: object) -> sc.Scene:
+    clean = sc.despeckle(image)
+    return sc.despeckle_series([sc.add_speckle(clean, 4, seed=seed) for seed in range(4)], **settings)[0]
+
+
+def cases() -> Iterator[tuple[str, Callable[..., sc.Scene], sc.Scene, int]]:
+    (_, product) = sc.read(next(data.ROOT.glob("formats/safe_grd_real_pixels/*.SAFE")))
+    grd = sc.Scene(product[300:940, 300:940], "intensity")
+    large = sc.Scene(np.pad(product.data, (0, 300), "symmetric"), "intensity")
+    export = sc.read(data.ROOT / "scenes" / "Spain_7370579_S1Hand.tif")[0]
+    clean = sc.degrade(sc.Scene(data.reference("CL1"), "intensity"), seed=0)
+    yield "despeckle, a GRD", sc.despeckle, grd, TILE
+    yield "… strength 10", partial(sc.despeckle, strength=10), grd, TILE
+    yield "… TV", partial(sc.despeckle, penalty="tv"), grd, TILE
+    yield "… Frost, window 31", partial(sc.despeckle, method="frost", window=31), grd, TILE
+    yield "… published", partial(sc.despeckle, method="published"), large, 256
+    yield "… an Earth Engine export", sc.despeckle, export, TILE
+    for name, values in (
+        ("enlarged and turned", resampled(grd.data[:280, :280], "cubic", (2.5, 2.5), 17)),
+        ("enlarged past 1024²", resampled(grd.data, "bilinear", (2.2, 2.2), 10)),
+        ("bent", bent(grd.data[:320, :320], "bilinear", 2)),
+    ):
+        yield f"… {name}", sc.despeckle, sc.Scene(values, "intensity"), 256
+    yield "super-resolve, a GRD", sc.super_resolve, grd, TILE
+    yield "… no speckle", sc.super_resolve, clean, TILE
+    yield "… blur 6", partial(sc.super_resolve, blur=6), clean, TILE
+    yield "… published", partial(sc.super_resolve, method="published", iterations=50), clean, TILE
+    yield "… complex", sc.super_resolve, sc.Scene(data.san_andreas(138), "complex"), TILE
+    for method in ("adaptive", "joint", "quegan"):
+        yield f"a series, {method}", partial(_series, method=method), grd, 256
+
+
+def rows() -> Iterator[list[str]]:
+    for name, job, image, tile in cases():
+        errors = apart(job, image, tile)
+        yield [name, *(f"{each:.3f}" for each in (np.nanmean(errors), *np.nanquantile(errors, [0.999, 1])))]
+
+
+def main() -> None:
+    table("Tiles beside one piece, in dB", ("run", "mean", "99.9 % of the pixels", "worst pixel"), rows())
