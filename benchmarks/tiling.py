@@ -13,6 +13,7 @@ from .resampling import bent, resampled
 from .tools import table
 
 TILE = 128
+_RIM = 64  # pixels of the input
 _DARKEST = 0.1  # of the median intensity. Darker pixels count as this, since an undershoot has no ratio.
 
 
@@ -39,10 +40,19 @@ def cases() -> Iterator[tuple[str, Callable[..., sc.Scene], sc.Scene, int]]:
     yield "… TV", partial(sc.despeckle, penalty="tv"), grd, TILE
     yield "… Frost, window 31", partial(sc.despeckle, method="frost", window=31), grd, TILE
     yield "… published", partial(sc.despeckle, method="published"), large, 256
+    yield "… 300 iterations", partial(sc.despeckle, iterations=300), grd, TILE
+    yield (
+        "… published, db12 to 3 levels",
+        partial(sc.despeckle, method="published", wavelet="db12", levels=3, iterations=50),
+        grd,
+        TILE,
+    )
     yield "… an Earth Engine export", sc.despeckle, export, TILE
     for name, values in (
         ("enlarged and turned", resampled(grd.data[:280, :280], "cubic", (2.5, 2.5), 17)),
-        ("enlarged past 1024²", resampled(grd.data, "bilinear", (2.2, 2.2), 10)),
+        ("enlarged past 1024²", resampled(grd.data, "bilinear", (2.8, 2.8), 10, 2000)),
+        ("doubled by repeating", resampled(grd.data[:300, :300], "nearest", (2, 2), 0, 2000)),
+        ("repeated past 1024²", resampled(grd.data, "nearest", (2.3, 2.3), 0, 2000)),
         ("bent", bent(grd.data[:320, :320], "bilinear", 2)),
     ):
         yield f"… {name}", sc.despeckle, sc.Scene(values, "intensity"), 256
@@ -58,8 +68,14 @@ def cases() -> Iterator[tuple[str, Callable[..., sc.Scene], sc.Scene, int]]:
 def rows() -> Iterator[list[str]]:
     for name, job, image, tile in cases():
         errors = apart(job, image, tile)
-        yield [name, *(f"{each:.3f}" for each in (np.nanmean(errors), *np.nanquantile(errors, [0.999, 1])))]
+        rim = round(_RIM * len(errors) / len(image.data))
+        figures = np.nanmean(errors), np.nanmax(errors[rim:-rim, rim:-rim]), np.nanmax(errors)
+        yield [name, *(f"{each:.3f}" for each in figures)]
 
 
 def main() -> None:
-    table("Tiles beside one piece, in dB", ("run", "mean", "99.9 % of the pixels", "worst pixel"), rows())
+    table(
+        "Tiles beside one piece, in dB",
+        ("run", "mean", f"worst, {_RIM} pixels from the image's edge", "worst of all"),
+        rows(),
+    )

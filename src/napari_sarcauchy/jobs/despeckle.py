@@ -4,18 +4,27 @@ from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple, Self
 
+import pywt
+
 from ..core.arrays import Array
 from ..core.progress import Work, part
 from ..core.tiling import Window
-from ..sar.despeckling import DespeckleSettings, Speckled, despeckled_domain, despeckling, measuring_speckle
+from ..sar.despeckling import DespeckleSettings, Grain, Speckled, despeckled_domain, despeckling, measuring_speckle
 from ..sar.image.checking import Image, checked
 from ..sar.image.scene import Scene
 from ..sar.image.thermal_noise import removed_noise, without_noise
+from ..sar.restoration import RestorationSettings
 from .declaring import BandJob, ImageFunction, function_of
 from .running import Piece
 
-REACH = 32  # pixels of the grid that is solved on: the solver's steps, and then the network's field of view
-SEAMS = "The image was resampled, and each tile finds its source's grid, so tiles differ a little from one piece."
+REACH = 32  # pixels of the grid that is solved on, over which the solver and then the network look
+SEAMS = "Each tile found the grid of this resampled image for itself, so tiles differ a little from a run in one piece."
+_SHORTEST_WAVELET = 8  # taps; the method mirrors its edges by half of this
+
+
+def reach_for(grain: Grain, settings: RestorationSettings) -> int:
+    """Return the pixels over which the adaptive despeckler looks. It looks further with more steps than usual."""
+    return grain.coarseness * max(REACH, (settings.iterations or 0) // 2)
 
 
 class NoisyPiece(NamedTuple):
@@ -48,10 +57,16 @@ class Despeckle(BandJob[DespeckleSettings, Speckled]):
         return measuring_speckle(source, settings)
 
     def reach(self, settings: DespeckleSettings, measured: Speckled) -> int | None:
+        if settings.method == "adaptive":
+            return reach_for(measured.grain, settings)
         if measured.recipe is None:
-            return REACH * measured.grain.coarseness if settings.method == "adaptive" else REACH
-        # The paper's stopping rule looks at all the pixels at once. Its wavelets reach further with more levels.
-        return None if measured.recipe.tolerance else max(REACH, 8 * 2**settings.levels)
+            return settings.window
+        if measured.recipe.tolerance:  # the paper's stopping rule looks at all the pixels at once
+            return None
+        return max(pywt.Wavelet(settings.wavelet).dec_len, _SHORTEST_WAVELET) * 2**settings.levels
+
+    def seams(self, source: Scene, measured: Speckled) -> str | None:
+        return None if measured.grain.is_known_for(source) else SEAMS
 
     def apply(self, piece: NoisyPiece, settings: DespeckleSettings, measured: Speckled) -> Work[Array]:
         cleaned = partial(without_noise, noise=piece.noise)

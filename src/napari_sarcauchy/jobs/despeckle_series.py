@@ -15,6 +15,7 @@ from ..sar.image.provenance import recorded
 from ..sar.image.radiometry import floating
 from ..sar.image.scene import Scene
 from ..sar.image.thermal_noise import without_noise
+from ..sar.restoration import RestorationSettings
 from ..sar.series import (
     ChangeSettings,
     Series,
@@ -27,7 +28,7 @@ from ..sar.series import (
 from .declaring import Argument, ImageFunction, TiledJob, function_of, regrouped
 from .declaring.functions import Images
 from .declaring.job import Measured
-from .despeckle import REACH, NoisyPiece
+from .despeckle import REACH, SEAMS, NoisyPiece, reach_for
 from .running import Options, Plan
 
 AnySeriesSettings = TypeVar("AnySeriesSettings", SeriesSettings, ChangeSettings)
@@ -73,7 +74,11 @@ class DespeckleSeries(SeriesJob[SeriesSettings, SpeckledSeries]):
 
     def reach(self, settings: SeriesSettings, measured: SpeckledSeries) -> int:
         """Each plane is despeckled, and then fused with the rest."""
-        return 2 * REACH * max(plane.grain.coarseness for plane in measured.planes if plane)
+        return REACH + max(reach_for(plane.grain, RestorationSettings()) for plane in measured.planes if plane)
+
+    def seams(self, source: Series, measured: SpeckledSeries) -> str | None:
+        pairs = zip(source.planes, measured.planes, strict=True)
+        return SEAMS if any(found and not found.grain.is_known_for(plane) for plane, found in pairs) else None
 
     def read(self, source: Series, window: Window) -> list[NoisyPiece]:
         return [NoisyPiece.of(plane, window) for plane in source.planes]

@@ -8,6 +8,7 @@ from ..core.arrays import Array
 from ..core.progress import Work
 from ..sar.image.checking import Image, checked
 from ..sar.image.scene import Scene
+from ..sar.restoration import RestorationSettings
 from ..sar.super_resolution import (
     Blurred,
     Deconvolution,
@@ -19,11 +20,12 @@ from ..sar.super_resolution import (
 )
 from .declaring import BandJob, ImageFunction, function_of
 from .declaring.images import scenes_in
-from .despeckle import REACH
+from .despeckle import REACH, SEAMS, reach_for
 from .running import Piece
 
 _SIDES = {2: 512, 3: 384, 4: 256}  # of a tile, by factor
-_SEAMS = "A complex image's solver is not local, so tiles differ from a run in one piece by about 1 % in amplitude."
+_PSFS = 4  # widths of the point spread function, over which undoing it has an effect
+_NOT_LOCAL = "A complex image's solver is not local, so tiles differ from a run in one piece by about 0.1 dB."
 
 
 class SuperResolve(BandJob[SuperResolveSettings, Blurred]):
@@ -45,9 +47,11 @@ class SuperResolve(BandJob[SuperResolveSettings, Blurred]):
         model = measured.model
         if isinstance(model, Deconvolution) and model.recipe.tolerance:  # the rule looks at all the pixels at once
             return None
-        if isinstance(model, Degradation) and model.grain:
-            return REACH * model.grain.coarseness
-        return REACH
+        despeckling = (
+            reach_for(model.grain, RestorationSettings()) if isinstance(model, Degradation) and model.grain else 0
+        )
+        deblurring = _PSFS * max(model.blur.psf.shape) // settings.factor if model and model.blur else 0
+        return max(REACH, despeckling, deblurring)
 
     def apply(self, piece: Piece, settings: SuperResolveSettings, measured: Blurred) -> Work[Array]:
         return super_resolving(piece.values, piece.corner, settings, measured)
@@ -58,8 +62,11 @@ class SuperResolve(BandJob[SuperResolveSettings, Blurred]):
     def usual_side(self, source: Scene, settings: SuperResolveSettings) -> int:
         return _SIDES[settings.factor]
 
-    def seams(self, settings: SuperResolveSettings, measured: Blurred) -> str | None:
-        return _SEAMS if isinstance(measured.model, Spectrum) else None
+    def seams(self, source: Scene, measured: Blurred) -> str | None:
+        model = measured.model
+        if isinstance(model, Degradation) and model.grain and not model.grain.is_known_for(source):
+            return SEAMS
+        return _NOT_LOCAL if isinstance(model, Spectrum) else None
 
     def checked(self, image: Image, settings: SuperResolveSettings) -> Work[Scene]:
         return checked(image, settings.domain, settings.looks)

@@ -123,7 +123,7 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
         """Return the pixels of a result along each side of one of the source."""
         return 1
 
-    def seams(self, settings: AnySettings, measured: Measured) -> str | None:
+    def seams(self, source: Source, measured: Measured) -> str | None:
         """Say how tiles differ from a run in one piece, if no reach can make them agree."""
         return None
 
@@ -138,7 +138,7 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
 
         side = options.tile or self._side(source, settings, options, is_step)
         plan = tiled(self.stage, results, task, side, self.reach(settings, measured), self.factor(settings))
-        if len(plan.windows) > 1 and (note := self.seams(settings, measured)):
+        if len(plan.windows) > 1 and (note := self.seams(source, measured)):
             yield Progress("Measuring", 0, note=note)
             plan = replace(plan, results=[replace(each, notes=(*each.notes, note)) for each in results])
         return replace(plan, measured=measured)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import pywt
 from scipy import special
 
 from ...core.arrays import Array
@@ -53,7 +54,7 @@ class _Details:
     def __init__(self, intensity: Array, settings: DespeckleSettings) -> None:
         # Mirrored margins keep the periodic transform from joining opposite edges.
         block = 2**settings.levels
-        margin = 4 * block
+        margin = max(pywt.Wavelet(settings.wavelet).dec_len - 2, 4) * block
         padding = [(margin, margin + -side % block) for side in intensity.shape]
         logarithm = np.pad(np.log(intensity), padding, "symmetric")
         self._inside = tuple(slice(margin, margin + side) for side in intensity.shape)

@@ -20,6 +20,7 @@ from ..image.resampling import (
     whitened,
     whitening_grids,
 )
+from ..image.scene import Scene, whole_of
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import estimate_speckle, with_looks
 from ..restoration import Plane, RestorationSettings, Sample, Zeros
@@ -28,8 +29,7 @@ from .adaptive import despeckling_adaptively
 _DARKEST = 1e-6  # of the typical intensity
 _SAME_GRAIN = 0.08  # the difference of correlation within which two planes were made alike
 _LARGEST_GAIN = 20.0  # that putting detail back may give a pixel, or take from it
-_NATIVE_REACH = 1.8  # pixels, of a product's speckle on its own grid
-_COARSEST = 6  # pixels between those of any coarser grid
+_COARSEST = 8  # pixels between those of any coarser grid
 _MOSTLY_VALID = 0.5  # of a window; a grid is often not found in a sliver at the image's edge
 _OFF_THE_GRID = "Part of the image does not lie on the grid found in its middle, and is despeckled on a coarser one."
 
@@ -64,7 +64,15 @@ class Grain:
     @property
     def coarseness(self) -> int:
         """How many pixels, at most, lie between those of that grid."""
-        return 1 if self.grid == "own" else min(math.ceil(self.speckle.reach / _NATIVE_REACH), _COARSEST)
+        steps = coarsening(self.source.speckle if self.source else self.speckle)
+        step = 1.0 if steps is None else float(np.linalg.norm(steps, 2))
+        return min(math.ceil(step * (self.source.resampling.step if self.source else 1)), _COARSEST)
+
+    def is_known_for(self, scene: Scene) -> bool:
+        """Tell whether that grid was measured under all of a scene. Elsewhere each window must find it anew."""
+        (top, left), (rows, columns) = whole_of(scene)[1], scene.shape
+        window = slice(top, top + rows), slice(left, left + columns)
+        return self.source is None or self.source.resampling.covers(window)
 
 
 def grain_of(sample: Sample, speckle: Speckle, like: Grain | None = None) -> Grain:
@@ -88,16 +96,17 @@ def _source_of(sample: Sample, zeros: Zeros, looks: float) -> Source | None:
         return None
     native = estimate_speckle(np.where(grid.covered(middle.valid), grid.down(intensity), np.nan))
     # Looks that were given, or are in the metadata, are the image's own, and the source's are in proportion.
-    return Source(Resampling.of(grid, middle.corner, found), with_looks(native, native.looks * looks / found.looks))
+    return Source(Resampling.of(grid, middle.window, found), with_looks(native, native.looks * looks / found.looks))
 
 
 def despeckling_plane(plane: Plane, grain: Grain, settings: RestorationSettings) -> Work[Array]:
     intensity = grain.zeros.lifted(plane.values, grain.speckle.looks)
     if grain.source:
         yield Progress("Finding the grid", 0)
-        if grid := grain.source.resampling.grid_of(intensity, plane.valid, plane.corner):
+        if placed := grain.source.resampling.under(intensity, plane.valid, plane.window):
+            grid, corner = placed
             coarse = grid.down(intensity)
-            smooth = yield from part(_whitening(coarse, grain.source.speckle, settings, (0, 0)), (0, 1), grid.up)
+            smooth = yield from part(_whitening(coarse, grain.source.speckle, settings, corner), (0, 1), grid.up)
             return _with_detail(grid, intensity, coarse, smooth)
         if plane.valid.mean() > _MOSTLY_VALID:
             yield Progress("Finding the grid", 0, note=_OFF_THE_GRID)

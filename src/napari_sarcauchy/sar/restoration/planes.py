@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.progress import Work, part
+from ...core.tiling import Window
 from ..image.nodata import fill_missing, find_missing
 from ..image.radiometry import floating, from_intensity, to_intensity
 
@@ -26,6 +27,10 @@ class Plane:
     """The pixels that were no-data."""
     corner: tuple[int, int] = (0, 0)
     """Where it starts in the whole image."""
+
+    @property
+    def window(self) -> Window:
+        return tuple(slice(at, at + side) for at, side in zip(self.corner, self.values.shape, strict=True))
 
     @property
     def valid(self) -> Array:

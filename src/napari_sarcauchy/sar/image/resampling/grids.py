@@ -48,11 +48,17 @@ class Lattice:
 
     @cached_property
     def warp(self) -> Warp:
-        """From the nodes to the pixels. The first node is at a multiple of the network's stride."""
-        corners = np.array(list(product((0, self.shape[0] - 1), (0, self.shape[1] - 1)))) @ self.matrix.T + self.offset
-        first = (corners.min(0) - _MARGIN) // STRIDE * STRIDE
-        nodes = tuple(np.ceil(corners.max(0) - first + _MARGIN).astype(int).tolist())
-        return Warp(nodes, self.shape, self.matrix, self.offset - first, self.kernel)
+        """From the nodes to the pixels."""
+        nodes = tuple(np.ceil(self._corners().max(0) - self.first + _MARGIN).astype(int).tolist())
+        return Warp(nodes, self.shape, self.matrix, self.offset - self.first, self.kernel)
+
+    @property
+    def first(self) -> Array:
+        """The first node that is kept. It is at a multiple of the network's stride."""
+        return (self._corners().min(0) - _MARGIN) // STRIDE * STRIDE
+
+    def _corners(self) -> Array:
+        return np.array(list(product((0, self.shape[0] - 1), (0, self.shape[1] - 1)))) @ self.matrix.T + self.offset
 
     def within(self, window: Window) -> Self:
         shape, corner = tuple(axis.stop - axis.start for axis in window), [axis.start for axis in window]
@@ -120,6 +126,12 @@ class Repeated:
     """For each pixel, the flat index of its node."""
     lattice: Lattice | None = None
     """Where the nodes lie, unless whole rows and columns are repeated."""
+
+    @classmethod
+    def of_lines(cls, down: Array, across: Array) -> Self:
+        """Each is the node of every row, or of every column. A node before the first is given the first's values."""
+        rows, columns = (np.searchsorted(each, np.arange(each[-1] + 1)) for each in (down, across))
+        return cls(np.add.outer(rows * len(across), columns), np.add.outer(down * len(columns), across))
 
     def down(self, image: Array) -> Array:
         return image.take(self.pixels)

@@ -20,10 +20,10 @@ _EXPLAINED = 0.97  # of the pixels, that must equal a node beside them
 
 
 def repeated_grid(image: Array, valid: Array) -> Repeated | None:
-    return repeated_lines(image, valid) or _of_lattice(image, valid)
+    return _of_lines(image, valid) or _of_lattice(image, valid)
 
 
-def repeated_lines(image: Array, valid: Array) -> Repeated | None:
+def _of_lines(image: Array, valid: Array) -> Repeated | None:
     """Whole rows and columns are repeated if the image was not turned, evenly or not."""
     firsts = []
     for values, known in ((image, valid), (image.T, valid.T)):
@@ -32,8 +32,7 @@ def repeated_lines(image: Array, valid: Array) -> Repeated | None:
         firsts.append(np.append(True, ~repeats))
     if min(each.mean() for each in firsts) > 1 - _FEWEST_LINES:
         return None
-    (rows, columns), (down, across) = map(np.flatnonzero, firsts), (np.cumsum(each) - 1 for each in firsts)
-    return Repeated(np.add.outer(rows * image.shape[1], columns), np.add.outer(down * len(columns), across))
+    return Repeated.of_lines(*(np.cumsum(each) - 1 for each in firsts))
 
 
 def _of_lattice(image: Array, valid: Array) -> Repeated | None:
