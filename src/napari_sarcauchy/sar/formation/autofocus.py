@@ -22,15 +22,19 @@ from .profiles import OVERSAMPLING, cell_of, peaks_of, profiles_of
 from .projection import Projection
 from .unwrapping import unwrapped
 
-_SIDE, _PIXELS_PER_CELL = 561, 1.1  # of the grid on which it is focused
+_SIDE = 561  # pixels, at most, of the grid on which it is focused
+_PIXELS_PER_CELL = 1.1  # of that grid, for each cell of the resolution
 _TOLERANCE = 0.1  # radians at its worst pixel
 _SHARES = 1.5, 0.8, 0.5, 0.3, 0.2, 0.12, 0.08, 0.05, 0.05  # of the cross-range extent, for each step by phase gradients
 _GAMMA = 30.0  # γ², in median powers of the image
 _FLOOR = 1e-2  # of the peak, for an image with no clutter
-_MOST_STEPS, _SETTLED = 24, 0.01  # and the root mean square turn, in radians, at which they end
-_BLOCKS, _WALKED = 48, 0.5  # runs of pulses whose envelopes are matched, and the cells past which the range walks
+_MOST_STEPS = 24  # that are taken
+_SETTLED = 0.01  # the root mean square turn, in radians, at which they end
+_BLOCKS = 48  # runs of pulses whose envelopes are matched
+_WALKED = 0.5  # range cells, past which the range is taken to walk
 _CHECK = 4  # steps between looks at whether the image has moved
-_UNSETTLED, _ROUGH = 0.03, 2.15  # radians: the last turn, and the mean bend from pulse to pulse, that cast doubt
+_UNSETTLED = 0.03  # radians; a last turn that is larger casts doubt
+_ROUGH = 2.15  # radians; so does a larger mean bend from pulse to pulse
 _FEWEST_PULSES = 8
 _COARSE = 0.3  # of the time, which phase gradients take
 _BLURRED = 1.02  # times the cost with no autofocus, past which an estimate is dropped

@@ -23,7 +23,8 @@ _PROBES = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 6)) / 2 + 0.5
 _KEPT_BYTES = 500e6  # beyond this, a run's ties to its grids are worked out again at each use
 _MOST_SAMPLES = 2_000_000  # in one run
 # Five steps find any eigenvalue far enough above the rest to unsettle a solver. More follow while the estimate rises.
-_LANCZOS_STEPS, _NORM_MARGIN = (5, 30), 1.04
+_LANCZOS_STEPS = 5, 30  # the fewest and the most
+_NORM_MARGIN = 1.04  # the estimate lies below the norm, and a step must not be too long
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,8 @@ _FAINTEST = 1e-4  # of the peak: the least clutter assumed, where the data has n
 _GAMMA = {"pooled": 0.3, "cauchy": 0.8}
 _WEIGHT = {"pooled": 0.4, "cauchy": 2.0, "l1": 1.0, "tv": 0.8, "gmc": 1.0}
 _GMC_ITERATIONS = 80
-_COOLING, _BUDGET = (10, 30), 5e6  # steps for each tenfold fall of the threshold, and steps × pixels between those
+_COOLING = 10, 30  # the fewest and the most steps for each tenfold fall of the threshold
+_BUDGET = 5e6  # steps × pixels, which sets the number between those
 _SETTLING = 12  # steps after the last fall
 _HOTTEST = 0.3  # of the peak: where the threshold starts
 

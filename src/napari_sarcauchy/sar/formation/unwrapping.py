@@ -8,7 +8,8 @@ from scipy import fft, ndimage, signal
 
 from ...core.arrays import Array, energy
 
-_FOLLOWED, _HOP = 7, 4  # pulses: the deviation of the window in which the rate is measured, and between measures
+_FOLLOWED = 7  # pulses: the deviation of the window in which the rate is measured
+_HOP = 4  # pulses between those measures
 _TONES = 128  # rates that are tried
 _BENDS = np.arange(-20, 21)  # tones by which the rate may change in a hop
 _JERKS = np.arange(-4, 5)  # by how much the bend may change in a hop

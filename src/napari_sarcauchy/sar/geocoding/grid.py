@@ -24,7 +24,8 @@ _UTM_LATITUDES = -80, 84
 _LEAST_METRES = 0.1  # on a grid of degrees, a smaller spacing is in degrees
 _METRES_A_DEGREE = 111_320
 _FINEST = 32  # pixels of the map across one of the image, past which nothing is gained
-_LONGEST_SIDE, _MOST_PIXELS = 500_000, 2e10  # as for a file that is read
+_LONGEST_SIDE = 500_000  # pixels, as for a file that is read
+_MOST_PIXELS = 2e10  # likewise
 _RELIEF = 3000  # metres above and below the product's height, within which a DEM's ground is first sought
 _UNSURVEYED = 50  # metres by which a DEM may pass the range of a survey of it
 

@@ -177,11 +177,8 @@ class Geocoding:
             nodes = Nodes(tuple(slice(axis.start - margin, axis.stop + margin) for axis in window), self._step)
             around = locate(self.grid.place, *Nodes(nodes.window, self._side // 8 or 1).pixels())
             low, high = self.terrain.range_within(*around) or (0, 0)
-            margin = min(
-                math.ceil(reach(max(high - low, _USUAL_RELIEF * (not margin)), seen.incidence) / min(self.grid.spacing))
-                + 2,
-                _WIDEST_MARGIN,
-            )
+            relief = high - low if margin else max(high - low, _USUAL_RELIEF)
+            margin = min(math.ceil(reach(relief, seen.incidence) / min(self.grid.spacing)) + 2, _WIDEST_MARGIN)
         nodes = Nodes(tuple(slice(axis.start - margin, axis.stop + margin) for axis in window), self._step)
         heights = self.terrain.heights(nodes, *locate(self.grid.place, *nodes.pixels()))
         track, here = first.georeference and first.georeference.track, cartesian(longitude, latitude, 0)
@@ -199,7 +196,7 @@ class Geocoding:
         return int(np.clip(_NODES_APART // max(self.grid.spacing), 1, _MOST_STEP))
 
 
-def _is_within(pixels: Any, scene: Scene) -> Array:
+def _is_within(pixels: tuple[Array, Array], scene: Scene) -> Array:
     return (np.abs(np.transpose(pixels) + 0.5 - np.divide(scene.shape, 2)) < np.divide(scene.shape, 2)).all(-1)
 
 

@@ -12,7 +12,9 @@ from ..image.patches import survey
 from ..image.scene import Scene
 from .mesh import Mesh, Nodes, between_nodes
 
-_LOWEST, _HIGHEST = -1000, 9000  # metres; any other value stands for a void
+_LOWEST = -1000  # metres; any lower value stands for a void
+_HIGHEST = 9000  # likewise, any higher
+_FOOT = 0.3048  # metres
 _LARGEST_GEOID = 120  # metres from the ellipsoid
 
 
@@ -88,10 +90,12 @@ class Terrain:
         return crs_of(self.dem.georeference.crs)  # type: ignore[return-value]
 
     def _metres(self, stored: Array) -> Array:
-        axes, is_feet = self._crs.axis_info, (self.dem.unit or "").lower() in ("ft", "foot", "feet")
-        values = stored.astype(np.float32) * np.float32(
-            axes[2].unit_conversion_factor if axes[2:] else 0.3048 if is_feet else 1
-        )
+        axes = self._crs.axis_info
+        if len(axes) > 2:
+            unit = axes[2].unit_conversion_factor
+        else:
+            unit = _FOOT if (self.dem.unit or "").lower() in ("ft", "foot", "feet") else 1
+        values = stored.astype(np.float32) * np.float32(unit)
         return np.where((values > _LOWEST) & (values < _HIGHEST), values, np.nan)
 
     def _geoid_at(self, longitude: Array, latitude: Array) -> Array:

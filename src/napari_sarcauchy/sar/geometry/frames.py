@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Array
 
-_RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # of WGS 84
+_RADIUS = 6_378_137.0  # metres, of WGS 84 at the equator
+_FLATTENING = 1 / 298.257223563  # of WGS 84
 _SQUASH = _FLATTENING * (2 - _FLATTENING)  # the square of the eccentricity
-_NEWTON_STEPS, _SETTLED = 20, 1e-4  # at most, and the step that ends them, as a share of the nudge
+_NEWTON_STEPS = 20  # at most
+_SETTLED = 1e-4  # the step that ends them, as a share of the nudge
 
 
 def on_sphere(azimuth: ArrayLike, elevation: ArrayLike, distance: float) -> np.ndarray:

@@ -1,11 +1,13 @@
 """From pixels to longitude and latitude in WGS 84, and back. Rows and columns count pixel centres."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 import pyproj
+from numpy.typing import ArrayLike
 from pyproj.exceptions import ProjError
 from scipy.interpolate import RBFInterpolator
 
@@ -27,14 +29,18 @@ class _Locator(Protocol):
     def pixel_at(self, longitude: Array, latitude: Array, heights: Array | None, shape: tuple[int, ...]) -> Array: ...
 
 
-def locate(place: Georeference | None, rows: Any, columns: Any, height: Any = None) -> Array:
+def locate(place: Georeference | None, rows: ArrayLike, columns: ArrayLike, height: ArrayLike | None = None) -> Array:
     """Return [(longitude, latitude), ...]. Only a sensor model or RPCs can use a ``height``."""
     longitude, latitude = _pointwise(_required(place, height).locate, rows, columns, height)
     return np.array([wrapped(longitude), latitude])
 
 
 def pixel_at(
-    place: Georeference | None, longitude: Any, latitude: Any, shape: tuple[int, ...], height: Any = None
+    place: Georeference | None,
+    longitude: ArrayLike,
+    latitude: ArrayLike,
+    shape: tuple[int, ...],
+    height: ArrayLike | None = None,
 ) -> Array:
     """Return [(row, column), ...], or NaN for a place that the grid cannot reach. ``shape`` is the image's."""
     locator = _required(place, height)
@@ -83,7 +89,7 @@ def to_degrees(text: str) -> pyproj.Transformer | None:
     return None
 
 
-def _required(place: Georeference | None, height: Any = None) -> _Locator:
+def _required(place: Georeference | None, height: ArrayLike | None = None) -> _Locator:
     if place is None or (locator := _locator(place)) is None:
         raise ValueError("The image has no place on the Earth: it lacks a CRS, or enough control points.")
     if height is None:
@@ -93,7 +99,7 @@ def _required(place: Georeference | None, height: Any = None) -> _Locator:
     raise ValueError("A height needs a sensor model or RPCs, and this image has neither. Leave the height out.")
 
 
-def _pointwise(function: Any, first: Any, second: Any, height: Any) -> Array:
+def _pointwise(function: Callable[..., Array], first: ArrayLike, second: ArrayLike, height: ArrayLike | None) -> Array:
     given = np.broadcast_arrays(*(np.asarray(each, float) for each in (first, second, 0 if height is None else height)))
     points, results = np.reshape(given, (3, -1)), np.full((2, given[0].size), np.nan)
     known = np.flatnonzero(np.isfinite(points).all(0))

@@ -1,8 +1,9 @@
 """The radar and its viewing geometry. Rows run along the flight, and columns away from the radar."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from ...core.settings import Settings, described, setting
 
@@ -21,7 +22,7 @@ class Viewing(NamedTuple):
     """The image's axis along which the radar flew."""
 
     @classmethod
-    def of(cls, incidence: float, slant_range: Any, velocity: Any, azimuth_axis: int = 0) -> Self | None:
+    def of(cls, incidence: float, slant_range: float, velocity: Iterable[float], azimuth_axis: int = 0) -> Self | None:
         """Return None if any part is unknown, which NaN stands for."""
         speed = math.hypot(*velocity)
         known = 0 < incidence < 90 and slant_range > 0 and speed > 0

@@ -133,7 +133,8 @@ def ratio_image(noisy: Image, filtered: Image, *, domain: str | None = None) -> 
     ratio : an array, with NaN for no-data.
     """
     domain = _domain_of(noisy, domain)
-    after = None if isinstance(filtered, Scene) else "intensity" if domain == "complex" else domain
+    of_array = "intensity" if domain == "complex" else domain
+    after = None if isinstance(filtered, Scene) else of_array
     above, below = intensity_of(noisy, domain), intensity_of(filtered, after)
     _check_shapes(above, below)
     return np.divide(above, below, out=np.where(np.isnan(above), above, 1), where=below != 0)
@@ -177,4 +178,6 @@ def _valid_pairs(reference: Image, estimate: Image) -> tuple[Array, Array]:
 
 
 def _decibels(signal: float, error: float) -> float:
-    return math.inf if error == 0 else -math.inf if signal == 0 else 10 * math.log10(signal / error)
+    if error == 0:
+        return math.inf
+    return 10 * math.log10(signal / error) if signal else -math.inf

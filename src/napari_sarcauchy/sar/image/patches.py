@@ -11,7 +11,8 @@ from ...core.lazy import LazyImage, Pixels
 from ...core.tiling import Window
 
 SIDE = 16  # pixels: a patch holds enough speckle to measure, and fits in a small field
-_BLOCK, _BLOCKS = 64, 16  # a larger image is sampled: the side of each block, and the blocks along each axis
+_BLOCK = 64  # pixels a side, of the blocks by which a larger image is sampled
+_BLOCKS = 16  # along each axis
 SURVEY_SIDE = _BLOCK * _BLOCKS
 _MOST_PATCHES = 400  # that are needed for a figure of the whole image
 _FEWEST_FLAT = 36  # patches of that side, or fewer of a larger one, however small the share asked for

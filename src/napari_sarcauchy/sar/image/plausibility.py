@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import view
+from ...core.lazy import Pixels, view
 from .nodata import solid_regions
 from .radiometry import floating, sample_of, spread_and_skew
 
@@ -16,12 +16,16 @@ _LOW_FILLS = -999, -9999, -99999, -999999, -32767, -32768, -(2**31)
 _GAP = 1.5  # times the span of the other values, by which a fill lies beyond them all
 _REPEATED = 12  # pixels that share an unusual extreme; noise removal leaves negatives, but no two alike
 _SEVERAL = 16  # different values that an image needs before one can stand out
-_LOWEST_MEDIAN, _WIDEST_SPREAD = -60, 9  # dB. No scene is darker than the first, and speckle spreads by at most 5.6.
-_LOWEST_FLOOR, _FLOORED = -100, 0.01  # dB, and the share of pixels that show a floor
+_LOWEST_MEDIAN = -60  # dB; no scene is darker
+_WIDEST_SPREAD = 9  # dB; speckle spreads by at most 5.6, and texture adds the rest
+_LOWEST_FLOOR = -100  # dB, at which a tool may put pixels with no power
+_FLOORED = 0.01  # of the pixels, that show such a floor
 _SCALES = 0.1, 0.01, 0.001
-_LEVELS, _USUAL_LEVELS = (-45, 10), (-35, -3.5)  # dB, of a calibrated scene's median; the second spans one decade
+_LEVELS = -45, 10  # dB, between which a calibrated scene's median lies
+_USUAL_LEVELS = -35, -3.5  # dB, likewise for most scenes. It spans one decade, so it fits one scale alone.
 _SPREADS = 0.6, 7  # dB, of speckle in a small patch
-_MOSTLY, _OFTEN = 0.6, 0.3  # shares of negative values
+_MOSTLY = 0.6  # of the values; with more negative, they are not intensity
+_OFTEN = 0.3  # of the values; with fewer negative, they are taken as they are
 _LEANING = -0.25  # skewness that speckle has only in dB
 CURE = "State the scale, offset or no-data value: in sc.read, with --scale, --offset or --nodata, or under Values."
 
@@ -61,7 +65,7 @@ def _extreme_fill(sample: Array, values: Array) -> float | None:
     return None
 
 
-def without(image: Any, fills: Sequence[float]) -> Any:
+def without(image: Pixels, fills: Sequence[float]) -> Any:
     """Return an image, lazy if it was, with NaN in place of these values."""
 
     def blanked(values: Array) -> Array:

@@ -1,7 +1,7 @@
 """What a Sentinel-1 band has for its preparation, beyond its values and its sensor model."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from ...core.lazy import LazyImage, view
 
@@ -22,7 +22,7 @@ class Product(NamedTuple):
         part = view(self.noise, slice(top, top + shape[-2]), slice(left, left + shape[-1]))
         return part if part.shape == shape else "its values are no longer on the product's grid"
 
-    def regridded(self, shape: tuple[int, ...], change: Callable[[Any], LazyImage]) -> Self:
+    def regridded(self, shape: tuple[int, ...], change: Callable[[LazyImage], LazyImage]) -> Self:
         """Return the product of a scene of this ``shape``, once its values have gone through ``change``."""
         noise = self.noise_under(shape)
         return self._replace(noise=noise if isinstance(noise, str) else change(noise), corner=(0, 0))

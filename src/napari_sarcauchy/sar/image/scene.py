@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, LazyStack, Pixels, view
@@ -31,9 +31,9 @@ Record = Mapping[str, Any]
 
 
 class _Part(NamedTuple):
-    data: Any
+    data: Pixels
     """The part's own values. A scene with any others is no longer this part."""
-    whole: Any
+    whole: Pixels
     corner: tuple[int, int]
 
 
@@ -104,7 +104,7 @@ class Scene:
         product = self._product and self._product._replace(noise="it was copied from another process")
         return self.__dict__ | {"_part": None, "_product": product}
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if not isinstance(self.data, np.ndarray):
             require_memory(2 * math.prod(self.shape) * self.dtype.itemsize, f"Loading {self.name}", "Crop it first.")
         return np.array(self.data, dtype, copy=copy)
@@ -202,7 +202,7 @@ class Scene:
         if (down, across) != (1, 1):
             raise ValueError("A crop takes every pixel in its window. Use slices with no step.")
         place = self.georeference and self.georeference.regridded((top, left))
-        data: Any
+        data: Pixels
         if lazy and isinstance(self.data, LazyStack):
             data = LazyStack([view(each, rows, columns) for each in self.data.planes])
         else:
@@ -295,12 +295,12 @@ def _pair(values: Array) -> tuple[Any, Any]:
     return first, second
 
 
-def part_of(scene: AnyScene, whole: Any, corner: tuple[int, int]) -> AnyScene:
+def part_of(scene: AnyScene, whole: Pixels, corner: tuple[int, int]) -> AnyScene:
     """Return the scene, marked as the window of the values ``whole`` that starts at ``corner``."""
     return replace(scene, _part=None if whole.shape == scene.shape else _Part(scene.data, whole, corner))
 
 
-def whole_of(scene: Scene) -> tuple[Any, tuple[int, int]]:
+def whole_of(scene: Scene) -> tuple[Pixels, tuple[int, int]]:
     """Return the values of the image that a scene is a part of, which may be its own, and where in them it starts."""
     part = scene._part
     return (part.whole, part.corner) if part and part.data is scene.data else (scene.data, (0, 0))
@@ -309,7 +309,7 @@ def whole_of(scene: Scene) -> tuple[Any, tuple[int, int]]:
 def planes_of(stack: Scene) -> list[Scene]:
     """Return each plane with its own date. Those on disk stay there, and those of a crop know their whole."""
 
-    def split(values: Any) -> Sequence[Any]:
+    def split(values: Pixels) -> Sequence[Pixels]:
         if isinstance(values, LazyStack):
             return values.planes
         return [values[index] for index in np.ndindex(values.shape[:-2])]

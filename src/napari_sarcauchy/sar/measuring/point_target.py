@@ -11,7 +11,8 @@ from ..geometry.bearings import Point
 from ..image.radiometry import PLAIN, to_intensity
 from ..image.scene import Scene
 
-_SEARCH, _HALF = 5, 32  # pixels: from the given place to the peak, and from the peak to the edge of what is read
+_SEARCH = 5  # pixels from the given place, within which the peak is sought
+_HALF = 32  # pixels from the peak to the edge of what is read
 _FINER = 32  # samples of a cut for each pixel
 _CELLS = 10  # from the peak, within which sidelobes count. A cell is the distance to the first null.
 _ABOVE_CLUTTER = 13  # dB over the median. Speckle itself reaches 10.
@@ -47,7 +48,9 @@ def point_target(scene: Scene, near: Point) -> PointTarget:
         raise ValueError(f"The point is not on backscatter of {scene.name}.")
     corner = np.maximum(given - _SEARCH - _HALF, 0)
     values = np.nan_to_num(
-        scene[tuple(map(slice, corner, given + _SEARCH + _HALF + 1))], nan=-300 * (scene.domain == "db"), neginf=-300
+        scene[tuple(map(slice, corner, given + _SEARCH + _HALF + 1))],
+        nan=-300 if scene.domain == "db" else 0,
+        neginf=-300,
     )
     power = to_intensity(values, scene.domain).astype(float)
     is_near = (np.abs(np.moveaxis(np.indices(power.shape), 0, -1) + corner - given) <= _SEARCH).all(-1)

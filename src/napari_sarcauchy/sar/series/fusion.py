@@ -26,12 +26,14 @@ from ..restoration import refining
 from .pooling import Pool
 
 WEIGHTS = Path(__file__).with_name("fusion.npz")
-INPUTS, PROPOSALS = 15, 3
+INPUTS = 15  # channels that the network is given
+PROPOSALS = 3  # estimates that it weighs
 
 _SMOOTHINGS = 1.5, 5  # pixels: the σ of two proposals. The third is the Cauchy solver's, at half the resolution.
 _STIFFNESS = 1.3  # times the despeckler's weight
 _FARTHEST = 2.5  # in log intensity, that a proposal may be from the plane's own value
-_LEVELLING, _TARGET = 24, 15  # pixels: the σ of the mean; and times the result, past which a pixel is cut for it
+_LEVELLING = 24  # pixels: the σ over which the mean is restored
+_TARGET = 15  # times the result, past which a pixel is cut, since it would lift that whole mean
 _SURROUNDINGS = 15  # pixels
 
 

@@ -20,7 +20,9 @@ from ..image.speckle import GammaLikelihood, Speckle
 from .settings import SeriesSettings
 
 ITERATIONS = 40
-_OF_MEAN, _OF_DEPARTURES, _OF_JUMPS = 0.5, 0.7, 0.11  # times the weight of one image's edges
+_OF_MEAN = 0.5  # the weight of the mean's edges, over that of one image's
+_OF_DEPARTURES = 0.7  # likewise, of each date's departure from it
+_OF_JUMPS = 0.11  # likewise, of the jumps from date to date
 _JUMP = 2.0  # times γ
 
 

@@ -24,7 +24,8 @@ from .settings import SeriesSettings
 from .stack import Layout, Series
 
 _ONE_BY_ONE = 0.6  # of the progress
-_DARKEST, _BRIGHTEST = 1e-12, 1e12  # of the typical intensity, which single precision holds safely
+_DARKEST = 1e-12  # of the typical intensity; its logarithm is still safe in single precision
+_BRIGHTEST = 1e12  # likewise, past which single precision overflows in the solvers
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,8 @@ from ..image.speckle import Speckle
 
 _LEVEL = 4  # pixels: the σ beyond which a plane's departure from the median is its own level, and is divided out
 _UNLIKE = 0.6  # in log intensity: the departure at which a pixel counts a quarter
-_RELIEF, _GRAIN = (1, 5), 20  # pixels: the σ between which relief lies, and those in an independent sample of it
+_RELIEF = 1, 5  # pixels: the σ between which relief lies
+_GRAIN = 20  # pixels in an independent sample of it
 _SIGNIFICANT = 3  # standard deviations
 _BAND = 64  # rows that are sorted at a time
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import fft
@@ -24,13 +23,15 @@ from .pooling import relief_of
 _NODES = 32  # pixels between the places at which two grids are related exactly
 _ALIKE = 1.3  # the ratio of pixel sizes within which the nearest pixel is taken, which keeps the speckle's law
 _WIDEST_UNION = 4  # times the first date's area
-_SIDE, _LARGEST = 512, 12  # pixels: the window in which a shift is measured, and the most that is sought
+_SIDE = 512  # pixels, of the window in which a shift is measured
+_LARGEST = 12  # pixels of shift that are sought
 _FINE = 0.7, 4  # pixels: the σ between which lies the relief that is matched
 _CLEAR = 7.0  # standard deviations of the correlation, by which its peak must stand out
 _RIVAL = 0.6  # of the peak; another as high shows a pattern that repeats, such as swell
-_LEAST, _WHOLE = 0.35, 0.2  # pixels: a smaller shift is left, and one this near to a whole number is rounded
+_LEAST = 0.35  # pixels; a smaller shift is left
+_WHOLE = 0.2  # pixels; a shift this near to a whole number is rounded, which keeps the speckle's law
 
-Warp = Callable[[Array, Array], Any]
+Warp = Callable[[Array, Array], tuple[Array, Array]]
 
 
 def on_one_grid(planes: list[Scene], first: int) -> Work[list[Scene]]:
@@ -61,10 +62,8 @@ def on_one_grid(planes: list[Scene], first: int) -> Work[list[Scene]]:
             results.append(replace(plane, georeference=grid.georeference))
             continue
         ratios = np.divide(plane.spacing or 1, grid.spacing or 1)
-        mapping = partial(_pixel_in, plane, grid)
-        results.append(
-            _resampled(plane, grid, mapping, is_alike := bool(np.abs(np.log(ratios)).max() < math.log(_ALIKE)))
-        )
+        is_alike = bool(np.abs(np.log(ratios)).max() < math.log(_ALIKE))
+        results.append(_resampled(plane, grid, partial(_pixel_in, plane, grid), nearest=is_alike))
         if not is_alike:
             yield Progress(
                 "Aligning",
@@ -77,7 +76,7 @@ def on_one_grid(planes: list[Scene], first: int) -> Work[list[Scene]]:
     return results
 
 
-def _pixel_in(plane: Scene, grid: Scene, rows: Array, columns: Array) -> Any:
+def _pixel_in(plane: Scene, grid: Scene, rows: Array, columns: Array) -> tuple[Array, Array]:
     return plane.pixel_at(*grid.locate(rows, columns))
 
 
@@ -138,26 +137,27 @@ def registered(planes: list[Scene], dates: Sequence[int]) -> Work[tuple[list[Sce
     """Move each date onto the others. Return the planes, and the shift that each date was given."""
     shifts = np.zeros((max(dates) + 1, 2))
     if len(shifts) > 1 and min(planes[0].shape) > 4 * _LARGEST:
-        window, spectra = _richest_window(planes), dict[int, Any]()
+        window, spectra = _richest_window(planes), dict[int, Array]()
         for plane, date in zip(planes, dates, strict=True):
             yield Progress("Aligning", 0)
             spectra[date] = spectra.get(date, 0) + _spectrum(measured(plane)[window])
         shifts = _shifts(
             [spectra[date] for date in range(len(shifts))], tuple(axis.stop - axis.start for axis in window)
         )
-    notes = {}
-    for number, (plane, date) in enumerate(zip(planes, dates, strict=True)):
+    notes, moved_planes = {}, []
+    for plane, date in zip(planes, dates, strict=True):
         if (shift := shifts[date]).any():
             label = f"{plane.date:%Y-%m-%d}" if plane.date else f"Date {date + 1}"
             notes[date] = f"{label} was moved by {shift[0]:+.1f} rows and {shift[1]:+.1f} columns onto the others."
-            mapping = partial(lambda down, across, rows, columns: (rows - down, columns - across), *shift)
-            planes = [
-                *planes[:number],
-                replace(_resampled(plane, plane, mapping, not (shift % 1).any()), notes=(*plane.notes, notes[date])),
-                *planes[number + 1 :],
-            ]
+            resampled = _resampled(plane, plane, partial(_before_shift, shift), nearest=not (shift % 1).any())
+            plane = replace(resampled, notes=(*plane.notes, notes[date]))
+        moved_planes.append(plane)
     yield Progress("Aligning", 0, note=" ".join(notes.values()) or None)
-    return planes, list(map(as_point, shifts))
+    return moved_planes, list(map(as_point, shifts))
+
+
+def _before_shift(shift: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
+    return rows - shift[0], columns - shift[1]
 
 
 def _richest_window(planes: list[Scene]) -> Window:
@@ -181,17 +181,20 @@ def _shifts(spectra: list[Array], shape: tuple[int, ...]) -> Array:
     shifts, placed = np.zeros((len(spectra), 2)), list(spectra)
     down, across = fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1])
     total = np.zeros_like(spectra[0]) + spectra[0]
-    for is_first, date in [
-        *((True, each) for each in range(1, len(spectra))),
-        *((False, each) for each in range(len(spectra))),
-    ]:
-        total -= 0 if is_first else placed[date]
+
+    def place(date: int) -> Array:
+        """Match a date to the total, and return its spectrum moved there."""
         shifts[date] = _peak(fft.irfft2(total * spectra[date].conj(), shape))
-        placed[date] = (
-            spectra[date] * np.exp(-2j * np.pi * (shifts[date, 0] * down + shifts[date, 1] * across)).astype("F")
-            if np.isfinite(shifts[date]).all()
-            else spectra[date]
-        )
+        if not np.isfinite(shifts[date]).all():
+            return spectra[date]
+        return spectra[date] * np.exp(-2j * np.pi * (shifts[date, 0] * down + shifts[date, 1] * across)).astype("F")
+
+    for date in range(1, len(spectra)):  # first to the dates before it
+        placed[date] = place(date)
+        total += placed[date]
+    for date in range(len(spectra)):  # and then to all the others
+        total -= placed[date]
+        placed[date] = place(date)
         total += placed[date]
     if not (is_known := np.isfinite(shifts[:, 0])).any():
         return np.zeros_like(shifts)

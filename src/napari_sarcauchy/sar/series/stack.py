@@ -32,16 +32,15 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, planes: Sequence[Scene]) -> Self:
         """Planes with no dates are taken to be in order. Bands of one date with no polarisation are told by theirs."""
-        is_dated, seen = all(each.date for each in planes), Counter[Any]()
-        kinds, dates = list[Any](), list[Any]()
-        for each in planes:
-            key = each.polarisation, each.date if is_dated else None
-            kinds.append((each.polarisation or "", seen[key] if is_dated else 0))
-            dates.append(each.date if is_dated else seen[key])
-            seen[key] += 1
-        if is_dated and len(set(dates)) == 1 and max(seen.values()) > 1:  # one date for all tells nothing
+        dates = [each.date for each in planes if each.date]
+        keys = [(each.polarisation or "", each.date if len(dates) == len(planes) else None) for each in planes]
+        repeats = [keys[:number].count(key) for number, key in enumerate(keys)]
+        polarisations = [polarisation for polarisation, _ in keys]
+        if len(dates) < len(planes):
+            return cls(_numbered(repeats), _numbered(polarisations))
+        if len(set(dates)) == 1 and any(repeats):  # one date for all tells nothing
             return cls.of([replace(each, date=None) for each in planes])
-        return cls(*([sorted(set(values)).index(each) for each in values] for values in (dates, kinds)))
+        return cls(_numbered(dates), _numbered(list(zip(polarisations, repeats, strict=True))))
 
     def by_polarisation(self) -> list[list[int]]:
         """Each is in the order of its dates."""
@@ -93,6 +92,12 @@ class Series(NamedTuple):
                 )
             )
         return stacks
+
+
+def _numbered(values: Sequence[Any]) -> list[int]:
+    """Return the rank of each among the different values."""
+    ranks = {value: rank for rank, value in enumerate(sorted(set(values)))}
+    return [ranks[each] for each in values]
 
 
 def _common_name(planes: list[Scene]) -> str:

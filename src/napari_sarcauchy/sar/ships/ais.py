@@ -118,7 +118,8 @@ def _moved(track: list[AisRecord], time: datetime) -> tuple[AisRecord, float]:
     """Between two reports a ship goes straight, and beyond them it keeps its speed and its course."""
     nearest = min(track, key=lambda each: abs(each.time - time))
     before, after = [each for each in track if each.time <= time][-1:], [each for each in track if each.time > time][:1]
-    start, course, speed = nearest, nearest.course or 0.0, (nearest.speed or 0.0) * (nearest.course is not None)
+    start, course = nearest, nearest.course or 0.0
+    speed = nearest.speed if nearest.speed and nearest.course is not None else 0.0
     if before and after:
         start, end = before[0], after[0]
         course, _, distance = ELLIPSOID.inv(start.longitude, start.latitude, end.longitude, end.latitude)
@@ -126,8 +127,10 @@ def _moved(track: list[AisRecord], time: datetime) -> tuple[AisRecord, float]:
     longitude, latitude, _ = ELLIPSOID.fwd(
         start.longitude, start.latitude, course, speed * (time - start.time).total_seconds()
     )
-    fixed: dict[str, Any] = {
-        name: next(filter(None, (getattr(each, name) for each in track)), None) for name in ("name", "length", "width")
-    }
+    name = next((each.name for each in track if each.name), None)
+    length = next((each.length for each in track if each.length), None)
+    width = next((each.width for each in track if each.width), None)
     gate = _GATE + _DRIFT * speed * abs(nearest.time - time).total_seconds()
-    return replace(nearest, time=time, longitude=longitude, latitude=latitude, **fixed), gate
+    return replace(
+        nearest, time=time, longitude=longitude, latitude=latitude, name=name, length=length, width=width
+    ), gate

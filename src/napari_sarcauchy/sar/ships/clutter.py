@@ -10,12 +10,14 @@ from ...core.arrays import Array
 BLOCK = 16  # pixels a side over which quantiles are taken
 _AROUND = 7  # blocks a side over which the sea's figures are pooled
 _DARKEST = 0.15  # of the blocks: the darkest are taken to be sea
-_LAND_LEVEL, _LAND_ROUGHNESS = 1.45, 1.35  # times that sea's; wind raises only the one
+_LAND_LEVEL = 1.45  # times that sea's level, past which a block may be land
+_LAND_ROUGHNESS = 1.35  # times its spread, which land also needs, since wind raises only the level
 _SURELY_LAND = 3.0  # times its level
 _LARGEST_HULL = 110  # blocks, with its sidelobes
 _LARGEST_AT_EDGE = 24  # blocks, for what runs out of the image
 _SMALLEST_WATER = 50  # blocks; a smaller dark patch is a field, a yard or a pond
-_CHIP, _CHIP_QUANTILES = 64, (0.08, 0.35)  # pixels a side, below which an image has too few blocks
+_CHIP = 64  # pixels a side, below which an image has too few blocks
+_CHIP_QUANTILES = 0.08, 0.35  # of such an image, which are low enough to be sea, and give its level and spread
 _ROUGHEST_CHIP = 0.25  # the spread of smoothed single-look speckle; more than that is the ship's own glow
 _NINTH_DECILE = 1.2816  # standard deviations
 

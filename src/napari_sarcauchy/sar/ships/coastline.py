@@ -13,7 +13,8 @@ from ...core.tiling import Window
 from ..geometry.frames import wrapped
 from ..image.scene import Scene
 
-_STEP, _LOCATED = 4, 64  # pixels between the places that are looked up, and between those that are located exactly
+_STEP = 4  # pixels between the places that are looked up
+_LOCATED = 64  # pixels between those that are located exactly; the rest are interpolated
 _lock = threading.Lock()
 
 

@@ -8,10 +8,14 @@ from ...core.kernels.smoothing import widened
 
 _SMALLEST = 60  # pixels; a smaller target has no shape to judge
 _CORE = 0.45  # of the way from the sea to a target's top
-_RAGGED, _BROAD, _SLENDER = 0.62, 2.5, 4.5  # share of its ellipse that it fills; σ across in pixels; length over width
+_RAGGED = 0.62  # of its ellipse; an islet fills less, and a hull more
+_BROAD = 2.5  # pixels of σ across, which an islet exceeds
+_SLENDER = 4.5  # length over width, past which a target is a hull however ragged
 _VERY_BROAD = 6, 2.5  # σ across, and length over width, past which its outline does not matter
-_WHITE, _STEEL = 0.25, 7  # a hull's share at a clipped image's ceiling, or else its top over the sea's amplitude
-_REEF, _CHAIN = 55, 2  # pixels from an islet within which a grey target is a rock, and the links that such a chain has
+_WHITE = 0.25  # of a hull's pixels that are at a clipped image's ceiling
+_STEEL = 7  # a hull's top over the sea's amplitude, in an image that is not clipped
+_REEF = 55  # pixels from an islet, within which a grey target is a rock
+_CHAIN = 2  # links from an islet to a rock, and from that to the next
 
 
 def islets_in(amplitude: Array, smooth: Array, level: Array, groups: Array, ceiling: float | None) -> Array:

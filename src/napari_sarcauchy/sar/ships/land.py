@@ -48,7 +48,9 @@ class CoarseLand:
 
 def land_from(given: Any, scene: Scene, settings: ShipSettings) -> Land | None:
     """``given`` is None, a mask of the scene's shape, polygons as [vertex, (row, column)], or a ``Land``."""
-    parts = ([] if given is None else [_given(given, scene)]) + ([coastline_in(scene)] if settings.coastline else [])
+    parts = [] if given is None else [_given(given, scene)]
+    if settings.coastline:
+        parts.append(coastline_in(scene))
 
     def within(window: Window) -> Array:
         wide = tuple(

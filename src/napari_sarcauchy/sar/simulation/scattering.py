@@ -11,7 +11,8 @@ from ..geometry.radar import Radar
 from .spectrum import Spectrum
 from .waves import Surface
 
-_STEEPEST, _TABLE = 0.6, 97  # the slopes that are tabulated, and how many on each axis
+_STEEPEST = 0.6  # slope that is tabulated
+_TABLE = 97  # entries along each axis
 _MOST_SPECULAR = math.radians(15)  # Bragg theory diverges towards normal incidence, so facets stop here
 
 

@@ -12,7 +12,8 @@ from . import kelvin
 from .settings import Ship
 
 NARROW_V_ANGLE = 3.5  # degrees from the track; 1.5 to 4 are observed
-_DARK_LIFE, _ARM_LIFE = 60, 40  # ship lengths astern over which each fades to 1/e
+_DARK_LIFE = 60  # ship lengths astern over which the dark wake fades to 1/e
+_ARM_LIFE = 40  # likewise, the narrow V
 _HULL_SCATTERERS = 24
 
 

@@ -8,8 +8,10 @@ import numpy as np
 from ...core.arrays import Array
 from ..geometry.bearings import GRAVITY
 
-_CAPILLARY_WAVENUMBER, _CAPILLARY_SPEED = 370.0, 0.23  # of the slowest wave
-_DEVELOPED, _YOUNGEST = 0.84, 5.0  # the range of the inverse wave age
+_CAPILLARY_WAVENUMBER = 370.0  # rad/m, of the slowest wave
+_CAPILLARY_SPEED = 0.23  # m/s, of that wave
+_DEVELOPED = 0.84  # the inverse wave age of a fully developed sea
+_YOUNGEST = 5.0  # the largest for which the spectrum holds
 _FETCH_SCALE = 2.2e4
 
 

@@ -5,7 +5,9 @@ from scipy import fft, ndimage, spatial
 
 from ...core.arrays import Array, energy
 
-_BLOCK, _STREET, _LOT = 46, 5, 20  # pixels
+_BLOCK = 46  # pixels from street to street
+_STREET = 5  # pixels across one
+_LOT = 20  # pixels along a building's plot
 _STREET_BEARING = 0.35  # radians
 
 

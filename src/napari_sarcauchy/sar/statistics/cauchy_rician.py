@@ -41,7 +41,7 @@ def cauchy_rician(delta: float = 0.0, gamma: float = 1.0) -> rv_frozen:
     return _FAMILY(abs(delta), gamma)
 
 
-def log_density(r: Array, delta: Any, gamma: Any) -> Array:
+def log_density(r: Array, delta: Array | float, gamma: Array | float) -> Array:
     far, near = np.hypot(gamma, r + math.sqrt(2) * delta), np.hypot(gamma, r - math.sqrt(2) * delta)
     return np.log(2 / math.pi * (r / far) * special.ellipe(1 - (near / far) ** 2)) + np.log(gamma) - 2 * np.log(near)
 

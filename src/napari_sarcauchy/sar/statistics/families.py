@@ -19,12 +19,12 @@ def _tanh_sinh(count: int) -> tuple[Array, Array]:
     return places, step * math.pi * np.cosh(steps) * places * (1 - places)
 
 
-def g0_log_density(r: Array, alpha: Any, gamma: Any, looks: Any) -> Array:
+def g0_log_density(r: Array, alpha: Array | float, gamma: Array | float, looks: Array | float) -> Array:
     ratio = np.log(looks / gamma) + 2 * np.log(r)
     return np.log(2 / r) + looks * ratio - (looks - alpha) * np.logaddexp(0, ratio) - special.betaln(looks, -alpha)
 
 
-def k_log_density(r: Array, shape: Any, looks: Any, power: Any) -> Array:
+def k_log_density(r: Array, shape: Array | float, looks: Array | float, power: Array | float) -> Array:
     """Gamma speckle of ``looks`` on Gamma texture of ``shape``, with mean intensity ``power``."""
     half = r * np.sqrt(shape * looks / power)
     order = np.abs(shape - looks)

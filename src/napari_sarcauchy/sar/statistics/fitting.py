@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from scipy.stats.distributions import rv_frozen
 
 from ...core.arrays import Array
 from ...core.memory import require_memory
@@ -44,8 +45,11 @@ class Fit:
     """The log-likelihood of the samples above their 75th percentile."""
     tail_90: float = math.nan
     samples: int = 0
-    distribution: Any = field(default=None, repr=False)
-    """The frozen scipy distribution of the amplitude. Its ``isf`` gives the threshold for a false-alarm rate."""
+    distribution: rv_frozen | None = field(default=None, repr=False)
+    """The frozen scipy distribution of the amplitude. Its ``isf`` gives the threshold for a false-alarm rate.
+
+    It is None where the model could not be fitted.
+    """
     chain: Chain | None = field(default=None, repr=False)
     """From the Metropolis estimator: its ``draws``, credible ``intervals`` and ``r_hat``."""
     message: str | None = None
@@ -62,6 +66,13 @@ class Fit:
             for name, (low, high) in self.chain.intervals.items():
                 row |= {f"{name}_low": low, f"{name}_high": high}
         return row | {"message": self.message}
+
+
+def distribution_of(fit: Fit) -> rv_frozen:
+    """Return a fit's distribution, or raise with the reason why it has none."""
+    if fit.distribution is None:
+        raise ValueError(fit.message)
+    return fit.distribution
 
 
 class Fitted(NamedTuple):

@@ -16,7 +16,9 @@ from ...core.memory import require_memory
 from ...core.progress import Progress, Work
 from .cauchy_rician import cauchy_rician, log_density
 
-_BINS, _NARROWEST, _REACH = 96, 0.03, 6.0  # bins are even in asinh(ln(r / median) / _NARROWEST), within ±_REACH
+_BINS = 96  # of a window's histogram, which are even in asinh(ln(r / median) / _NARROWEST)
+_NARROWEST = 0.03  # in ln r; a narrower spread is not resolved
+_REACH = 6.0  # of the bins to each side, on that scale
 _FEWEST = 16  # valid pixels in a window
 
 

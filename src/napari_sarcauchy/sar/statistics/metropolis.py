@@ -15,7 +15,9 @@ from .likelihood import log_likelihood
 from .models import MODELS
 from .observations import Summary
 
-_MOVES, _CHANCES, _ACCEPTANCE = np.array([[1, 0], [0, 1], [1, 1]]), (0.4, 0.4, 0.2), (0.44, 0.44, 0.3)
+_MOVES = np.array([[1, 0], [0, 1], [1, 1]])  # of δ alone, of γ alone, and of both
+_CHANCES = 0.4, 0.4, 0.2  # of each move
+_ACCEPTANCE = 0.44, 0.44, 0.3  # the rate that each move's width is tuned to
 _PARTS = 4
 
 

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special, stats
+from scipy.stats.distributions import rv_frozen
 
 from ...core.arrays import Array
 from . import families
@@ -26,13 +27,15 @@ class Model(NamedTuple):
     parameters: tuple[Parameter, ...]
     log_density: Callable[..., Array]
     """Of positive amplitudes, written so that it neither underflows in the tail nor pays for scipy's checks."""
-    distribution: Callable[..., Any]
+    distribution: Callable[..., rv_frozen]
     starts: Callable[[float], Sequence[Sequence[float]]]
     """First guesses for data with a median of 1, given the spread of its logarithm. Each is followed up."""
 
 
 OFFSET = (1e-4, 1e3)
-_DELTA, _GAMMA, _LOOKS = Parameter("delta", 1, OFFSET), Parameter("gamma", 1), Parameter("looks", 0, (0.05, 1e3))
+_DELTA = Parameter("delta", 1, OFFSET)
+_GAMMA = Parameter("gamma", 1)
+_LOOKS = Parameter("looks", 0, (0.05, 1e3))
 
 
 def _looks(spread: float) -> float:
@@ -53,7 +56,7 @@ def _rician(r: Array, delta: float, sigma: float) -> Array:
     return np.log(r / sigma**2 * special.i0e(r * offset / sigma**2)) - ((r - offset) / sigma) ** 2 / 2
 
 
-def _rice(delta: float, sigma: float) -> Any:
+def _rice(delta: float, sigma: float) -> rv_frozen:
     """Far from zero the law is normal to a part in a million, and scipy's own takes minutes."""
     offset = _ROOT_2 * delta
     return (

@@ -8,9 +8,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage, special
 
 from ...core.arrays import Array
@@ -18,7 +18,8 @@ from ..image.nodata import NoDataError, find_missing
 from ..image.radiometry import HIGHEST_DB, floating
 
 _MOST_LEVELS = 300
-_FINE_BINS, _FEWEST_RIPPLES = 2048, 12  # in a histogram that is searched for levels, and levels across it
+_FINE_BINS = 2048  # in a histogram that is searched for levels
+_FEWEST_RIPPLES = 12  # levels across it; a slower ripple is the distribution's own shape
 _CLEAR_RIPPLE = 25  # times the power that chance gives
 _GAUSS = np.array([-1, 1]) / math.sqrt(3)
 _BEYOND = np.exp(np.arange(-10, 3.8, 0.3))  # ln(r / ceiling), for the trapezoid rule in its logarithm
@@ -132,12 +133,12 @@ class Observations:
 def amplitude_of(values: Array, domain: str) -> Array:
     if domain == "db":
         return 10 ** (values / 20)
-    return (
-        np.abs(values) if domain == "complex" else np.sqrt(np.maximum(values, 0)) if domain == "intensity" else values
-    )
+    if domain == "intensity":
+        return np.sqrt(np.maximum(values, 0))
+    return np.abs(values) if domain == "complex" else values
 
 
-def observe(samples: Any, domain: str) -> Observations:
+def observe(samples: ArrayLike, domain: str) -> Observations:
     """Sort out the samples. Raises a ``ValueError`` if nothing can be fitted to them."""
     values = floating(np.atleast_1d(samples))
     total, notes = values.size, []

@@ -12,14 +12,19 @@ from scipy import fft, ndimage
 from ...core.arrays import Array, energy
 
 _SEGMENT = 64  # samples; the clutter's spectrum is measured on pieces this long
-_MOST_ROWS, _SHORTEST_ROW = 512, 16  # rows that are enough to measure, and samples below which a band cannot be
+_MOST_ROWS = 512  # that are enough to measure
+_SHORTEST_ROW = 16  # samples, below which a band cannot be measured
 _DIP = 0.4  # of the peak power: a clutter spectrum that falls this low shows where the band ends
 _LEVEL = 0.8  # of the peak gain; a taper that stays above it is the measurement's own noise
-_OVER_STEADY, _OVER_RIVALS, _OVER_NOISE = 2, 2.5, 5  # factors by which a sweep's tone must stand clear
+_OVER_STEADY = 2  # the factor by which a sweep's tone must exceed that of a steady centre
+_OVER_RIVALS = 2.5  # likewise, any other tone
+_OVER_NOISE = 5  # likewise, chance
 _EMPTY = 0.03  # of the band's power, below which a frequency is in the gap
 _STEEP = 5  # factor by which the power rises across the edge of a true gap
-_DARKER, _FEWEST_SEGMENTS = 0.7, 48  # the share of segments taken for clutter, and how many give a steady spectrum
-_RUN, _DRIFTED = 33, 0.03  # samples over which the centre is followed, and the cycles that it may stray unheeded
+_DARKER = 0.7  # of the segments, which are taken for clutter
+_FEWEST_SEGMENTS = 48  # that give a steady spectrum
+_RUN = 33  # samples over which the centre is followed
+_DRIFTED = 0.03  # cycles a sample that it may stray unheeded
 _BEYOND_CHANCE = 4  # standard deviations
 _ALIKE = 0.15  # of a sweep: how far two measures of it may differ
 _EXPONENTIAL = 0.85, 1.3  # the deviation over the mean of clutter's power, which is 1 in theory

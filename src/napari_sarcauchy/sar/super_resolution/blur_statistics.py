@@ -17,7 +17,8 @@ WEIGHTS = Path(__file__).with_name("blur.npz")
 SMALLEST = 24
 """Pixels a side; a smaller picture tells nothing."""
 
-_SIDE, _MOST_PATCHES = 88, 64
+_SIDE = 88  # pixels, of a patch
+_MOST_PATCHES = 64  # that are measured
 _BANDS = np.array([0.03, 0.08, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.87, 1.01])  # of the Nyquist rate
 _ACROSS = np.array([0, 0.15, 0.5, 1.01])
 _QUANTILES = 0.2, 0.5, 0.9, 0.99, 0.998

@@ -10,7 +10,8 @@ from ...core.kernels.smoothing import gaussian, widened
 from ...core.operators import BlurDecimate
 
 _FEWEST = 8  # pixels that share the highest value
-_DOME, _RISE = 2.0, 0.25  # coarse pixels over which a dome rounds off, and the most that it adds to the ceiling
+_DOME = 2.0  # coarse pixels over which a dome rounds off
+_RISE = 0.25  # of the ceiling: the most that it adds
 _HIDDEN = 8  # times the ceiling, that is supposed above the inside of a clipped patch
 _PILED = 3  # times as many as have any of the next values
 

@@ -19,7 +19,8 @@ ITERATIONS = 100
 GAMMA = 6.0  # standard deviations of the noise
 WEIGHT = 0.3  # variances of the noise
 BRIGHT = 4.0, 10.0  # times the typical intensity, between which steps by ratios take over
-_AROUND, _RATIO_STEPS = 7, 3  # coarse pixels: the side of a bright pixel's surroundings
+_AROUND = 7  # coarse pixels: the side of a bright pixel's surroundings
+_RATIO_STEPS = 3  # that are taken there, at a strength of 1
 
 
 def estimate_noise(coarse: Array) -> float:

@@ -22,7 +22,8 @@ from .settings import WakeSettings
 _UNKNOWN_SHIFT = 130  # pixels searched where the geometry does not bound the shift
 _LARGEST_SHIFT = 300  # pixels; further off, little of a wake would lie within reach
 _ROUND = 1.5  # length over width, below which a hull gives no direction to look in
-_FRONT, _FRONT_ASIDE = 1.3, 24  # the ratio of amplitudes that marks a front, and the pixels from a line to each
+_FRONT = 1.3  # the ratio of the amplitudes on a line's two sides that marks it as a front
+_FRONT_ASIDE = 24  # pixels from the line to where each side is measured
 _KIND_OF_SORT = ("narrow-v", "turbulent", "kelvin")  # what a rejected bright, dark or rough line is called
 
 

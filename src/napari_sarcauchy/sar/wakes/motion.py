@@ -23,7 +23,8 @@ _CUT = np.arange(20, 420)  # pixels from the vertex: clear of the hull, and as f
 _SHORTEST_CUT = 64  # pixels, which hold a few waves
 _FEWEST_WAVES = 4  # in a cut; a slower variation is the wake's fading
 _FASTEST_RATE = 0.35  # cycles a pixel; interpolation damps shorter waves
-_CLEAR_OF_WAKE, _PARALLEL_CUTS = 40, 11  # pixels to the nearest cut that measures the sea, and how many there are
+_CLEAR_OF_WAKE = 40  # pixels to the nearest cut that measures the sea
+_PARALLEL_CUTS = 11  # such cuts
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from .results import Line, Wake
 
 _DISTANCE_COST = 0.1  # significance that a claim loses for each pixel from the ship to its line's start
 _SURE_GAIN = 3  # significance added for a sure ship, since a crest of its wake may pass for a faint one
-_SAME_BEARING, _SAME_PLACE = 6, 5  # degrees and pixels within which two ships' lines are one
+_SAME_BEARING = 6  # degrees within which two ships' lines are one
+_SAME_PLACE = 5  # likewise, in pixels across them
 
 
 def one_owner_each(wakes: list[Wake]) -> list[Wake]:

@@ -25,9 +25,12 @@ from .settings import WakeSettings
 
 _ANGLES = np.arange(-90, 90, 0.25)
 _LARGEST_TILE = 1024
-_ITERATIONS, _SAMPLES, _TOLERANCE = 30, 150, 2e-3
+_ITERATIONS = 30  # of a solver, at most
+_SAMPLES = 150  # of MYULA
+_TOLERANCE = 2e-3  # the relative change at which a solver stops
 _MARGIN = 4  # pixels; without it the region searched would close for a wake along the flight
-_V_ANGLE, _KELVIN_ANGLES = 4, (10, 20)  # degrees from the dark line within which the papers seek each arm
+_V_ANGLE = 4  # degrees from the dark line, within which the papers seek the narrow V
+_KELVIN_ANGLES = 10, 20  # likewise, between which they seek the Kelvin arms
 _LEAST_CONTRAST = 0.1  # the papers' margin on the contrast index of a further arm
 _MOST_TROUGHS = 300  # that are paired with a peak; a shallower one never wins
 
@@ -176,7 +179,8 @@ def _half_lines(
             foot(line, vertex),
         )
         index = contrast(start, bearing)
-        passes = index < 0 if kind == "turbulent" else index > (0 if number == 1 else _LEAST_CONTRAST)
+        least = 0 if number == 1 else _LEAST_CONTRAST
+        passes = index < 0 if kind == "turbulent" else index > least
         start = start + corner
         ends = ray_within(shape, start, bearing, len(enhanced) / 2) or (
             as_point(start),

@@ -12,22 +12,27 @@ from ...core.kernels.smoothing import box, gaussian, widened
 from ..geometry.bearings import Point, as_point, bearing_of, turn
 from ..ships import BLOCK, LONGEST, block_quantiles, per_pixel
 
-_SHIP, _MASKED, _GLARING = 2.0, 2.6, 8.0  # times the sea's amplitude. Anything dimmer may be a wake.
+_SHIP = 2.0  # times the sea's amplitude, past which a pixel may be a ship's. Anything dimmer may be a wake.
+_MASKED = 2.6  # likewise, past which it is left out of the search
+_GLARING = 8.0  # likewise, past which it has a halo
 _LARGEST_SHIP = 6000  # pixels, with its sidelobes
 _SIGMAS = 6.0  # by which a target also stands above the sea's spread, after smoothing
-# Of the sea's amplitude: the step between neighbours below which an image was filtered, and the noise given back.
-_SMOOTH, _GRAIN = 0.025, 0.2
+_SMOOTH = 0.025  # of the sea's amplitude: the step between neighbours below which an image was filtered
+_GRAIN = 0.2  # likewise, the noise that such an image is given back
 _LONGEST_GAP = 7  # pixels between two parts of one ship
-_HALO, _HALO_SIGMAS = 25, 2.5  # pixels across a glaring target's halo, and the spreads by which it shows
+_HALO = 25  # pixels across a glaring target's halo
+_HALO_SIGMAS = 2.5  # spreads above the sea, by which that shows
 _MASK_WIDTH = 5  # pixels to which each masked one is widened, for its blurred edge
 _HULL = 0.3, 0.6  # of a target's peak: sidelobes are below the first, and above the second all count alike
 _OUTLINE = 0.25  # of its peak
 _SLENDER = 2.0  # length over width, below which the axis is mostly chance
 _SURF = 17  # pixels to which each one of known land is widened, for its bright rim
 _CALMEST = 0.25  # of the blocks: the least rough are taken to be sea
-_LAND_LEVEL, _LAND_ROUGHNESS = 1.4, 1.8  # times the calm sea's; wind raises only the one, and ships only the other
+_LAND_LEVEL = 1.4  # times the calm sea's level; wind raises this alone
+_LAND_ROUGHNESS = 1.8  # times its roughness; ships raise this alone, and land both
 _SURELY_LAND = 3  # times the median level
-_LAND_SPAN, _LAND_SHARE = 5, 0.6  # blocks a side, and the share of them that must look like land: more than a ship
+_LAND_SPAN = 5  # blocks a side, which is more than a ship covers
+_LAND_SHARE = 0.6  # of them, that must look like land
 
 
 class SeenHull(NamedTuple):

@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from ...core.arrays import Array
@@ -68,13 +69,14 @@ class SearchFrame:
             intensity = np.where(share > 0.5, total / np.maximum(share, 0.5), np.nan)
         return intensity.T if self.is_flipped else intensity
 
-    def place_of(self, pixel: Any) -> Point:
-        return as_point((self.squaring @ pixel - self._corners.min(0))[:: -1 if self.is_flipped else 1])
+    def place_of(self, pixel: ArrayLike) -> Point:
+        return as_point(self._flipped(self.squaring @ np.asarray(pixel) - self._corners.min(0)))
 
-    def pixel_at(self, place: Any) -> Point:
-        return as_point(
-            np.linalg.solve(self.squaring, np.array(place)[:: -1 if self.is_flipped else 1] + self._corners.min(0))
-        )
+    def pixel_at(self, place: ArrayLike) -> Point:
+        return as_point(np.linalg.solve(self.squaring, self._flipped(np.asarray(place)) + self._corners.min(0)))
+
+    def _flipped(self, place: Array) -> Array:
+        return place[::-1] if self.is_flipped else place
 
     def pixels_along_flight(self) -> float:
         """Return this grid's pixels for each of the image's."""

@@ -13,6 +13,7 @@ from ....sar.image.metrics import intensity_of
 from ....sar.image.radiometry import from_intensity
 from ....sar.image.scene import Scene
 from ....sar.statistics import Fit
+from ....sar.statistics.fitting import distribution_of
 from ....sar.statistics.maps import mapping
 from ...frame.runner import Task
 from ...layers.metadata import SCENE
@@ -65,7 +66,7 @@ class ThresholdTask(_AmplitudeTask):
         self, image: Layer, results: Results, source: Source, domain: str | None, fit: Fit, rate: float
     ) -> None:
         super().__init__(image, results, source, domain)
-        self._model, self._rate, self._level = fit.model, rate, float(fit.distribution.isf(rate))
+        self._model, self._rate, self._level = fit.model, rate, float(distribution_of(fit).isf(rate))
         self.job = self._reading()
 
     def finish(self, result: Array) -> list[str]:

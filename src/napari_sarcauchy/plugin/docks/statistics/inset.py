@@ -11,6 +11,7 @@ from napari.layers import Shapes
 
 from ....core.arrays import Array
 from ....sar.statistics import Fitted
+from ....sar.statistics.fitting import distribution_of
 from ...layers.metadata import AUXILIARY, FRAME
 from ...layers.results import Results
 from .curves import curves, histogram
@@ -103,7 +104,7 @@ def _parts(title: str, fitted: Fitted, model: str | None) -> list[tuple[Any, ...
     for row, (name, colour, fit) in enumerate(lines):
         rank = fitted.fits.index(fit) + 1
         parts += [
-            path(placed(x, fit.distribution.pdf(x)), colour, 1.8),
+            path(placed(x, distribution_of(fit).pdf(x)), colour, 1.8),
             label(_BOTTOM + 43 + 14 * (row // 2), _SIZE[1] * (0.26 + 0.48 * (row % 2)), f"{rank}. {name}", colour),
         ]
     return parts

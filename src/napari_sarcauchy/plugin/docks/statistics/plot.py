@@ -8,6 +8,7 @@ from scipy import stats
 
 from ....core.arrays import Array
 from ....sar.statistics import Fitted
+from ....sar.statistics.fitting import distribution_of
 from ...frame.plot import COLOURS, ThemedPlot
 from .curves import curves, histogram
 
@@ -35,7 +36,7 @@ class FitPlot(ThemedPlot):
                 edges, density = histogram(each)
                 self.curve(edges, density, colour, width=1, stepMode="center")
                 for best in curves(each.fits, None)[:1]:
-                    self.curve(edges, best.fit.distribution.pdf(edges), colour, f"{name}: {best.name}")
+                    self.curve(edges, distribution_of(best.fit).pdf(edges), colour, f"{name}: {best.name}")
         elif view == "tail":
             self._tail(fitted, model)
         elif view == "I and Q":
@@ -52,7 +53,7 @@ class FitPlot(ThemedPlot):
         self.curve(edges, np.maximum(density, least * logarithmic), _GREY, width=1, stepMode="center", **fill)
         x = np.linspace(edges[0], edges[-1], 200)[1:]
         for name, colour, fit in curves(fitted.fits, model):
-            y = fit.distribution.pdf(x)
+            y = distribution_of(fit).pdf(x)
             self.curve(x, np.where(y > least * logarithmic, y, np.nan), colour, name, connect="finite")
 
     def _tail(self, fitted: Fitted, model: str | None) -> None:
@@ -63,7 +64,7 @@ class FitPlot(ThemedPlot):
         self.plot(x, above / len(seen), pen=None, symbol="o", symbolSize=4, symbolPen=None, symbolBrush=_GREY)
         x = np.geomspace(x.min(), x.max(), 120)
         for name, colour, fit in curves(fitted.fits, model):
-            y = fit.distribution.sf(x)
+            y = distribution_of(fit).sf(x)
             self.curve(x, np.where(y > 0.2 / len(seen), y, np.nan), colour, name, connect="finite")
 
     def _components(self, fitted: Fitted, parts: Array | None) -> None:

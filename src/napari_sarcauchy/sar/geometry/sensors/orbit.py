@@ -11,7 +11,8 @@ from scipy.interpolate import CubicHermiteSpline
 from ....core.arrays import Array
 from ..frames import as_tuples
 
-_NEWTON_STEPS, _SETTLED = 12, 1e-4  # at most, and the seconds of a step after which the next would be nothing
+_NEWTON_STEPS = 12  # at most
+_SETTLED = 1e-4  # seconds of a step after which the next would be nothing
 _BEYOND = 60  # seconds past its ends, for which a path may be carried on
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -24,7 +24,7 @@ class Rpcs:
     polynomials: tuple[tuple[float, ...], ...]
     """The numerator and the denominator for rows, and then for columns."""
 
-    def pixel_at(self, longitude: Array, latitude: Array, height: Any) -> Array:
+    def pixel_at(self, longitude: Array, latitude: Array, height: Array | float) -> Array:
         """Return [(row, column), point]."""
         east, north, up = self.offsets[2:]
         ground = np.array([wrapped(longitude - east), latitude - north, np.zeros_like(latitude) + height - up]).T
@@ -32,7 +32,7 @@ class Rpcs:
         values = np.array(self.polynomials) @ powers[:, np.arange(3), _POWERS].prod(2).T
         return values[::2] / values[1::2] * np.array(self.scales[:2])[:, None] + np.array(self.offsets[:2])[:, None]
 
-    def locate(self, rows: Array, columns: Array, height: Any) -> Array:
+    def locate(self, rows: Array, columns: Array, height: Array | float) -> Array:
         """Return [(longitude, latitude), point]."""
         start = np.multiply.outer(self.offsets[2:4], np.ones(len(rows)))
         return inverted(

@@ -9,7 +9,8 @@ import numpy as np
 from ....core.arrays import Array
 from .range_doppler import Burst
 
-_SECANT_STEPS, _SETTLED = 30, 1e-3  # at most, and the metres of height that end them
+_SECANT_STEPS = 30  # at most
+_SETTLED = 1e-3  # metres of height that end them
 _STEEPEST = 0.9  # metres of ground height for each metre assumed; nearer to 1, the secant's step has no bound
 
 

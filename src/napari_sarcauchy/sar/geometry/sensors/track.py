@@ -11,7 +11,8 @@ from ..frames import as_tuples, geodetic, local_axes
 from .orbit import Orbit
 
 _UNIT = 1e5  # metres, which keeps the terms of one size
-_INCLINATION, _TO_MID_SWATH = 98.18, 4.3  # Sentinel-1's, in degrees: of its orbit, and from its track to its swath
+_INCLINATION = 98.18  # degrees, of Sentinel-1's orbit
+_TO_MID_SWATH = 4.3  # degrees over the Earth, from its track to the middle of its swath
 _EARTHS_TURN = 0.0688  # in the time that Sentinel-1 flies through the same angle
 
 

@@ -171,5 +171,5 @@ def whitening_grids(speckle: Speckle, shape: tuple[int, ...], corner: tuple[int,
     if (steps := coarsening(speckle)) is None:
         return []
     matrix = np.linalg.inv(steps)
-    shifts = _SHIFTS[: 4 if np.linalg.det(steps) > 4 else 2]  # which together cost no more than the image's own grid
-    return [Lattice(shape, matrix, matrix @ corner + shift) for shift in shifts]
+    count = 4 if np.linalg.det(steps) > 4 else 2  # so that together they cost no more than the image's own grid
+    return [Lattice(shape, matrix, matrix @ corner + shift) for shift in _SHIFTS[:count]]

@@ -6,7 +6,6 @@ A grid is believed only if it gives the image back, far more closely than it doe
 import math
 from dataclasses import replace
 from itertools import islice, product
-from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -24,7 +23,8 @@ _RIM = 4  # pixels at a block's edge, where the fit converges slowly
 _COARSER = 0.87  # nodes for each pixel; with more, any grid would give the image back
 _NEIGHBOURS = 0.005, 0.85  # the speckle's correlation between nodes, outside which a grid is not worth trying
 _MOST_PEAKS = 5  # that may be a grid's own, and not overtones
-_MOST_PLACED, _MOST_TRIED = 12, 4  # grids that are fitted roughly, and then exactly
+_MOST_PLACED = 12  # grids that are fitted roughly
+_MOST_TRIED = 4  # of those, that are then fitted exactly
 _SKEW_COST = 10  # ranks of a peak that a wholly skewed grid loses
 _PROMISING = 0.1  # the swing of the squared misfit with the grid's place, over its sum; a wrong grid has none
 _ROUGHLY = 0.5  # of the mean squared misfit over its places, which the best place must be below
@@ -32,7 +32,8 @@ _STEPS = 12  # of conjugate gradients, which are enough to judge a fit
 _TIE = 0.15  # of the worst misfit, within which two are alike
 _SHARPER_THAN_WHITE = 1.06  # neighbours' step over the step at two pixels, beyond chance
 _EXACT = 0.35  # of the misfit of a misplaced grid; rounding, or a kernel that is not ours, leaves some
-_ROUNDS, _SETTLED = 3, 0.04  # of Gauss and Newton for a block's place, and the step in pixels that ends them
+_ROUNDS = 3  # of Gauss and Newton, for a block's place
+_SETTLED = 0.04  # the step, in pixels, that ends them
 _NUDGE = 0.02  # pixels of the source, for a derivative
 _RADII = 40, 120, 400, 1200  # pixels from the middle at which the grid is corrected, each predicted by the last
 _AGREEING = 0.7  # of the blocks, that must be given back
@@ -84,7 +85,7 @@ def _misfit(image: Array, window: Window, lattice: Lattice, domain: str) -> floa
     return float(errors[_RIM:-_RIM, _RIM:-_RIM].clip(0, 1).mean())
 
 
-def _moved(lattice: Lattice, shift: Any) -> Lattice:
+def _moved(lattice: Lattice, shift: Array | float) -> Lattice:
     return replace(lattice, offset=lattice.offset + shift * _resampled_axes(lattice.matrix))
 
 

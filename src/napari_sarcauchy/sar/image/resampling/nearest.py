@@ -14,7 +14,8 @@ _WHOLE_LINE = 0.98  # of a repeated line's valid pixels, that equal the last lin
 _FEWEST_LINES = 0.03  # of the lines, that must be repeats
 _MOST_PEAKS = 16  # sharp lines have many overtones, which can outrank the other family
 _MOST_PAIRS = 5000  # of equal neighbours, that are enough to test a family
-_PHASES, _BINS = 32, 256  # places at which a family of grid lines is tried, and at which pairs are counted
+_PHASES = 32  # places at which a family of grid lines is tried
+_BINS = 256  # places at which pairs are counted
 _UNBROKEN = 0.12  # of the share of equal neighbours: the most that may lie across true grid lines
 _EXPLAINED = 0.97  # of the pixels, that must equal a node beside them
 

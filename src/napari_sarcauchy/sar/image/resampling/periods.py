@@ -20,8 +20,10 @@ _SLOWEST = 3  # cycles across the window; slower variation is the scene's
 _FASTEST = 1.06  # cycles a pixel; a source much finer than the image cannot be recovered
 _LEAST_SINE = 0.5  # of the angle between the two families
 _OWN_RANK = 1.5  # an axis that was not resampled comes after the two strongest peaks
-_PATCH, _PATCHES = 50, 16  # pixels a side, within which even terrain correction is nearly affine, and how many
-_LOCAL_BACKGROUND, _LOCAL_SLOWEST = 9, 0.12  # for such a patch: bins, and cycles a pixel
+_PATCH = 50  # pixels a side, within which even terrain correction is nearly affine
+_PATCHES = 16  # that are looked at
+_LOCAL_BACKGROUND = 9  # bins of such a patch's spectrum, over which its background is taken
+_LOCAL_SLOWEST = 0.12  # cycles a pixel; slower variation is the scene's
 _LOCAL_PEAK = 16.0  # times the spectrum's level, in a typical patch. Native images give 8 to 11, and one patch more.
 _SHARPENING = 3  # rounds, each of which places a peak four times as finely
 

@@ -22,8 +22,10 @@ _NEEDED = 4.5  # the root of the evidence; plain sea reaches it behind about one
 _AXIS_DOUBT = 9  # degrees, for a hull as wide as it is long
 _FAN = 29  # degrees to each side of the axis
 _TURNS = np.arange(-8, 9)  # degrees from the axis to the track
-_SHIFT_STEP, _ASIDE = 2, 5  # pixels between vertices, and across which the best of an arm's parallels is taken
-_LONG, _SHORT_COST = 272, 3.0  # pixels, and the evidence lost for each e-fold less: a faint wake shows only if long
+_SHIFT_STEP = 2  # pixels between the vertices that are tried
+_ASIDE = 5  # pixels across which the best of an arm's parallels is taken
+_LONG = 272  # pixels of a line that gets its full evidence: a faint wake shows only if it is long
+_SHORT_COST = 3.0  # the evidence lost for each e-fold less
 # An arm's degrees from the track, the sorts of line that it may be, and what chance gives the best of those.
 _ARMS = (((16, 17, 18, 19, 20), (BRIGHT, DARK, ROUGH), 11.0), ((2, 3, 4), (BRIGHT,), 6.0))
 _SHORTEST = 100  # pixels

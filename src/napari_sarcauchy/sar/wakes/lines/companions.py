@@ -15,17 +15,22 @@ from .strips import BRIGHT, DARK, ROUGH, Scores, Strips
 _NEEDED = 4.3  # merit; less than the first line's, which is the best of far more candidates
 _MOST_LINES = 6  # a wake's five, and one that does not fit
 _FAN = 42  # degrees to each side of the first line: two Kelvin arms are 39 apart
-_AGREED, _WEDGE = 5, (13, 23)  # degrees: with a dark wake this near the hull's axis, arms are sought only here
+_AGREED = 5  # degrees from the hull's axis, within which a dark wake settles the track
+_WEDGE = 13, 23  # degrees from that track, between which Kelvin arms are then sought
 _LONGEST_SLIDE = 48  # pixels that the vertex may move along the first line
 _SLIDE_COST = 0.01  # merit for each of those pixels
 _CROSSING = 10  # degrees from the first line past which a companion fixes the vertex
 _SHORTNESS_COST = 0.7  # merit for each e-fold by which a line is shorter than the first
 _ROUGH_COST = 0.6  # merit; roughness has a longer tail than brightness
-# Once the track is known there are few places left to look, and less luck: degrees from it, and the merit given.
-_KELVIN_ARM, _KELVIN_GAIN = (17, 20), 0.8
-_NARROW_ARM, _NARROW_GAIN = (2, 4), 1.2
-_TRACK, _TRACK_GAIN = 2.5, 1.2
-_REMNANT, _ROUGH_REMNANT = 3, 6  # degrees within which an erased line still shows
+# Once the track is known there are few places left to look, and less luck, so lines there are given merit.
+_KELVIN_ARM = 17, 20  # degrees from the track
+_KELVIN_GAIN = 0.8  # the merit given to a line there
+_NARROW_ARM = 2, 4  # degrees from the track
+_NARROW_GAIN = 1.2  # the merit given to a bright line there
+_TRACK = 2.5  # degrees from the track
+_TRACK_GAIN = 1.2  # the merit given to a dark line there, if none is known yet
+_REMNANT = 3  # degrees within which an erased line still shows
+_ROUGH_REMNANT = 6  # likewise, in the roughness
 
 
 def with_companions(field: Array, first: Ray, hull: SeenHull | None, sensitivity: float) -> Work[list[Ray]]:
@@ -61,7 +66,8 @@ def _merit(table: Scores, slides: Array, found: list[Ray], pattern: Pattern, hul
     track, names = pattern
     if "turbulent" in names or (hull and hull.tells_course):
         away = np.abs(turn(found[names.index("turbulent")].bearing if "turbulent" in names else track, table.bearings))
-        merit[DARK, away <= _TRACK] += _TRACK_GAIN * ("turbulent" not in names)
+        if "turbulent" not in names:
+            merit[DARK, away <= _TRACK] += _TRACK_GAIN
         merit[:, (away >= _KELVIN_ARM[0]) & (away <= _KELVIN_ARM[1])] += _KELVIN_GAIN
         merit[BRIGHT, (away >= _NARROW_ARM[0]) & (away <= _NARROW_ARM[1])] += _NARROW_GAIN
     for ray in found:

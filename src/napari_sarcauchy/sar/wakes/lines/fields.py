@@ -9,7 +9,8 @@ from ....core.kernels.smoothing import box, gaussian
 _CLIP = 3  # standard deviations; no one pixel counts for more
 _WAVES = 1.2, 13  # pixels: the σ and the window between which variation counts as waves
 _SLICKS = 2, 25  # pixels: likewise for slicks and internal waves
-_UNREST_STEP, _UNREST_SPAN = 6, 11  # pixels between samples of the slicks' strength, and samples in its median
+_UNREST_STEP = 6  # pixels between the samples of the slicks' strength
+_UNREST_SPAN = 11  # samples along each side of its median
 _CALM = 1.3  # times the typical strength of slicks; up to here brightness is not discounted
 
 

@@ -25,10 +25,13 @@ _PLAIN_LENGTH = 100  # pixels: a line this long has its significance as its meri
 _LONG_ENOUGH = 170  # pixels, past which length earns no more
 _LENGTH_GAIN = 0.8  # merit for each e-fold of length
 _NEAR = 12  # pixels of shift that cost little
-_SHIFT_COST, _BLIND_SHIFT_COST = 0.4, 0.9  # merit for each e-fold of shift, if the geometry is known and if not
+_SHIFT_COST = 0.4  # the merit lost for each e-fold of shift, if the geometry is known
+_BLIND_SHIFT_COST = 0.9  # likewise, if it is not
 _FAR = 140  # pixels of shift that halve the merit if the geometry is unknown, since real seas hold other lines
-_ACROSS, _ACROSS_COST = 35, 2.0  # degrees from the hull's axis past which a line loses this merit
-_SMEAR, _SMEAR_COST = 2, 2.0  # degrees from the flight within which a bright line may be a smear, and the merit lost
+_ACROSS = 35  # degrees from the hull's axis, past which a line is an unlikely wake
+_ACROSS_COST = 2.0  # the merit that it then loses
+_SMEAR = 2  # degrees from the flight, within which a bright line may be the ship's own smear
+_SMEAR_COST = 2.0  # the merit that it then loses
 _SMEARED = 12  # degrees from the flight, within which an axis may be that of a mover's smear
 
 _SIDELOBED = 3.0  # times the sea's amplitude; a dimmer target's sidelobes cannot show
@@ -40,7 +43,8 @@ _SIDELOBE_ASIDE = 6  # pixels by which the two halves of a sidelobe may be offse
 _SIDELOBE_BEHIND = 0.45  # of the line's significance: sidelobes are near symmetric, so this much shows opposite
 _SLICK_BEHIND = 0.65  # of the line's significance; less may be chance, or another wake
 _CHANCE_BEHIND = 4  # significance that the opposite half may have by chance
-_SAME_BEARING, _SAME_OFFSET = 8, 14  # degrees and pixels within which candidates are a refused line again
+_SAME_BEARING = 8  # degrees within which a candidate is a refused line again
+_SAME_OFFSET = 14  # likewise, in pixels
 _REMNANT = 4  # pixels added to the width of a refused line, whose edges would pass for another
 _SIDELOBE = "it is a sidelobe of a bright target"
 

@@ -54,7 +54,8 @@ def ray_at(table: Scores, index: tuple[int, ...], centre: Point, along: float) -
 
 
 def erase(field: Array, ray: Ray) -> None:
-    for channel, margin in ((1, _ERASED_ROUGHNESS), (0, _ERASED_BRIGHTNESS))[: 1 if ray.sort == ROUGH else 2]:
+    margins = {1: _ERASED_ROUGHNESS} if ray.sort == ROUGH else {1: _ERASED_ROUGHNESS, 0: _ERASED_BRIGHTNESS}
+    for channel, margin in margins.items():
         field[channel][pixels_on(field.shape[1:], ray, -SLACK, sum(field.shape), ray.width / 2 + margin)] = 0
 
 

@@ -23,14 +23,18 @@ _CHANCE = 3.0  # significance that the best of a few candidates has anyway
 _LEAST_EVIDENCE = 0.5  # significance credited to a line that is no better than chance
 _TRACKS = np.arange(-23, 23.1, 0.5)  # degrees from the first line, which may be a Kelvin arm
 _MISS_COST = 0.3  # of a line's worth, lost at the edge of a place's tolerance
-_WEDGE_GAIN, _BARE_WEDGE_GAIN = 2.2, 1.2  # factors for both Kelvin arms, with a turbulent wake and without
-_HULL_GAIN, _HULL_DOUBT = 2.0, 5  # the share added for a track along the hull, and the degrees over which it fades
+_WEDGE_GAIN = 2.2  # the factor for a pattern with both Kelvin arms and a turbulent wake
+_BARE_WEDGE_GAIN = 1.2  # likewise, with no turbulent wake
+_HULL_GAIN = 2.0  # the share that is added for a track along the hull
+_HULL_DOUBT = 5  # degrees over which that fades
 _WAVY = 0.35  # of a line's significance: the roughness that marks a Kelvin arm
 _UNLIKE = 0.6  # factor for a dark line whose waviness does not suit its place
 _SEGMENTS = 12  # pieces of a dark line whose profiles are fitted
 _OPENINGS = (0, 2, 4, 8)  # degrees to each side by which a dark wake may widen
-_SIGMA, _WIDENING_SIGMA = 0.45, 0.6  # a band's Gaussian σ over its strip's width, and a factor on it if it widens
-_TURNS, _OFFSETS = 2, 4  # degrees and pixels by which centring may move a line
+_SIGMA = 0.45  # a band's Gaussian σ, over its strip's width
+_WIDENING_SIGMA = 0.6  # the factor on that for a band that widens
+_TURNS = 2  # degrees by which centring may turn a line
+_OFFSETS = 4  # pixels by which it may move one
 
 
 class Pattern(NamedTuple):

@@ -23,12 +23,15 @@ LENGTHS = np.array([24, 40, 64, 104, 168, 272, 432])
 REACH = 480  # pixels from the ship that are searched
 _FLANKS = 46  # pixels from the widest strip's middle to the far edge of its flank
 _SEA = 150  # pixels to each side over which the spread is taken
-_SPREAD_STEP, _BORROWED = 3, 3  # bearings between measurements of the spread, and how many of those share it
+_SPREAD_STEP = 3  # bearings between the measurements of the spread
+_BORROWED = 3  # neighbouring measurements that are averaged
 _BORROWED_SHARE = 0.92  # of the spread that the next shorter strip predicts: the least that is believed
 _SLENDEREST = 7  # lengths to a width; a stubbier strip is a blob
-# The usable share that a strip needs to be a sample of the spread, to be scored, and to have a half judged.
-_SAMPLED, _SCORED, _JUDGED = 0.6, 0.4, 0.2
-_FEWEST_SAMPLES, _ENOUGH_SAMPLES = 6, 500  # strips from which a spread is taken
+_SAMPLED = 0.6  # of a strip that must be usable, for it to be a sample of the spread
+_SCORED = 0.4  # likewise, for it to be scored
+_JUDGED = 0.2  # likewise, for a half of it to be judged
+_FEWEST_SAMPLES = 6  # strips from which a spread can be taken
+_ENOUGH_SAMPLES = 500  # strips past which more add little
 _HALF_ALLOWANCE = 1.25  # on the sum of a half's two contrasts, so each half needs 40 % of the whole's
 _WORTH_JUDGING = 2  # standard deviations, below which a strip is of no interest
 
