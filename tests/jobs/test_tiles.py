@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import napari_sarcauchy as sc
+from benchmarks import tiling
+from benchmarks.resampling import resampled
 from napari_sarcauchy.core.lazy import LazyImage
 from napari_sarcauchy.jobs.despeckle import DESPECKLE
 from napari_sarcauchy.jobs.running import Options
@@ -46,11 +48,37 @@ def test_tiled_equals_untiled(tmp_path, ramp, job, settings):
     assert tiled.provenance == whole.provenance
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "despeckle, a GRD",
+        "… strength 10",
+        "… published, db12 to 3 levels",
+        "… an Earth Engine export",
+        "… enlarged and turned",
+        "… doubled by repeating",
+        "super-resolve, a GRD",
+        "… blur 6",
+    ],
+)
+def test_real_images_agree_within_a_twentieth_of_a_db_however_they_are_tiled(data, name):
+    errors = tiling.apart(*next(case for named, *case in tiling.cases() if named == name))
+    assert np.nanmax(errors[128:-128, 128:-128]) < 0.05  # near the image's edge the solver has not settled
+    assert np.nanmean(errors) < 0.005
+
+
+def test_where_tiles_cannot_agree_the_result_says_so(speckled):
+    enlarged = sc.Scene(resampled(speckled(4, (560, 560)), "bilinear", (2.3, 2.3), 0, 2000), "intensity")
+    with pytest.warns(sc.SarWarning, match="tile"):
+        assert any("tile" in note for note in sc.despeckle(enlarged, lazy=True).notes)
+
+
 def test_a_real_complex_image_is_the_same_in_tiles(tmp_path, data):
     scene = sc.Scene(data.san_andreas(138), "complex")
     with pytest.warns(sc.SarWarning, match="adds energy"):
         sc.process_scene("super_resolve", scene, tmp_path / "a.tif", tile=128)
     (tiled,), whole = sc.read(tmp_path / "a.tif"), sc.super_resolve(scene)
+    assert any("tile" in note for note in tiled.notes)
     assert np.abs(tiled.data - whole.data).mean() < 0.02 * np.abs(whole.data).mean()
     assert tiled.provenance == whole.provenance
 

@@ -46,6 +46,23 @@ def saved(cube, path):
     return sc.read(path)
 
 
+@pytest.mark.parametrize(
+    ("units", "value"),
+    [
+        ("days since 2024-02-28", 2.25),
+        ("hr since 2024-3-1 0:0:0", 6),
+        ("minutes since 2024-03-01T05:30:00Z", 30),
+        ("sec since 2024-03-01 08:00:00 +02:00", 0),
+        ("hours since 2024-03-01Z", 6),
+        ("hours since 2024-03-01 00:00 GMT+2", 8),
+        ("ms since 1970-01-01 00:00:00 UTC", 1_709_272_800_000),
+    ],
+)
+def test_a_time_is_read_in_any_unit_and_zone(cube, tmp_path, units, value):
+    cube.isel(time=[0]).assign_coords(time=("time", [value], {"units": units})).to_netcdf(tmp_path / "a.nc")
+    assert sc.read(tmp_path / "a.nc")[0].date == datetime(2024, 3, 1, 6, tzinfo=UTC)
+
+
 @every_container
 @pytest.mark.parametrize("change", ["none", "south up", "west right", "columns first"])
 def test_a_packed_cube_comes_out_unpacked_upright_placed_and_dated(cube, tmp_path, name, change):

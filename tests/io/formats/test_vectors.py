@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -21,6 +23,18 @@ def test_an_older_geojson_names_its_crs(tmp_path):
     np.testing.assert_allclose(read_vectors(tmp_path / "a.geojson").items[0].points, [[3, 0]], atol=1e-9)
 
 
+def test_wkt_and_geojson_give_the_same_parts_and_a_hole_is_left_out(tmp_path):
+    square, hole = [[0, 0], [4, 0], [4, 4], [0, 4], [0, 0]], [[1, 1], [2, 1], [2, 2], [1, 2], [1, 1]]
+    rings = [[square, hole], [[[5, 5], [7, 5], [7, 6], [5, 5]]]]
+    (tmp_path / "a.geojson").write_text(json.dumps({"type": "MultiPolygon", "coordinates": rings}))
+    wkt = "multipolygon (((0 0,4 0,4 4,0 4,0 0), (1 1,2 1,2 2,1 2,1 1)), ((5 5,7 5,7e0 6,5 5)))"
+    (tmp_path / "a.csv").write_text(f'longitude,latitude,outline\n,,"{wkt}"\n')
+    for name in ("a.geojson", "a.csv"):
+        corners = [each.points.T for each in read_vectors(tmp_path / name).items]
+        areas = [abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 for x, y in corners]  # the shoelace formula
+        assert areas == [15, 1]
+
+
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
@@ -29,6 +43,8 @@ def test_an_older_geojson_names_its_crs(tmp_path):
         ("a.geojson", '{"type": "FeatureCollection", "features": []}', "holds no point"),
         ("a.geojson", '{"type": "Point", "coordinates": [500000, 0]}', "not in degrees"),
         ("a.geojson", '{"type": "LineString", "coordinates": [[1, 2]]}', "too few positions"),
+        ("a.geojson", '{"type": "MultiPolygon", "coordinates": [[[[0, 0], [1, "x"], [1, 1]]]]}', "no number"),
+        ("a.csv", 'longitude,latitude,outline\n,,"POLYGON ((0 0, 1 0, 1"\n', "too few positions"),
         ("a.csv", "longitude,latitude\n1,2\n3,north\n", "line 3 has no number"),
     ],
 )

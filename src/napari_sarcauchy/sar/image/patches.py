@@ -1,5 +1,6 @@
 """Square patches of an image, from which its noise is measured."""
 
+import math
 import weakref
 
 import numpy as np
@@ -55,7 +56,9 @@ def middle_of(image: Pixels) -> Window:
 def patches(image: Array, side: int = SIDE) -> Array:
     """Return float64 patches [patch, row, column] from all over the image, each free of no-data and clipping."""
     grid, usable = _grid(image, side)
-    return grid[usable][:: max(-(-int(usable.sum()) // _MOST_PATCHES), 1)].astype(float)
+    places = np.argwhere(usable)
+    step = max(math.ceil(len(places) / _MOST_PATCHES), 1)
+    return grid[tuple(places[::step].T)].astype(float)
 
 
 def flattest_patches(image: Array, share: float = 0.03, side: int = SIDE) -> Array:
@@ -78,7 +81,8 @@ def flattest_patches(image: Array, share: float = 0.03, side: int = SIDE) -> Arr
     chosen = np.argsort(rank)[: max(round(share * len(rank)), _FEWEST_FLAT * SIDE // side)]
     variation = own[usable][chosen]
     low, middle = np.quantile(variation, [0.16, 0.5])
-    return grid[usable][chosen[variation <= middle + _OUTLIER * (middle - low)]].astype(float)
+    places = np.argwhere(usable)[chosen[variation <= middle + _OUTLIER * (middle - low)]]
+    return grid[tuple(places.T)].astype(float)
 
 
 def _grid(image: Array, side: int) -> tuple[Array, Array]:
@@ -90,7 +94,8 @@ def _grid(image: Array, side: int) -> tuple[Array, Array]:
     grid = grid if grid.dtype.kind == "f" and grid.itemsize >= 4 else grid.astype(np.float32)
     low, high = grid.min((2, 3), keepdims=True), grid.max((2, 3), keepdims=True)
     varied = (np.isfinite(low) & np.isfinite(high) & (low < high))[..., 0, 0]
-    usable = varied & (((grid == low) | (grid == high)).mean((2, 3)) < _CLIPPED)
+    at_ends = ((grid == low) | (grid == high)).sum((2, 3), np.int32)
+    usable = varied & (at_ends / math.prod(window) < _CLIPPED)
     return grid, usable if usable.sum() >= 4 else varied
 
 

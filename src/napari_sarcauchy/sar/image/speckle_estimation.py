@@ -140,7 +140,9 @@ def _contrasts(blocks: Array, lags: Array) -> Array:
     for number, lag in enumerate(lags):
         a, b = _pairs(blocks, lag)
         squares = ((a - b) / (a + b)) ** 2
-        if (squares := squares[np.isfinite(squares)]).size:
+        if not (is_known := np.isfinite(squares)).all():
+            squares = squares[is_known]
+        if squares.size:
             contrasts[number] = squares.mean()
     return contrasts
 

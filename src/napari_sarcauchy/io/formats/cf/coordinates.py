@@ -108,6 +108,7 @@ def _decoded_times(coordinate: Variable) -> Array | None:
         return None
     import xarray  # it takes a second to load, which a file with no times is spared
 
+    origin = re.sub("utc|gmt|z", "", origin).strip()  # a time with no zone is taken for UTC
     about = {"units": f"{unit} since {origin}", "calendar": "proleptic_gregorian"}
     coder = xarray.coders.CFDatetimeCoder(use_cftime=False, time_unit="us")
     with suppress(OverflowError, ValueError):
