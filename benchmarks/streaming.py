@@ -1,6 +1,7 @@
 """What streaming adds to a run, and how soon a preview follows a change. A hidden window leaves out the drawing."""
 
 import os
+import subprocess
 import sys
 import time
 from collections.abc import Iterator
@@ -91,6 +92,18 @@ def previews(drawn: bool) -> Iterator[list[str]]:
     viewer.close()
 
 
+def opening() -> Iterator[list[str]]:
+    """Time a new process until its window has been drawn, in turns."""
+    code = (
+        "import napari; from qtpy.QtWidgets import QApplication; viewer = napari.Viewer(); {}; "
+        "QApplication.processEvents(); viewer.screenshot(flash=False); import os; os._exit(0)"
+    )
+    ours = "from napari_sarcauchy.plugin.app import set_up; set_up(viewer, [])"
+    runs = [partial(subprocess.run, [sys.executable, "-c", code.format(each)], check=True) for each in ("pass", ours)]
+    bare, whole = np.min([[seconds(run, 1) for run in runs] for _ in range(3)], axis=0)
+    yield [f"{bare:.1f} s", f"{whole:.1f} s", f"{whole / bare:.2f}×"]
+
+
 def main() -> None:
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         print("\nStreaming needs a display. Run the benchmarks under xvfb-run.")
@@ -105,3 +118,4 @@ def main() -> None:
         ("window", "median", "longest", "beside a script's run"),
         chain(previews(False), previews(True)),
     )
+    table("Opening the window", ("bare napari", "sarcauchy", "ratio"), opening())

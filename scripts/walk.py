@@ -8,27 +8,21 @@ The end-to-end test runs it. As a script it retakes the manual's screenshots, or
 import sys
 import time
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import napari
-import numpy as np
-from napari.layers import Layer
 from PIL import Image
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 
-import napari_sarcauchy as sc
-from napari_sarcauchy.core.lazy import LazyStack
 from napari_sarcauchy.plugin.app import PLUGIN, set_up
-from napari_sarcauchy.plugin.layers.stacks import stack_layer
-from napari_sarcauchy.sar.image.metrics import intensity_of
-from napari_sarcauchy.sar.simulation.samples import urban
+from napari_sarcauchy.plugin.workbench.bench import bench_of
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 IN_THE_MANUAL = (
     "despeckle",
+    "runs",
     "compare",
     "sweep",
     "super-resolve",
@@ -43,10 +37,9 @@ IN_THE_MANUAL = (
 
 
 def opened(viewer: Any, name: str) -> Any:
-    frame, dock = viewer.window.add_plugin_dock_widget(PLUGIN, name)
+    dock = bench_of(viewer).show(name)
     QApplication.processEvents()
-    frame.raise_()
-    QApplication.processEvents()
+    dock.runner.watch.setChecked(False)
     return dock
 
 
@@ -63,8 +56,7 @@ def settled(dock: Any, button: Any = None) -> Any:
 
 
 def cleared(dock: Any) -> Any:
-    for layer in list(dock.results):
-        dock.results.remove(layer)
+    dock.bench.runs.delete(list(dock.bench.runs))
     return dock
 
 
@@ -79,25 +71,28 @@ def ran(viewer: Any, name: str, sample: str | None = None) -> Any:
     return settled(dock, dock.run_button)
 
 
-def flooded_town() -> sc.Scene:
-    truth = np.repeat([intensity_of(urban()[1])[:256, :256]], 8, 0)
-    rows, columns = np.indices(truth.shape[1:])
-    truth[3, np.hypot(rows - 150, (columns - 90) / 1.5) < 40] /= 10
-    truth[5:, 40:70, 170:220] *= 6
-    dates = tuple(datetime(2024, 5, 1, tzinfo=UTC) + timedelta(12 * each) for each in range(len(truth)))
-    planes = LazyStack(list(sc.add_speckle(truth, 4.4, correlation=0.4, seed=0)))
-    return sc.Scene(planes, "intensity", name="simulated town", polarisation="VV", dates=dates, spacing=(10, 10))
-
-
 def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     """Yield the name of each stop, and the dock that has just finished there."""
     viewer.window.resize(1366, 768)
     set_up(viewer, [])
     dock = opened(viewer, "Despeckle")
-    region = viewer.add_shapes([[(0, 256), (512, 512)]], name="region")
+    region = viewer.add_shapes([[(0, 256), (512, 512)]], name="region", units=("m", "m"))
     dock.region.value = region
     yield "despeckle", settled(dock, dock.run_button)
     viewer.layers.remove(region)
+    cleared(dock)
+    for strength in (0.5, 1, 2):
+        dock.form.set("strength", strength)
+        settled(dock, dock.run_button)
+    dock.form.set("strength", 1)
+    dock.bench.panel.turn_to(dock.bench.runs_tab)
+    dock.bench.runs_tab.table.selectAll()
+    dock.bench.runs_tab.grid_button.click()
+    yield "runs", dock
+    cleared(dock).form.set("method", "published")
+    settled(dock, dock.run_button).bench.panel.turn_to(dock.tools.penalty)
+    yield "penalty", dock
+    dock.form.set("method", "adaptive")
     cleared(dock).panel.tools_button.click()
     yield "compare", settled(dock, dock.tools.compare_button)
     yield "sweep", settled(dock, dock.tools.sweep.button)
@@ -109,7 +104,7 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     dock.tools.preview.tick.value = False
 
     dock = opened(viewer, "Fit statistics")
-    shapes = viewer.add_shapes(name="blocks")
+    shapes = viewer.add_shapes(name="blocks", units=("m", "m"))
     shapes.add_rectangles(
         [[(300, 40), (420, 160)], [(60, 60), (200, 200)]], face_color="transparent", edge_color="orange"
     )
@@ -136,9 +131,7 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     viewer.layers.selection.active.add_lines([[(3100, 1500), (3700, 2700)]])
     dock.controls.swipe_tick.value, viewer.cursor.position = True, (2000, 3000)
     yield "inspect", settled(dock)
-    viewer.layers.clear()
-    viewer.add_layer(Layer.create(*stack_layer(flooded_town())))
-    dock = ran(viewer, "Time series")
+    dock = ran(viewer, "Time series", "flooded_town")
     settled(dock, dock.changes_button).show_history(dock.image.value.data_to_world((0, 150, 90)))
     yield "series", dock
     viewer.layers.clear()

@@ -69,6 +69,9 @@ contributions:
     - id: napari-sarcauchy.sample_low_resolution
       title: Make the low-resolution sample
       python_name: napari_sarcauchy.plugin.samples:low_resolution
+    - id: napari-sarcauchy.sample_flooded_town
+      title: Make the time series sample
+      python_name: napari_sarcauchy.plugin.samples:flooded_town
   widgets:
     - command: napari-sarcauchy.despeckle
       display_name: Despeckle
@@ -135,6 +138,9 @@ contributions:
     - command: napari-sarcauchy.sample_low_resolution
       key: low_resolution
       display_name: Low resolution and its original (simulated)
+    - command: napari-sarcauchy.sample_flooded_town
+      key: flooded_town
+      display_name: Eight dates of a town, with a flood (simulated)
     - command: napari-sarcauchy.sample_point_targets
       key: point_targets
       display_name: Phase history of point targets (simulated)

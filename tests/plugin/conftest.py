@@ -49,7 +49,9 @@ def dock(viewer, lay_out):
     """Return a function that opens a dock as the Plugins menu does, and sets its controls."""
 
     def open_dock(name, **settings):
-        widget = viewer.window.add_plugin_dock_widget(PLUGIN, name)[1]
+        frame, widget = viewer.window.add_plugin_dock_widget(PLUGIN, name)
+        frame.show()
+        widget.runner.watch.setChecked(False)  # a sample turns it on
         for setting, value in settings.items():
             widget.form.controls[setting].value = value
         lay_out()

@@ -104,7 +104,7 @@ def test_the_save_menu_writes_the_wakes_that_a_script_does(viewer, dock, finish,
     (layer,) = viewer.open(request.config.rootpath / WAKE, plugin=PLUGIN)
     finish(dock("Detect wakes"))
     sc.write(tmp_path / "script.geojson", sc.detect_wakes(layer.metadata[SCENE]))
-    lines, ships = (viewer.layers[f"{layer.name} {part}"] for part in ("wakes", "ships"))
+    lines, ships = (viewer.layers[f"{part} · {layer.name}"] for part in ("Wakes", "Ships"))
     lines.save(str(tmp_path / "lines.geojson"), plugin=PLUGIN)
     viewer.layers.selection = {lines, ships}
     viewer.layers.save(str(tmp_path / "both.csv"), selected=True, plugin=PLUGIN)

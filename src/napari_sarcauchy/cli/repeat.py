@@ -18,6 +18,7 @@ PURPOSE = "apply the jobs that made a result to other files"
 
 def parser() -> Parser:
     parser = Parser.of("repeat", PURPOSE)
+    parser.epilog = "Every band and all of each file is used, whatever bands or region the result was made from."
     parser.add_argument("result", type=Path, metavar="RESULT", help="a saved result, or saved settings")
     parser.add_argument("inputs", type=Path, nargs="+", metavar="FILE", help="files or product folders")
     parser.add_argument("--out", required=True, metavar="FOLDER", help="where the results go; it is made if need be")

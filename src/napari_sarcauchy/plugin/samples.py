@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..io.access.download import Download, fetched
+from ..sar.image.scene import Scene
 from ..sar.simulation import samples
 from .dialogs import patiently
 from .layers.images import quick_look_layer, twin_layers
-from .layers.metadata import OPENED, SCENE, LayerData
+from .layers.metadata import OPENED, SCENE, TOUR, LayerData
 from .layers.opening import layers_of
+from .layers.stacks import stack_layer
 from .layers.wake_overlays import simulation_layers
-from .view import watch_current_viewer
+from .view import current_viewer, watch_current_viewer
 
 _COPERNICUS = "Contains modified Copernicus Sentinel data."
 _FLOODS = Download(
@@ -40,24 +42,50 @@ _DATES = [
 
 
 def urban() -> list[LayerData]:
-    return twin_layers(*samples.urban())
+    layers = twin_layers(*_in_metres(*samples.urban()))
+    return _toured(layers, "Despeckle", "Press Run. The grain goes, while the streets and bright points stay sharp.")
 
 
 def speckled_sea() -> list[LayerData]:
-    return twin_layers(*patiently(samples.speckled_sea, "Simulating"))
+    layers = twin_layers(*patiently(samples.speckled_sea, "Simulating"))
+    return _toured(layers, "Despeckle", "Press Run, and watch the waves come out of the speckle.")
 
 
 def ship_wake() -> list[LayerData]:
-    return simulation_layers(patiently(samples.ship_wake, "Simulating"), show_truth=False)
+    layers = simulation_layers(patiently(samples.ship_wake, "Simulating"), show_truth=False)
+    return _toured(layers, "Detect wakes", "Press Run. The ship truly heads 30° at 11 m/s; see what its wake tells.")
 
 
 def point_targets() -> list[LayerData]:
     history = samples.point_targets()
-    return [patiently(lambda: quick_look_layer(history, history.name), "Forming the image")]
+    layers = [patiently(lambda: quick_look_layer(history, history.name), "Forming the image")]
+    return _toured(layers, "Form image", "Press Run. The sidelobes fade, and leave an F of points and a close pair.")
 
 
 def low_resolution() -> list[LayerData]:
-    return twin_layers(*patiently(samples.low_resolution, "Simulating"))
+    layers = twin_layers(*_in_metres(*patiently(samples.low_resolution, "Simulating")))
+    return _toured(layers, "Super-resolve", "Press Run, and watch the edges of the blocks sharpen.")
+
+
+def flooded_town() -> list[LayerData]:
+    layers = [stack_layer(patiently(samples.flooded_town, "Simulating"))]
+    return _toured(layers, "Time series", "Press Run, then Find changes. The fourth date has a flood.")
+
+
+def _in_metres(observed: Scene, truth: Scene) -> tuple[Scene, Scene]:
+    """napari warns if layers in pixels lie beside others in metres, as the rest of the samples are."""
+    factor = truth.shape[0] / observed.shape[0]
+    return replace(observed, spacing=(factor, factor)), replace(truth, spacing=(1.0, 1.0))
+
+
+def _toured(layers: list[LayerData], job: str, hint: str) -> list[LayerData]:
+    """napari does not tell a sample which viewer it is for. It is nearly always the one in front."""
+    if (viewer := current_viewer()) is not None:
+        from .workbench.bench import bench_of  # it needs Qt, which a sample does not
+
+        bench_of(viewer)
+    layers[-1][1].setdefault("metadata", {})[TOUR] = job, hint, len(layers)
+    return layers
 
 
 def floods() -> list[LayerData]:
@@ -85,4 +113,4 @@ def _downloaded(downloads: Sequence[Download], credit: str) -> list[LayerData]:
         scene = arguments["metadata"][SCENE]
         arguments["metadata"][SCENE] = replace(scene, notes=(*scene.notes, credit))
         del arguments["metadata"][OPENED]  # a project keeps its values, since the cache may be emptied
-    return layers
+    return _toured(layers, "Despeckle", "Press Run. This image is real, so it has no truth to be scored against.")

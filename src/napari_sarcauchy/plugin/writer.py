@@ -1,17 +1,19 @@
 """The writers behind napari's Save menu."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from .. import io
+from ..core.progress import SarWarning
 from ..io.export.vectors import Feature, write_features
 from ..io.writing import FEATURES as SUFFIXES
 from ..io.writing import check_suffix
 from ..sar.image.scene import Scene
 from .dialogs import patiently
-from .layers.metadata import CORNER, FEATURES, SCENE, LayerData, scene_behind
+from .layers.metadata import CORNER, FEATURES, FRAME, SCENE, LayerData, scene_behind
 from .layers.vectors import features_of
 
 
@@ -23,6 +25,9 @@ def write_images(path: str, layers: list[LayerData]) -> list[str]:
         if state.get("rgb"):
             raise ValueError(f"{state['name']} is a colour picture. Save it with napari's own writer.")
         scene = scene_behind(values, state["metadata"])
+        if state["metadata"].get(FRAME) and not (scene and scene.georeference):
+            note = f"{state['name']} is saved with no CRS, since it is not on the grid of a georeferenced image."
+            warnings.warn(note, SarWarning, stacklevel=2)
         bands.append(np.asarray(values) if scene is None else replace(scene, name=state["name"]))
     patiently(lambda: io.write(path, bands), "Saving")
     return [path]

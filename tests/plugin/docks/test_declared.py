@@ -21,7 +21,7 @@ def test_a_toy_job_has_a_form_that_runs_it(viewer, speckled, added, finish, monk
     dock.form.controls["side"].value = 9
     dock.options_form.controls["tile"].value = "64"
     result = added(dock)
-    assert result.name == "sea flattened"
+    assert result.name == "Flattened, side 9 · sea"
     assert result.metadata[SCENE].provenance[0]["settings"]["side"] == 9
     np.testing.assert_allclose(result.data, function_of(job)(image.data, side=9), rtol=1e-5)
     assert dock.as_python() == "sc.flatten(viewer.layers['sea'].data, tile=64, side=9)"

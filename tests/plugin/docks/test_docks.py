@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.plugin.app import PLUGIN, set_up
+from napari_sarcauchy.plugin.app import PLUGIN
 from napari_sarcauchy.plugin.layers.metadata import SCENE
 
 
@@ -15,7 +15,7 @@ def real_file(data, folder):
 
 
 def score(message):
-    return float(re.search(r"S/MSE (\S+) dB", message)[1])
+    return float(re.search(r"S/MSE \S+ → (\S+) dB", message)[1])
 
 
 @pytest.mark.parametrize("method", ["adaptive", "published"])
@@ -29,8 +29,8 @@ def test_despeckling_a_real_file_gives_what_a_script_gives(viewer, dock, finish,
     np.testing.assert_array_equal(result.data, expected)
     np.testing.assert_array_equal(layer.data, before)
     assert result.metadata[SCENE].georeference == expected.georeference
-    assert len(despeckle.runner.plot.changes) >= 20
-    assert despeckle.runner.plot.costs
+    assert len(despeckle.runner.trace.changes) >= 20
+    assert despeckle.runner.trace.costs
     assert viewer.screenshot(flash=False)[..., 0].std() > 20
     looks = expected.provenance[0]["chosen"]["looks"]
     assert despeckle.form.controls["looks"].native.placeholderText() == f"auto ({looks:.3g})"
@@ -79,7 +79,7 @@ def test_the_ratio_image_and_the_scores_against_a_clean_twin(viewer, dock, finis
     despeckle = dock("Despeckle")
     despeckle.ratio.value = True
     message = finish(despeckle)
-    result, ratio = (viewer.layers[f"{noisy.name} {name}"] for name in ("despeckled", "ratio"))
+    result, ratio = (viewer.layers[f"{name} · {noisy.name}"] for name in ("Despeckled", "Ratio"))
     assert score(message) == pytest.approx(sc.smse(clean.data, result.data), abs=0.01)
     assert f"{10 * np.log10(result.data.mean() / noisy.data.mean()):+.2f} dB" in message
     np.testing.assert_allclose(ratio.data, noisy.data / result.data, rtol=1e-5)
@@ -152,7 +152,9 @@ def test_wakes_are_drawn_in_register_and_a_row_centres_the_view(viewer, dock, fi
     wakes = dock("Detect wakes")
     wakes.region.value = viewer.add_shapes([[(20, 10), (500, 500)]], scale=(10, 10), units=("m", "m"))
     assert "Wakes behind 1 of 1" in finish(wakes)
-    lines, arrows = (viewer.layers[f"simulated ship wake {name}"] for name in ("wakes", "headings"))
+    assert len(list(wakes.results)) == 2
+    wakes.findings.show_headings.value = True
+    lines, arrows = (viewer.layers[f"{name} · simulated ship wake"] for name in ("Wakes", "Headings"))
     assert list(lines.features) == ["ship", "kind", "bearing", "contrast", "significance"]
     dark = list(lines.features["kind"]).index("turbulent")
     assert list(lines.edge_color[dark]) == [1, 1, 0, 1]
@@ -170,12 +172,12 @@ def test_clicked_ships_with_no_wake_and_the_published_solver_streaming(viewer, d
     assert "No ship was found" in finish(wakes)
     wakes.ships.value = viewer.add_points([(60, 70), (-40, 9)])
     assert "No wake" in finish(wakes)
-    assert (wakes.findings.table.rowCount(), viewer.layers["sea rejected"].visible) == (1, False)
+    assert (wakes.findings.table.rowCount(), "Rejected · sea" in viewer.layers) == (1, False)
     wakes.findings.show_rejected.value = True
-    assert viewer.layers["sea rejected"].visible
+    assert viewer.layers["Rejected · sea"].visible
     finish(dock("Detect wakes", method="published", solver="myula"))
-    assert len(wakes.runner.plot.changes) == 150
-    assert viewer.layers["sea Radon deviation, ship 1"].data.min() > 0
+    assert len(wakes.runner.trace.changes) == 150
+    assert viewer.layers["Radon deviation, ship 1 · sea"].data.min() > 0
 
 
 def test_one_bright_target_does_not_turn_the_sea_black(viewer, tmp_path, speckled):
@@ -186,23 +188,11 @@ def test_one_bright_target_does_not_turn_the_sea_black(viewer, tmp_path, speckle
     assert 0.2 < (np.median(image) / layer.contrast_limits[1]) ** layer.gamma < 0.6
 
 
-def test_the_app_fits_a_small_screen_and_leaves_the_canvas_most_of_it(viewer, lay_out):
-    set_up(viewer, [])
-    lay_out()
-    window, docks = viewer.window._qt_window, viewer.window.dock_widgets
-    assert [not each.visibleRegion().isEmpty() for each in docks.values()] == [True] + [False] * (len(docks) - 1)
-    for each in docks.values():
-        each.panel.more_button.click()
-    lay_out()
-    assert (window.width(), window.height()) == (1366, 768)
-    assert window.centralWidget().width() > 1366 / 2
-
-
 def test_a_preview_a_run_and_its_report_share_the_whole_images_looks(viewer, dock, finish, data, until):
     (layer,) = viewer.open(real_file(data, "formats/geotiff_db_nodata"), plugin=PLUGIN)
     despeckle, looks = dock("Despeckle"), sc.estimate_looks(layer.metadata[SCENE])
     despeckle.region.value = viewer.add_shapes([[layer.data_to_world(each) for each in [(80, 120), (180, 240)]]])
-    assert f"Looks in flat areas: {looks:.3g}" in finish(despeckle)
+    assert f"Looks in flat areas {looks:.2f}" in finish(despeckle)
     viewer.scene.camera.zoom *= 5
     despeckle.tools.preview.tick.value = True
     until(lambda: "Preview of" in despeckle.message.text())

@@ -39,7 +39,7 @@ def test_the_readout_and_going_to_a_place(viewer, sea, dock, qtbot):
 
 
 def test_a_line_a_region_and_a_point_are_measured_and_exported(viewer, sea, dock, finish, tmp_path):
-    inspect, scene, despeckle = dock("Inspect"), sea.metadata[SCENE], dock("Despeckle")
+    despeckle, inspect, scene = dock("Despeckle"), dock("Inspect"), sea.metadata[SCENE]
     inspect.tool_buttons[0].click()
     (shapes := viewer.layers.selection.active).add_lines([[sea.data_to_world(each) for each in [(50, 10), (50, 310)]]])
     assert f"{metres_apart(scene.locate(50, 10), scene.locate(50, 310)) / 1000:.3f} km, bearing 79." in finish(
@@ -109,7 +109,7 @@ def test_prepare_makes_a_map_of_a_region_as_a_script_does(viewer, sea, dock, fin
     assert "EPSG:32631" in finish(prepare)
     np.testing.assert_array_equal([layer.data for layer in prepare.results], expected := copied(prepare))
     assert (prepare.view.is_north_up, expected[0].shape < (300, 400)) == (True, True)
-    assert [each.name for each in prepare.results if each.visible] == ["VV prepared"]
+    assert [each.name for each in prepare.results if each.visible] == ["Prepared, db · VV"]
     prepare.save_result(tmp_path / "a.tif")
     prepare.process_to(tmp_path / "b.tif")
     assert "Saved as b.tif" in finish(prepare, None)
@@ -120,6 +120,7 @@ def test_prepare_makes_a_map_of_a_region_as_a_script_does(viewer, sea, dock, fin
 def test_a_choice_outlives_renaming_results_and_other_layers(viewer, sea, dock, finish, added, speckled):
     despeckle, wakes = dock("Despeckle"), dock("Detect wakes")
     region = viewer.add_shapes([[(0, 0), (900, 900)]], units=sea.units)
+    despeckle.region.value = region  # only the dock in front takes it up
     sea.name, region.name = "mine", "my region"
     assert [(each.image.value, each.region.value) for each in (despeckle, wakes)] == [(sea, region)] * 2
     assert despeckle.image.native.currentText() == "mine"

@@ -63,11 +63,11 @@ def test_the_list_is_sorted_reviewed_by_key_and_saved(viewer, harbour, dock, fin
     assert marks in viewer.layers
 
 
-def test_numbers_do_not_pile_up_and_a_second_run_replaces_the_first(viewer, harbour, dock, finish):
+def test_numbers_do_not_pile_up_and_a_second_run_only_hides_the_first(viewer, harbour, dock, finish):
     finish(widget := dock("Detect wakes"))
-    names = [layer.name for layer in viewer.layers]
+    first = list(widget.results)
     finish(widget)
-    assert sorted(layer.name for layer in viewer.layers) == sorted(names)
+    assert [each.visible for each in widget.results] == [False] * len(first) + [True] * len(first)
     marks, counts = widget.findings.latest.marks.layer, []
     for zoom in (0.3, 0.05, 0.001):
         viewer.scene.camera.zoom = zoom
@@ -141,7 +141,7 @@ def test_cancel_keeps_the_ships_so_far(viewer, harbour, dock, until):
     until(lambda: widget.findings.latest is not None and widget.findings.latest.marks.entries)
     widget.runner.cancel()
     until(lambda: widget.worker is None)
-    assert len(viewer.layers[f"{harbour.name} ships"].data) == widget.findings.table.rowCount() == 3
+    assert len(viewer.layers[f"Ships · {harbour.name}"].data) == widget.findings.table.rowCount() == 3
 
 
 def saved_ships(widget, path):

@@ -26,7 +26,7 @@ def test_a_run_its_history_its_changes_and_its_composites(viewer, dated_folder, 
     _, vv = viewer.open(dated_folder, plugin=PLUGIN)
     widget = dock("Time series")
     assert "10 planes together" in finish(widget)
-    result = viewer.layers["VV site despeckled"]
+    result = viewer.layers["Despeckled · VV site"]
     assert result.data == pytest.approx(copied(widget)[0].data)
     widget.save_result(tmp_path / "a.tif")
     assert [(each.polarisation, each.date.day) for each in sc.read(tmp_path / "a.tif")][4:6] == [("VV", 25), ("VH", 1)]
@@ -34,7 +34,7 @@ def test_a_run_its_history_its_changes_and_its_composites(viewer, dated_folder, 
     widget.image.value = vv
 
     widget.show_history(vv.data_to_world((0, 35, 35)))
-    raw, restored = widget.history.curves["VV site"], widget.history.curves["VV site despeckled"]
+    raw, restored = widget.history.curves["VV site"], widget.history.curves["Despeckled · VV site"]
     assert raw == pytest.approx(10 * np.log10(vv.data[:, 35, 35]))
     assert restored - restored[0] == pytest.approx([0, 0, -10, 0, 0], abs=1.2)
 
@@ -65,7 +65,7 @@ def test_the_tools_work_on_a_series(viewer, dated_folder, dock, until, tmp_path)
     widget.other.value, widget.tools.sweep.span.value = None, "0.5, 2, 2"
     widget.tools.preview.tick.value = True
     until(lambda: widget.runner.is_idle)
-    assert viewer.layers["VV site preview"].ndim == 3
+    assert viewer.layers["Preview · VV site"].ndim == 3
     for start in (
         widget.tools.sweep.button.click,
         widget.tools.comparison.start,
@@ -74,7 +74,7 @@ def test_the_tools_work_on_a_series(viewer, dated_folder, dock, until, tmp_path)
         start()
         until(lambda: widget.runner.is_idle)
         assert "Done" in widget.message.text()
-    assert viewer.layers["VV site, Strength sweep"].data.shape == (2, 5, 120, 135)
+    assert viewer.layers["Strength sweep · VV site"].data.shape == (2, 5, 120, 135)
     assert widget.tools.comparison.table.rowCount() == 5
     assert len(sc.read(tmp_path / "a.tif")) == 5
 
@@ -86,7 +86,7 @@ def test_polarisations_stay_in_step_and_a_result_outlives_its_name(viewer, dated
     finish(widget := dock("Time series"))
     vv.name = "mine"
     widget.show_history(vv.data_to_world((0, 35, 35)))
-    assert set(widget.history.curves) == {"mine", "VV site despeckled", "VH site", "VH site despeckled"}
+    assert set(widget.history.curves) == {"mine", "Despeckled · VV site", "VH site", "Despeckled · VH site"}
     wakes = dock("Detect wakes")
     wakes.run()
     assert "is a stack" in wakes.message.text()

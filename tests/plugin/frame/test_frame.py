@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from qtpy.QtCore import QTimer
 
+RESULT = "Despeckled, iterations 100000 · sea"
+
 
 @pytest.fixture
 def running(viewer, dock, speckled, until):
@@ -14,7 +16,7 @@ def running(viewer, dock, speckled, until):
     despeckle = dock("Despeckle", iterations="100000")
     despeckle.run_button.click()
     worker = despeckle.worker
-    until(lambda: "sea despeckled" in viewer.layers)
+    until(lambda: RESULT in viewer.layers)
     yield despeckle
     worker.cancel()
     until(lambda: worker.wait(0))
@@ -22,7 +24,7 @@ def running(viewer, dock, speckled, until):
 
 def test_frames_stream_into_one_layer_while_the_window_stays_live(running, viewer, until):
     frames, ticks, timer = [], [], QTimer()
-    viewer.layers["sea despeckled"].events.data.connect(lambda _: frames.append(1))
+    viewer.layers[RESULT].events.data.connect(lambda _: frames.append(1))
     timer.timeout.connect(lambda: ticks.append(1))
     timer.start(50)
     until(lambda: len(frames) >= 5 and len(ticks) >= 10)
@@ -34,15 +36,15 @@ def test_pause_holds_the_solver_and_cancel_keeps_the_last_estimate(running, view
     running.runner.pause_button.click()
     until(lambda: running.runner.progress.format().startswith("Paused"))
     held = running.worker.steps
-    until(lambda: len(running.runner.plot.changes) == held)
+    until(lambda: len(running.runner.trace.changes) == held)
     assert (running.worker.is_held, running.worker.steps) == (True, held)
     running.runner.pause_button.click()
-    until(lambda: len(running.runner.plot.changes) > held + 30)
+    until(lambda: len(running.runner.trace.changes) > held + 30)
     assert "Cancelled" in finish(running, running.runner.cancel_button)
-    assert viewer.layers["(cancelled) sea despeckled"].data.std() < 0.3 * viewer.layers["sea"].data.std()
+    assert viewer.layers[f"(cancelled) {RESULT}"].data.std() < 0.3 * viewer.layers["sea"].data.std()
 
 
-@pytest.mark.parametrize("name", ["sea", "sea despeckled"])
+@pytest.mark.parametrize("name", ["sea", RESULT])
 def test_deleting_a_layer_stops_the_run(running, viewer, finish, name):
     del viewer.layers[name]
     assert "deleted" in finish(running, None)
@@ -50,7 +52,7 @@ def test_deleting_a_layer_stops_the_run(running, viewer, finish, name):
 
 
 def test_renaming_the_output_does_not_lose_it(running, viewer, until):
-    viewer.layers["sea despeckled"].name = "mine"
+    viewer.layers[RESULT].name = "mine"
     frames = []
     viewer.layers["mine"].events.data.connect(lambda _: frames.append(1))
     until(lambda: frames)

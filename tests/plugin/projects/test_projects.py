@@ -80,14 +80,14 @@ def test_every_kind_of_layer_is_kept(viewer, dock, finish, tmp_path):
         viewer.open_sample(PLUGIN, sample)
     viewer.add_labels(np.eye(5, dtype=int))
     viewer.add_points(name="none yet")
-    before = [each for each in state_of(viewer) if "enhanced" not in each[0]]
-    viewer.layers["simulated ship wake wakes"].save(str(tmp_path / "a.csv"), plugin=PLUGIN)
+    before = state_of(viewer)
+    viewer.layers["Wakes · simulated ship wake"].save(str(tmp_path / "a.csv"), plugin=PLUGIN)
     save_project(viewer, tmp_path / "a.sarproject")
     open_project(viewer, tmp_path / "a.sarproject")
     assert state_of(viewer) == before
-    viewer.layers["simulated ship wake wakes"].save(str(tmp_path / "b.csv"), plugin=PLUGIN)
+    viewer.layers["Wakes · simulated ship wake"].save(str(tmp_path / "b.csv"), plugin=PLUGIN)
     assert len((tmp_path / "b.csv").read_text().splitlines()) == len((tmp_path / "a.csv").read_text().splitlines())
-    viewer.layers.selection = {viewer.layers[f"simulated ship wake {name}"] for name in ("wakes", "ships")}
+    viewer.layers.selection = {viewer.layers[f"{name} · simulated ship wake"] for name in ("Wakes", "Ships")}
     assert viewer.layers.save(str(tmp_path / "c.csv"), selected=True, plugin=PLUGIN)
     assert "residual" in finish(dock("Form image"))
 
@@ -101,7 +101,7 @@ def test_a_bad_project_costs_nothing(viewer, work, fault, cause):
     if fault == "pickle":
         np.save(buffer := io.BytesIO(), np.array([{}]), allow_pickle=True)
         members["arrays/0.npy"] = buffer.getvalue()
-    members["project.json"] = json.dumps(json.loads(members["project.json"]) | {"format": 1 + (fault == "later")})
+    members["project.json"] = json.dumps(json.loads(members["project.json"]) | {"format": 2 + (fault == "later")})
     with zipfile.ZipFile(path := work / "b.sarproject", "w") as archive:
         for name, content in members.items():
             archive.writestr(name, content)

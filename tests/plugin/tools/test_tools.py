@@ -30,10 +30,10 @@ def test_the_preview_ends_at_the_last_of_many_changes_and_goes_with_run(viewer, 
     expected = sc.despeckle(sea.speckled, strength=despeckle.settings().strength).data
     assert despeckle.settings().strength == pytest.approx(10**0.5, rel=0.01)
     finish(despeckle, None)
-    np.testing.assert_array_equal(viewer.layers["simulated sea preview"].data, expected)
+    np.testing.assert_array_equal(viewer.layers["Preview · simulated sea"].data, expected)
     assert (len(viewer.layers), viewer.layers.selection.active) == (3, viewer.layers["simulated sea"])
     finish(despeckle)
-    assert [layer.name for layer in despeckle.results] == ["simulated sea despeckled"]
+    assert [layer.name for layer in despeckle.results] == ["Despeckled, strength 3.16 · simulated sea"]
 
 
 def test_panning_previews_the_new_view(viewer, dock, speckled, finish):
@@ -44,7 +44,7 @@ def test_panning_previews_the_new_view(viewer, dock, speckled, finish):
     for centre in ((600, 800), (2400, 2000)):
         camera.center = centre
         finish(despeckle, None)
-        preview = viewer.layers["sea preview"]
+        preview = viewer.layers["Preview · sea"]
         np.testing.assert_allclose(preview.extent.world.mean(0), centre, atol=3)
         assert max(preview.data.shape) < 250
 
@@ -54,8 +54,8 @@ def test_replay_keeps_to_its_budget_and_follows_the_cursor(viewer, dock, sea, fi
     despeckle = dock("Despeckle", iterations="40")
     despeckle.tools.replay.tick.value = True
     assert "one iteration in 4" in finish(despeckle)
-    result, stack = (viewer.layers[f"simulated sea despeckled{name}"] for name in ("", " replay"))
-    frames, marker = stack.data, despeckle.runner.plot.marker
+    result, stack = (viewer.layers[f"{name}Despeckled, iterations 40 · simulated sea"] for name in ("", "Replay of "))
+    frames, marker = stack.data, despeckle.runner.panel.convergence.marker
     assert len(frames) == 11
     np.testing.assert_array_equal(frames[-1], result.data)
     viewer.dims.set_point(0, 2)
@@ -72,13 +72,13 @@ def test_a_sweep_scores_each_value_and_a_click_adopts_one(viewer, dock, sea, fin
     sweep.setting.value, sweep.span.value = "looks", "2, 8, 3"
     finish(despeckle, sweep.button)
     expected = [sc.despeckle(sea.speckled, looks=looks).data for looks in (2, 4, 8)]
-    np.testing.assert_array_equal(viewer.layers["simulated sea, Looks sweep"].data, expected)
+    np.testing.assert_array_equal(viewer.layers["Looks sweep · simulated sea"].data, expected)
     assert sweep.curve.yData == pytest.approx([sc.smse(sea.clean, each) for each in expected])
     lay_out()
     box = sweep.plot.getViewBox()
     place = sweep.plot.mapFromScene(box.mapViewToScene(QPointF(np.log10(7), np.mean(box.viewRange()[1]))))
     qtbot.mouseClick(sweep.plot.viewport(), Qt.MouseButton.LeftButton, pos=place)
-    assert despeckle.settings().looks == 8
+    assert (despeckle.settings().looks, viewer.dims.axis_labels[0]) == (8, "looks 8")
     sweep.span.value = "wide"
     sweep.button.click()
     assert "two or three numbers" in despeckle.message.text()
@@ -99,7 +99,7 @@ def test_compare_shows_the_original_and_five_in_a_grid_with_one_contrast(viewer,
     viewer.layers["Cauchy"].contrast_limits = (-1, 3)
     assert list(viewer.layers[last].contrast_limits) == [-1, 3]
     assert len({widget.tools.comparison.table.item(row, 1).text() for row in range(5)}) >= 3
-    assert len(widget.tools.comparison.plot.listDataItems()) == 6
+    assert ("A network refined" in widget.message.text()) == (name != "Form image")
     result = added(widget)
     assert ({layer for layer in viewer.layers if layer.visible}, viewer.canvas.grid.enabled) == (
         {*before, result},
@@ -113,7 +113,7 @@ def test_uncertainty_adds_what_a_script_gives(viewer, dock, sea, finish):
     assert "standard deviation" in finish(despeckle, despeckle.tools.uncertainty_button)
     expected = sc.sample_posterior("despeckle", sea.speckled, samples=60)
     np.testing.assert_array_equal(
-        [viewer.layers[f"simulated sea posterior {name}"].data for name in ("mean", "deviation")], expected
+        [viewer.layers[f"Posterior {name} · simulated sea"].data for name in ("mean", "deviation")], expected
     )
 
 
@@ -148,8 +148,10 @@ def test_the_other_docks_copy_their_python_too(viewer, dock, finish, tmp_path, c
     assert simulate.settings() == saved
     wakes = dock("Detect wakes", sensitivity=1.1)
     finish(wakes)
-    assert [wake.ship for wake in copied(wakes)] == [tuple(ship) for ship in viewer.layers["simulated sea ships"].data]
-    assert viewer.layers["simulated sea ships"].metadata[SCENE].provenance[-1]["settings"]["sensitivity"] == 1.1
+    assert [wake.ship for wake in copied(wakes)] == [
+        tuple(ship) for ship in viewer.layers["Ships · simulated sea"].data
+    ]
+    assert viewer.layers["Ships · simulated sea"].metadata[SCENE].provenance[-1]["settings"]["sensitivity"] == 1.1
 
 
 def test_a_new_users_walk(viewer):
@@ -169,13 +171,13 @@ def test_the_other_image_docks_preview_sweep_and_sample(viewer, dock, sea, finis
     widget.tools.preview.tick.value = True
     finish(widget, None)
     source, sweep = widget.image.value.name, widget.tools.sweep
-    assert {layer.name for layer in widget.results} == {f"{source} preview"}
+    assert {layer.name for layer in widget.results} == {f"Preview · {source}"}
     sweep.setting.value, sweep.span.value = "strength", "0.5, 2, 3"
     finish(widget, sweep.button)
-    stack = viewer.layers[f"{source}, Strength sweep"].data
+    stack = viewer.layers[f"Strength sweep · {source}"].data
     assert len(stack) == len(set(sweep.curve.yData)) == 3
     widget.tools.uncertainty.samples.value = 40
     assert "standard deviation" in finish(widget, widget.tools.uncertainty_button)
-    deviation = viewer.layers[f"{source} posterior deviation"].data
+    deviation = viewer.layers[f"Posterior deviation · {source}"].data
     assert deviation.shape == stack.shape[1:]
     assert deviation.min() > 0

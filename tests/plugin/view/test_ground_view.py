@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 import shapely
 from napari.components import ViewerModel
+from napari.layers import Layer
 
 import napari_sarcauchy as sc
 from napari_sarcauchy.core.lazy import LazyImage
 from napari_sarcauchy.plugin.app import PLUGIN
+from napari_sarcauchy.plugin.layers.display import colours_at, show_as
 from napari_sarcauchy.plugin.layers.images import image_layer
 from napari_sarcauchy.plugin.layers.metadata import SCENE
 from napari_sarcauchy.plugin.reader import get_reader
@@ -133,6 +135,7 @@ def test_drawings_go_out_in_degrees_and_come_back_as_regions_and_ships(viewer, d
         points,
         pytest.approx(ship, abs=0.01),
     )
+    despeckle.region.value = shapes
     assert added(despeckle).data.shape == (60, 100)
 
 
@@ -166,3 +169,25 @@ def test_labels_on_an_images_grid_are_saved_with_its_place(viewer, data, tmp_pat
     labels.save(str(tmp_path / "a.tif"), plugin=PLUGIN)
     (saved,) = sc.read(tmp_path / "a.tif")
     assert (saved.kind, saved.locate(5, 6)) == ("mask", image.metadata[SCENE].locate(5, 6))
+
+
+def test_scenes_a_continent_apart_are_never_shown_together(viewer, data):
+    (first, *_) = viewer.open(data.ROOT / "scenes" / "Spain_7370579_S1Hand.tif", plugin=PLUGIN)
+    bands = viewer.open(next(data.ROOT.glob("**/SanAnd_129.h5")), plugin=PLUGIN)
+    view = view_of(viewer)
+    assert not first.visible
+    assert view.top.data.size == max(each.data.size for each in bands)
+    first.visible = True
+    assert view.images == [first]
+    assert viewer.scene.camera.center[-2:] == pytest.approx(first.extent.world.mean(0))
+
+
+def test_a_colour_bar_is_in_the_unit_that_its_image_is_shown_as(viewer, speckled):
+    bar = view_of(viewer).colour_bar
+    layer = viewer.add_layer(Layer.create(*image_layer(sc.Scene(speckled(), "intensity"))))
+    layer.contrast_limits, layer.colorbar.visible = (0, 10), True
+    show_as(layer, "db")
+    assert (bar.isVisible(), layer.colorbar.opacity, bar.labels[::4]) == (True, 0, ["10", "-15"])
+    np.testing.assert_allclose(colours_at(layer, np.array([10, -2.5, -15]))[:, 0], [1, 0.5, 0], atol=0.01)
+    show_as(layer, "intensity")
+    assert (bar.isVisible(), layer.colorbar.opacity) == (False, 1)

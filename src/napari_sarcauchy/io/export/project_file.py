@@ -18,7 +18,7 @@ from ...core.settings import plain
 from ..access.atomic import replacing
 from ..access.errors import check_metadata_size, naming
 
-SUFFIX, FORMAT = ".sarproject", 1
+SUFFIX, FORMAT = ".sarproject", 2
 _DOCUMENT = "project.json"
 
 

@@ -15,8 +15,7 @@ from ...sar.image.patches import survey
 from ...sar.image.radiometry import guess_domain
 from ...sar.image.scene import Scene
 from ..dialogs import ask_where_to_save
-from ..frame.job_dock import JobDock
-from ..frame.runner import Task
+from ..frame.task import Task
 from ..layers.images import image_layer
 from ..layers.metadata import OPENED, SCENE, TWIN, LayerData, is_image
 from ..layers.results import Results
@@ -24,6 +23,7 @@ from ..layers.source import Source, in_view
 from ..tools.bound_job import BoundJob
 from ..tools.stated_values import StatedValues
 from ..tools.toolbox import Toolbox
+from ..workbench.job_dock import JobDock
 from .bound_bands import BoundBands
 
 _PREVIEW = 640  # the most pixels a side in a preview's result
@@ -51,6 +51,7 @@ class BandDock(JobDock):
             self._bind,
             self._bind_view,
             samples,
+            self.largest_step,
         )
         self.values = StatedValues(self.panel, self.image, self.runner, viewer.layers)
         help = "Work tile by tile into a GeoTIFF, for a scene too large to hold in memory."
@@ -63,6 +64,10 @@ class BandDock(JobDock):
 
     def bound_to(self, source: Source, options: Options) -> BoundBands:
         return BoundBands(self._declared, self.image.value, source, self.settings(), options, self.reference.value)
+
+    def largest_step(self, settings: Any) -> float | None:
+        """Return the longest step at which the solver is stable, if that is known before a run."""
+        return None
 
     def prepare(self) -> Task:
         return self.tools.run_task()
@@ -96,12 +101,10 @@ class BandDock(JobDock):
         self.reference.is_chosen = False
         self.reference.offer(next(twins, None))
         known = {"domain": scene.domain, "looks": scene.looks} if isinstance(scene, Scene) else {}
-        self.form.show_chosen({name: value for name, value in known.items() if value})
+        self.form.show_known({name: value for name, value in known.items() if value})
 
 
 class _FileTask(Task):
-    outputs = ()
-
     def __init__(
         self, job: BandJob[Any, Any], source: Source, settings: Any, options: Options, results: Results
     ) -> None:

@@ -19,11 +19,13 @@ from ...sar.image import metrics
 from ...sar.image.checking import not_backscatter
 from ...sar.image.radiometry import PLAIN, from_intensity
 from ...sar.image.scene import Scene
+from ..frame.task import Score
 from ..layers.images import contrast, in_decibels
 from ..layers.metadata import DECIBELS, SCENE, SHOWN_AS
+from ..layers.names import result_name
 from ..layers.pyramid import viewable
 from ..layers.source import Source
-from ..tools.bound_job import BoundJob
+from ..tools.bound_job import Assessment, BoundJob
 
 _SHOWING_BYTES = 72  # for each pixel of a result, to make it, to score it and to show it
 
@@ -74,15 +76,11 @@ class BoundBands(BoundJob):
         return (yield from sampling(self.image, self.settings, samples))
 
     def title(self) -> str:
-        return f"{self.name} {self._job.tag}{self.unusual_method()}"
+        return result_name(self._job.tag.capitalize(), self.settings, self.name)
 
-    def unusual_method(self) -> str:
-        method = self.settings.changed().get("method")
-        return f" ({method})" if method else ""
-
-    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[Assessment]:
         yield Progress("Measuring", 1, picture=lambda: result)
-        return self.scores(result), []
+        return self.scored(result, [], [])
 
     def quality(self, result: Scene) -> float:
         return self.blind_quality(result) if self.measure == self.BLIND_MEASURE else metrics.smse(*self._pair(result))
@@ -94,15 +92,29 @@ class BoundBands(BoundJob):
         """Return a measure that needs no reference."""
         return float(np.nanmean(metrics.intensity_of(result)))
 
-    def scores(self, result: Scene) -> list[str]:
+    def scored(self, result: Scene, blind: list[Score], report: list[str]) -> Assessment:
+        """Put any scores against the reference before the ``blind`` ones, each with the input's own."""
         if self._reference is None:
-            return []
+            return Assessment(blind, report)
         try:
-            pair = self._pair(result)
-            psnr, ssim, smse = (measure(*pair) for measure in (metrics.psnr, metrics.ssim, metrics.smse))
-            return [f"PSNR {psnr:.2f} dB, SSIM {ssim:.3f}, S/MSE {smse:.2f} dB."]
+            clean, after = self._pair(result)
+            before = self._input_like(result)
+            measures = ("S/MSE", metrics.smse, "dB"), ("PSNR", metrics.psnr, "dB"), ("SSIM", metrics.ssim, "")
+            scores = [
+                Score(name, measure(clean, before), measure(clean, after), unit) for name, measure, unit in measures
+            ]
         except ValueError as error:
-            return [f"Not scored against {self._reference.name}: {error}"]
+            return Assessment(blind, [*report, f"Not scored against {self._reference.name}: {error}"])
+        return Assessment(scores + blind, report)
+
+    def _input_like(self, result: Scene) -> Array:
+        """Return the input in the result's domain, with each fine pixel from the coarse one that it is nearest to."""
+        intensity = metrics.intensity_of(self.image, result.provenance[-1]["chosen"].get("domain"))
+        values = from_intensity(intensity, "amplitude" if result.domain == "complex" else result.domain)
+        for axis in (-2, -1):
+            nearest = (np.arange(result.shape[axis]) + (self._factor - 1) // 2) // self._factor
+            values = values.take(nearest, axis, mode="clip")
+        return values
 
     def picture(self, scene: Scene) -> Array:
         return in_decibels(scene, self._zero) if self._zero else viewable(np.asarray(scene))

@@ -11,6 +11,7 @@ from napari.layers import Layer, Shapes
 
 from ...core.arrays import Array, inner
 from ...core.progress import Progress, Work, silently
+from ...jobs.as_command import as_command
 from ...jobs.as_python import as_python
 from ...jobs.form_image import FORM_IMAGE
 from ...jobs.sample_posterior import sampling
@@ -26,24 +27,29 @@ from ...sar.formation import (
 )
 from ...sar.formation.history import joined, seen_from
 from ...sar.image.scene import Scene
-from ..frame.job_dock import JobDock
 from ..frame.plot import COLOURS, ThemedPlot
-from ..frame.runner import Task
+from ..frame.task import Score, Task
 from ..layers.images import FLOOR, in_decibels, placement_of
 from ..layers.metadata import DECIBELS, HISTORY, SCENE, is_image, is_region
+from ..layers.names import result_name
 from ..layers.source import Source, in_pixels
-from ..tools.bound_job import BoundJob
+from ..tools.bound_job import Assessment, BoundJob
 from ..tools.toolbox import Toolbox
+from ..workbench.job_dock import JobDock
 
 _WHITE = 0.002  # of a formed image's pixels, at most
 _REGION = 600  # pixels along a drawn region, if that gives from 1.5 to 6 for each resolution cell
+_NEEDS = "There is no phase history. Open GOTCHA or CPHD files, or the sample of point targets."
+_EMPTY = 0.98  # of the pixels; with so many below the floor, a scene is of lone targets and has no clutter to show
 _ABOVE_BLACK = 6  # dB, for its median
 
 
 class FormImageDock(JobDock):
+    TITLE = "Form image"
+
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, FORM_IMAGE)
-        self.image = self.add_input("Phase history", _has_history)
+        self.image = self.add_input("Phase history", _has_history, _NEEDS)
         help = (
             "A Shapes layer, drawn on the quick look. The grid covers its selected shape, or else its newest, finely."
         )
@@ -58,11 +64,11 @@ class FormImageDock(JobDock):
         self.panel.main.add("Floor (dB)", self.floor, "How far below white is black.")
         help = "Also use the other layers from the same GOTCHA pass."
         self.join = self.panel.folded.add_tick("Join layers", help, True)
-        self.phase = ThemedPlot(110)
+        self.phase = ThemedPlot()
         self.phase.setLabels(left="rad", bottom="pulse")
         self.phase.setToolTip("The phase that autofocus adds to each pulse.")
         self.phase_curve = self.phase.curve([], [], COLOURS[0], width=1)
-        self.runner.add_output(self.phase, shown=False)
+        self.runner.add_output("Phase", self.phase)
         self.runner.chose.connect(self._show_phase)
         self.floor.changed.connect(self._move_floor)
         self.image.changed.connect(self.tools.preview.restart)
@@ -98,6 +104,12 @@ class FormImageDock(JobDock):
         code = f"viewer.layers[{self.image.value.name!r}].metadata[{HISTORY!r}]"
         return as_python(self.settings(), f"sc.read_phase_history({files!r})" if len(histories) > 1 else code)
 
+    def as_command(self) -> str:
+        files = [str(path) for layer in self._layers() for path in layer.metadata[HISTORY].sources]
+        if not files:
+            raise ValueError("The phase history is in no file.")
+        return as_command(self.settings(), files)
+
     def _bind(self) -> BoundJob:
         layers, top = self._layers(), self.image.value.contrast_limits[1]
         return _BoundFormation(layers, self.settings(), (top + self.floor.value, top), self.boxes.drawn)
@@ -112,7 +124,7 @@ class FormImageDock(JobDock):
     def _layers(self) -> list[Layer]:
         """Files that are dropped together arrive as a layer each."""
         if (chosen := self.image.value) is None:
-            raise ValueError("There is no phase history. Open GOTCHA or CPHD files, or the sample of point targets.")
+            raise ValueError(_NEEDS)
         history = chosen.metadata[HISTORY]
         if not self.join.value or chosen.name == history.name:
             return [chosen]
@@ -164,7 +176,7 @@ class _BoundFormation(BoundJob):
         ]
 
     def title(self) -> str:
-        return f"{self.name} {'matched' if self.settings.penalty == 'none' else self.settings.penalty}"
+        return result_name("Formed", self.settings, self.name, besides=["centre", "shape"])
 
     def running(self, settings: FormSettings) -> Work[Scene]:
         return (yield from FORM_IMAGE.running(self._history, settings)).result
@@ -176,18 +188,18 @@ class _BoundFormation(BoundJob):
         chosen = result.provenance[-1]["chosen"]
         return chosen["residual_db"] if "residual_db" in chosen else self._at_best_scale(result)[1]
 
-    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[Assessment]:
         yield Progress("Measuring", 1, picture=lambda: result)
         settings = FormSettings.from_plain(result.provenance[-1]["settings"])
-        report = [f"Data residual {self.quality(result):.1f} dB."]
+        report = []
         if "phase" in (chosen := result.provenance[-1]["chosen"]):
             walk = f", and {np.ptp(chosen['walk']):.2g} m of range walk" if np.any(chosen["walk"]) else ""
             report.append(f"Autofocus removed {np.std(chosen['phase']):.2g} rad RMS{walk}.")
         if settings.penalty == "none":
-            return report, []
+            return Assessment([Score("Data residual", None, self.quality(result), "dB")], report)
         plain = replace(settings, penalty="none", window="none")
         matched = silently(forming(self._history, plain, self._apertures_of(result)))
-        reference, middle = self._at_best_scale(matched)[0], np.floor_divide(result.shape, 2)
+        (reference, residual), middle = self._at_best_scale(matched), np.floor_divide(result.shape, 2)
         errors = []
         for corners in self._boxes:
             first, last = (np.ceil(ends / result.spacing + middle - 1e-4) for ends in (corners.min(0), corners.max(0)))
@@ -196,7 +208,12 @@ class _BoundFormation(BoundJob):
                 f"{relative_error(result[window], reference[window]):.2f} dB" if result[window].size else "outside"
             )
         errors = errors or [f"{relative_error(np.asarray(result), reference):.2f} dB over all"]
-        return [*report, f"RE: {', '.join(errors)}."], []
+        before, after = (-float(np.median(self.picture(each))) for each in (matched, result))
+        scores = [
+            Score("Peak over median", before, after, "dB"),
+            Score("Data residual", residual, self.quality(result), "dB"),
+        ]
+        return Assessment(scores, [*report, f"RE: {', '.join(errors)}."])
 
     def picture(self, scene: Scene) -> Array:
         return in_decibels(scene, _peak(scene))
@@ -206,8 +223,10 @@ class _BoundFormation(BoundJob):
 
     def look(self, scene: Scene) -> dict[str, Any]:
         """A penalty darkens the clutter, so the window moves down until that shows, or too much would be white."""
-        clutter, bright = np.quantile(self.picture(scene), [0.5, 1 - _WHITE]).tolist()
+        clutter, most, bright = np.quantile(self.picture(scene), [0.5, _EMPTY, 1 - _WHITE]).tolist()
         shift = min(round(max(clutter - _ABOVE_BLACK - self._limits[0], bright - self._limits[1])), 0)
+        if most < self._limits[0]:
+            shift = 0
         return {"contrast_limits": tuple(limit + shift for limit in self._limits), "metadata": {DECIBELS: _peak(scene)}}
 
     def _apertures_of(self, result: Scene) -> Apertures:

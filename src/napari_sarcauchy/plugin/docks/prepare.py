@@ -15,21 +15,24 @@ from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ...sar.preparation import PrepareSettings
 from ..dialogs import ask_where_to_save
-from ..frame.job_dock import JobDock
-from ..frame.runner import Task
 from ..frame.saving import Saveable, saveable_images
+from ..frame.task import Task
 from ..frame.worker import is_any_running
 from ..layers.images import full_range, image_layer
 from ..layers.metadata import OPENED, SCENE, LayerData
+from ..layers.names import result_name
 from ..layers.results import Results
 from ..layers.source import Source
 from ..tools.result_layer import mark_unfinished
 from ..view import GroundView
+from ..workbench.job_dock import JobDock
 
 _LARGEST_HELD = 100_000_000  # pixels of input, past which Run asks for a file
 
 
 class PrepareDock(JobDock):
+    TITLE = "Prepare"
+
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, PREPARE)
         self.image, self.region = self.add_input(), self.pickers.add_region()
@@ -37,7 +40,6 @@ class PrepareDock(JobDock):
         self.form = self.add_form(PrepareSettings)
         help = "Work tile by tile into a GeoTIFF, and open that."
         (self.file_button,) = self.panel.main.add_buttons(("Run to a file…", help, self._ask_for_file))
-        self.runner.plot.hide()
 
     def run(self) -> None:
         source, settings = self.runner.attempt(self._source), self.runner.attempt(self.settings)
@@ -64,6 +66,11 @@ class PrepareDock(JobDock):
         options = self._options(None).changed()
         scenes = ", ".join(f"viewer.layers[{layer.name!r}].metadata[{SCENE!r}]" for layer in self._layers())
         return as_python(self.settings(), f"[{scenes}]", **options)
+
+    def as_command(self) -> str:
+        if len(self._layers()) > 1:
+            raise ValueError("It reads several layers.")
+        return super().as_command()
 
     def _options(self, path: Path | None) -> Options:
         source = self._source()
@@ -101,8 +108,6 @@ class PrepareDock(JobDock):
 
 
 class _PrepareTask(Task):
-    outputs = ()
-
     def __init__(
         self,
         inputs: list[Layer],
@@ -153,7 +158,9 @@ def _as_layers(scenes: list[Scene], settings: PrepareSettings, options: Options)
     """Its pictures are of the first map, as far as that is done."""
 
     def layer_of(scene: Scene) -> LayerData:
-        name = scene.name if scene.domain == PLAIN else f"{scene.polarisation or scene.name} prepared"
+        name = (
+            scene.name if scene.domain == PLAIN else result_name("Prepared", settings, scene.polarisation or scene.name)
+        )
         return image_layer(scene, name=name)
 
     def pictured(progress: Progress) -> Progress:

@@ -11,18 +11,19 @@ from ...jobs.running import Run
 from ...jobs.simulate_sea import SIMULATE_SEA
 from ...sar.geometry.radar import Radar
 from ...sar.simulation import PRESETS, SeaSettings, Ship, Simulation
-from ..frame.job_dock import JobDock
-from ..frame.runner import Task
 from ..frame.saving import Saveable, saveable_images
+from ..frame.task import Task
 from ..layers.metadata import scene_of
 from ..layers.results import Results
 from ..layers.wake_overlays import simulation_layers
+from ..workbench.job_dock import JobDock
 
 
 class SimulateDock(JobDock):
+    TITLE = "Simulate sea"
+
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, SIMULATE_SEA)
-        self.runner.plot.hide()  # nothing iterates
         self.preset = widgets.ComboBox(name="preset", choices=list(PRESETS))
         self.panel.main.add("Preset", self.preset, "Fills in every setting below.")
         self.sea = self.add_form(SeaSettings)

@@ -17,7 +17,9 @@ from ...sar.super_resolution import SuperResolveSettings
 from ...sar.super_resolution.point_spread import SOURCES, at_point
 from ..frame.plot import COLOURS, ThemedPlot
 from ..layers.metadata import is_image, is_region
+from ..layers.names import result_name
 from ..layers.source import Source, in_pixels
+from ..tools.bound_job import Assessment
 from .band_dock import BandDock
 from .bound_bands import BoundBands
 
@@ -32,9 +34,10 @@ def _said(down: float, across: float, source: str) -> str:
 class _BoundResolving(BoundBands):
     YARDSTICK: ClassVar = "cubic", {"method": "cubic"}
     BLIND_MEASURE = "sharpness (%)"
+    ON_STOPPING = "Auto stops there on purpose, and leaves the rest to the refinement"
 
     def title(self) -> str:
-        return f"{self.name} ×{self.settings.factor}{self.unusual_method()}"
+        return result_name(f"Resolved ×{self.settings.factor}", self.settings, self.name, besides=["factor"])
 
     def blind_quality(self, result: Scene) -> float:
         """The root mean square step in amplitude between neighbours, over the mean. Noise raises it too."""
@@ -42,7 +45,7 @@ class _BoundResolving(BoundBands):
         steps = sum(np.nanmean(np.diff(amplitude, axis=axis) ** 2) for axis in (-2, -1))
         return float(100 * np.sqrt(steps / 2) / np.nanmean(amplitude))
 
-    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[Assessment]:
         yield Progress("Measuring", 1, picture=lambda: result)
         chosen, report = result.provenance[-1]["chosen"], []
         if "looks" in chosen:
@@ -51,10 +54,12 @@ class _BoundResolving(BoundBands):
             report.append(_said(chosen["blur"], chosen["blur_across"], SOURCES[chosen["psf_source"]]))
         if band := chosen.get("bandwidth"):
             report.append(f"The band fills {band[0]:.0%} of the sampling rate down and {band[1]:.0%} across.")
-        return report + self.scores(result), []
+        return self.scored(result, [], report)
 
 
 class SuperResolveDock(BandDock):
+    TITLE = "Super-resolve"
+
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, SUPER_RESOLVE, samples=True)
         self.psf = self.pickers.add(
@@ -73,9 +78,9 @@ class SuperResolveDock(BandDock):
         (self.point_button,) = self.panel.main.add_buttons(
             ("Take the PSF from the point", help, lambda: self.runner.attempt(self._take_point))
         )
-        self.profiles = ThemedPlot(90)
+        self.profiles = ThemedPlot()
         self.profiles.setToolTip("The point spread function in use, down and across, by fine pixels.")
-        self.runner.add_output(self.profiles, shown=False)
+        self.runner.add_output("PSF", self.profiles)
         self.runner.chose.connect(self._draw_psf)
 
     def _take_point(self) -> None:
@@ -110,5 +115,9 @@ class SuperResolveDock(BandDock):
 
     def apply(self, settings: SuperResolveSettings) -> None:
         super().apply(settings)
-        loaded = settings.psf is not None
-        self.psf.value = self.results.add(Image(settings.psf, name="PSF", visible=False), False) if loaded else None
+        self.psf.reset_choices()
+        if (psf := settings.psf) is None:
+            self.psf.value = None
+        else:
+            layer = next((each for each in self.psf.choices if each and np.array_equal(each.data, psf)), None)
+            self.psf.value = layer or self.results.add(Image(psf, name="PSF", visible=False), False)

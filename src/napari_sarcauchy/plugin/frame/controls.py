@@ -1,7 +1,7 @@
 """A dock's controls: labelled rows, the panel that folds them, and a slider that magicgui lacks."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -24,6 +24,7 @@ from qtpy.QtWidgets import (
 )
 
 _NOTCHES = 80
+_PASSING = ("Live preview",)  # which would start work as a project opens
 _LAYING_OUT = 30  # ms after which unfolded rows have their place, and can be scrolled to
 _ABOVE_UNFOLDED = 30  # screen pixels, which keep the rows' button in view
 
@@ -67,6 +68,8 @@ class Rows(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.controls: dict[str, Any] = {}
+        """By their labels."""
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(3)
@@ -98,6 +101,7 @@ class Rows(QWidget):
             widget.setToolTip(help)
             self._grid.addWidget(widget, row, column)
         control.native.setAccessibleName(label)
+        self.controls.setdefault(label, control)
         # A long layer name must not widen the dock.
         control.native.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         return text
@@ -119,10 +123,25 @@ class ControlPanel(QScrollArea):
             button.toggled.connect(partial(self._unfold, rows))
             toggles.addWidget(button)
             rows.hide()
+        # It is as wide as the dock and no wider, so that Tab never scrolls the labels away.
+        content.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setWidget(content)
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def state(self) -> dict[str, Any]:
+        """Return the value of each control that holds text, a number or a tick."""
+        values = {label: control.value for label, control in self._controls().items()}
+        return {label: value for label, value in values.items() if isinstance(value, str | int | float)}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        for label, control in self._controls().items():
+            if label in state and label not in _PASSING:
+                control.value = state[label]
+
+    def _controls(self) -> dict[str, Any]:
+        return self.main.controls | self.folded.controls | self.tools.controls
 
     def _unfold(self, rows: Rows, shown: bool) -> None:
         rows.setVisible(shown)
@@ -140,6 +159,15 @@ def column_of(parent: QWidget, margin: int, *children: QWidget) -> QVBoxLayout:
     for child in children:
         layout.addWidget(child)
     return layout
+
+
+def side_by_side(*children: QWidget) -> QWidget:
+    """Return a widget in which these have equal widths."""
+    layout = QHBoxLayout(parent := QWidget())
+    layout.setContentsMargins(0, 0, 0, 0)
+    for child in children:
+        layout.addWidget(child, 1)
+    return parent
 
 
 def add_browsing(box: QLineEdit, title: str) -> None:

@@ -9,7 +9,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel
 
 from ...sar.image.scene import Scene
-from ..layers.metadata import RESULT, is_image, is_offered, is_region, scene_of
+from ..layers.metadata import RESULT, is_offered, is_region, scene_of
 from ..layers.results import Results
 from ..layers.source import Source, areas_in
 from .controls import Rows
@@ -48,6 +48,12 @@ class LayerBox:
         """Take a layer, unless the user has chosen."""
         self.reset_choices()
         if not self.is_chosen and layer in self.choices:
+            self._unasked(lambda: setattr(self._box, "value", layer))
+
+    def recall(self, layer: Layer | None) -> None:
+        """Take the layer that an earlier run had, if it is still there."""
+        self.reset_choices()
+        if layer in self.choices:
             self._unasked(lambda: setattr(self._box, "value", layer))
 
     def reset_choices(self) -> None:
@@ -90,10 +96,19 @@ class DrawingBox(LayerBox):
 
     @property
     def drawn(self) -> Any:
-        """The layer, or None while one that was only taken up has nothing of use in it."""
+        """The layer, or None while one that was only taken up is hidden, or has nothing of use in it."""
         layer = self.value
-        is_empty = layer is not None and not (areas_in(layer) if isinstance(layer, Shapes) else len(layer.data))
-        return None if is_empty and not self.is_chosen else layer
+        if layer is None or self.is_chosen:
+            return layer
+        has_use = areas_in(layer) if isinstance(layer, Shapes) else len(layer.data)
+        return layer if has_use and layer.visible else None
+
+    def put_to_use(self) -> None:
+        """A drawing that decides a run is shown, and stays the choice. One that does not is let go."""
+        if (layer := self.drawn) is not None:
+            layer.visible, self.is_chosen = True, True
+        elif self.value is not None and not self.value.visible:
+            self.offer(None)
 
     def take_new(self, event: Any) -> None:
         layer = event.value
@@ -104,7 +119,8 @@ class DrawingBox(LayerBox):
 class InputPicker(LayerBox):
     """The layer that a dock works on. Until one is chosen it follows the selection, but never onto a new result."""
 
-    def __init__(self, name: str, layers: Any, accepts: Accepts, results: Results) -> None:
+    def __init__(self, name: str, layers: Any, accepts: Accepts, results: Results, needs: str) -> None:
+        self._needs = needs
         self._results, self._is_removing, self._was_visible = results, False, False
         super().__init__(name, layers, accepts, None)
         self.about = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
@@ -152,6 +168,8 @@ class InputPicker(LayerBox):
     def _describe_scene(self) -> None:
         self._was_visible = self.value is not None and self.value.visible
         self.describe("\n".join([self.scene.summary(), *self.scene.notes]) if self.scene else "")
+        if self.value is None:
+            self.describe(self._needs)
 
 
 class LayerPickers:
@@ -165,12 +183,11 @@ class LayerPickers:
         """Add a choice of layer. ``none`` names the choice of no layer."""
         return self._added(label, help, LayerBox(label.lower(), self._layers, accepts, none))
 
-    def add_drawing(
-        self, label: str, help: str, accepts: Accepts, none: str, is_wanted: Callable[[], bool] = lambda: True
-    ) -> DrawingBox:
+    def add_drawing(self, label: str, help: str, accepts: Accepts, none: str) -> DrawingBox:
+        """A new drawing is taken up only by the dock that is in front, since it was drawn for that."""
         box = self._added(label, help, DrawingBox(label.lower(), self._layers, accepts, none))
         self._subscriptions.listen(
-            self._layers.events.inserted, lambda event: box.take_new(event) if is_wanted() else None
+            self._layers.events.inserted, lambda event: box.take_new(event) if self._rows.isVisible() else None
         )
         return box
 
@@ -178,8 +195,8 @@ class LayerPickers:
         help = "A Shapes layer. The bounds of its selected shape, or else of its newest, are used."
         return self.add_drawing("Region", help, lambda layer: is_region(layer, Shapes), "whole image")
 
-    def add_input(self, label: str = "Image", accepts: Accepts = is_image) -> InputPicker:
-        picker = InputPicker(label.lower(), self._layers, accepts, self._results)
+    def add_input(self, label: str, accepts: Accepts, needs: str) -> InputPicker:
+        picker = InputPicker(label.lower(), self._layers, accepts, self._results, needs)
         self._added(label, "The layer to work on. It is never changed.", picker)
         self._rows.add_wide(picker.about)
         self._subscriptions.listen(self._layers.selection.events.active, picker.follow_selection)
@@ -192,7 +209,28 @@ class LayerPickers:
         for box in self.boxes.values():
             box.reset_choices()
 
+    def region(self) -> Any:
+        """Return the Shapes layer that limits the job, if there is one."""
+        return _in_use(self.boxes["region"]) if "region" in self.boxes else None
+
+    def in_use(self) -> set[str]:
+        """Return the names of the boxes that give the job a layer."""
+        return {name for name, box in self.boxes.items() if _in_use(box) is not None}
+
+    def besides(self, own: LayerBox) -> list[Layer]:
+        """Return the layers in the other boxes."""
+        return [box.value for box in self.boxes.values() if box is not own]
+
+    def put_to_use(self) -> None:
+        for box in self.boxes.values():
+            if isinstance(box, DrawingBox):
+                box.put_to_use()
+
     def _added(self, label: str, help: str, box: Any) -> Any:
         self._rows.add(label, box, help)
         self.boxes[box.name] = box
         return box
+
+
+def _in_use(box: LayerBox) -> Any:
+    return box.drawn if isinstance(box, DrawingBox) else box.value

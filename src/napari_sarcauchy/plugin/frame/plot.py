@@ -1,32 +1,24 @@
-"""Plots in the viewer's colours, and the convergence plot."""
+"""Plots in the viewer's colours."""
 
 import html
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyqtgraph
 from napari.utils.theme import get_theme
-from qtpy.QtCore import QBuffer, QRectF, QSize
-from qtpy.QtGui import QPainter
-from qtpy.QtSvg import QSvgGenerator
 from qtpy.QtWidgets import QSizePolicy
 
-from ...io.access.atomic import replacing
-from ...io.writing import check_suffix
-
-COLOURS = ("#2b9fe6", "#e68a2b", "#3cb44b", "#e5536f", "#a578e0", "#b8a400")
-Points = Sequence[tuple[int, float]]
+# Okabe and Ito's, which the colour-blind can tell apart, without the yellow that a light theme would hide.
+COLOURS = ("#3aa3e3", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#8c8c8c")
 
 
 class ThemedPlot(pyqtgraph.PlotWidget):
-    """A plot in the viewer's colours, which takes the dock's width and asks for no more."""
+    """A plot in the viewer's colours, which takes the room that it is given and asks for none."""
 
-    def __init__(self, height: int) -> None:
+    def __init__(self) -> None:
         super().__init__(enableMenu=False)
-        self.setFixedHeight(height)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMouseEnabled(False, False)
         self.hideButtons()
         for side in ("left", "bottom"):
@@ -34,32 +26,12 @@ class ThemedPlot(pyqtgraph.PlotWidget):
             self.getAxis(side).enableAutoSIPrefix(False)
         # The legend has a row of its own above the curves, where it covers none.
         self.legend = self.plotItem.legend = pyqtgraph.LegendItem(
-            labelTextSize="8pt", verSpacing=-6, horSpacing=2, colCount=2
+            labelTextSize="8pt", verSpacing=-6, horSpacing=2, colCount=3
         )
         self.legend.layout.setContentsMargins(0, 0, 0, 0)
         self.plotItem.layout.removeItem(self.plotItem.titleLabel)
         self.plotItem.layout.addItem(self.legend, 0, 1)
-        self.plotItem.layout.setRowMaximumHeight(0, height / 3)
-
-    def sizeHint(self) -> QSize:
-        return QSize(200, self.height())
-
-    def export(self, path: Path) -> None:
-        check_suffix(path, (".png", ".svg"), "Plots")
-        buffer = QBuffer()
-        if path.suffix.lower() == ".png":
-            self.grab().save(buffer, "PNG")
-        else:
-            drawing = QSvgGenerator()
-            drawing.setOutputDevice(buffer)
-            drawing.setSize(self.size())
-            drawing.setViewBox(QRectF(self.rect()))
-            drawing.setResolution(self.logicalDpiX())
-            painter = QPainter(drawing)
-            self.render(painter)
-            painter.end()
-        with replacing(path) as scratch:
-            scratch.write_bytes(bytes(buffer.data()))
+        self.plotItem.layout.setRowMaximumHeight(0, 48)
 
     def set_theme(self, name: str) -> None:
         theme = get_theme(name)
@@ -83,40 +55,6 @@ class ThemedPlot(pyqtgraph.PlotWidget):
     def set_logarithmic(self, x: bool, y: bool) -> None:
         self.setLogMode(x, y)
         self.enableAutoRange()
-
-
-class ConvergencePlot(ThemedPlot):
-    def __init__(self) -> None:
-        super().__init__(140)
-        self.setToolTip("By iteration: the relative change in the estimate, and the cost above its least so far.")
-        self.setLogMode(y=True)
-        self.setLimits(minYRange=2.1)  # decades, so that two are always labelled
-        self.changes: list[tuple[int, float]] = []
-        self.costs: list[tuple[int, float]] = []
-        self._change_curve = self.curve([], [], COLOURS[0], "change")
-        self._cost_curve = self.curve([], [], COLOURS[1], "cost above least")
-        self.marker = self.add_cursor()
-        """Marks the iteration that a replay shows."""
-        self.marker.hide()
-
-    def restart(self) -> None:
-        self.changes, self.costs = [], []
-        self.marker.hide()
-        self._change_curve.setData([], [])
-        self._cost_curve.setData([], [])
-
-    def extend(self, changes: Points, costs: Points) -> None:
-        if changes:
-            self.changes += changes
-            self._change_curve.setData(
-                *np.transpose([point for point in self.changes if point[1] > 0] or [(0, np.nan)])
-            )
-        if costs:
-            self.costs += costs
-            iterations, values = np.transpose(self.costs)
-            excess = values - values.min()
-            shown = np.isfinite(excess) & (excess > 0)
-            self._cost_curve.setData(iterations[shown], excess[shown] / excess[shown].max(initial=1e-300))
 
 
 def _logarithmic_ticks(values: Sequence[float], *_: float) -> list[str]:

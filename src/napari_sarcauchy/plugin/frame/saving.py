@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from napari.layers import Layer
 
+from ..layers.names import SEPARATOR
 from ..writer import write_images, write_vectors
 
 NOTHING_YET = "There is no result to save. Press Run first."
@@ -31,5 +32,5 @@ def saveable_vectors(layers: Sequence[Layer]) -> Saveable:
 def _saveable(layers: Sequence[Layer], suffix: str, kinds: str, write: Callable[[str, Any], Any]) -> Saveable:
     if not layers:
         raise ValueError(NOTHING_YET)
-    name = re.sub(r'[\\/:*?"<>|]', "_", layers[0].name) + suffix
+    name = re.sub(r'[\\/:*?"<>|]', "_", layers[0].name.replace(SEPARATOR, " - ")) + suffix
     return Saveable(name, kinds, lambda path: write(str(path), [each.as_layer_data_tuple() for each in layers]))

@@ -12,6 +12,12 @@ from .controls import Rows
 from .runner import Runner
 
 
+def as_script(code: str) -> str:
+    """Return code that ends in a call as a whole script, which keeps the call's result."""
+    *before, call = code.split("\n")
+    return "\n".join(["import napari_sarcauchy as sc\n", *before, f"result = {call}\n"])
+
+
 class SettingsButtons:
     def __init__(
         self,
@@ -45,10 +51,7 @@ class SettingsButtons:
 
     def copy(self) -> None:
         if code := self._runner.attempt(self._as_python):
-            *before, call = code.split("\n")
-            QApplication.clipboard().setText(
-                "\n".join(["import napari_sarcauchy as sc\n", *before, f"result = {call}\n"])
-            )
+            QApplication.clipboard().setText(as_script(code))
             self._runner.say(["Copied. Paste it into napari's console, or put your own image into it."])
 
     def _ask_to_save(self) -> None:

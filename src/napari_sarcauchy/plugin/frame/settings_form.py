@@ -36,7 +36,9 @@ class SettingsForm:
             label = f"{spec.label} ({spec.unit})" if spec.unit else spec.label
             self._labels[name] = rows.add(label, self.controls[name], spec.help)
         self._unrounded: dict[str, tuple[Any, Any]] = {}
+        self._known: Mapping[str, Any] = {}
         self.show(kind())
+        self.on_change(lambda *_: self.show_chosen({}))  # it was chosen for other settings
         if kind.SELECTOR in self.controls:
             self.controls[kind.SELECTOR].changed.connect(self._show_what_applies)
             self._show_what_applies()
@@ -67,8 +69,14 @@ class SettingsForm:
         values = {name: self._value(name) for name in self.controls if self._applies(name)}
         return with_values(self.kind(), values | others)
 
+    def show_known(self, known: Mapping[str, Any]) -> None:
+        """Show beside each "auto" what the input tells of it, which holds whatever the other settings are."""
+        self._known = known
+        self.show_chosen({})
+
     def show_chosen(self, chosen: Mapping[str, Any]) -> None:
         """Show beside each "auto" what the job chose for it."""
+        chosen = {**self._known, **chosen}
         for name, spec in self._specs.items():
             if spec.optional:
                 text = f"{_AUTO} ({_brief(chosen[name])})" if name in chosen and self._value_is_auto(name) else _AUTO

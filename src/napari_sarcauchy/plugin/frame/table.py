@@ -1,12 +1,13 @@
-"""A small read-only table for a dock's results."""
+"""A read-only table that fits its width, and never scrolls sideways."""
 
 import html
 import math
 import re
 from collections.abc import Iterable, Sequence
 
-from qtpy.QtCore import QSize, Qt
-from qtpy.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
+from qtpy.QtCore import Qt
+from qtpy.QtGui import QResizeEvent
+from qtpy.QtWidgets import QAbstractItemView, QSizePolicy, QTableWidget, QTableWidgetItem
 
 _PLACE = Qt.ItemDataRole.UserRole
 
@@ -23,22 +24,45 @@ def _order(text: str) -> tuple[float, str]:
 
 
 class Table(QTableWidget):
-    def __init__(self, header: Sequence[str], height: int) -> None:
+    def __init__(self, header: Sequence[str]) -> None:
         super().__init__(0, len(header))
         self.setHorizontalHeaderLabels(list(header))
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.horizontalHeader().setStretchLastSection(True)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(20)
         self.setWordWrap(False)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.setFixedHeight(height)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
-    def sizeHint(self) -> QSize:
-        return QSize(200, self.height())
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.fit_columns()
+
+    def fit_columns(self) -> None:
+        """Give each column what it needs. If that is too much, only the widest are cut."""
+        header = self.horizontalHeader()
+        needed = {each: max(self.sizeHintForColumn(each), header.sectionSizeHint(each)) for each in self._columns()}
+        room = self.viewport().width()
+        for done, column in enumerate(sorted(needed, key=needed.__getitem__)):
+            width = min(needed[column], room // (len(needed) - done))
+            self.setColumnWidth(column, width)
+            room -= width
+
+    def as_rows(self) -> list[dict[str, str]]:
+        """Return what is shown, by the columns' headings."""
+        headings = {column: self.horizontalHeaderItem(column).text() for column in self._columns()}
+        rows = range(self.rowCount())
+        return [{heading: self.item(row, column).text() for column, heading in headings.items()} for row in rows]
+
+    def _columns(self) -> list[int]:
+        return [column for column in range(self.columnCount()) if not self.isColumnHidden(column)]
+
+    def all_selected(self) -> list[int]:
+        return sorted({item.data(_PLACE) for item in self.selectedItems()})
 
     def selected(self) -> int | None:
         """Return the selected row's place among those that were filled in, however they have been sorted since."""
@@ -59,3 +83,4 @@ class Table(QTableWidget):
                 self.item(number, column).setData(_PLACE, number)
                 self.item(number, column).setToolTip(f"<p>{html.escape(tooltip)}</p>")  # Qt would read tags in it
         self.setSortingEnabled(is_sorted)
+        self.fit_columns()

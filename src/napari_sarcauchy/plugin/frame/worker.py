@@ -17,6 +17,10 @@ import numpy as np
 
 from ...core.kernels import is_shutting_down
 from ...core.progress import Progress, Work
+from ...core.solvers import Step
+from .trace import Trace
+
+BEAT = 0.1  # seconds for which each step of a watched job is shown
 
 _log = logging.getLogger("napari_sarcauchy")
 _workers: weakref.WeakSet["Worker"] = weakref.WeakSet()
@@ -29,8 +33,7 @@ class News:
     stage: str = ""
     fraction: float = 0.0
     picture: Any = None
-    changes: list[tuple[int, float]] = field(default_factory=list)
-    costs: list[tuple[int, float]] = field(default_factory=list)
+    trace: Trace = field(default_factory=Trace)
     chosen: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     ending: str | None = None
@@ -56,11 +59,15 @@ class _Ration:
 
 
 class Worker:
-    def __init__(self, job: Work[Any]) -> None:
+    def __init__(self, job: Work[Any], is_watched: bool = False) -> None:
         self._news, self._lock = News(), threading.Lock()
         self._going, self._cancelled = threading.Event(), False
         self._pictures, self._costs = _Ration(0.03, 0.04), _Ration(0.02, 0.0)
-        self.steps = 0
+        self._collected, self._stage, self._last_beat = threading.Event(), "", 0.0
+        self._uncosted: Step | None = None
+        self.steps, self.is_watched = 0, is_watched
+        self.seconds_held = 0.0
+        """Those that went on pauses, and on being watched."""
         self.is_held = False
         """Whether a pause has taken effect, which it does at the end of a step."""
         self._going.set()
@@ -72,6 +79,7 @@ class Worker:
         with self._lock:
             news = self._news
             self._news = News(news.stage, news.fraction)
+            self._collected.set()
         return news
 
     def pause(self, paused: bool) -> None:
@@ -83,6 +91,7 @@ class Worker:
     def cancel(self) -> None:
         self._cancelled = True
         self._going.set()
+        self._collected.set()
 
     def wait(self, seconds: float) -> bool:
         """Wait for the thread to end, and tell whether it did."""
@@ -107,29 +116,55 @@ class Worker:
             self._news = replace(self._news, ending=ending, result=result)
 
     def _report(self, progress: Progress) -> bool:
-        """Pass on one report, hold while paused, and tell whether to stop."""
-        step = progress.step
-        cost = self._costs.attempt(lambda: step.cost) if step else None
-        self.steps += step is not None
+        """Pass on one report, hold while paused or watched, and tell whether to stop."""
+        began, is_shown = time.perf_counter(), self.is_watched and bool(progress.step or progress.picture)
+        gained = self._traced(progress)
+        stopping, halting = self._cancelled, not self._going.is_set()
+        picture = None
+        if progress.picture and (stopping or halting or is_shown):
+            picture = progress.picture()
+        elif progress.picture and self._news.picture is None:
+            picture = self._pictures.attempt(progress.picture)
         with self._lock:
             news = self._news
             news.stage, news.fraction = progress.stage, progress.fraction
             news.chosen |= progress.chosen
             news.notes += [progress.note] if progress.note else []
-            news.changes += [(self.steps, step.change)] if step else []
-            news.costs += [] if cost is None else [(self.steps, cost)]
-        stopping, halting = self._cancelled, not self._going.is_set()
-        if progress.picture and (stopping or halting or self._news.picture is None):
-            picture = progress.picture() if stopping or halting else self._pictures.attempt(progress.picture)
-            if picture is not None:
-                with self._lock:
-                    self._news.picture = picture
+            news.trace.extend(gained)
+            news.picture = news.picture if picture is None else picture
+            self._collected.clear()
+        if not (halting or is_shown):
+            return stopping
         if halting:
             self.is_held = True
             self._going.wait()
             self.is_held = False
-            return self._cancelled
-        return stopping
+        elif not self._cancelled:
+            self._wait_until_seen()
+        self.seconds_held += time.perf_counter() - began
+        return self._cancelled
+
+    def _traced(self, progress: Progress) -> Trace:
+        step, gained = progress.step, Trace(stopped_because=progress.stopped_because or "")
+        is_new_solver = step and (step.iteration == 1 or progress.stage != self._stage)
+        if is_new_solver or progress.stage == "Refining" != self._stage:
+            self._stage = progress.stage
+            gained.stages.append((self.steps + 1, progress.stage))
+        if progress.stopped_because and self._uncosted:  # so that the curve reaches the end
+            gained.costs.append((self.steps, self._uncosted.cost))
+        self._uncosted = None
+        if step:
+            self.steps += 1
+            cost = step.cost if self.is_watched else self._costs.attempt(lambda: step.cost)
+            self._uncosted = step if cost is None else None
+            gained.changes.append((self.steps, step.change))
+            gained.costs += [] if cost is None else [(self.steps, cost)]
+        return gained
+
+    def _wait_until_seen(self) -> None:
+        time.sleep(max(self._last_beat + BEAT - time.perf_counter(), 0))
+        self._collected.wait()
+        self._last_beat = time.perf_counter()
 
 
 def message_for(error: Exception) -> str:

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 from napari.utils.colormaps import Colormap, ensure_colormap
 
+from ...core.arrays import Array
 from ...sar.image.patches import survey
-from ...sar.image.radiometry import PLAIN, guess_domain
+from ...sar.image.radiometry import PLAIN, from_intensity, guess_domain, to_intensity
 from .metadata import DECIBELS, SHOWN_AS, scene_of
 
 _POWERS = {"intensity": 1.0, "amplitude": 0.5}  # of the intensity
 _SPAN = 25.0  # dB from white to black
 _STEEPEST = 0.2  # the least gamma that napari's slider has; it spreads dark values over enough of a colormap
 _COLOURS = 256
+DIVERGING = {"name": "darker to brighter", "colors": ["blue", "white", "red"]}
 
 
 def domain_held(layer: Any) -> str:
@@ -46,5 +48,21 @@ def show_as(layer: Any, domain: str) -> None:
         layer.contrast_limits, gamma = (0, high), _POWERS.get(domain, _STEEPEST) / _POWERS[held]
         curve = 1 + 10 / _STEEPEST * np.log10(np.maximum(shares, 1e-9)) / _SPAN if domain == "db" else None
     name = f"{base.name} as {'dB' if domain == 'db' else domain}"
+    layer.metadata[SHOWN_AS] = domain  # first, for whatever follows the changes below
     layer.gamma, layer.colormap = gamma, base if curve is None else Colormap(base.map(curve.clip(0, 1)), name=name)
-    layer.metadata[SHOWN_AS] = domain
+
+
+def shown_range(layer: Any) -> tuple[float, float]:
+    """Return the values of black and of white, in the domain that the user chose to show a layer as."""
+    domain = layer.metadata[SHOWN_AS]
+    limits = np.array(layer.contrast_limits, float)
+    with np.errstate(divide="ignore"):
+        low, high = from_intensity(to_intensity(limits, domain_held(layer)), domain).tolist()
+    return (high - _SPAN if domain == "db" else low), high
+
+
+def colours_at(layer: Any, values: Array) -> Array:
+    """Return [value, (red, green, blue, alpha)] for values in the domain that a layer is shown as."""
+    stored = from_intensity(to_intensity(values, layer.metadata[SHOWN_AS]), domain_held(layer))
+    low, high = layer.contrast_limits
+    return layer.colormap.map(np.clip((stored - low) / (high - low), 0, 1) ** layer.gamma)

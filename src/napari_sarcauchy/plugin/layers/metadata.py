@@ -40,6 +40,8 @@ ALL_LAND = "all_land"
 """A key that is true for a layer of all the land that a search left out."""
 SHOWN_AS = "shown_as"
 """The key, if the user chose how a layer's values are shown, of that domain."""
+TOUR = "tour"
+"""The key, in a sample's last layer until a viewer has it, of its job, a hint, and the number of its layers."""
 FEATURES = "ships"
 """The key in a layer of wakes of their ships, as features to save with it."""
 

@@ -1,5 +1,6 @@
 """From files to layers."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -41,13 +42,20 @@ def _images_in(path: Path) -> list[LayerData]:
         or len({each.shape for each in dated}) > 1
         or not all(each.date for each in dated)
     ):
-        return bands_of(path, scenes=scenes)
+        return _coarse_under(bands_of(path, scenes=scenes))
     plain = (
         [layer for layer in bands_of(path, scenes=scenes) if layer[1]["metadata"][SCENE].domain == PLAIN]
         if len(dated) < len(scenes)
         else []
     )
     return plain + stack_layers([path], dated)
+
+
+def _coarse_under(layers: list[LayerData]) -> list[LayerData]:
+    """A band with far fewer pixels, such as NISAR's second frequency, must not cover the main one."""
+    sizes = [math.prod(arguments["metadata"][SCENE].shape) for _, arguments, _ in layers]
+    order = sorted(range(len(layers)), key=lambda index: 2 * sizes[index] > max(sizes))
+    return [layers[index] for index in order]
 
 
 def bands_of(path: Path, stated: Mapping[str, Any] | None = None, scenes: list[Scene] | None = None) -> list[LayerData]:

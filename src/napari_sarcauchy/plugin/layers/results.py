@@ -16,7 +16,7 @@ class Results:
     """Whether any dock is adding a result now, which napari then selects."""
 
     def __init__(self, layers: LayerList, job: str | None = None) -> None:
-        self._layers, self._job, self._run = layers, job, uuid.uuid4().hex
+        self._layers, self._job, self.mark = layers, job, uuid.uuid4().hex
         self._own: weakref.WeakSet[Layer] = weakref.WeakSet()
         self._latest: list[weakref.ref[Layer]] = []
         self._earlier: list[weakref.ref[Layer]] = []
@@ -32,7 +32,7 @@ class Results:
         self._own.add(layer)
         active = self._layers.selection.active
         mode = active and active.mode
-        layer.metadata[RUN] = [self._job, self._run]
+        layer.metadata[RUN] = [self._job, self.mark]
         layer.metadata[RESULT], Results.is_adding = True, True
         try:
             self._layers.append(layer)
@@ -46,14 +46,14 @@ class Results:
     def adopt(self, layers: Sequence[Layer]) -> None:
         """Count layers that are in the viewer already as the last run's."""
         self._own.update(layers)
-        self._latest = list(map(weakref.ref, layers))
+        self._latest, self._earlier = list(map(weakref.ref, layers)), []
 
     def raise_up(self, layer: Layer) -> None:
         self._layers.move(self._layers.index(layer), len(self._layers))
         self._layers.selection.active = layer
 
     def start_run(self) -> None:
-        self._run = uuid.uuid4().hex
+        self.mark = uuid.uuid4().hex
         self._earlier, self._latest = self._latest if self.latest else self._earlier, []
 
     @property

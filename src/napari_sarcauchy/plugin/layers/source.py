@@ -11,7 +11,7 @@ from ...io.bands.arrays import GREY_TOLERANCE, is_grey
 from ...sar.image.patches import survey
 from ...sar.image.radiometry import guess_domain
 from ...sar.image.scene import Scene
-from .metadata import SCENE, scene_behind
+from .metadata import OPENED, SCENE, scene_behind
 
 LINES = "line", "path"
 _ROUNDING = 0.01  # pixels by which a shape's single precision may move it
@@ -68,6 +68,17 @@ class Source:
         if not is_scene:
             code = f"sc.Scene({code}, {self._scene.domain!r}, domain_guessed=True)"
         return f"{code}.crop(slice({rows.start}, {rows.stop}), slice({columns.start}, {columns.stop}))"
+
+    def as_flags(self, layer: Any) -> tuple[str, list[str]]:
+        """Return the file and the flags that give a command this window of a layer."""
+        if OPENED not in layer.metadata:
+            raise ValueError(f"{self.name} is in no file.")
+        path, band, stated = layer.metadata[OPENED]
+        flags = ["--bands", str(band + 1)]
+        flags += [f"--{name}={value}" for name, value in stated.items() if value is not None]
+        if self.shape != self.full_shape:
+            flags += ["--region", *map(str, (*self.corner, *self.shape))]
+        return str(path), flags
 
     def pixels(self) -> Any:
         """Return the window as a scene if the layer has one, and else as an array with no domain."""

@@ -1,7 +1,6 @@
 """Wakes and simulations as layers."""
 
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from ...sar.simulation import Simulation
 from ...sar.wakes import Wake
 from .images import placement_of, twin_layers
 from .metadata import LayerData
+from .names import SEPARATOR
 
 COLOURS = {"turbulent": "yellow", "narrow-v": "lime", "kelvin": "red", "azimuth shift": "cyan"}
 _ARROW = 40  # pixels
@@ -21,25 +21,22 @@ def lines_layer(ends: Sequence[Any], features: dict[str, list[Any]], **arguments
     return [np.array(pair) for pair in ends], style | {"features": features} | arguments, "shapes"
 
 
-def wake_layers(wakes: Sequence[Wake], name: str, placement: dict[str, Any], show_rejected: bool) -> list[LayerData]:
-    """Return whichever there are of the rejected lines, the confirmed ones, and the headings."""
-    layers = []
-    for title, lines_of, style in (
-        ("rejected", attrgetter("rejected"), {"opacity": 0.35, "visible": show_rejected}),
-        ("wakes", attrgetter("lines"), {"opacity": 0.9}),
-    ):
-        pairs = [(number, line) for number, wake in enumerate(wakes, 1) for line in lines_of(wake)]
-        columns = ["kind", "bearing", "contrast", "significance"] + ["reason"] * (title == "rejected")
-        features = {"ship": [number for number, _ in pairs]}
-        features |= {column: [getattr(line, column) for _, line in pairs] for column in columns}
-        if pairs:
-            ends = [(line.start, line.end) for _, line in pairs]
-            layers.append(lines_layer(ends, features, name=f"{name} {title}", **style, **placement))
-    arrows = [(wake.ship, np.multiply(wake.ahead, _ARROW)) for wake in wakes if wake.ahead]
-    if arrows:
-        look = {"name": f"{name} headings", "vector_style": "arrow", "edge_color": "cyan", "edge_width": 3}
-        layers.append((np.array(arrows), look | placement, "vectors"))
-    return layers
+def wake_layer(wakes: Sequence[Wake], part: str, source: str, placement: dict[str, Any]) -> LayerData | None:
+    """Return the layer of the "wakes", the "rejected" lines or the "headings", if there are any."""
+    name = f"{part.capitalize()}{SEPARATOR}{source}"
+    if part == "headings":
+        arrows = [(wake.ship, np.multiply(wake.ahead, _ARROW)) for wake in wakes if wake.ahead]
+        look = {"name": name, "vector_style": "arrow", "edge_color": "cyan", "edge_width": 3}
+        return (np.array(arrows), look | placement, "vectors") if arrows else None
+    is_rejected = part == "rejected"
+    numbered = enumerate((wake.rejected if is_rejected else wake.lines for wake in wakes), 1)
+    if not (pairs := [(number, line) for number, lines in numbered for line in lines]):
+        return None
+    columns = ["kind", "bearing", "contrast", "significance", *(["reason"] if is_rejected else [])]
+    features = {"ship": [number for number, _ in pairs]}
+    features |= {column: [getattr(line, column) for _, line in pairs] for column in columns}
+    ends = [(line.start, line.end) for _, line in pairs]
+    return lines_layer(ends, features, name=name, opacity=0.35 if is_rejected else 0.9, **placement)
 
 
 def label_lines(layer: Any, ship: int | None) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from napari.utils.colormaps import AVAILABLE_COLORMAPS, Colormap
 
 from ...core.settings import plain
+from ..view.napari_private import text_colours_of
 
 _COMMON = "name", "visible", "opacity", "blending", "scale", "translate", "rotate", "shear", "affine", "axis_labels"
 _OWN = {
@@ -35,6 +36,7 @@ def look_of(layer: Any, kind: str) -> dict[str, Any]:
     look = {name: plain(state[name]) for name in (*_COMMON, *own)} | {"units": list(map(str, layer.units))}
     look |= {"symbol": list(map(str, layer.symbol))} if "symbol" in own else {}
     if kind == "image":
+        look["colour_bar"] = layer.colorbar.visible
         colours = layer.colormap
         look["colormap"] = {
             "name": colours.name,
@@ -47,7 +49,7 @@ def look_of(layer: Any, kind: str) -> dict[str, Any]:
     elif len(layer.data):
         look["features"] = json.loads(layer.features.to_json(orient="split", double_precision=15))
         if kind != "vectors" and any(strings := np.broadcast_to(layer.text.values, len(layer.data)).tolist()):
-            colours = np.broadcast_to(layer.text.color._values, (len(strings), 4)).tolist()
+            colours = np.broadcast_to(text_colours_of(layer), (len(strings), 4)).tolist()
             look["text"] = {
                 "string": strings,
                 "color": colours,

@@ -17,7 +17,7 @@ from ...sar.formation import PhaseHistory
 from ..dialogs import patiently
 from ..layers.ground_frame import GroundFrame
 from ..layers.images import in_decibels
-from ..layers.metadata import DECIBELS, FEATURES, FRAME, HISTORY, PLUGIN, SCENE, TWIN, UNSETTLED, placed_scene_of
+from ..layers.metadata import DECIBELS, FEATURES, FRAME, HISTORY, SCENE, TWIN, UNSETTLED, placed_scene_of
 from ..layers.opening import bands_of
 from ..layers.pyramid import viewable
 from ..layers.stacks import stack_layers
@@ -25,6 +25,7 @@ from ..view import view_of
 from .looks import arguments_of
 from .saving import PLAIN_KEYS, counted, digest_of
 
+_FAULTS = ValueError, KeyError, IndexError, TypeError
 Ask = Callable[[Path], Path | None]
 """Given a file that is missing, returns where it is now, or None."""
 
@@ -71,11 +72,11 @@ def open_project(viewer: Any, path: Path, ask: Ask = lambda _: None) -> list[str
     if document["active"] is not None and layers[document["active"]] is not None:
         viewer.layers.selection.active = layers[document["active"]]
     report = [f"Opened {counted(viewer.layers)} from {path.name}.", *sources.problems]
-    for title, (record, files) in docks.items() if hasattr(viewer, "window") else ():
-        try:
-            _restore_dock(viewer, title, record, files, layers)
-        except (ValueError, KeyError, IndexError, TypeError) as error:
-            report.append(f"The dock {title} was not restored: {error}")
+    for layer, record in zip(layers, document["layers"], strict=True):
+        if layer is not None:  # opening one scene hides others
+            layer.visible = bool(record["look"]["visible"])
+    if hasattr(viewer, "window") and (docks or document.get("runs")):
+        report += _restore_bench(viewer, docks, document.get("runs", []), layers)
     if len(point) == viewer.dims.ndim:
         viewer.dims.point = point
     viewer.scene.camera.update(camera)
@@ -159,20 +160,44 @@ def _layer(record: dict[str, Any], project: Unpacking, frames: list[GroundFrame]
                 repr(record["scene"]), scene_from(record["scene"], empty, project.file)
             )
             metadata[FEATURES] = [Feature(*each) for each in record["ships"]]
-    return Layer.create(data, arguments | {"metadata": metadata}, kind)
+    layer = Layer.create(data, arguments | {"metadata": metadata}, kind)
+    if kind == "image":
+        layer.colorbar.visible = bool(record["look"].get("colour_bar"))
+    return layer
 
 
-def _restore_dock(viewer: Any, title: str, record: dict[str, Any], files: dict[str, str], layers: list[Any]) -> None:
-    frame, dock = viewer.window.add_plugin_dock_widget(PLUGIN, title, tabify=True)  # or the one that is open
+def _restore_bench(viewer: Any, docks: dict[str, Any], runs: list[dict[str, Any]], layers: list[Any]) -> list[str]:
+    """Return what could not be restored."""
+    from ..workbench.bench import bench_of  # these need Qt, which a viewer with no window may lack
+    from ..workbench.stored import restore_run
+
+    bench, problems = bench_of(viewer), []
+    for number, run in enumerate(runs, 1):
+        try:
+            restore_run(bench, run, layers)
+        except _FAULTS as error:
+            problems.append(f"Run {number} was not restored whole: {error}")
+    for title, (record, files) in docks.items():
+        try:
+            _restore_dock(bench.dock(title), record, files, layers)
+        except _FAULTS as error:
+            problems.append(f"The dock {title} was not restored: {error}")
+    in_front = [title for title in bench.docks if title in docks and docks[title][0].get("in_front")]
+    if in_front or (bench.docks and bench.front is None):
+        bench.show((in_front or list(bench.docks))[0])
+    bench.runs.is_saved = True
+    return problems
+
+
+def _restore_dock(dock: Any, record: dict[str, Any], files: dict[str, str], layers: list[Any]) -> None:
     for name, index in record["layers"].items():
         box, layer = dock.pickers.boxes[name], None if index is None else layers[index]
         box.reset_choices()
         if layer in box.choices:
             box.value = layer
             box.is_chosen = layer is not None
+    dock.panel.restore(record.get("controls", {}))
     if stored := record.get("settings"):
         dock.apply(settings_in(stored | {"settings": stored["settings"] | files}, dock.job))
-    if work := record.get("work"):
-        dock.resume(work, layers)
-    if record["in_front"]:
-        frame.raise_()
+    if work := record.get("work"):  # format 1 kept the last list of ships here, and no runs
+        dock.show_kept(dock.restored(work, layers))

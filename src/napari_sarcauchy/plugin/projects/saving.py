@@ -45,8 +45,8 @@ def save_project(viewer: Any, path: Path) -> list[str]:
     """Return the lines of a report."""
     check_suffix(path, (SUFFIX,), "Projects")
     view, packing, report = view_of(viewer), Packing(path), []
-    is_passing = (each.metadata.get(AUXILIARY) and each.metadata.get(RESULT) for each in viewer.layers)
-    layers = [each for each, passing in zip(viewer.layers, is_passing, strict=True) if not passing]
+    layers = [each for each in viewer.layers if not _is_passing(each)]
+    report += [f"{each.name} is left out: it only illustrates." for each in viewer.layers if _is_passing(each)]
     report += [
         f"{each.name} is left out: a project holds no {_kind(each)}." for each in layers if _kind(each) not in KINDS
     ]
@@ -72,9 +72,17 @@ def save_project(viewer: Any, path: Path) -> list[str]:
         "camera": {"center": camera.center, "zoom": camera.zoom},
         "point": viewer.dims.point,
         "active": next((index for index, each in enumerate(layers) if each is viewer.layers.selection.active), None),
-        "docks": _docks(viewer, layers, packing, report),
+        "docks": {},
+        "runs": [],
     }
+    if view.bench:
+        from ..workbench.stored import stored_runs  # it needs Qt, which a viewer with no docks may lack
+
+        document["runs"] = stored_runs(view.bench, layers, report)
+        document["docks"] = _docks(view.bench, layers, packing, report)
     patiently(lambda: packing.write(document), "Saving")
+    if view.bench:
+        view.bench.runs.is_saved = True
     return [f"Saved {counted(layers)} as {path.name}.", *report]
 
 
@@ -87,6 +95,12 @@ def digest_of(scene: Scene) -> int:
 
 def counted(layers: Sized) -> str:
     return f"{len(layers)} layer{'s' * (len(layers) != 1)}"
+
+
+def _is_passing(layer: Any) -> bool:
+    """Tell a preview or an inset from a sweep, a replay or a composite, which are kept."""
+    is_kept = layer.ndim > 2 or getattr(layer, "rgb", False)
+    return bool(layer.metadata.get(AUXILIARY) and layer.metadata.get(RESULT)) and not is_kept
 
 
 def _kind(layer: Any) -> str:
@@ -147,15 +161,14 @@ def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) 
     return record | {"values": packing.array(scene.data if scene else values)}
 
 
-def _docks(viewer: Any, layers: list[Any], packing: Packing, report: list[str]) -> dict[str, Any]:
+def _docks(bench: Any, layers: list[Any], packing: Packing, report: list[str]) -> dict[str, Any]:
     records: dict[str, Any] = {}
-    for title, dock in docks_in(viewer).items():
-        record: dict[str, Any] = records.setdefault(title, {"in_front": not dock.visibleRegion().isEmpty()})
+    for title, dock in bench.docks.items():
+        record: dict[str, Any] = records.setdefault(title, {"in_front": dock is bench.front})
         record["layers"] = {
             name: layers.index(box.value) if box.value in layers else None for name, box in dock.pickers.boxes.items()
         }
-        if work := dock.work_to_keep(layers):
-            record["work"] = work
+        record["controls"] = dock.panel.state() if dock.job else {}
         try:
             record["settings"] = dock.job and provenance(dock.job, settings := dock.settings(), {})
         except ValueError as error:
@@ -165,14 +178,3 @@ def _docks(viewer: Any, layers: list[Any], packing: Packing, report: list[str]) 
         files = {name: Path(text) for name in named if (text := values_of(settings)[name])}
         record["files"] = {name: packing.file(path) for name, path in files.items() if path.is_file()}
     return records
-
-
-def docks_in(viewer: Any) -> dict[str, Any]:
-    """Return our docks by their names in the manifest."""
-    window = getattr(viewer, "window", None)
-    listed = window.dock_widgets.items() if window else ()
-    return {
-        title.partition(" (")[0]: dock
-        for title, dock in listed
-        if type(dock).__module__.startswith(__name__.partition(".")[0])
-    }

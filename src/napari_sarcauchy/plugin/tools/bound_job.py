@@ -1,13 +1,22 @@
 """A job that makes an image, bound to a snapshot of its input and its settings."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 from napari.layers import Layer
 
 from ...core.arrays import Array
 from ...core.progress import Work
 from ...sar.image.scene import Scene
+from ..frame.task import Score
+
+
+class Assessment(NamedTuple):
+    scores: list[Score]
+    """The one that tells most comes first."""
+    report: list[str]
+    extras: Sequence[Scene] = ()
+    """Further images on the result's grid."""
 
 
 class BoundJob:
@@ -15,6 +24,8 @@ class BoundJob:
 
     YARDSTICK: ClassVar[tuple[str, dict[str, object]] | None] = None
     """The name of the classical method, if there is one, and the settings that choose it."""
+    ON_STOPPING: ClassVar[str] = ""
+    """Why the default method takes no more iterations on auto, though it has not converged."""
     name: str
     settings: Any
     """As the controls stood."""
@@ -34,8 +45,7 @@ class BoundJob:
     def quality(self, result: Scene) -> float:
         raise NotImplementedError
 
-    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
-        """Return the lines of a report, and any further images on the result's grid."""
+    def assessing(self, result: Scene) -> Work[Assessment]:
         raise NotImplementedError
 
     def original(self) -> Layer | None:

@@ -22,6 +22,7 @@ class LinkedStack:
     def __init__(self, dims: Dims, results: Results, subscriptions: Subscriptions, cursor: InfiniteLine) -> None:
         self._dims, self._results, self._cursor, self._places = dims, results, cursor, np.zeros(1)
         self.layer: Any = None
+        self._labels: list[str] = []
         subscriptions.listen(dims.events.current_step, self._follow_slider)
         cursor.sigDragged.connect(lambda line: self.go_to(line.value()))
 
@@ -32,8 +33,18 @@ class LinkedStack:
             return None
         return int(np.clip(round(self._dims.point[-self.layer.ndim]), 0, len(self._places) - 1))
 
-    def show(self, bound: BoundJob, like: Scene, frames: Sequence[Array], places: Any, name: str, axis: str) -> None:
-        """``places`` are where in the plot the frames belong."""
+    def show(
+        self,
+        bound: BoundJob,
+        like: Scene,
+        frames: Sequence[Array],
+        places: Any,
+        name: str,
+        axis: str,
+        values: Sequence[float],
+    ) -> None:
+        """``places`` are where in the plot the frames belong, and ``values`` what the slider says of each."""
+        self._labels = [f"{axis} {value:g}" for value in values]
         place, look = dict(bound.placement(like)), bound.look(like) | {"metadata": {AUXILIARY: True}}
         if place.pop("metadata", None) and (frame := bound.inputs[0].metadata.get(FRAME)):
             place = {"translate": (0, 0), "axis_labels": ("y", "x")} | frame.placement(like)
@@ -53,3 +64,5 @@ class LinkedStack:
     def _follow_slider(self, _: Any = None) -> None:
         if (index := self.index) is not None:
             self._cursor.setValue(self._places[index])
+            if self.layer.visible:
+                self._dims.set_axis_label(self._dims.ndim - self.layer.ndim, self._labels[index])

@@ -7,9 +7,11 @@ from typing import Any
 from ...core.progress import relayed
 from ...sar.image.scene import Scene
 from ..frame.controls import Rows
-from ..frame.runner import Runner, Task
+from ..frame.runner import Runner
 from ..frame.subscriptions import Subscriptions
+from ..frame.task import Task
 from ..layers.metadata import AUXILIARY
+from ..layers.names import SEPARATOR
 from ..layers.results import Results
 from .bound_job import Bind, BoundJob
 from .result_layer import ResultLayer, StreamingTask
@@ -36,7 +38,7 @@ class Preview:
         self._results.remove(target.layer if target else None)
         self.request()
 
-    def _stop(self) -> None:
+    def _stop(self, _: Any = None) -> None:
         self.tick.value = False
 
     def _start(self) -> None:
@@ -47,13 +49,15 @@ class Preview:
 
     def _task(self) -> Task:
         bound = self._bind()
-        target = self._target or ResultLayer(self._results, f"{bound.name} preview", False, **{AUXILIARY: True})
+        target = self._target or ResultLayer(
+            self._results, f"Preview{SEPARATOR}{bound.name}", False, **{AUXILIARY: True}
+        )
         self._target = target
         return _PreviewTask(bound, self._results, target, lambda: self.tick.value and self._target is target)
 
 
 class _PreviewTask(StreamingTask):
-    is_live, outputs = True, ()
+    is_live = True
 
     def __init__(self, bound: BoundJob, results: Results, layer: ResultLayer, is_wanted: Callable[[], bool]) -> None:
         super().__init__(bound, results, layer)

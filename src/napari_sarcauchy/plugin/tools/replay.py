@@ -45,7 +45,9 @@ class Replay:
         if not recording.frames:
             return "This method does not iterate, so there is nothing to replay."
         frames = recording.frames | {recording.steps + 1: recording.bound.picture(result)}
-        self._stack.show(recording.bound, result, list(frames.values()), list(frames), f"{name} replay", "iteration")
+        self._stack.show(
+            recording.bound, result, list(frames.values()), list(frames), f"Replay of {name}", "iteration", list(frames)
+        )
         self._stack.go_to(recording.steps + 1)
         thinned = f", one iteration in {recording.stride}" * (recording.stride > 1)
         return f"Replay has {len(frames)} frames{thinned}. Drag the slider, or the cursor in the plot."

@@ -7,7 +7,7 @@ import numpy as np
 from napari.layers import Image, Layer
 
 from ...sar.image.scene import Scene
-from ..frame.runner import Task
+from ..frame.task import Task
 from ..layers.images import contrast
 from ..layers.metadata import FRAME, SCENE, UNSETTLED
 from ..layers.results import Results

@@ -15,8 +15,9 @@ from ...io.reading import read_scenes
 from ...sar.image.scene import Scene
 from ..frame.controls import ControlPanel
 from ..frame.pickers import InputPicker
-from ..frame.runner import Runner, Task
+from ..frame.runner import Runner
 from ..frame.settings_form import SettingsForm
+from ..frame.task import Task
 from ..layers.images import image_layer
 from ..layers.metadata import OPENED, LayerData
 
@@ -26,7 +27,7 @@ class StatedValues:
 
     def __init__(self, panel: ControlPanel, image: InputPicker, runner: Runner, layers: LayerList) -> None:
         self._image, self._runner, self._layers = image, runner, layers
-        panel.folded.add_wide(QLabel("Values, if the file's own are wrong or missing:"))
+        panel.folded.add_wide(QLabel("If the file's numbers are read wrongly:"))
         self.form = SettingsForm(Stated, panel, in_view=())
         help = "Add the image again as a new layer, with its stored numbers read so."
         (self.button,) = panel.folded.add_buttons(("Open again with these", help, lambda: runner.start(self._task)))
@@ -36,6 +37,8 @@ class StatedValues:
 
 
 class _ReopeningTask(Task):
+    is_listed = False
+
     def __init__(self, picker: InputPicker, stated: Stated, layers: LayerList) -> None:
         source, self._picker = picker.source(), picker
         self._opened = picker.value.metadata.get(OPENED)

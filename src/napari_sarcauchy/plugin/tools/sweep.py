@@ -14,8 +14,10 @@ from ...core.progress import Progress, Work, part, share
 from ...sar.image.scene import Scene
 from ..frame.controls import Rows
 from ..frame.plot import COLOURS, ThemedPlot
-from ..frame.runner import Runner, Task
+from ..frame.runner import Runner
 from ..frame.settings_form import SettingsForm
+from ..frame.task import Task
+from ..layers.names import SEPARATOR
 from ..layers.results import Results
 from .bound_job import Bind, BoundJob
 from .linked_stack import LinkedStack
@@ -37,7 +39,7 @@ class Sweep:
         stack_on: Callable[[InfiniteLine], LinkedStack],
     ) -> None:
         self._form, self._bind, self._runner, self._results = form, bind, runner, results
-        self.plot = ThemedPlot(130)
+        self.plot = ThemedPlot()
         self.setting, self.span = widgets.ComboBox(choices=self._choices), widgets.LineEdit()
         self.span.native.setPlaceholderText("from, to, steps")
         rows.add("Sweep", self.setting, "The setting to vary.")
@@ -47,7 +49,7 @@ class Sweep:
             ("Adopt", "Take the value that the slider shows. A click in the plot also takes one.", self.adopt),
         )
         self.adopt_button.setEnabled(False)
-        runner.add_output(self.plot, shown=False)
+        runner.add_output("Sweep", self.plot)
         self.plot.setToolTip("Click to adopt a value.")
         self.curve = self.plot.curve([], [], COLOURS[0], symbol="o", symbolSize=6)
         self.stack = stack_on(self.plot.add_cursor())
@@ -90,13 +92,15 @@ class Sweep:
 
 
 class _SweepTask(Task):
+    tool = "Sweep"
+
     def __init__(self, sweep: Sweep, bound: BoundJob, results: Results, name: str, variants: list[Any]) -> None:
         self._sweep, self._bound, self._results, self._name = sweep, bound, results, name
         self._values, self._label = [getattr(each, name) for each in variants], variants[0].specs()[name].label
         self._frames: list[Any] = []
         self._scores: list[float] = []
         self.job = self._sweeping(variants)
-        self.outputs = (sweep.plot,)
+        self.output = sweep.plot
         sweep.curve.setData([], [])
         sweep.plot.set_logarithmic(self._values[0] > 0, False)
         sweep.plot.setLabels(left=self._bound.measure, bottom=self._label)
@@ -109,7 +113,8 @@ class _SweepTask(Task):
         self.show(self._scores)
         sweep.name, sweep.values = self._name, self._values
         places = np.log10(self._values) if self._values[0] > 0 else self._values
-        sweep.stack.show(bound, result, self._frames, places, f"{bound.name}, {self._label} sweep", self._name)
+        title = f"{self._label} sweep{SEPARATOR}{bound.name}"
+        sweep.stack.show(bound, result, self._frames, places, title, self._name, self._values)
         sweep.stack.go_to(places[len(places) // 2])
         sweep.adopt_button.setEnabled(True)
         return [f"{self._label}: {', '.join(f'{value:g}' for value in self._values)}. Click the plot to adopt one."]

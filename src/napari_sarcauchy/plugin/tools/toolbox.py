@@ -5,13 +5,16 @@ from functools import partial
 from napari import Viewer
 
 from ..frame.controls import ControlPanel, Rows
-from ..frame.runner import Runner, Task
+from ..frame.runner import Runner
 from ..frame.settings_form import SettingsForm
 from ..frame.subscriptions import Subscriptions
+from ..frame.task import Task
 from ..layers.results import Results
+from ..view import view_of
 from .bound_job import Bind
 from .compare import Comparison
 from .linked_stack import LinkedStack
+from .penalty_view import LargestStep, PenaltyView
 from .preview import Preview
 from .replay import Replay
 from .run import RunTask
@@ -36,13 +39,16 @@ class Toolbox:
         bind: Bind,
         bind_preview: Bind,
         samples: bool = True,
+        largest_step: LargestStep = lambda _: None,
     ) -> None:
-        self._bind, self._results, self._plot = bind, results, runner.plot
+        self._bind, self._results = bind, results
+        runner.watch.show()
         stack_on = partial(LinkedStack, viewer.dims, results, subscriptions)
         self.preview = Preview(panel.main, bind_preview, runner, results, subscriptions)
-        self.comparison = Comparison(viewer, form, bind, runner, results)
+        self.comparison = Comparison(panel.tools, view_of(viewer), form, bind, runner, results)
+        self.penalty = PenaltyView(form, runner, largest_step) if "penalty" in form.controls else None
         self.uncertainty = Uncertainty(panel.folded if samples else Rows(), bind, runner, results)
-        self.compare_button, self.uncertainty_button = panel.tools.add_buttons(
+        self.compare_button, self.uncertainty_button = panel.main.add_buttons(
             (
                 "Compare",
                 "Run each penalty and the classical method, and show them side by side.",
@@ -56,9 +62,9 @@ class Toolbox:
         )
         self.compare_button.setVisible("penalty" in form.controls)
         self.uncertainty_button.setVisible(samples)
-        self.replay = Replay(panel.tools, stack_on(runner.plot.marker))
+        self.replay = Replay(panel.tools, stack_on(runner.panel.convergence.marker))
         self.sweep = Sweep(panel.tools, form, bind, runner, results, stack_on)
         form.on_change(self.preview.request)
 
     def run_task(self) -> Task:
-        return RunTask(self._bind(), self._results, self._plot, self.replay)
+        return RunTask(self._bind(), self._results, self.replay)

@@ -7,6 +7,7 @@ from ...jobs.sample_posterior import DEFAULT_SAMPLES, SAMPLES
 from ...sar.image.scene import Scene
 from ..frame.controls import Rows
 from ..frame.runner import Runner
+from ..layers.names import SEPARATOR
 from ..layers.results import Results
 from .bound_job import Bind, BoundJob
 from .result_layer import ResultLayer, StreamingTask
@@ -23,10 +24,10 @@ class Uncertainty:
 
 
 class _SamplingTask(StreamingTask):
-    outputs = ()
+    tool = "Uncertainty"
 
     def __init__(self, bound: BoundJob, results: Results, samples: int) -> None:
-        super().__init__(bound, results, ResultLayer(results, f"{bound.name} posterior mean"))
+        super().__init__(bound, results, ResultLayer(results, f"Posterior mean{SEPARATOR}{bound.name}"))
         self.job = bound.sampling(samples)
 
     def finish(self, result: tuple[Scene, Scene]) -> list[str]:
@@ -34,5 +35,5 @@ class _SamplingTask(StreamingTask):
         self.show(mean)
         low, typical, high = np.nanquantile(deviation.data, [0.01, 0.5, 0.995]).tolist()
         style = {"colormap": "magma", "gamma": 1, "contrast_limits": (low, max(high, 1.001 * low, 1e-30))}
-        self.add_beside(deviation, f"{self.bound.name} posterior deviation", **style)
+        self.add_beside(deviation, f"Posterior deviation{SEPARATOR}{self.bound.name}", **style)
         return [f"The median standard deviation is {typical:.3g}, in the mean's unit."]

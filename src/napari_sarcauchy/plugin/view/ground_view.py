@@ -19,9 +19,11 @@ from ..layers.images import full_range
 from ..layers.metadata import AUXILIARY, FRAME, RESULT, SCENE, UNSETTLED, is_image, placed_scene_of, scene_of
 from ..layers.stacks import label_slider
 from ..layers.vectors import OUTLINED, laid_out
-from .canvas import widget_of
+from .grid import LayerGrid
+from .napari_private import widget_of
 
 _LINE, _MARK = 2.0, 14.0  # screen pixels: the width of a new outline, and the size of a point from a file
+_FILLED = 0.95  # of the canvas, by a layer that the view is fitted to
 
 _views: "weakref.WeakValueDictionary[int, GroundView]" = weakref.WeakValueDictionary()
 
@@ -34,17 +36,19 @@ def view_of(viewer: Any) -> "GroundView":
     return view
 
 
+def current_viewer() -> Any:
+    """Return the viewer in front, if there is a window and this is its thread."""
+    if not ({"napari.viewer", "qtpy"} <= sys.modules.keys() and threading.current_thread() is threading.main_thread()):
+        return None
+    import napari
+
+    return napari.current_viewer()
+
+
 def watch_current_viewer() -> None:
     """napari does not tell a reader which viewer it reads for. It is nearly always the one in front."""
-    if (
-        "napari.viewer" in sys.modules
-        and "qtpy" in sys.modules
-        and threading.current_thread() is threading.main_thread()
-    ):
-        import napari
-
-        if (viewer := napari.current_viewer()) is not None:
-            view_of(viewer)
+    if (viewer := current_viewer()) is not None:
+        view_of(viewer)
 
 
 class GroundView:
@@ -57,18 +61,24 @@ class GroundView:
         self._viewer, self._is_north_up = weakref.ref(viewer), False
         self.unopened: list[dict[str, Any]] = []
         """The records of a project's layers whose files are missing. They are kept for when it is saved again."""
+        self.bench: Any = None
+        """The docks' ``Bench``, once there is one."""
+        self.grid = LayerGrid(viewer.layers, self._viewer)
         self._adopt()
         events = viewer.layers.events
         events.inserted.connect(lambda event: self._take(event.value), position="first")
-        for event in (events.inserted, events.removed, events.reordered):
+        events.inserted.connect(lambda event: self._welcome(event.value), position="last")
+        for event in (events.inserted, events.removed, events.reordered, events.renamed):
             event.connect(self._update)
         viewer.dims.events.current_step.connect(self._label_slider)
         self._reader: Any = None
         if canvas := widget_of(viewer):
+            from .colour_bar import ColourBar
             from .compass import Compass
             from .reading_ahead import ReadingAhead
 
             self.compass, self._reader = Compass(canvas), ReadingAhead(canvas)
+            self.colour_bar = ColourBar(canvas)
         for layer in viewer.layers:
             self._take(layer)
         self._update()
@@ -127,6 +137,12 @@ class GroundView:
             )
         self.viewer.scene.camera.center = tuple(world[0])
 
+    def fit_to(self, layer: Layer) -> None:
+        """Fill the canvas with one layer."""
+        (first, last), camera = layer.extent.world[:, -2:], self.viewer.scene.camera
+        camera.center = tuple((first + last) / 2)
+        camera.zoom = _FILLED * float(np.min(np.divide(self.viewer.canvas.size, last - first + layer.extent.step[-2:])))
+
     def misfit(self, layer: Any) -> float | None:
         """Return the most metres by which an image is drawn from its true place, if that is over a pixel."""
         scene, frame = placed_scene_of(layer), layer.metadata.get(FRAME)
@@ -140,6 +156,26 @@ class GroundView:
             if metadata[FRAME] not in own:
                 own[metadata[FRAME]] = deepcopy(metadata[FRAME])
             metadata[FRAME] = own[metadata[FRAME]]
+
+    def _welcome(self, layer: Any) -> None:
+        """The view goes to a scene that was just opened."""
+        is_opened = is_image(layer) and not layer.metadata.get(RESULT) and (scene := scene_of(layer))
+        if is_opened and layer.visible and scene and scene.domain != PLAIN:
+            self._hide_other_ground(layer)
+            self.fit_to(layer)
+
+    def _follow_eye(self, event: Any) -> None:
+        if event.source.visible and not self.grid.shown and self._hide_other_ground(event.source):
+            self.fit_to(event.source)
+
+    def _hide_other_ground(self, shown: Any) -> bool:
+        """Frames share the canvas's coordinates, so only one is shown at a time. Tell whether any layer was hidden."""
+        frame = shown.metadata.get(FRAME)
+        known = (each for each in self.viewer.layers if each.visible and (each.metadata.get(FRAME) or scene_of(each)))
+        others = [each for each in known if each.metadata.get(FRAME) is not frame]
+        for layer in others:
+            layer.visible = False
+        return bool(others)
 
     def _take(self, layer: Any) -> None:
         others = [each for each in self.viewer.layers if each is not layer]
@@ -170,10 +206,14 @@ class GroundView:
         elif is_image(layer):
             layer.events.visible.connect(self._update)
             if scene_of(layer):
+                layer.events.visible.connect(self._follow_eye)
                 layer.contrast_limits_range = full_range(layer)
                 self.viewer.canvas.overlays.scale_bar.visible |= str(layer.units[-1]) == "meter"
             if self._reader:
                 self._reader.serve(layer)
+                events = layer.events
+                for event in (events.contrast_limits, events.gamma, events.colormap, layer.colorbar.events.visible):
+                    event.connect(self._draw_colour_bar)
 
     def _follow_drawing(self, event: Any) -> None:
         """A layer that is drawn in over another image than it was made on belongs to that image's ground."""
@@ -236,6 +276,9 @@ class GroundView:
         step = np.hypot(*(_in_world(layer, (0, 1)) - _in_world(layer, (0, 0)))[:2])
         return float(1 / (self.viewer.scene.camera.zoom * step))
 
+    def _draw_colour_bar(self, _: Any = None) -> None:
+        self.colour_bar.draw_for(self.top)
+
     def _label_slider(self, _: Any = None) -> None:
         label_slider(self.viewer)
 
@@ -248,6 +291,7 @@ class GroundView:
             frame.prefer(scenes)
         if self._reader:
             self.compass.point_for(self.top)
+            self._draw_colour_bar()
         self.changed.emit()
 
 
@@ -260,7 +304,7 @@ def _lend_grid(labels: Labels, layers: list[Layer]) -> None:
     """Labels on an image's own grid are a mask of its scene, and are saved with its place."""
     for layer in reversed(layers):
         scene = scene_of(layer) if is_image(layer) else None
-        if scene and not labels.multiscale and scene.shape == labels.data.shape:
+        if scene and not labels.multiscale and scene.shape[-2:] == labels.data.shape:
             ends = (0, 0), (0, scene.shape[-1]), scene.shape[-2:]
             if all(np.allclose(_in_world(layer, each), _in_world(labels, each), atol=1e-3) for each in ends):
                 kept = {name: getattr(scene, name) for name in ("georeference", "spacing", "in_source", "sources")}

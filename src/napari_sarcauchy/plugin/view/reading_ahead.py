@@ -1,7 +1,6 @@
 """Reading what a pyramid is to show on another thread. Until it is there, the canvas keeps what it has."""
 
 import html
-import weakref
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -9,6 +8,7 @@ from napari.utils.notifications import show_error
 from qtpy.QtCore import QObject, QTimer
 
 from ..layers.pyramid import Remembered
+from .napari_private import divert_refresh
 
 _POLL = 15  # ms
 _BEYOND = 0.15  # of the view, that is read on each side of it, so that a small pan needs no more
@@ -29,8 +29,7 @@ class ReadingAhead(QObject):
     def serve(self, layer: Any) -> None:
         """napari refreshes a layer to show another part of it, and that reads. So the refresh is put off."""
         if layer.multiscale and isinstance(getattr(layer.data[0], "read", None), Remembered):
-            reference = weakref.ref(layer)
-            layer.refresh = lambda *arguments, **options: self._refresh(reference(), *arguments, **options)
+            divert_refresh(layer, self._refresh)
 
     def _refresh(self, layer: Any, *arguments: Any, **options: Any) -> None:
         level = layer.data[layer.data_level]

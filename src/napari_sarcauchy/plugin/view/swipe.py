@@ -8,8 +8,8 @@ from qtpy.QtGui import QColor, QPainter
 from qtpy.QtWidgets import QWidget
 from vispy.visuals.filters.clipping_planes import PlanesClipper
 
-from .canvas import visual_of, widget_of
 from .ground_view import GroundView
+from .napari_private import visual_of, widget_of
 
 _GRIP = 15  # screen pixels across the divider's handle
 

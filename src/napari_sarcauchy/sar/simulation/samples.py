@@ -1,13 +1,15 @@
-"""The scenes behind the samples. Each but the wake comes as (what a radar gives, the truth behind it)."""
+"""The scenes behind the samples. An image comes as (what a radar gives, the truth behind it)."""
 
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from ...core.arrays import energy
+from ...core.lazy import LazyStack
 from ...core.progress import complete
 from ..formation import PhaseHistory, simulate_phase_history
-from ..image.degradation import degrade, gaussian_psf
+from ..image.degradation import add_speckle, degrade, gaussian_psf
 from ..image.scene import Scene
 from .sea import Simulation, simulating
 from .settings import PRESETS, SeaSettings
@@ -40,6 +42,17 @@ def low_resolution() -> tuple[Scene, Scene]:
     return _named(
         "low-resolution town", degrade(original, psf=gaussian_psf(0.9), bsnr=40, seed=0), original, "original"
     )
+
+
+def flooded_town() -> Scene:
+    """Return eight dates, with a flood on the fourth and a new building from the sixth. It has no truth."""
+    truth = np.repeat([np.square(urban()[1].data)[:256, :256]], 8, 0)
+    rows, columns = np.indices(truth.shape[1:])
+    truth[3, np.hypot(rows - 150, (columns - 90) / 1.5) < 40] /= 10
+    truth[5:, 40:70, 170:220] *= 6
+    dates = tuple(datetime(2024, 5, 1, tzinfo=UTC) + timedelta(12 * each) for each in range(len(truth)))
+    planes = LazyStack(list(np.asarray(add_speckle(truth, 4.4, correlation=0.4, seed=0))))
+    return Scene(planes, "intensity", name="simulated town", polarisation="VV", dates=dates, spacing=(10, 10))
 
 
 def point_targets() -> PhaseHistory:

@@ -145,11 +145,14 @@ def fitting(seen: Observations, settings: FitSettings) -> Work[Fitted]:
             unsettled = chain and chain.r_hat > 1.1
             note = "The chain has not settled: R̂ is above 1.1. Give it more iterations." if unsettled else None
         except (ValueError, ArithmeticError) as error:
-            note = f"{name} was not fitted: {error}."
-            fits.append(Fit(name, samples=len(seen), message=note))
+            note = None
+            fits.append(Fit(name, samples=len(seen), message=f"{name} was not fitted: {error}."))
         yield Progress("Fitting", span[1], picture=lambda: Fitted(seen, _ranked(fits)), note=note)
     if all(fit.message for fit in fits):
         raise ValueError(f"{fits[0].message} No model could be. Choose a larger region.")
+    if failed := [fit for fit in fits if fit.message]:
+        others = f" Nor were {', '.join(fit.model for fit in failed[1:])}." if failed[1:] else ""
+        yield Progress("Fitting", 1, note=f"{failed[0].message}{others}")
     return Fitted(seen, _ranked(fits))
 
 

@@ -10,19 +10,21 @@ from napari.layers import Points, Shapes
 from ....io.access.atomic import write_text
 from ....io.export.tables import csv_text
 from ... import projects
-from ...frame.job_dock import JobDock
+from ...frame.controls import side_by_side
+from ...frame.exporting import export
 from ...frame.plot import COLOURS, ThemedPlot
-from ...frame.runner import Task
 from ...frame.saving import Saveable, saveable_vectors
 from ...frame.table import Table
+from ...frame.task import Task
 from ...layers.metadata import AUXILIARY, RESULT
+from ...workbench.job_dock import JobDock
 from .measuring import Measurement, MeasuringTask, drawn_in
 from .probes import probes_of
 from .readout import Readout
 from .view_controls import ViewControls
 
 _SETTLE = 30  # ms between a change of a shape and its measurement
-_LONGEST_LABEL = 13  # letters, of which two fit across the legend
+_LONGEST_LABEL = 16  # letters, of which three fit across the legend
 _EXPORTS = "Table (*.csv);;Plot (*.png);;Plot (*.svg);;What is drawn (*.geojson)"
 _TOOLS = {
     "Line": (Shapes, "add_line", "Draw a line, for its length, its bearing and each image's profile."),
@@ -32,6 +34,8 @@ _TOOLS = {
 
 
 class InspectDock(JobDock):
+    TITLE = "Inspect"
+
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, None)
         rows, runner = self.panel.main, self.runner
@@ -53,13 +57,12 @@ class InspectDock(JobDock):
                 partial(self._project, projects.ask_to_open),
             ),
         )
-        self.plot, self.table = ThemedPlot(170), Table((), 92)
-        for output in (self.plot, self.table):
-            runner.add_output(output, shown=False)
+        self.plot, self.table = ThemedPlot(), Table(())
+        self._outputs = side_by_side(self.plot, self.table)
+        runner.add_output("Measurement", self._outputs, stays=True)
         for unused in (
             self.panel.more_button,
             self.panel.tools_button,
-            runner.plot,
             runner.progress,
             runner.run_button,
             runner.pause_button,
@@ -103,7 +106,7 @@ class InspectDock(JobDock):
         elif path.suffix.lower() == ".geojson":
             saveable_vectors([self._watched] if self.measurement else []).write(path)
         elif self.measurement and self.measurement.curves:
-            self.plot.export(path)
+            export(self.plot, path)
         else:
             raise ValueError("There is no plot to save. Save the table, as .csv.")
 
@@ -167,7 +170,9 @@ class InspectDock(JobDock):
         self.plot.clear()
         self.plot.setVisible(bool(found and found.curves))
         self.table.setVisible(bool(found and found.cells))
+        self._outputs.setVisible(found is not None)
         if found:
+            self.runner.panel.turn_to(self._outputs)
             for name, (x, y), colour in zip(_brief(list(found.curves)), found.curves.values(), COLOURS, strict=False):
                 self.plot.curve(x, y, colour, name, 1, connect="finite")
             self.plot.setLabel("bottom", f"dB against {found.axis}")

@@ -14,7 +14,7 @@ from ....sar.image.nodata import find_missing
 from ....sar.image.radiometry import PLAIN
 from ....sar.measuring import MOST_SAMPLES, area_of, extent_of, point_target, profile_along, region_levels
 from ....sar.statistics import thinning
-from ...frame.runner import Task
+from ...frame.task import Task
 from ...layers.regions import outline_of
 from ...layers.source import LINES
 from .probes import Probe

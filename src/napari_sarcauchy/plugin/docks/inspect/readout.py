@@ -11,6 +11,7 @@ from qtpy.QtWidgets import QLabel, QSizePolicy
 from ....core.arrays import Array
 from ....sar.measuring import decibels_at
 from ...frame.runner import Runner
+from ...layers.images import distinct_first
 from ...view import GroundView
 from .probes import Probe, probes_of
 
@@ -75,7 +76,8 @@ class Readout:
         if "row" in values:
             angle = f", incidence {values['incidence']:.2f}°" if "incidence" in values else ""
             lines.append(f"row {values['row']}, col {values['column']}{angle}")
-        for probe in self._probes:
+        # The readout is narrow, so the words in which the names differ go first.
+        for probe, name in zip(self._probes, distinct_first([each.name for each in self._probes]), strict=True):
             level = values[probe.name]
             text = (
                 _WAITING
@@ -84,7 +86,7 @@ class Readout:
                 if level == level
                 else "no value"
             )
-            lines.append(f"{text.strip()}   {probe.name}")
+            lines.append(f"{text.strip()}   {name}")
         self.native.setText("\n".join(lines) or "No image is under the cursor.")
 
 

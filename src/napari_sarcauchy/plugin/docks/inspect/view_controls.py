@@ -13,7 +13,7 @@ from ...frame.runner import Runner
 from ...frame.subscriptions import Subscriptions
 from ...frame.worker import is_any_running
 from ...layers.display import show_as, shown_as
-from ...layers.metadata import PLUGIN, is_image
+from ...layers.metadata import is_image
 from ...view import GroundView
 from ...view.swipe import Flicker, Swipe
 
@@ -111,7 +111,4 @@ class ViewControls:
         self.flicker.show()
 
     def _geocode(self) -> None:
-        frame, dock = self._view.viewer.window.add_plugin_dock_widget(PLUGIN, "Prepare", tabify=True)
-        dock.image.value = self._view.top
-        frame.show()
-        frame.raise_()
+        self._view.bench.show("Prepare").image.value = self._view.top

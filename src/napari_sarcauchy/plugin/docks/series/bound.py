@@ -1,6 +1,7 @@
 """Despeckling a series, bound to its layers."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -15,7 +16,9 @@ from ....jobs.running import Options
 from ....sar.image import metrics
 from ....sar.image.scene import Scene
 from ....sar.series import SeriesSettings
+from ...frame.task import Score
 from ...layers.source import Source
+from ...tools.bound_job import Assessment
 from ..bound_bands import BoundBands
 
 
@@ -61,11 +64,17 @@ class BoundSeries(BoundBands):
         before, after = self._intensities(result)
         return metrics.equivalent_looks((before / after).reshape(-1, result.shape[-1]))
 
-    def assessing(self, result: Scene) -> Work[tuple[list[str], list[Scene]]]:
+    def assessing(self, result: Scene) -> Work[Assessment]:
         yield Progress("Measuring", 1, picture=lambda: result)
-        means = [np.ma.masked_invalid(each).mean((-2, -1), float) for each in self._intensities(result)]
+        intensities = self._intensities(result)
+        means = [np.ma.masked_invalid(each).mean((-2, -1), float) for each in intensities]
         count, drift = result.provenance[-1]["chosen"]["planes"], np.abs(10 * np.ma.log10(means[1] / means[0])).max()
-        return [f"{count} planes together. No date's mean moved by more than {drift:.2f} dB."], []
+        report = [f"{count} planes together. No date's mean moved by more than {drift:.2f} dB."]
+        with suppress(ValueError):  # the first date may be empty
+            before, after = (metrics.flat_looks(each.reshape(-1, *each.shape[-2:])[0]) for each in intensities)
+            if after > before:
+                return Assessment([Score("Looks in flat areas", before, after)], report)
+        return Assessment([], report)
 
     def _intensities(self, result: Scene) -> tuple[Array, Array]:
         return metrics.intensity_of(self.image, result.provenance[-1]["chosen"]["domain"]), metrics.intensity_of(result)

@@ -13,12 +13,12 @@ from ....sar.image.checking import checked
 from ....sar.image.measured import measured
 from ....sar.image.radiometry import PLAIN
 from ....sar.image.scene import Scene, planes_of
-from ...frame.runner import Task
+from ...frame.task import Task
+from ...layers.display import DIVERGING
 from ...layers.metadata import AUXILIARY, SCENE
 from ...layers.results import Results
 from ...layers.source import Source
 from ...layers.stacks import without_dates_axis
-from .tasks import DIVERGING
 
 _STRETCH = 0.02, 0.98  # the quantiles that are black and full colour
 
@@ -27,6 +27,8 @@ Pick = tuple[Source, int]
 
 
 class CompositeTask(Task):
+    tool = "Composite"
+
     """``kind`` is "polarisations" or "difference", of two planes, or "dates", of three."""
 
     is_timed = False

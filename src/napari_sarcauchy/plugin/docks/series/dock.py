@@ -17,15 +17,16 @@ from ....jobs.running import Options
 from ....sar.image.scene import Scene
 from ....sar.series import ChangeSettings, SeriesSettings
 from ...dialogs import ask_where_to_save
-from ...frame.job_dock import JobDock
-from ...frame.runner import Task
 from ...frame.saving import Saveable, saveable_images
 from ...frame.settings_form import SettingsForm
 from ...frame.subscriptions import MouseDrags
+from ...frame.task import Task
 from ...layers.metadata import AUXILIARY, SCENE, is_image, scene_of
+from ...layers.names import SEPARATOR
 from ...layers.source import Source, in_view
 from ...layers.stacks import date_shown
 from ...tools.toolbox import Toolbox
+from ...workbench.job_dock import JobDock
 from .bound import BoundSeries
 from .composites import CompositeTask, Pick
 from .history import History
@@ -36,9 +37,14 @@ _CLICK = 4  # screen pixels; a longer movement is a drag
 
 
 class SeriesDock(JobDock):
+    TITLE = "Time series"
+
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, DESPECKLE_SERIES)
-        self.image, self.region = self.add_input("Series"), self.pickers.add_region()
+        self.image, self.region = (
+            self.add_input("Series", needs="It needs a series. Open a folder of dated files, or the sample."),
+            self.pickers.add_region(),
+        )
         self.other = self.pickers.add(
             "With", "The other polarisation, or the layer to take a difference from.", is_image, "none"
         )
@@ -87,7 +93,7 @@ class SeriesDock(JobDock):
             ),
         )
         self.history = History()
-        self.runner.add_output(self.history, shown=False)
+        self.runner.add_output("History", self.history)
         self._changes: ChangesTask | None = None
         self.runner.chose.connect(self.change_form.show_chosen)
         for event in (self.viewer.scene.camera.events.center, self.viewer.scene.camera.events.zoom):
@@ -99,7 +105,7 @@ class SeriesDock(JobDock):
         self._take_image()
 
     def prepare(self) -> Task:
-        return SeriesTask(self._bind(), self.results, self.runner.plot, self.tools.replay)
+        return SeriesTask(self._bind(), self.results, self.tools.replay)
 
     def find_changes(self) -> None:
         def task() -> Task:
@@ -124,8 +130,8 @@ class SeriesDock(JobDock):
 
     def show_history(self, world: Sequence[float]) -> None:
         self.history.display([(each, self._restored(each)) for each in self._layers()], world)
-        self.history.setVisible(bool(self.history.curves))
-        self.runner.plot.setVisible(not self.history.curves)
+        if self.history.curves:
+            self.runner.panel.turn_to(self.history)
 
     def result_to_save(self) -> Saveable:
         if (active := self.viewer.layers.selection.active) in self.results and getattr(active, "rgb", False):
@@ -173,7 +179,7 @@ class SeriesDock(JobDock):
                     scene.dates,
                     set(scene.sources),
                 )
-            return other.name.startswith(f"{layer.name} despeckled")
+            return f"{SEPARATOR}{layer.name}" in other.name
 
         whole = (each for each in reversed(self.viewer.layers) if not each.metadata.get(AUXILIARY))
         return next(

@@ -20,7 +20,7 @@ from ...layers.source import Source
 
 class History(ThemedPlot):
     def __init__(self) -> None:
-        super().__init__(170)
+        super().__init__()
         self.setToolTip("The place that was clicked, with its dates evenly spaced. Dots are raw, and lines restored.")
         self.setLabel("left", "dB")
         self.curves: dict[str, Array] = {}

@@ -10,7 +10,8 @@ from ....jobs.despeckle_series import DESPECKLE_SERIES
 from ....jobs.detect_changes import DETECT_CHANGES
 from ....jobs.running import Options
 from ....sar.series import Changes, ChangeSettings, SeriesSettings
-from ...frame.runner import Task
+from ...frame.task import Task
+from ...layers.display import DIVERGING
 from ...layers.metadata import SCENE, LayerData
 from ...layers.pyramid import viewable
 from ...layers.results import Results
@@ -18,8 +19,6 @@ from ...layers.source import Source
 from ...layers.stacks import stack_layers, without_dates_axis
 from ...tools.run import Assessed, RunTask
 from .bound import BoundSeries, loaded
-
-DIVERGING = {"name": "darker to brighter", "colors": ["blue", "white", "red"]}
 
 
 class SeriesTask(RunTask):
@@ -34,6 +33,7 @@ class SeriesTask(RunTask):
 
 
 class ChangesTask(Task):
+    tool = "Find changes"
     changes: Changes | None = None
 
     def __init__(self, sources: list[Source], settings: ChangeSettings, options: Options, results: Results) -> None:
@@ -81,8 +81,6 @@ class ChangesTask(Task):
 
 
 class WholeSeriesTask(Task):
-    outputs = ()
-
     def __init__(self, sources: list[Source], settings: SeriesSettings, options: Options, results: Results) -> None:
         self._path, self._results = Path(str(options.output)), results
         self.job = self._processing(sources, settings, options)

@@ -15,14 +15,16 @@ from ....jobs.fit_amplitude import FIT_AMPLITUDE
 from ....sar.statistics import Fit, FitSettings, Fitted
 from ....sar.statistics.models import PAPER_MODELS
 from ...dialogs import ask_where_to_save
-from ...frame.job_dock import JobDock
-from ...frame.runner import Task
+from ...frame.controls import side_by_side
+from ...frame.exporting import export
 from ...frame.saving import Saveable, saveable_images
 from ...frame.table import Table
+from ...frame.task import Task
 from ...layers.metadata import is_region, scene_of
 from ...layers.regions import MOST_REGIONS, regions_of
 from ...layers.source import Source
 from ...tools.stated_values import StatedValues
+from ...workbench.job_dock import JobDock
 from .curves import brief_parameters
 from .fitting import FitTask
 from .images import MapsTask, ThresholdTask
@@ -35,12 +37,13 @@ _WHOLE = 25e6  # pixels; of a larger image, maps and thresholds cover only the c
 
 
 class StatisticsDock(JobDock):
+    TITLE = "Fit statistics"
+
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, FIT_AMPLITUDE)
         self.image = self.add_input()
-        self.runner.plot.hide()  # the chain has its own view
         help = f"A Shapes or a Labels layer. Up to {MOST_REGIONS} regions are fitted, and again as they change."
-        self.regions = self.pickers.add_drawing("Regions", help, self._is_regions, "whole image", self._is_in_front)
+        self.regions = self.pickers.add_drawing("Regions", help, self._is_regions, "whole image")
         self.models = widgets.ComboBox(
             choices=[("all", None), ("the paper's five", PAPER_MODELS), ("Cauchy-Rician", PAPER_MODELS[:1])]
         )
@@ -51,9 +54,11 @@ class StatisticsDock(JobDock):
         self.on_canvas = self.panel.folded.add_tick("On the canvas", "Also draw the fits beside the region.", True)
         self.values = StatedValues(self.panel, self.image, self.runner, self.viewer.layers)
         self._add_tools()
-        self.fit_plot, self.table = FitPlot(), Table(("", "model", "ΔAICc", "KS", "parameters"), 132)
-        self.runner.add_output(self.fit_plot)
-        self.runner.add_output(self.table)
+        self.fit_plot, self.table = FitPlot(), Table(("", "model", "ΔAICc", "KS", "parameters"))
+        self._outputs = side_by_side(self.table, self.fit_plot)
+        self._outputs.layout().setStretch(0, 5)
+        self._outputs.layout().setStretch(1, 4)
+        self.runner.add_output("Fits", self._outputs, stays=True)
         self.inset, self.results_by_region, self._rows = (
             Inset(self.viewer, self.results),
             dict[str, Fitted](),
@@ -70,7 +75,6 @@ class StatisticsDock(JobDock):
         self.subscriptions.listen(self.viewer.scene.camera.events.zoom, self._redraw_soon)
         self.subscriptions.listen(self.view.changed, self._redraw_soon)
         self.subscriptions.listen(self.viewer.layers.events.inserted, self._redraw_soon)  # to stay on top
-        self.runner.cleared.connect(self._clear)
         self.subscriptions.listen(self.viewer.layers.events.removed, self._forget)
 
     def settings(self) -> FitSettings:
@@ -102,9 +106,16 @@ class StatisticsDock(JobDock):
 
     def _fit_task(self, live: bool) -> Task:
         self.image.source()
-        return FitTask(
+        task = FitTask(
             self.image.value, self.regions.drawn, self.settings(), self.results, self._display, live, self.latest
         )
+        task.output = self._outputs
+        return task
+
+    def show_kept(self, kept: FitTask) -> None:
+        if kept.results and kept.image in self.viewer.layers:
+            self._display(kept, kept.results, True)
+            self._outputs.show()
 
     def _display(self, task: FitTask, results: dict[str, Fitted], finished: bool) -> str:
         previous = self._rows and self.table.selected() is not None and self.selection()
@@ -150,7 +161,7 @@ class StatisticsDock(JobDock):
 
     def _write(self, path: Path) -> None:
         if path.suffix.lower() != ".csv":
-            return self.fit_plot.export(path)
+            return export(self.fit_plot, path)
         assert self.latest is not None
         write_text(
             path, csv_text([{"image": self.latest.name, "region": name} | fit.as_row() for name, fit in self._rows])
@@ -178,8 +189,12 @@ class StatisticsDock(JobDock):
 
     def _area(self) -> Source:
         source = self.image.source()
-        is_large = np.prod(source.shape, dtype=float) > _WHOLE and self.latest and self._rows
+        is_large = np.prod(source.shape, dtype=float) > _WHOLE and self._is_fitted()
         return self.latest.regions[self.selection()[0]].source if is_large and self.latest else source
+
+    def _is_fitted(self) -> bool:
+        """The table stays when another image is chosen, but is not of that one."""
+        return bool(self._rows) and self.latest is not None and self.latest.image is self.image.value
 
     def _maps_task(self) -> Task:
         return MapsTask(
@@ -195,14 +210,12 @@ class StatisticsDock(JobDock):
             raise ValueError(f"The false-alarm rate must be a number from 1e-12 to below 1, not {self.rate.value!r}.")
         if (fit := self.selection()[1]).message:
             raise ValueError(fit.message)
+        if not self._is_fitted():
+            raise ValueError("The fits are of another image. Press Run first.")
         return ThresholdTask(self.image.value, self.results, self._area(), self.settings().domain, fit, rate)
 
     def _is_regions(self, layer: Any) -> bool:
         return is_region(layer, Shapes | Labels) and layer not in self.results
-
-    def _is_in_front(self) -> bool:
-        """A new region is fitted at once, which is wanted only by one who is looking."""
-        return not self.visibleRegion().isEmpty()
 
     def _watch(self) -> None:
         for layer, change in ((self._watched, "disconnect"), (self.regions.value, "connect")):
@@ -237,6 +250,7 @@ class StatisticsDock(JobDock):
         self.latest, self._rows = None, []
         self.table.fill([])
         self.fit_plot.clear()
+        self._outputs.hide()
         self._redraw_soon()
 
     def _draw(self) -> None:

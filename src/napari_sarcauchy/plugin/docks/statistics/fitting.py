@@ -10,7 +10,7 @@ from ....core.arrays import Array
 from ....core.progress import Progress, Work, part
 from ....jobs.fit_amplitude import FIT_AMPLITUDE
 from ....sar.statistics import FitSettings, Fitted
-from ...frame.runner import Task
+from ...frame.task import Task
 from ...layers.regions import Region, regions_of
 from ...layers.results import Results
 from .curves import brief_parameters
@@ -58,7 +58,7 @@ class FitTask(Task):
         self._display(self, picture, False)
 
     def finish(self, result: dict[str, Fitted]) -> list[str]:
-        self.results = result
+        self.results, self.kept = result, self
         name = self._display(self, result, True)
         return [_verdict(result[name], f"Region {name}: " * (len(self.regions) > 1))]
 

@@ -15,7 +15,7 @@ from ....sar.image.scene import Scene
 from ....sar.statistics import Fit
 from ....sar.statistics.fitting import distribution_of
 from ....sar.statistics.maps import mapping
-from ...frame.runner import Task
+from ...frame.task import Task
 from ...layers.metadata import SCENE
 from ...layers.results import Results
 from ...layers.source import Source
@@ -44,6 +44,8 @@ class _AmplitudeTask(Task):
 
 
 class MapsTask(_AmplitudeTask):
+    tool = "δ, γ maps"
+
     def __init__(self, image: Layer, results: Results, source: Source, domain: str | None, window: int) -> None:
         super().__init__(image, results, source, domain)
         self.job = self._mapping(window)
@@ -62,6 +64,8 @@ class MapsTask(_AmplitudeTask):
 
 
 class ThresholdTask(_AmplitudeTask):
+    tool = "Threshold"
+
     def __init__(
         self, image: Layer, results: Results, source: Source, domain: str | None, fit: Fit, rate: float
     ) -> None:

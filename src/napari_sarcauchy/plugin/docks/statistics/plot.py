@@ -18,7 +18,8 @@ _GREY = "#8c8c8c"
 
 class FitPlot(ThemedPlot):
     def __init__(self) -> None:
-        super().__init__(200)
+        super().__init__()
+        self.legend.setColumnCount(2)
         self.setMouseEnabled(True, True)
         self.showButtons()
         self.setToolTip("Drag to pan and scroll to zoom. The A in the corner shows all again.")

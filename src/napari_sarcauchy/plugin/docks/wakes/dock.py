@@ -19,12 +19,12 @@ from ....sar.image.scene import Scene
 from ....sar.ships.land import CoarseLand
 from ....sar.wakes import WakeSettings
 from ...frame.controls import add_browsing
-from ...frame.job_dock import JobDock
-from ...frame.runner import Task
 from ...frame.saving import Saveable, saveable_vectors
+from ...frame.task import Task
 from ...layers.metadata import ALL_LAND, is_region, scene_of
 from ...layers.source import Source, in_pixels
 from ...tools.stated_values import StatedValues
+from ...workbench.job_dock import JobDock
 from .findings import Findings
 from .land import covers, land_in, land_layer
 from .search import Search
@@ -33,6 +33,8 @@ from .task import Request, SurveyTask
 
 
 class WakeDock(JobDock):
+    TITLE = "Detect wakes"
+
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, DETECT_WAKES)
         self.image, self.region = self.add_input(), self.pickers.add_region()
@@ -60,8 +62,6 @@ class WakeDock(JobDock):
         self.values = StatedValues(self.panel, self.image, self.runner, self.viewer.layers)
         self.findings = Findings(self.panel.folded, self.runner, self.viewer, self.subscriptions)
         self.subscriptions.listen(self.viewer.layers.events.inserted, self._watch_land)
-        self.form.controls["method"].changed.connect(self._show_plot)
-        self._show_plot()
         self.image.changed.connect(self._take_geometry)
         self._take_geometry()
 
@@ -78,11 +78,19 @@ class WakeDock(JobDock):
             layers = sorted(layers, key=lambda each: each is not search.marks.layer)
         return saveable_vectors(layers)
 
-    def work_to_keep(self, layers: Sequence[Layer]) -> dict[str, Any] | None:
-        return record_of(self.findings.latest, layers) if self.findings.latest else None
+    def show_kept(self, kept: Search) -> None:
+        self.findings.take(kept)
 
-    def resume(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> None:
-        self.findings.take(search_from(work, layers, self.results, self.findings.relist))
+    def stored(self, kept: Search, layers: Sequence[Layer]) -> dict[str, Any] | None:
+        return record_of(kept, layers)
+
+    def restored(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> Search:
+        return search_from(work, layers, self.results, self.findings.relist)
+
+    def as_command(self) -> str:
+        if self._other_polarisation() or self.ais.value.strip() or self.ships_only.value:
+            raise ValueError("It reads more than one band, or does not seek wakes.")
+        return super().as_command()
 
     def as_python(self) -> str:
         request, layer = self._request(source := self.image.source(self.region.drawn)), self.land.value
@@ -130,7 +138,6 @@ class WakeDock(JobDock):
             self.options(),
             Path(name).expanduser() if (name := self.ais.value.strip()) else None,
             time,
-            [layer, self.ships.value],
             not is_repainted,
         )
 
@@ -158,7 +165,7 @@ class WakeDock(JobDock):
     def _release_region(self) -> None:
         """New polygons are taken up as the region, which the user cannot mean if they are land."""
         if self.region.value is self.land.value:
-            self.region.offer(None)
+            self.region.recall(None)
 
     def _take_painted(self, event: Any) -> None:
         self.land.value = event.source
@@ -183,7 +190,4 @@ class WakeDock(JobDock):
             and flight % 90
         ):
             known["azimuth_axis"] = f"{flight % 180:.0f}° from up"
-        self.form.show_chosen(known)
-
-    def _show_plot(self) -> None:
-        self.runner.plot.setVisible(self.form.controls["method"].value == "published")  # only that one iterates
+        self.form.show_known(known)

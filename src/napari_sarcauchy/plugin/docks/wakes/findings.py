@@ -1,6 +1,7 @@
 """The list of ships that a search found, and its review."""
 
 import math
+import weakref
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -8,9 +9,9 @@ from typing import Any
 from napari import Viewer
 from napari.layers import Layer
 from qtpy.QtCore import QSignalBlocker
-from qtpy.QtWidgets import QHBoxLayout, QWidget
+from qtpy.QtWidgets import QWidget
 
-from ...frame.controls import Rows
+from ...frame.controls import Rows, column_of, side_by_side
 from ...frame.runner import Runner
 from ...frame.subscriptions import Subscriptions
 from .radon_view import RadonView
@@ -24,11 +25,9 @@ class Findings:
     def __init__(self, rows: Rows, runner: Runner, viewer: Viewer, subscriptions: Subscriptions) -> None:
         self._runner, self._viewer = runner, viewer
         self.show_rejected = rows.add_tick("Show rejected", "Also draw the failed candidates. Their features say why.")
-        self.radon, self.chip, self.table, pictures, buttons = RadonView(), Chip(), ShipTable(), QWidget(), Rows()
-        side_by_side = QHBoxLayout(pictures)
-        side_by_side.setContentsMargins(0, 0, 0, 0)
-        side_by_side.addWidget(self.chip, 2)
-        side_by_side.addWidget(self.radon, 3)
+        self.show_headings = rows.add_tick("Show headings", "Also draw an arrow ahead of each ship.")
+        self.show_enhanced = rows.add_tick("Show enhanced", "Also show the selected ship's lines, without the clutter.")
+        self.radon, self.chip, self.table, buttons = RadonView(), Chip(), ShipTable(), Rows()
         self._keys: dict[str, Callable[[], None]] = {
             "N": partial(self.step, 1),
             "B": partial(self.step, -1),
@@ -47,25 +46,45 @@ class Findings:
                 lambda: self.add(viewer.scene.camera.center),
             ),
         )
-        self._outputs = pictures, self.table, buttons
-        for widget in self._outputs:
-            runner.add_output(widget, shown=False)
+        column_of(listing := QWidget(), 0, self.table, buttons).setStretch(0, 1)
+        self.output = side_by_side(listing, self.chip, self.radon)
+        self.output.layout().setStretch(0, 4)
+        runner.add_output("Ships", self.output, stays=True)
         self.latest: Search | None = None
+        self._searches: weakref.WeakSet[Search] = weakref.WeakSet()
         self.table.itemSelectionChanged.connect(self._go_to_ship)
         self.table.pressed.connect(self._press)
-        self.show_rejected.changed.connect(self._show_rejected)
+        for tick in (self.show_rejected, self.show_headings, self.show_enhanced):
+            tick.changed.connect(self.show_extras)
         subscriptions.listen(viewer.scene.camera.events.zoom, self.label)
-        runner.cleared.connect(partial(self.take, None))
+        subscriptions.listen(viewer.layers.events.removed, self._forget)
 
     def take(self, search: Search | None) -> None:
+        """List a search's ships. Of several searches of one image, only the listed one is drawn."""
+        if search is self.latest:
+            return
         self.latest = search
         for picture in (self.radon.picture, self.radon.marks, self.chip.picture):
             picture.clear()
-        for widget in self._outputs:
-            widget.setVisible(search is not None)
-        for key in self._keys if search else ():
-            search.marks.layer.bind_key(key, lambda layer, key=key: self._press(key, layer), overwrite=True)  # type: ignore[union-attr]
+        self.output.setVisible(search is not None)
+        if search is not None:
+            self._searches.add(search)
+            for each in (each for each in self._searches if each.image is search.image):
+                each.is_current = each is search
+                each.set_visible(each.is_current)
+            for key in self._keys:
+                search.marks.layer.bind_key(key, lambda layer, key=key: self._press(key, layer), overwrite=True)
+            self._runner.panel.turn_to(self.output)
         self.relist()
+
+    def show_extras(self) -> None:
+        if (search := self.latest) is not None:
+            search.show_part("rejected", self.show_rejected.value)
+            search.show_part("headings", self.show_headings.value)
+            if not self.show_enhanced.value:
+                search.remove_enhanced()
+            elif search.marks.entries:
+                self.show_ship(self.table.selected() or 0)
 
     def relist(self, selected: int | None = None) -> None:
         search = self.latest
@@ -90,7 +109,8 @@ class Findings:
         self.radon.setVisible(entry.wake.views is not None)
         if entry.wake.views:
             self.radon.display(entry.wake.views, entry.wake)
-            search.show_enhanced(entry.wake.views)
+            if self.show_enhanced.value:
+                search.show_enhanced(entry.wake.views)
         self.label()
 
     def step(self, rows: int) -> None:
@@ -120,10 +140,9 @@ class Findings:
         if key in self._keys and self.latest and layer in (None, self.latest.marks.layer):
             self._keys[key]()
 
-    def _show_rejected(self, shown: bool) -> None:
-        for layer in self.latest.lines if self.latest else ():
-            if "reason" in layer.features:
-                layer.visible = shown
+    def _forget(self, event: Any) -> None:
+        if self.latest and event.value in (self.latest.image, self.latest.marks.layer):
+            self.take(None)
 
     def _go_to_ship(self) -> None:
         if (search := self.latest) and (index := self.table.selected()) is not None:

@@ -12,7 +12,7 @@ class RadonView(ThemedPlot):
     """The Radon image, with the candidates marked. It is not a layer, since its axes are not the image's."""
 
     def __init__(self) -> None:
-        super().__init__(120)
+        super().__init__()
         self.setToolTip("The Radon image: angle across, offset up. Circles are confirmed lines, crosses rejected.")
         self.picture, self.marks = (
             pyqtgraph.ImageItem(axisOrder="col-major"),

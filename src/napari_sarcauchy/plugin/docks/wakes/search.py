@@ -1,17 +1,17 @@
 """One run of the dock: its input, and the layers that it makes."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any
 
-from napari.layers import Image, Layer, Points
+from napari.layers import Image, Layer, Points, Vectors
 
 from ....sar.ships import Matches
-from ....sar.wakes.results import Survey, Views, Wake
-from ...layers.metadata import ALL_LAND, AUXILIARY, CORNER, FEATURES, SCENE
+from ....sar.wakes.results import Survey, Views
+from ...layers.metadata import ALL_LAND, AUXILIARY, CORNER, FEATURES, RUN, SCENE
+from ...layers.names import SEPARATOR
 from ...layers.results import Results
 from ...layers.source import Source
-from ...layers.wake_overlays import label_lines, wake_layers
+from ...layers.wake_overlays import label_lines, wake_layer
 from .land import land_layer
 from .ship_marks import Entry, ShipMarks, unseen_layer
 
@@ -24,29 +24,34 @@ class Search:
         self.marks = ShipMarks(source.name, source.placement, edited, marks)
         self.survey: Survey | None = None
         self.lines: list[Layer] = []
-        """Those of the rejected lines, the confirmed ones, and the headings."""
+        """Those of the confirmed lines, and if they were asked for of the rejected ones and the headings."""
         self.land: Any = None
+        self.is_current = True
+        """Whether it is the one of its image's searches that is shown."""
         self._others: list[Layer] = []
         self._enhanced: Any = None
         self._line_count = 0
-
-    @property
-    def is_reviewed(self) -> bool:
-        return self.marks.is_edited or any(each.review for each in self.marks.entries)
+        self._hidden: list[Layer] = []
+        image.events.visible.connect(self._follow_image)
 
     def is_orphaned(self) -> bool:
         return self._results.has_lost(self.image, self._enhanced, *self._others)
 
-    def remove_layers(self, kept: Sequence[Layer]) -> None:
-        for layer in (self._enhanced, self.land, *self.lines, *self._others):
-            if layer not in kept:
-                self._results.remove(layer)
+    def set_visible(self, is_visible: bool) -> None:
+        """Hide all that it has drawn, or show again what that hid."""
+        if is_visible:
+            layers, self._hidden = self._hidden, []
+        else:
+            layers = [each for each in (self.land, *self.lines, *self._others) if each is not None and each.visible]
+            self._hidden += layers
+        for layer in layers:
+            layer.visible = is_visible
 
     def show_enhanced(self, views: Views) -> None:
         placement = self.source.moved_to(self.image, views.corner)
         limit = 3 * float(views.enhanced.std()) or 1.0
         if self._enhanced is None:
-            about = {"name": f"{self.source.name} enhanced", "rgb": False, "metadata": {AUXILIARY: True}}
+            about = {"name": f"Enhanced{SEPARATOR}{self.source.name}", "rgb": False, "metadata": {AUXILIARY: True}}
             self._enhanced = self._results.add(Image(views.enhanced, **about, **placement), select=False)
         else:
             self._enhanced.data, self._enhanced.translate = views.enhanced, placement["translate"]
@@ -56,9 +61,17 @@ class Search:
         """On top and selected, their layer takes the keys of the review."""
         self._results.raise_up(self.marks.layer)
 
-    def hide_enhanced(self) -> None:
-        if self._enhanced is not None:
-            self._enhanced.visible = False
+    def remove_enhanced(self) -> None:
+        layer, self._enhanced = self._enhanced, None
+        self._results.remove(layer)
+
+    def show_part(self, part: str, is_shown: bool) -> None:
+        """Show or hide the "rejected" lines or the "headings". The layer is made when it is first wanted."""
+        self.lines = [each for each in self.lines if not self._results.has_lost(each)]
+        if (layer := next((each for each in self.lines if _part_of(each) == part), None)) is not None:
+            layer.visible = is_shown
+        elif is_shown:
+            self._add_part(part, select=False)
 
     def show(self, survey: Survey) -> None:
         """Draw the ships and the wakes so far."""
@@ -66,19 +79,19 @@ class Search:
         if len(survey.wakes) != len(marks.entries):
             self._draw_ships(None)
         if sum(len(wake.lines) for wake in survey.wakes) != self._line_count:
-            self._draw_lines([replace(wake, rejected=()) for wake in survey.wakes], False)
+            self._draw_lines()
 
-    def finish(self, survey: Survey, matches: Matches | None, show_rejected: bool, adds_land: bool) -> None:
+    def finish(self, survey: Survey, matches: Matches | None, adds_land: bool) -> None:
         self.survey, name = survey, self.source.name
         if adds_land and survey.fleet and survey.fleet.land.mask.any():
             self.land = self._results.add(land_layer(survey.fleet.land, self.source))
             self.land.metadata[ALL_LAND] = True
         if survey.wakes and (views := survey.wakes[0].views) and views.deviation is not None:
-            self._add(Image(views.deviation, name=f"{name} Radon deviation, ship 1", visible=False))
+            self._add(Image(views.deviation, name=f"Radon deviation, ship 1{SEPARATOR}{name}", visible=False))
         if matches is not None and matches.unseen:
             self._add(unseen_layer(matches.unseen, name, metadata=self._about(), **self.source.placement))
         self._draw_ships(matches)
-        self._draw_lines(survey.wakes, show_rejected)
+        self._draw_lines()
 
     def resume(self, survey: Survey, entries: list[Entry], lines: list[Layer]) -> None:
         """Take up a search whose layers a project has put back."""
@@ -113,12 +126,27 @@ class Search:
         if self.marks.entries:
             self.add_ships()
 
-    def _draw_lines(self, wakes: list[Wake], show_rejected: bool) -> None:
+    def _draw_lines(self) -> None:
+        assert self.survey
         for layer in self.lines:
             self._results.remove(layer)
-        layers = wake_layers(wakes, self.source.name, self.source.placement, show_rejected)
-        self.lines = [
-            self._results.add(Layer.create(data, rest | {"metadata": self._about()}, kind))
-            for data, rest, kind in layers
-        ]
-        self._line_count = sum(len(wake.lines) for wake in wakes)
+        self.lines, self._line_count = [], sum(len(wake.lines) for wake in self.survey.wakes)
+        self._add_part("wakes", select=True)
+
+    def _add_part(self, part: str, select: bool) -> None:
+        wakes = self.survey.wakes if self.survey else []
+        if made := wake_layer(wakes, part, self.source.name, self.source.placement):
+            data, arguments, kind = made
+            layer = self._results.add(Layer.create(data, arguments | {"metadata": self._about()}, kind), select)
+            layer.metadata[RUN] = self.marks.layer.metadata.get(RUN, layer.metadata[RUN])  # it may be an earlier run's
+            self.lines.append(layer)
+
+    def _follow_image(self, _: Any) -> None:
+        if self.is_current:
+            self.set_visible(self.image.visible)
+
+
+def _part_of(layer: Layer) -> str:
+    if isinstance(layer, Vectors):
+        return "headings"
+    return "rejected" if "reason" in layer.features else "wakes"

@@ -13,6 +13,7 @@ from ....sar.geometry.bearings import Point, as_point
 from ....sar.ships import AisRecord, Match
 from ....sar.wakes.detection import NOT_SEARCHED
 from ....sar.wakes.results import Wake
+from ...layers.names import SEPARATOR
 
 _COLOURS = {"rejected": "grey", "accepted": "white", "matched": "lime", "dark": "orange", "": "cyan"}
 _LABEL = 16, 34  # screen pixels down and across that a number needs
@@ -40,7 +41,7 @@ class ShipMarks:
     def __init__(
         self, name: str, placement: dict[str, Any], changed: Callable[[], None], layer: Points | None = None
     ) -> None:
-        self.layer = Points(ndim=2, name=f"{name} ships", **_LOOK, **placement) if layer is None else layer
+        self.layer = Points(ndim=2, name=f"Ships{SEPARATOR}{name}", **_LOOK, **placement) if layer is None else layer
         self._changed = changed
         self.entries: list[Entry] = []
         self.features: list[Feature] = []
@@ -103,5 +104,9 @@ def unseen_layer(records: Sequence[AisRecord], name: str, **arguments: Any) -> P
     features = {column: [row[column] for row in rows] for column in rows[0]}
     look = _LOOK | {"symbol": "square", "border_color": "magenta"}
     return Points(
-        [each.position for each in records], name=f"{name} AIS with no ship", features=features, **look, **arguments
+        [each.position for each in records],
+        name=f"AIS with no ship{SEPARATOR}{name}",
+        features=features,
+        **look,
+        **arguments,
     )

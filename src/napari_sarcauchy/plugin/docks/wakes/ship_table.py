@@ -26,7 +26,7 @@ class ShipTable(Table):
     """Gives a letter."""
 
     def __init__(self) -> None:
-        super().__init__(_COLUMNS, 210)
+        super().__init__(_COLUMNS)
         self.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
         self.list([], None)
@@ -36,6 +36,7 @@ class ShipTable(Table):
         self.fill(rows)
         for column in range(1, len(_COLUMNS)):
             self.setColumnHidden(column, not any(cells[column] for cells, _ in rows))
+        self.fit_columns()
         origin = "north" if scene and scene.located_by else "image up"
         self.horizontalHeaderItem(_COLUMNS.index("heading")).setToolTip(f"Clockwise from {origin}.")
 
@@ -81,7 +82,7 @@ def remark_on(entry: Entry) -> str:
 
 class Chip(ThemedPlot):
     def __init__(self) -> None:
-        super().__init__(100)
+        super().__init__()
         self.setToolTip("The selected ship, in dB.")
         self.picture = pyqtgraph.ImageItem(axisOrder="row-major")
         self.addItem(self.picture)

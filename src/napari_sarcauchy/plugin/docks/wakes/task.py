@@ -4,8 +4,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from napari.layers import Layer
-
 from ....core.arrays import Array
 from ....core.progress import Progress, Work
 from ....jobs.detect_ships import DETECT_SHIPS
@@ -16,7 +14,7 @@ from ....sar.image.scene import Scene
 from ....sar.ships import Matches, ShipSettings
 from ....sar.wakes.results import Survey
 from ....sar.wakes.settings import WakeSettings
-from ...frame.runner import Task
+from ...frame.task import Task
 from ...layers.source import Source
 from .findings import Findings
 from .search import Search
@@ -30,17 +28,16 @@ class Request(NamedTuple):
     options: Options
     ais: Path | None
     time: datetime | None
-    kept: list[Layer]
-    """The layers that it reads, which no run may take away."""
     adds_land: bool
 
 
 class SurveyTask(Task):
     def __init__(self, search: Search, request: Request, findings: Findings) -> None:
         self._search, self._request, self._findings, self.job = search, request, findings, _surveying(request)
+        self.kept = search
 
     def show(self, picture: Survey) -> None:
-        self._take_over()
+        self._findings.take(self._search)
         self._search.show(picture)
         self._findings.label()
         if picture.views:
@@ -48,10 +45,11 @@ class SurveyTask(Task):
             self._search.show_enhanced(picture.views)
 
     def finish(self, result: tuple[Survey, Matches | None]) -> list[str]:
-        self._take_over()
+        self._findings.take(self._search)
         (survey, matches), findings = result, self._findings
-        self._search.finish(survey, matches, findings.show_rejected.value, self._request.adds_land)
+        self._search.finish(survey, matches, self._request.adds_land)
         findings.relist()
+        findings.show_extras()
         if not survey.wakes:
             lines = ["No ship was found. Mark the ships in a Points layer."]
         elif isinstance(self._request.settings, ShipSettings):
@@ -63,7 +61,6 @@ class SurveyTask(Task):
             lines.append("Only the region was searched.")
         if survey.wakes:
             findings.show_ship(0)
-            self._search.hide_enhanced()
             self._search.raise_ships()
         if matches is not None:
             dark = sum(not each.record for each in matches)
@@ -76,13 +73,6 @@ class SurveyTask(Task):
 
     def is_orphaned(self) -> bool:
         return self._search.is_orphaned()
-
-    def _take_over(self) -> None:
-        """A list that the user has reviewed is their work, and stays."""
-        if (earlier := self._findings.latest) is not self._search:
-            if earlier and earlier.image is self._search.image and not earlier.is_reviewed:
-                earlier.remove_layers(self._request.kept)
-            self._findings.take(self._search)
 
 
 def _surveying(request: Request) -> Work[tuple[Survey, Matches | None]]:

@@ -1,0 +1,41 @@
+"""Names that begin with what sets a thing apart."""
+
+from collections.abc import Collection
+
+from ...core.settings import Settings, plain, unread_in, values_of
+
+SEPARATOR = " · "
+_WORDS = "method", "penalty", "solver"  # whose values speak for themselves
+_MOST = 3  # settings in a layer's name
+
+
+def result_name(what: str, settings: Settings, source: str, besides: Collection[str] = ()) -> str:
+    """Return such as "Despeckled, strength 1.5 · VV Spain". ``besides`` are settings that ``what`` tells already."""
+    changed = [name for name in settings.changed() if name not in besides][:_MOST]
+    return ", ".join(filter(None, [what, settings_text(settings, changed)])) + SEPARATOR + source
+
+
+def settings_text(settings: Settings, names: Collection[str] | None = None) -> str:
+    """Return these settings, or else those that are not at their defaults. One that has no effect is left out."""
+    names = settings.changed() if names is None else names
+    unread = unread_in(settings)
+    told = (_told(name, value) for name, value in values_of(settings).items() if name in names and name not in unread)
+    return ", ".join(told)
+
+
+def _told(name: str, value: object) -> str:
+    label = name.replace("_", " ")
+    match plain(value):
+        case None:
+            return f"{label} auto"
+        case bool(is_on):
+            return label if is_on else f"no {label}"
+        case str(text):
+            return text if name in _WORDS and text != "none" else f"{label} {text}"
+        case int():
+            return f"{label} {value}"
+        case float():
+            return f"{label} {value:.4g}"
+        case [int() | float(), *_] as numbers:
+            return f"{label} {' '.join(f'{each:.4g}' for each in numbers)}"
+    return f"own {label}"

@@ -1,0 +1,43 @@
+"""Every use of napari's private parts. Each does without, if a later napari lacks the part."""
+
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array
+
+
+def widget_of(viewer: Any) -> Any:
+    """Return the canvas's Qt widget, or None if the viewer has no window."""
+    return getattr(_canvas_of(viewer), "native", None)
+
+
+def visual_of(viewer: Any, layer: Any) -> Any:
+    """Return the VisPy node that draws a layer."""
+    if not (visual := getattr(_canvas_of(viewer), "layer_to_visual", {}).get(layer)):
+        raise ValueError("This version of napari does not let a layer be cut. Use the flicker key instead.")
+    return visual.node
+
+
+def divert_refresh(layer: Any, refresh: Callable[..., None]) -> bool:
+    """Have ``refresh(layer, ...)`` called in place of the layer's own, and tell whether that could be done.
+
+    If not, the layer reads on the window's thread, as any other does.
+    """
+    reference = weakref.ref(layer)
+    try:
+        layer.refresh = lambda *arguments, **options: refresh(reference(), *arguments, **options)
+    except (AttributeError, ValueError):
+        return False
+    return True
+
+
+def text_colours_of(layer: Any) -> Array:
+    """Return the colours of a layer's labels, or else white."""
+    return getattr(layer.text.color, "_values", np.ones(4))
+
+
+def _canvas_of(viewer: Any) -> Any:
+    return getattr(getattr(getattr(viewer, "window", None), "_qt_viewer", None), "canvas", None)

@@ -1,0 +1,35 @@
+"""Each use of napari's private parts works on this napari, and does without on one that lacks the part."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from napari.layers import Image, Points
+
+from napari_sarcauchy.plugin.view import napari_private
+
+
+def test_the_canvas(viewer):
+    layer, later = viewer.add_image(np.eye(3)), SimpleNamespace(window=SimpleNamespace())
+    assert napari_private.widget_of(viewer).isVisible()
+    assert napari_private.visual_of(viewer, layer).size == (3, 3)
+    assert napari_private.widget_of(later) is None
+    with pytest.raises(ValueError, match="flicker"):
+        napari_private.visual_of(later, layer)
+
+
+def test_a_layers_refresh():
+    class Sealed:
+        __slots__ = ("__weakref__",)
+
+    layer, seen = Image(np.eye(3)), []
+    assert napari_private.divert_refresh(layer, lambda each, *_, **__: seen.append(each))
+    layer.data = np.eye(4)
+    assert layer in seen
+    assert not napari_private.divert_refresh(Sealed(), seen.append)
+
+
+def test_the_colours_of_labels():
+    layer = Points([(0, 0)], text={"string": ["a"], "color": "red"})
+    assert napari_private.text_colours_of(layer).tolist() == [1, 0, 0, 1]
+    assert napari_private.text_colours_of(SimpleNamespace(text=SimpleNamespace(color=None))).tolist() == [1] * 4
