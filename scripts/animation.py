@@ -10,12 +10,11 @@ from qtpy.QtTest import QTest
 from napari_sarcauchy.plugin.app import set_up
 from napari_sarcauchy.plugin.workbench.bench import bench_of
 
-from .walk import IMAGES, settled
+from .walk import IMAGES
 
 _SIZE = 1024, 576
 _COLOURS = 48  # speckle hardly compresses, and the file should stay under 2 MB
-_EVERY = 2  # iterations
-_FIRST, _EACH, _LAST = 1200, 250, 2500  # ms for which a frame is shown
+_FIRST, _EACH, _LAST = 1200, 150, 2500  # ms for which a frame is shown
 
 
 def main() -> None:
@@ -25,21 +24,19 @@ def main() -> None:
     dock, frames = bench_of(viewer).front, []
 
     def shoot() -> None:
-        QTest.qWait(200)
         picture = Image.fromarray(viewer.window.screenshot(flash=False)[..., :3])
         frames.append(picture.resize(_SIZE, Image.Resampling.LANCZOS))
 
+    QTest.qWait(500)
     shoot()
     dock.run_button.click()
     shot = 0
     while dock.worker is not None:
-        if len(dock.runner.trace.changes) >= shot + _EVERY:
-            dock.worker.pause(True)
-            shoot()
+        if len(dock.runner.trace.changes) > shot:  # a watched job waits for the window, so no step is missed
             shot = len(dock.runner.trace.changes)
-            dock.worker.pause(False)
+            shoot()
         QTest.qWait(5)
-    settled(dock)
+    QTest.qWait(200)
     shoot()
     palette = frames[-1].quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=3)
     first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in frames)

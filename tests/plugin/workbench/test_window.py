@@ -98,6 +98,10 @@ def test_a_sample_selects_its_job_fills_the_view_and_says_what_to_press(viewer, 
     assert 0.9 < max(on_screen / viewer.canvas.size) < 1
 
 
+def test_the_first_sample_fits_the_canvas_that_the_docks_leave(viewer, bench):
+    assert 0.9 < 512 * viewer.scene.camera.zoom / min(viewer.canvas.size) < 1
+
+
 def test_the_point_targets_are_shown_as_their_quick_look_is(viewer, dock, added):
     (look,) = viewer.open_sample(PLUGIN, "point_targets")
     assert list(added(dock("Form image")).contrast_limits) == list(look.contrast_limits) == [-50, 0]

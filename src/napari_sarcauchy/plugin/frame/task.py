@@ -21,7 +21,9 @@ class Score(NamedTuple):
 
 
 def _brief(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.{3 if abs(value) < 1 else 2}f}"
+    if abs(value) < 1:
+        return f"{value:.3f}"
+    return f"{value:.2f}" if abs(value) < 100 else f"{value:.0f}"
 
 
 class Task:

@@ -58,6 +58,7 @@ class Bench:
             _take_place(dock.parent(), self.front.parent())
         dock.parent().show()
         self.came_forward(dock)
+        dock.parent().parent().layout().activate()  # so that a view is fitted to the canvas that is left
         return dock
 
     def came_forward(self, dock: Any) -> None:
@@ -93,6 +94,7 @@ class Bench:
         frame = self.view.viewer.window.add_dock_widget(
             self.panel, name="SAR results", area="bottom", add_vertical_stretch=False
         )
+        frame.show()
         window = frame.parent()
         window.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
         window.setCorner(Qt.Corner.BottomLeftCorner, Qt.DockWidgetArea.LeftDockWidgetArea)

@@ -98,6 +98,9 @@ class Runs:
         """A row outlives its layers, but must not keep their memory. An emptied viewer starts afresh."""
         if (record := self.that_made(event.value)) and not self.layers_of(record):
             record.kept = None
+        for each in self:
+            if event.value is each.picked().get("image"):
+                each.kept = None
         if self._records and not len(self._layers):
             self._records = []
             self.changed.emit()
