@@ -35,7 +35,7 @@ sys.exit(main(sys.argv[1:]))
 def test_the_command_opens_the_viewer_with_the_docks_and_exits_cleanly(files, layer):
     ended = subprocess.run([sys.executable, "-c", DRIVER, *files], capture_output=True, text=True, timeout=600)
     assert (ended.returncode, "Traceback" in ended.stderr) == (0, False), ended.stderr
-    assert all(name in ended.stdout for name in (f"'{layer}'", "Despeckle", "Super-resolve", "Simulate sea"))
+    assert all(name in ended.stdout for name in (f"'{layer}'", "Despeckle", "SAR results"))
 
 
 def test_a_bad_file_gets_one_line(tmp_path, capsys):

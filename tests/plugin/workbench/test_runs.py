@@ -138,6 +138,12 @@ def test_a_drawing_limits_only_the_job_that_it_was_drawn_for_and_is_then_in_sigh
     assert (added(despeckle).data.shape, shapes.visible) == ((50, 60), True)
 
 
+def test_a_run_that_does_not_iterate_shows_no_other_runs_curves(two, dock, finish):
+    assert "Convergence" in two[0].bench.panel.titles
+    finish(dock("Despeckle", method="lee"))
+    assert "Convergence" not in two[0].bench.panel.titles
+
+
 def test_what_auto_chose_goes_when_a_setting_changes(two):
     despeckle, _ = two
     gamma = despeckle.form.controls["gamma"].native

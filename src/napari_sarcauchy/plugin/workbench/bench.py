@@ -89,6 +89,8 @@ class Bench:
     def record(self, run: RunRecord) -> None:
         self.runs.add(run)
         self.runs_tab.mark(run)
+        if not run.trace.changes:  # an earlier run's curves would pass for this one's
+            self.panel.convergence.hide()
 
     def _dock_panel(self) -> None:
         frame = self.view.viewer.window.add_dock_widget(

@@ -79,6 +79,7 @@ class InspectDock(JobDock):
         for event in (self.view.changed, self.viewer.dims.events.current_step):
             self.subscriptions.listen(event, self._measure_soon)
         self.subscriptions.listen(self.view.changed, self.readout.refresh)
+        self.subscriptions.listen(self.viewer.layers.events.removed, self._forget)
         self._watch()
 
     def prepare(self) -> Task:
@@ -146,6 +147,12 @@ class InspectDock(JobDock):
                     getattr(event, change)(self._measure_soon)
             self._watched = layer
             self._measure_soon()
+
+    def _forget(self, event: Any) -> None:
+        """The tab is in sight even while the dock is not, and must not outlive the drawing."""
+        if event.value is self._watched:
+            self._display(None)
+            self.runner.clear()
 
     def _measure_soon(self, _: Any = None) -> None:
         if self.subscriptions.is_open and not self._settling.isActive():
