@@ -55,7 +55,9 @@ class Convergence(QWidget):
         """Draw what the traces have gained."""
         traces = list(self.traces.values())
         for trace, (cost, change) in zip(traces, self._curves, strict=True):
-            cost.setData(*np.reshape(trace.last_costs(), (-1, 2)).T)
+            iterations, costs = np.reshape(trace.last_costs(), (-1, 2)).T
+            is_sampled = (np.diff(iterations) > 1).any()  # dots then tell what was measured from what only joins it
+            cost.setData(iterations, costs, symbol="o" if is_sampled else None, symbolSize=5)
             change.setData(*np.reshape([point for point in trace.changes if point[1] > 0], (-1, 2)).T)
         if len(traces) == 1:
             self._mark(traces[0].stages)
