@@ -1,5 +1,6 @@
 """The panel under the canvas, which holds every table and plot in tabs."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from qtpy.QtCore import QEvent, QObject, QSize, Qt, Signal
@@ -45,8 +46,8 @@ class ResultsPanel(QWidget):
         self._theme = theme
         self._front: object = None
         self._lay_out()
-        self.add("Convergence", self.convergence, shown=False)
         self.add("Notes", self.notes, shown=False)
+        self.add("Convergence", self.convergence, shown=False)
         self.save_button.clicked.connect(self._ask_to_save)
         self.fold_button.toggled.connect(self._fold)
         self.tabs.tabBarClicked.connect(lambda _: self.fold_button.setChecked(False))
@@ -56,10 +57,18 @@ class ResultsPanel(QWidget):
         """Those of the tabs that are shown."""
         return [self.tabs.tabText(index) for index in range(self.tabs.count()) if self.tabs.isTabVisible(index)]
 
-    def add(self, title: str, content: QWidget, owner: object = None, shown: bool = True, stays: bool = False) -> None:
-        """A tab that ``stays`` is shown whichever job is in front."""
+    def add(
+        self,
+        title: str,
+        content: QWidget,
+        owner: object = None,
+        shown: bool = True,
+        stays: bool = False,
+        is_first: bool = False,
+    ) -> None:
+        """A tab goes before Notes, which is the last. One that ``stays`` is shown whichever job is in front."""
         page = _Page(content, owner, stays or owner is None)
-        self.tabs.insertTab(0 if title == "Runs" else max(self.tabs.count() - 1, self.tabs.count() > 0), page, title)
+        self.tabs.insertTab(0 if is_first else max(self.tabs.count() - 1, 0), page, title)
         content.setVisible(shown)
         page.changed.connect(self._show_tabs)
         self.set_theme(self._theme)
@@ -80,6 +89,14 @@ class ResultsPanel(QWidget):
         content.show()
         if self.tabs.isTabVisible(self.tabs.indexOf(content.parent())):
             self.tabs.setCurrentWidget(content.parent())
+
+    def attempt(self, action: Callable[[], None]) -> None:
+        """Do what a button of the panel asks, or else say in Notes what was wrong."""
+        try:
+            action()
+        except (ValueError, OSError) as error:
+            self.notes.display([message_for(error)], [], failed=True)
+            self.turn_to(self.notes)
 
     def set_theme(self, theme: str) -> None:
         self._theme = theme
@@ -109,11 +126,7 @@ class ResultsPanel(QWidget):
 
     def _ask_to_save(self) -> None:
         if path := ask_where_to_save(self, self.tabs.tabText(self.tabs.currentIndex()).lower(), KINDS):
-            try:
-                self.save(path)
-            except (ValueError, OSError) as error:
-                self.notes.display([message_for(error)], [], failed=True)
-                self.turn_to(self.notes)
+            self.attempt(lambda: self.save(path))
 
     def _lay_out(self) -> None:
         self.save_button.setToolTip("Save this tab: its numbers as CSV, or its picture as PNG or SVG.")

@@ -35,7 +35,7 @@ class Bench:
         """The ``JobDock``s that are open, by their titles."""
         self.front: Any = None
         self._is_removing = False
-        self.panel.add("Runs", self.runs_tab)
+        self.panel.add("Runs", self.runs_tab, is_first=True)
         self.runs_tab.chose.connect(self._choose)
         self.runs_tab.repeating.connect(self._repeat)
         viewer.events.theme.connect(self._follow_theme)

@@ -10,7 +10,6 @@ from ..frame.controls import column_of
 from ..frame.results_panel import ResultsPanel
 from ..frame.settings_buttons import as_script
 from ..frame.table import Table
-from ..frame.worker import message_for
 from ..layers.metadata import PLUGIN, is_image, is_offered
 from ..layers.results import Results
 from ..view import GroundView
@@ -155,22 +154,15 @@ class RunsTab(QWidget):
 
     def _button(self, text: str, help: str, action: Callable[[], None]) -> QPushButton:
         self._row.addWidget(button := QPushButton(text, toolTip=help))
-        button.clicked.connect(lambda: self._attempt(action))
+        button.clicked.connect(lambda: self._panel.attempt(action))
         return button
 
     def _menu(self, text: str, actions: dict[str, Callable[[], None]]) -> QPushButton:
         self._row.addWidget(button := QPushButton(f"{text}    "))  # with room for the menu's arrow
         button.setMenu(menu := QMenu(button))
         for entry, action in actions.items():
-            menu.addAction(entry).triggered.connect(lambda _=False, action=action: self._attempt(action))
+            menu.addAction(entry).triggered.connect(lambda _=False, action=action: self._panel.attempt(action))
         return button
-
-    def _attempt(self, action: Callable[[], None]) -> None:
-        try:
-            action()
-        except (ValueError, OSError) as error:
-            self._panel.notes.display([message_for(error)], [], failed=True)
-            self._panel.turn_to(self._panel.notes)
 
 
 def _is_picture(layer: Layer) -> bool:
