@@ -1,5 +1,6 @@
 """What streaming adds to a run, and how soon a preview follows a change. A hidden window leaves out the drawing."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -7,12 +8,16 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+import shapely
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.plugin.app import PLUGIN
+from napari_sarcauchy.plugin.app import PLUGIN, set_up
+from napari_sarcauchy.plugin.workbench.bench import bench_of
 
 from .tools import seconds, table
 
@@ -92,16 +97,55 @@ def previews(drawn: bool) -> Iterator[list[str]]:
     viewer.close()
 
 
+def watched() -> Iterator[list[Any]]:
+    """Count the different pictures that the first sample shows as it opens, with Watch on."""
+    import napari
+
+    viewer, pictures = napari.Viewer(), set()
+    set_up(viewer, [])
+
+    def watch(event: Any) -> None:
+        event.value.events.data.connect(lambda change: pictures.add(hash(change.source.data.tobytes())))
+
+    viewer.layers.events.inserted.connect(watch)
+    taken, _, _ = in_dock(viewer, bench_of(viewer).front)
+    yield [len(pictures), f"{taken:.1f} s"]
+    viewer.close()
+
+
+def coastlines() -> Iterator[list[str]]:
+    """Open 200,000 vertices of ragged polygons."""
+    import napari
+
+    viewer, random = napari.Viewer(), np.random.default_rng(0)
+    for number, islands in enumerate((1, 1, 100, 2000)):
+        viewer.layers.clear()
+        turn, polygons = np.linspace(0, 2 * np.pi, 200_000 // islands, endpoint=False), []
+        for east, north in random.uniform((12, 42), (13, 43), (islands, 2)):
+            walk = np.cumsum(random.normal(size=len(turn)))
+            radius = (2 + walk / np.abs(walk).max()) * 0.1 / islands**0.5
+            polygons.append(shapely.Polygon(np.c_[east + radius * np.cos(turn), north + radius * np.sin(turn)]))
+        with TemporaryDirectory() as folder:
+            (path := Path(folder, "coast.geojson")).write_text(shapely.to_geojson(shapely.MultiPolygon(polygons)))
+            taken = seconds(partial(viewer.open, path, plugin=PLUGIN), 1)
+        if number:  # the first loads the reader
+            yield [f"{islands}", f"{taken:.1f} s"]
+    viewer.close()
+
+
 def opening() -> Iterator[list[str]]:
     """Time a new process until its window has been drawn, in turns."""
+    compileall.compile_dir(Path(sc.__file__).parent, quiet=1)  # as pip does, and as it did for napari
     code = (
         "import napari; from qtpy.QtWidgets import QApplication; viewer = napari.Viewer(); {}; "
         "QApplication.processEvents(); viewer.screenshot(flash=False); import os; os._exit(0)"
     )
+    one_image = "import numpy; viewer.add_image(numpy.eye(512))"
     ours = "from napari_sarcauchy.plugin.app import set_up; set_up(viewer, [])"
-    runs = [partial(subprocess.run, [sys.executable, "-c", code.format(each)], check=True) for each in ("pass", ours)]
-    bare, whole = np.min([[seconds(run, 1) for run in runs] for _ in range(3)], axis=0)
-    yield [f"{bare:.1f} s", f"{whole:.1f} s", f"{whole / bare:.2f}×"]
+    commands = ([sys.executable, "-c", code.format(each)] for each in ("pass", one_image, ours))
+    runs = [partial(subprocess.run, each, check=True) for each in commands]
+    empty, showing, whole = np.min([[seconds(run, 1) for run in runs] for _ in range(5)], axis=0)
+    yield [f"{empty:.1f} s", f"{showing:.1f} s", f"{whole:.1f} s", f"{whole / empty:.2f}×, {whole / showing:.2f}×"]
 
 
 def main() -> None:
@@ -118,4 +162,6 @@ def main() -> None:
         ("window", "median", "longest", "beside a script's run"),
         chain(previews(False), previews(True)),
     )
-    table("Opening the window", ("bare napari", "sarcauchy", "ratio"), opening())
+    table("The first sample, watched", ("pictures", "time"), watched())
+    table("A coastline of 200,000 vertices", ("polygons", "to open"), coastlines())
+    table("Opening the window", ("empty napari", "napari with an image", "sarcauchy", "ratios"), opening())

@@ -87,7 +87,6 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     dock.form.set("strength", 1)
     dock.bench.panel.turn_to(dock.bench.runs_tab)
     dock.bench.runs_tab.table.selectAll()
-    dock.bench.runs_tab.grid_button.click()
     yield "runs", dock
     cleared(dock).form.set("method", "published")
     settled(dock, dock.run_button).bench.panel.turn_to(dock.tools.penalty)
@@ -95,7 +94,7 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     dock.form.set("method", "adaptive")
     cleared(dock).panel.tools_button.click()
     yield "compare", settled(dock, dock.tools.compare_button)
-    yield "sweep", settled(dock, dock.tools.sweep.button)
+    yield "sweep", settled(dock, dock.tools.sweep_button)
     cleared(dock).tools.uncertainty.samples.value = 300
     yield "uncertainty", settled(dock, dock.tools.uncertainty_button)
     cleared(dock).panel.tools_button.click()
@@ -112,9 +111,8 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     yield "super-resolve", ran(viewer, "Super-resolve", "low_resolution")
     yield "sea", ran(viewer, "Despeckle", "speckled_sea")
 
-    opened(viewer, "Form image").tools.replay.tick.value = True
-    yield "replay", ran(viewer, "Form image", "point_targets")
-    opened(viewer, "Form image").tools.replay.tick.value = False
+    dock = ran(viewer, "Form image", "point_targets")
+    yield "replay", settled(dock, dock.tools.replay_button)
     yield "form", ran(viewer, "Form image", "point_targets")
     yield "form, despeckle", ran(viewer, "Despeckle")
     yield "form, despeckle, fit", ran(viewer, "Fit statistics")

@@ -8,7 +8,8 @@ from ..io.access.atomic import write_text
 from ..io.export.tables import csv_text
 from ..io.reading import is_product
 from ..jobs.running import Options
-from ..sar.statistics import MODELS, Fit, FitSettings, thinning
+from ..sar.image.patches import thinning
+from ..sar.statistics import MODELS, Fit, FitSettings
 from .command import Command, add_choice_of_pixels
 from .flags import Parser
 from .inputs import chosen_backscatter

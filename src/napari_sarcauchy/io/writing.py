@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from numpy.typing import ArrayLike
 
@@ -16,7 +16,6 @@ from ..sar.image.radiometry import PLAIN, guess_domain
 from ..sar.image.scene import Scene
 from ..sar.series import Changes
 from ..sar.ships import Match, Matches, Vessel
-from ..sar.statistics import Fit
 from ..sar.wakes import Wake
 from .access.atomic import write_text
 from .export.geotiff import write_geotiff
@@ -29,9 +28,16 @@ IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv")
 Finding = Vessel | Wake | Match
 
 
+@runtime_checkable
+class Row(Protocol):
+    """A result that is one row of a table, as a fit is."""
+
+    def as_row(self) -> dict[str, object]: ...
+
+
 def write(
     path: str | os.PathLike[str],
-    scene: Image | Changes | Sequence[Image] | Sequence[Finding] | Sequence[Fit],
+    scene: Image | Changes | Sequence[Image] | Sequence[Finding] | Sequence[Row],
     *,
     source: Scene | None = None,
 ) -> None:
@@ -55,7 +61,7 @@ def write(
         scenes = ((each.found if isinstance(each, Match) else each).scene for each in items)
         features = survey_features(scene if isinstance(scene, Matches) else items)
         write_features(path, features, source or next(scenes, None))
-    elif all(isinstance(each, Fit) for each in items):
+    elif all(isinstance(each, Row) for each in items):
         check_suffix(path, (".csv",), "Fits")
         write_text(path, csv_text([fit.as_row() for fit in items]))
     else:

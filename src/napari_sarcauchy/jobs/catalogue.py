@@ -1,39 +1,37 @@
 """The one list of the jobs."""
 
+from collections import UserDict
+from importlib import import_module
 from typing import Any
 
 from ..core.settings import Settings
 from .declaring import Job
-from .despeckle import DESPECKLE
-from .despeckle_series import DESPECKLE_SERIES
-from .detect_changes import DETECT_CHANGES
-from .detect_ships import DETECT_SHIPS
-from .detect_wakes import DETECT_WAKES
-from .fit_amplitude import FIT_AMPLITUDE
-from .form_image import FORM_IMAGE
-from .geocode import GEOCODE
-from .join_bursts import JOIN_BURSTS
-from .prepare import PREPARE
-from .remove_thermal_noise import REMOVE_THERMAL_NOISE
-from .simulate_sea import SIMULATE_SEA
-from .super_resolve import SUPER_RESOLVE
 
-_ALL: tuple[Job[Any], ...] = (
-    PREPARE,
-    REMOVE_THERMAL_NOISE,
-    JOIN_BURSTS,
-    DESPECKLE,
-    GEOCODE,
-    SUPER_RESOLVE,
-    DESPECKLE_SERIES,
-    DETECT_CHANGES,
-    FORM_IMAGE,
-    DETECT_SHIPS,
-    DETECT_WAKES,
-    FIT_AMPLITUDE,
-    SIMULATE_SEA,
+_NAMES = (
+    "prepare",
+    "remove_thermal_noise",
+    "join_bursts",
+    "despeckle",
+    "geocode",
+    "super_resolve",
+    "despeckle_series",
+    "detect_changes",
+    "form_image",
+    "detect_ships",
+    "detect_wakes",
+    "fit_amplitude",
+    "simulate_sea",
 )
-JOBS = {job.name: job for job in _ALL}
+
+
+class _Jobs(UserDict[str, Any]):
+    """Each is declared in the module of its name, under that name in capitals, and is loaded when it is wanted."""
+
+    def __getitem__(self, name: str) -> Job[Any]:
+        return self.data[name] or getattr(import_module(f"{__package__}.{name}"), name.upper())
+
+
+JOBS = _Jobs(dict.fromkeys(_NAMES))
 
 
 def job_named(name: object) -> Job[Any]:

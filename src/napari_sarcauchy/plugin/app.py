@@ -7,19 +7,17 @@ from typing import Any
 from napari.layers import Layer
 
 from .layers.metadata import PLUGIN, LayerData
-from .projects import open_dropped
-from .projects.quitting import QuitGuard
 from .workbench.bench import bench_of
 
 
 def set_up(viewer: Any, layers: Sequence[LayerData], project: Path | None = None) -> None:
     """Add the job dock and the results panel; and these layers or a project, or else a sample."""
-    bench = bench_of(viewer)
-    dock = bench.show("Despeckle")
-    QuitGuard(dock.parent().parent(), viewer, bench.runs)
+    bench_of(viewer).show("Despeckle")
     for data in layers:
         viewer.add_layer(Layer.create(*data))
     if project:
+        from .projects import open_dropped  # it loads every job, which the window does not need to open
+
         open_dropped(project)
     elif not layers:
         viewer.open_sample(PLUGIN, "urban")

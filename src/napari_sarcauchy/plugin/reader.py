@@ -12,7 +12,7 @@ from ..io.reading import is_series_folder
 from .dialogs import patiently
 from .layers.metadata import LayerData
 from .layers.opening import layers_of
-from .view import watch_current_viewer
+from .view import current_viewer, view_of
 
 Paths = str | list[str]
 
@@ -30,8 +30,8 @@ def get_reader(path: Paths) -> Callable[[Paths], list[Any]] | None:
 
 
 def read_layers(path: Paths, as_stack: bool = False) -> list[LayerData]:
-    watch_current_viewer()
-    return patiently(lambda: layers_of(_listed(path), as_stack), "Reading")
+    frames = [] if (viewer := current_viewer()) is None else view_of(viewer).frames
+    return patiently(lambda: layers_of(_listed(path), as_stack, frames), "Reading")
 
 
 def _read_project(path: Paths) -> list[tuple[None]]:

@@ -157,7 +157,7 @@ def test_wakes_are_drawn_in_register_and_a_row_centres_the_view(viewer, dock, fi
     lines, arrows = (viewer.layers[f"{name} · simulated ship wake"] for name in ("Wakes", "Headings"))
     assert list(lines.features) == ["ship", "kind", "bearing", "contrast", "significance"]
     dark = list(lines.features["kind"]).index("turbulent")
-    assert list(lines.edge_color[dark]) == [1, 1, 0, 1]
+    assert (255 * lines.edge_color[dark]).round().tolist() == [240, 228, 66, 255]
     assert lines.data_to_world(lines.data[dark][0]) == pytest.approx(truth.data_to_world(truth.data[0][0]), abs=80)
     assert arrows.data[0, 1] / 40 == pytest.approx((-np.cos(np.pi / 6), 0.5), abs=0.02)
     assert len(wakes.findings.radon.marks.data) >= len(lines.data)

@@ -76,7 +76,10 @@ def test_numbers_do_not_pile_up_and_a_second_run_only_hides_the_first(viewer, ha
 
 
 def test_found_land_is_repainted_and_polygons_are_land(viewer, harbour, dock, finish, copied):
-    finish(widget := ships_only(dock))
+    widget = ships_only(dock)
+    assert "was left out as land" in finish(widget)
+    assert len(list(widget.results)) == 1
+    widget.findings.show_land.value = True
     land = widget.findings.latest.land
     assert (land.data[:, 325:].min(), land.data[:, :300].max()) == (1, 0)
     land.brush_size = 40

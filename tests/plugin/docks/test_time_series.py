@@ -41,7 +41,7 @@ def test_a_run_its_history_its_changes_and_its_composites(viewer, dated_folder, 
     widget.changes_button.click()
     until(lambda: widget.worker is None)
     assert "most on 2024-03-13" in widget.message.text()
-    change = viewer.layers["VV site changed by dB"]
+    change = viewer.layers["Changed by dB · VV site"]
     assert np.median(change.data[25:45, 25:45]) == pytest.approx(-10, abs=0.5)
     assert change.data_to_world((7, 9)) == pytest.approx(vv.data_to_world((0, 7, 9))[1:])
 
@@ -67,7 +67,7 @@ def test_the_tools_work_on_a_series(viewer, dated_folder, dock, until, tmp_path)
     until(lambda: widget.runner.is_idle)
     assert viewer.layers["Preview · VV site"].ndim == 3
     for start in (
-        widget.tools.sweep.button.click,
+        widget.tools.sweep_button.click,
         widget.tools.comparison.start,
         lambda: widget.process_to(tmp_path / "a.tif"),
     ):

@@ -52,8 +52,8 @@ def test_panning_previews_the_new_view(viewer, dock, speckled, finish):
 def test_replay_keeps_to_its_budget_and_follows_the_cursor(viewer, dock, sea, finish, monkeypatch):
     monkeypatch.setattr(replay, "BUDGET", 12 * sea.speckled.data.nbytes)
     despeckle = dock("Despeckle", iterations="40")
-    despeckle.tools.replay.tick.value = True
-    assert "one iteration in 4" in finish(despeckle)
+    finish(despeckle)
+    assert "one iteration in 4" in finish(despeckle, despeckle.tools.replay_button)
     result, stack = (viewer.layers[f"{name}Despeckled, iterations 40 · simulated sea"] for name in ("", "Replay of "))
     frames, marker = stack.data, despeckle.runner.panel.convergence.marker
     assert len(frames) == 11
@@ -70,7 +70,7 @@ def test_a_sweep_scores_each_value_and_a_click_adopts_one(viewer, dock, sea, fin
     despeckle = dock("Despeckle")
     sweep = despeckle.tools.sweep
     sweep.setting.value, sweep.span.value = "looks", "2, 8, 3"
-    finish(despeckle, sweep.button)
+    finish(despeckle, despeckle.tools.sweep_button)
     expected = [sc.despeckle(sea.speckled, looks=looks).data for looks in (2, 4, 8)]
     np.testing.assert_array_equal(viewer.layers["Looks sweep · simulated sea"].data, expected)
     assert sweep.curve.yData == pytest.approx([sc.smse(sea.clean, each) for each in expected])
@@ -80,7 +80,7 @@ def test_a_sweep_scores_each_value_and_a_click_adopts_one(viewer, dock, sea, fin
     qtbot.mouseClick(sweep.plot.viewport(), Qt.MouseButton.LeftButton, pos=place)
     assert (despeckle.settings().looks, viewer.dims.axis_labels[0]) == (8, "looks 8")
     sweep.span.value = "wide"
-    sweep.button.click()
+    sweep.start()
     assert "two or three numbers" in despeckle.message.text()
 
 
@@ -173,7 +173,7 @@ def test_the_other_image_docks_preview_sweep_and_sample(viewer, dock, sea, finis
     source, sweep = widget.image.value.name, widget.tools.sweep
     assert {layer.name for layer in widget.results} == {f"Preview · {source}"}
     sweep.setting.value, sweep.span.value = "strength", "0.5, 2, 3"
-    finish(widget, sweep.button)
+    finish(widget, widget.tools.sweep_button)
     stack = viewer.layers[f"Strength sweep · {source}"].data
     assert len(stack) == len(set(sweep.curve.yData)) == 3
     widget.tools.uncertainty.samples.value = 40

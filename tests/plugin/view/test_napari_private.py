@@ -5,6 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from napari.layers import Image, Points
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QStyleOptionViewItem
 
 from napari_sarcauchy.plugin.view import napari_private
 
@@ -33,3 +35,19 @@ def test_the_colours_of_labels():
     layer = Points([(0, 0)], text={"string": ["a"], "color": "red"})
     assert napari_private.text_colours_of(layer).tolist() == [1, 0, 0, 1]
     assert napari_private.text_colours_of(SimpleNamespace(text=SimpleNamespace(color=None))).tolist() == [1] * 4
+
+
+def test_the_labels_of_a_node(viewer):
+    layer = viewer.add_points([(0, 0)], text={"string": ["a"]})
+    assert list(napari_private.label_visual_of(napari_private.visual_of(viewer, layer)).text) == ["a"]
+    assert napari_private.label_visual_of(SimpleNamespace()) is None
+
+
+def test_the_layer_list_keeps_the_starts_of_names(viewer):
+    viewer.add_image(np.eye(3))
+    listing, option = viewer.window._qt_viewer.layers, QStyleOptionViewItem()
+    option.widget, option.textElideMode = listing, Qt.TextElideMode.ElideMiddle
+    assert napari_private.keep_starts_of_names(viewer)
+    listing.itemDelegate().get_layer_icon(option, listing.model().index(0, 0))
+    assert option.textElideMode == Qt.TextElideMode.ElideRight
+    assert not napari_private.keep_starts_of_names(SimpleNamespace())

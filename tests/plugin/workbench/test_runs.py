@@ -66,8 +66,11 @@ def test_two_rows_give_a_swipe_a_grid_a_difference_and_both_curves(viewer, two):
     tab = despeckle.bench.runs_tab
     tab.table.selectAll()
     assert list(despeckle.bench.panel.convergence.traces) == ["run 1", "run 2"]
-    tab.swipe_button.click()
-    assert (tab.comparing.swipe.isVisible(), despeckle.view.images[:2]) == (True, results[::-1])
+    assert tab.comparing.swipe.isVisible()
+    assert despeckle.view.images[:2] == results[::-1]
+    left, right = (each.text() for each in tab.comparing.swipe.captions)
+    assert left.startswith("Despeckled, strength 0.5")
+    assert right.startswith("Despeckled, strength 2")
     tab.grid_button.click()
     assert (viewer.canvas.grid.enabled, {each for each in viewer.layers if each.visible}) == (True, set(results))
     tab.difference_button.click()
@@ -155,7 +158,7 @@ def test_what_auto_chose_goes_when_a_setting_changes(two):
 def test_a_project_keeps_the_runs_a_sweep_a_colour_bar_and_every_control(viewer, two, finish, tmp_path):
     despeckle, results = two
     despeckle.tools.sweep.span.value, despeckle.ratio.value, results[0].colorbar.visible = "1, 2, 2", True, True
-    finish(despeckle, despeckle.tools.sweep.button)
+    finish(despeckle, despeckle.tools.sweep_button)
     bench, names = despeckle.bench, [each.name for each in viewer.layers]
     rows, trace = bench.runs_tab.table.as_rows(), bench.runs[0].trace
     assert save_project(viewer, tmp_path / "a.sarproject")[1:] == []
@@ -171,3 +174,29 @@ def test_a_project_of_the_second_format_still_opens(viewer, dock):
     assert open_project(viewer, STORED / "project.sarproject") == ["Opened 2 layers from project.sarproject."]
     (run,) = dock("Despeckle").bench.runs
     assert (run.settings.strength, len(run.trace.changes), run.picked()["image"].name) == (2, 28, "noise")
+
+
+def test_a_project_keeps_the_tabs_of_a_sweep_a_comparison_and_a_fit(viewer, dock, finish, speckled, tmp_path):
+    viewer.add_image(speckled())
+    despeckle, statistics = dock("Despeckle"), dock("Fit statistics")
+    sweep, comparison = despeckle.tools.sweep, despeckle.tools.comparison
+    sweep.span.value, statistics.models.value = "0.5, 2, 3", ("cauchy-rician",)
+    finish(statistics)
+    finish(despeckle, despeckle.tools.compare_button)
+    finish(despeckle, despeckle.tools.sweep_button)
+    scores, compared, fits = sweep.curve.yData.tolist(), comparison.table.as_rows(), statistics.table.as_rows()
+    assert "table" not in " ".join(save_project(viewer, tmp_path / "a.sarproject"))
+    sweep.curve.setData([], [])
+    comparison.table.fill([])
+    open_project(viewer, tmp_path / "a.sarproject")
+    assert sweep.curve.yData.tolist() == scores
+    assert comparison.table.as_rows() == compared
+    assert statistics.table.as_rows() == fits
+    viewer.dims.set_point(0, 2)
+    sweep.adopt()
+    assert despeckle.settings().strength == 2
+
+
+def test_a_sample_leaves_its_image_selected_and_not_its_hidden_truth(viewer, until):
+    viewer.open_sample(PLUGIN, "ship_wake")
+    until(lambda: viewer.layers.selection.active.visible)

@@ -18,6 +18,7 @@ from ..dialogs import ask_where_to_save
 from ..frame.task import Task
 from ..layers.images import image_layer
 from ..layers.metadata import OPENED, SCENE, TWIN, LayerData, is_image
+from ..layers.names import SEPARATOR
 from ..layers.results import Results
 from ..layers.source import Source, in_view
 from ..tools.bound_job import BoundJob
@@ -53,6 +54,7 @@ class BandDock(JobDock):
             samples,
             self.largest_step,
         )
+        self.keepers |= self.tools.keepers
         self.values = StatedValues(self.panel, self.image, self.runner, viewer.layers)
         help = "Work tile by tile into a GeoTIFF, for a scene too large to hold in memory."
         (self.whole_button,) = self.panel.main.add_buttons(("Run to a file…", help, self._ask_for_file))
@@ -112,7 +114,9 @@ class _FileTask(Task):
         self.job = self._working(job, settings, options)
 
     def finish(self, result: LayerData) -> list[str]:
-        self._results.add(Layer.create(*result))
+        layer = Layer.create(*result)
+        layer.name = f"{self._path.name}{SEPARATOR}{self._source.name}"
+        self._results.add(layer)
         return [f"Saved as {self._path.name}."]
 
     def _working(self, job: BandJob[Any, Any], settings: Any, options: Options) -> Work[LayerData]:

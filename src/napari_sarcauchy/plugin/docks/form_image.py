@@ -60,6 +60,7 @@ class FormImageDock(JobDock):
         self.tools = Toolbox(
             self.viewer, self.panel, self.form, self.runner, self.results, self.subscriptions, self._bind, self._bind
         )
+        self.keepers |= self.tools.keepers
         self.floor = widgets.SpinBox(min=-120, max=-5, value=int(FLOOR), step=5)
         self.panel.main.add("Floor (dB)", self.floor, "How far below white is black.")
         help = "Also use the other layers from the same GOTCHA pass."

@@ -10,12 +10,15 @@ from qtpy.QtWidgets import QLabel
 
 from ...sar.image.scene import Scene
 from ..layers.metadata import RESULT, is_offered, is_region, scene_of
+from ..layers.names import shortened
+from ..layers.outlines import areas_in
 from ..layers.results import Results
-from ..layers.source import Source, areas_in
+from ..layers.source import Source
 from .controls import Rows
 from .subscriptions import Subscriptions
 
 Accepts = Callable[[Layer], bool]
+_FITS = 30  # characters, in a box of the narrowest dock
 
 
 class LayerBox:
@@ -78,7 +81,10 @@ class LayerBox:
         return self.choices[0]
 
     def _listed(self) -> list[tuple[str, Layer | None]]:
-        return [*self._first, *((each.name, each) for each in self._layers if self._accepts(each))]
+        layers = list(filter(self._accepts, self._layers))
+        names = [each.name for each in layers]
+        brief = [shortened(name, names, lambda text: len(text) <= _FITS) for name in names]
+        return [*self._first, *zip(brief if len(set(brief)) == len(names) else names, layers, strict=True)]
 
     def _unasked(self, change: Callable[[], None]) -> None:
         self._is_offering = True

@@ -4,12 +4,17 @@ import html
 import math
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from qtpy.QtCore import Qt
 from qtpy.QtGui import QResizeEvent
-from qtpy.QtWidgets import QAbstractItemView, QSizePolicy, QTableWidget, QTableWidgetItem
+from qtpy.QtWidgets import QAbstractItemView, QSizePolicy, QStyledItemDelegate, QTableWidget, QTableWidgetItem
+
+from ..layers.names import shortened
 
 _PLACE = Qt.ItemDataRole.UserRole
+_MARGINS = 6  # screen pixels of a cell that hold no text
+_NEAR = 12  # rows each way, which is more than the panel shows
 
 
 class _Cell(QTableWidgetItem):
@@ -21,6 +26,26 @@ def _order(text: str) -> tuple[float, str]:
     """Text that starts with a number sorts by it."""
     number = re.match(r"-?\d+(\.\d+)?", text)
     return float(number[0]) if number else -math.inf, text
+
+
+class _Shortening(QStyledItemDelegate):
+    """A cell that is too narrow loses what it shares with the cells near it, so that they still differ."""
+
+    _room: int | None = None
+    """The width that a cell has for its text, while it is painted."""
+
+    def paint(self, painter: Any, option: Any, index: Any) -> None:
+        self._room = option.rect.width() - _MARGINS
+        super().paint(painter, option, index)
+        self._room = None
+
+    def initStyleOption(self, option: Any, index: Any) -> None:
+        super().initStyleOption(option, index)
+        width, room = option.fontMetrics.horizontalAdvance, self._room
+        if room is not None and width(option.text) > room:
+            rows = range(max(index.row() - _NEAR, 0), index.row() + _NEAR)
+            others = [text for row in rows if (text := index.siblingAtRow(row).data())]
+            option.text = shortened(option.text, others, lambda text: width(text) <= room)
 
 
 class Table(QTableWidget):
@@ -35,6 +60,7 @@ class Table(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(20)
         self.setWordWrap(False)
+        self.setItemDelegate(_Shortening(self))
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 

@@ -6,6 +6,7 @@ transform, which is the best fit to its true place.
 
 import math
 import weakref
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -107,13 +108,21 @@ class GroundFrame:
 
     def world_at(self, places: Array) -> Array:
         """Undo ``locate``."""
-        plane = self._on_plane(*places.T)
+        return self.worlds_at([places])[0]
+
+    def worlds_at(self, outlines: Sequence[Array]) -> list[Array]:
+        """Return ``world_at`` of each. An outline goes by one image's model, so that it stays in one piece."""
+        places, starts = np.concatenate(outlines), np.cumsum([0, *map(len, outlines[:-1])])
+        plane, is_left = self._on_plane(*places.T), np.ones(len(outlines), bool)
         for place, shape, matrix in reversed(self._grids):
             pixels = pixel_at(place, places[:, 0], places[:, 1], shape)
-            if _is_within(pixels, shape).any() and np.isfinite(pixels).all():
-                plane = matrix @ [*pixels, np.ones(len(places))]
+            touches = np.logical_or.reduceat(_is_within(pixels, shape), starts)
+            is_taken = is_left & touches & np.logical_and.reduceat(np.isfinite(pixels).all(0), starts)
+            taken = np.repeat(is_taken, list(map(len, outlines)))
+            plane[:, taken] = matrix @ [*pixels[:, taken], np.ones(taken.sum())]
+            if not (is_left := is_left & ~is_taken).any():
                 break
-        return (self.axes @ (plane - self.origin[:, None])).T
+        return np.split((self.axes @ (plane - self.origin[:, None])).T, starts[1:])
 
     def shows(self, world: Array) -> bool:
         """Tell whether any of these points lies on an image."""

@@ -1,11 +1,14 @@
 """Names that begin with what sets a thing apart."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Callable, Collection
+from difflib import SequenceMatcher
 
 from ...core.settings import Settings, plain, unread_in, values_of
 
 SEPARATOR = " · "
 _WORDS = "method", "penalty", "solver"  # whose values speak for themselves
+_PARTS = re.compile(r"[^\s_]+[\s_]*|[\s_]+")  # a word, with the spaces or underscores after it
 _MOST = 3  # settings in a layer's name
 
 
@@ -39,3 +42,18 @@ def _told(name: str, value: object) -> str:
         case [int() | float(), *_] as numbers:
             return f"{label} {' '.join(f'{each:.4g}' for each in numbers)}"
     return f"own {label}"
+
+
+def shortened(name: str, others: Collection[str], fits: Callable[[str], bool]) -> str:
+    """Drop the words that a name shares with the most alike of the others, longest run first, until it fits."""
+    words = _PARTS.findall(name)
+    rivals = [SequenceMatcher(None, words, _PARTS.findall(each), False) for each in set(others) - {name}]
+    if fits(name) or not rivals:
+        return name
+    shared = max(rivals, key=SequenceMatcher.ratio).get_matching_blocks()
+    for first, _, count in sorted(shared, key=lambda run: -len("".join(words[run.a : run.a + run.size]))):
+        for last in reversed(range(first, first + count)):
+            words[last] = "…"
+            if fits(text := re.sub("…+", "…", "".join(words))):
+                return text
+    return re.sub("…+", "…", "".join(words))

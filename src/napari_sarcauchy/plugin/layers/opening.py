@@ -11,13 +11,14 @@ from ...io.formats.vectors import is_vectors, read_vectors
 from ...io.reading import is_series_folder
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
+from .ground_frame import GroundFrame
 from .images import band_layers, distinct_first, quick_look_layer
 from .metadata import OPENED, SCENE, LayerData
 from .stacks import stack_layers
 from .vectors import vector_layers
 
 
-def layers_of(paths: Sequence[Path], as_stack: bool = False) -> list[LayerData]:
+def layers_of(paths: Sequence[Path], as_stack: bool = False, frames: Sequence[GroundFrame] = ()) -> list[LayerData]:
     """A series makes one layer for each polarisation, as do files of phase history that are opened together."""
     if as_stack and len(paths) > 1 and not any(is_vectors(path) or is_phase_history(path) for path in paths):
         return stack_layers(paths)
@@ -29,7 +30,7 @@ def layers_of(paths: Sequence[Path], as_stack: bool = False) -> list[LayerData]:
     histories = list(read_channels(echoes).values()) if echoes else []
     alone = len(echoes) == len(histories) == 1 and echoes[0].is_file()
     layers += [quick_look_layer(each, echoes[0].stem if alone else each.name) for each in histories]
-    return layers + [layer for path in drawings for layer in vector_layers(read_vectors(path), path.stem)]
+    return layers + [layer for path in drawings for layer in vector_layers(read_vectors(path), path.stem, frames)]
 
 
 def _images_in(path: Path) -> list[LayerData]:

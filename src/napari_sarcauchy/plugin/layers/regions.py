@@ -11,10 +11,11 @@ from skimage import draw
 
 from ...core.arrays import Array
 from ...sar.image.nodata import find_missing
+from ...sar.image.patches import thinning
 from ...sar.image.radiometry import floating
 from ...sar.image.scene import Scene
-from ...sar.statistics import thinning
-from .source import LINES, Source, in_pixels
+from .outlines import LINES, as_meant, outline_of
+from .source import Source, in_pixels
 
 MOST_REGIONS = 12
 
@@ -52,8 +53,8 @@ def _drawn(image: Any, shapes: Any) -> Iterator[Region]:
 
 def region_of(image: Any, shapes: Any, index: int) -> Region | None:
     """Return None for a line, or for a shape that is off the image."""
-    kind = shapes.shape_type[index]
-    outline = outline_of(in_pixels(image, shapes, shapes.data[index]), kind)
+    vertices, kind = as_meant(shapes.data[index], shapes.shape_type[index])
+    outline = outline_of(in_pixels(image, shapes, vertices), kind)
     if kind in LINES:
         return None
     try:
@@ -62,16 +63,6 @@ def region_of(image: Any, shapes: Any, index: int) -> Region | None:
         return None
     is_box = kind == "rectangle" and np.isclose(np.abs(np.diff(outline, axis=0)).min(1), 0, atol=1e-2).all()
     return Region(str(index + 1), source, None if is_box else _inside(outline, source))
-
-
-def outline_of(vertices: Array, kind: str) -> Array:
-    """An ellipse's vertices are the corners of its box."""
-    if kind != "ellipse":
-        return vertices
-    turn = np.linspace(0, 2 * np.pi, 64, endpoint=False)[:, None]
-    return (
-        vertices.mean(0) + (np.cos(turn) * (vertices[1] - vertices[0]) + np.sin(turn) * (vertices[3] - vertices[0])) / 2
-    )
 
 
 def _inside(outline: Array, source: Source) -> Callable[[int], Array]:

@@ -12,8 +12,8 @@ from ...sar.image.patches import survey
 from ...sar.image.radiometry import guess_domain
 from ...sar.image.scene import Scene
 from .metadata import OPENED, SCENE, scene_behind
+from .outlines import areas_in, to_pixels, to_world
 
-LINES = "line", "path"
 _ROUNDING = 0.01  # pixels by which a shape's single precision may move it
 
 
@@ -118,14 +118,9 @@ class Source:
         return self.placement | {"scale": scale}
 
 
-def areas_in(shapes: Any) -> list[int]:
-    return [index for index, kind in enumerate(shapes.shape_type) if kind not in LINES]
-
-
 def in_pixels(layer: Any, other: Any, positions: Any) -> Any:
     """Return positions on ``other`` as [position, (row, column)] of ``layer``."""
-    world = [np.pad(other.data_to_world(position), (max(layer.ndim - other.ndim, 0), 0)) for position in positions]
-    return np.array([layer.world_to_data(position)[-2:] for position in world]).reshape(-1, 2)
+    return to_pixels(layer, to_world(other, positions))
 
 
 def _window(layer: Any, region: Any, shape: tuple[int, ...]) -> tuple[slice, slice]:

@@ -14,21 +14,24 @@ from ...io.export.vectors import Feature
 from ...io.formats.vectors import Drawing, Drawn
 from .ground_frame import GroundFrame, shared_frames
 from .metadata import FRAME, UNSETTLED, LayerData
-from .regions import outline_of
-from .source import LINES
+from .outlines import LINES, as_held, as_meant, outline_of
 
 OUTLINED = {"face_color": "transparent", "edge_color": "orange"}
 
 
-def vector_layers(drawing: Drawing, name: str) -> list[LayerData]:
-    """Return a layer of the points and one of the shapes, as far as there are any."""
+def vector_layers(drawing: Drawing, name: str, frames: Sequence[GroundFrame] = ()) -> list[LayerData]:
+    """Return a layer of the points and one of the shapes, as far as there are any.
+
+    ``frames`` are those of the viewer that they are likely to go to, which then need not lay them out again.
+    """
     if any(a.kind == "polygon" and a.properties is b.properties for a, b in pairwise(drawing.items)):
         note = f"{name}: each part of a multi-polygon becomes a shape of its own, and a region is one shape."
         warnings.warn(note, SarWarning, stacklevel=2)
     frame = None
     if drawing.in_degrees:
         first = drawing.items[0].points[0]
-        frame = next((each for each in shared_frames() if each.reaches(*first)), None) or GroundFrame.around(*first)
+        near = (each for each in (*frames, *shared_frames()) if each.reaches(*first))
+        frame = next(near, None) or GroundFrame.around(*first)
     groups = {
         kind: [each for each in drawing.items if (each.kind == "point") == (kind == "points")]
         for kind in ("shapes", "points")
@@ -42,14 +45,16 @@ def vector_layers(drawing: Drawing, name: str) -> list[LayerData]:
                 arguments |= {"face_color": "transparent", "border_color": "cyan"}
             else:
                 types = [each.kind if each.kind == "polygon" or len(each.points) == 2 else "path" for each in items]
-                arguments |= OUTLINED | {"shape_type": types}
+                held = [as_held(each.points, kind)[1] for each, kind in zip(items, types, strict=True)]
+                arguments |= OUTLINED | {"shape_type": held}
             layers.append((laid_out(items, frame), arguments | ({"units": ("m", "m")} if frame else {}), kind))
     return layers
 
 
 def laid_out(items: Sequence[Drawn], frame: GroundFrame | None) -> Any:
     """Return the data of a layer of points, or of shapes."""
-    places = [frame.world_at(each.points) if frame else each.points[:, ::-1] for each in items]
+    outlines = [as_held(each.points, each.kind)[0] for each in items]
+    places = frame.worlds_at(outlines) if frame else [each[:, ::-1] for each in outlines]
     if not all(np.isfinite(each).all() for each in places):
         raise ValueError("Some features lie too far apart to be shown on one map. Save those near the image alone.")
     return np.concatenate(places) if items[0].kind == "point" else places
@@ -57,8 +62,9 @@ def laid_out(items: Sequence[Drawn], frame: GroundFrame | None) -> Any:
 
 def features_of(data: Any, state: dict[str, Any], kind: str, on_ground: bool) -> list[Feature]:
     """Return a layer's points or shapes, in its own coordinates, and if ``on_ground`` with their places."""
-    types = state["shape_type"] if kind == "shapes" else ["point"] * len(data)
-    outlines = [outline_of(np.atleast_2d(item).astype(float), each) for item, each in zip(data, types, strict=True)]
+    held = state["shape_type"] if kind == "shapes" else ["point"] * len(data)
+    shapes = [as_meant(np.atleast_2d(item).astype(float), each) for item, each in zip(data, held, strict=True)]
+    outlines, types = [outline_of(*each) for each in shapes], [each for _, each in shapes]
     to_world = Affine(affine_matrix=state["affine"]).compose(
         CompositeAffine(state["scale"], state["translate"], rotate=state["rotate"], shear=state["shear"])
     )

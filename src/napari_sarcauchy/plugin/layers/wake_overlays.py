@@ -8,17 +8,22 @@ import numpy as np
 from ...sar.simulation import Simulation
 from ...sar.wakes import Wake
 from .images import placement_of, twin_layers
-from .metadata import LayerData
+from .metadata import CASED, LayerData
 from .names import SEPARATOR
 
-COLOURS = {"turbulent": "yellow", "narrow-v": "lime", "kelvin": "red", "azimuth shift": "cyan"}
+# Okabe and Ito's yellow, sky blue and vermilion, which the colour-blind can tell apart.
+COLOURS = {"turbulent": "#f0e442", "narrow-v": "#56b4e9", "kelvin": "#d55e00", "azimuth shift": "white"}
 _ARROW = 40  # pixels
 
 
 def lines_layer(ends: Sequence[Any], features: dict[str, list[Any]], **arguments: Any) -> LayerData:
     """Return a Shapes layer of lines, each coloured by its "kind" among the ``features``."""
-    style = {"shape_type": "line", "edge_width": 1, "edge_color": [COLOURS[kind] for kind in features["kind"]]}
-    return [np.array(pair) for pair in ends], style | {"features": features} | arguments, "shapes"
+    style = {"shape_type": "line", "edge_width": 0.5, "edge_color": [COLOURS[kind] for kind in features["kind"]]}
+    return (
+        [np.array(pair) for pair in ends],
+        style | {"features": features, "metadata": {CASED: True}} | arguments,
+        "shapes",
+    )
 
 
 def wake_layer(wakes: Sequence[Wake], part: str, source: str, placement: dict[str, Any]) -> LayerData | None:
@@ -26,7 +31,7 @@ def wake_layer(wakes: Sequence[Wake], part: str, source: str, placement: dict[st
     name = f"{part.capitalize()}{SEPARATOR}{source}"
     if part == "headings":
         arrows = [(wake.ship, np.multiply(wake.ahead, _ARROW)) for wake in wakes if wake.ahead]
-        look = {"name": name, "vector_style": "arrow", "edge_color": "cyan", "edge_width": 3}
+        look = {"name": name, "vector_style": "arrow", "edge_color": "white", "edge_width": 3}
         return (np.array(arrows), look | placement, "vectors") if arrows else None
     is_rejected = part == "rejected"
     numbered = enumerate((wake.rejected if is_rejected else wake.lines for wake in wakes), 1)
@@ -36,7 +41,7 @@ def wake_layer(wakes: Sequence[Wake], part: str, source: str, placement: dict[st
     features = {"ship": [number for number, _ in pairs]}
     features |= {column: [getattr(line, column) for _, line in pairs] for column in columns}
     ends = [(line.start, line.end) for _, line in pairs]
-    return lines_layer(ends, features, name=name, opacity=0.35 if is_rejected else 0.9, **placement)
+    return lines_layer(ends, features, name=name, opacity=0.35 if is_rejected else 1, **placement)
 
 
 def label_lines(layer: Any, ship: int | None) -> None:
@@ -46,7 +51,7 @@ def label_lines(layer: Any, ship: int | None) -> None:
     for height, index in enumerate(own):
         labels[index] = "\n" * (3 * height) + f"{features['kind'].iloc[index]} {features['bearing'].iloc[index]:.0f}°"
     if labels:
-        layer.text = {"string": labels, "size": 10, "color": layer.edge_color}
+        layer.text = {"string": labels, "size": 10, "color": "white"}
 
 
 def simulation_layers(simulation: Simulation, show_truth: bool = True) -> list[LayerData]:

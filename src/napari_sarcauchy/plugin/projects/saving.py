@@ -19,6 +19,7 @@ from ..dialogs import patiently
 from ..layers.metadata import (
     ALL_LAND,
     AUXILIARY,
+    CASED,
     CORNER,
     DECIBELS,
     FEATURES,
@@ -37,7 +38,7 @@ from ..layers.metadata import (
 from ..view import view_of
 from .looks import KINDS, look_of
 
-PLAIN_KEYS = ALL_LAND, AUXILIARY, CORNER, DECIBELS, RESULT, RUN, SHOWN_AS
+PLAIN_KEYS = ALL_LAND, AUXILIARY, CASED, CORNER, DECIBELS, RESULT, RUN, SHOWN_AS
 _SAMPLED = 128  # pixels a side
 
 

@@ -1,8 +1,11 @@
 """Running each penalty and the classical method side by side."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
+
+from napari.layers import Layer
 
 from ...core.penalties import PENALTIES
 from ...core.progress import Work, part, share
@@ -33,6 +36,18 @@ class Comparison:
     def start(self) -> None:
         self._runner.start(lambda: _CompareTask(self, self._bind(), self._results))
 
+    def show_kept(self, kept: list[list[str]]) -> None:
+        """``kept`` is the table's text, with its headings first."""
+        self.table.setHorizontalHeaderLabels(kept[0])
+        self.table.fill((cells, cells[0]) for cells in kept[1:])
+        self.table.show()
+
+    def stored(self, kept: list[list[str]], layers: Sequence[Layer]) -> dict[str, Any]:
+        return {"table": kept}
+
+    def restored(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> list[list[str]]:
+        return [list(map(str, cells)) for cells in work["table"]]
+
 
 class _CompareTask(Task):
     tool = "Compare"
@@ -50,8 +65,8 @@ class _CompareTask(Task):
             variants[name] = replace(settings, **choice)
         self.job = self._comparing({name: with_defaults(each, unread_in(each)) for name, each in variants.items()})
         self.output = comparison.table
-        comparison.table.setHorizontalHeaderLabels(["method", self._bound.measure, "time"])
-        comparison.table.fill([])
+        self._headings = ["method", bound.measure, "time"]
+        comparison.show_kept([self._headings])
 
     def finish(self, result: dict[str, tuple[Scene, float, float]]) -> list[str]:
         view, bound = self._comparison.view, self._bound
@@ -59,9 +74,9 @@ class _CompareTask(Task):
         layers = [ResultLayer(self._results, name).display(bound, result[name][0], **look) for name in result]
         view.viewer.layers.link_layers(layers, ("contrast_limits", "gamma", "colormap"))
         view.grid.show([*filter(None, [bound.original()]), *layers], layers)
-        self._comparison.table.fill(
-            ([name, f"{score:.2f}", f"{taken:.2f} s"], name) for name, (_, score, taken) in result.items()
-        )
+        rows = [[name, f"{score:.2f}", f"{taken:.2f} s"] for name, (_, score, taken) in result.items()]
+        self.kept = [self._headings, *rows]
+        self._comparison.show_kept(self.kept)
         refined = "A network refined each penalty's picture. Tick Solvers alone to see them without it."
         return [refined] * self._is_refined + ["The next run leaves the grid."]
 

@@ -44,16 +44,23 @@ class LinkedStack:
         values: Sequence[float],
     ) -> None:
         """``places`` are where in the plot the frames belong, and ``values`` what the slider says of each."""
-        self._labels = [f"{axis} {value:g}" for value in values]
         place, look = dict(bound.placement(like)), bound.look(like) | {"metadata": {AUXILIARY: True}}
         if place.pop("metadata", None) and (frame := bound.inputs[0].metadata.get(FRAME)):
             place = {"translate": (0, 0), "axis_labels": ("y", "x")} | frame.placement(like)
         # napari fits the remaining transforms, which are for fewer axes, to the last ones.
         for key, first in (("scale", 1), ("translate", 0), ("units", "pixel"), ("axis_labels", axis)):
             place[key] = (first, *place[key])
-        self.layer, self._places = None, np.asarray(places, float)
-        self.layer = self._results.add(Image(np.stack(frames), name=name, rgb=False, **look, **place))
+        self.layer = None  # adding a layer moves the slider
+        self.tie(
+            self._results.add(Image(np.stack(frames), name=name, rgb=False, **look, **place)), places, axis, values
+        )
+
+    def tie(self, layer: Any, places: Any, axis: str, values: Sequence[float]) -> None:
+        """Follow a stack that is in the viewer already."""
+        self.layer, self._places = layer, np.asarray(places, float)
+        self._labels = [f"{axis} {value:g}" for value in values]
         self._cursor.show()
+        self._follow_slider()
 
     def go_to(self, place: float) -> None:
         """Show the frame that is nearest to a place in the plot."""

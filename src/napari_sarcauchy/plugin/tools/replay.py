@@ -1,11 +1,13 @@
-"""Keeping a run's iterations, to step through afterwards."""
+"""Keeping every iteration of a run, to step through."""
 
 from ...core.arrays import Array
 from ...core.memory import free_memory
 from ...core.progress import Progress, Work, relayed
 from ...sar.image.scene import Scene
-from ..frame.controls import Rows
-from .bound_job import BoundJob
+from ..frame.runner import Runner
+from ..frame.task import Task
+from ..layers.results import Results
+from .bound_job import Bind, BoundJob
 from .linked_stack import LinkedStack
 
 BUDGET = 256e6  # bytes
@@ -33,21 +35,32 @@ class Recording:
 
 
 class Replay:
-    def __init__(self, rows: Rows, stack: LinkedStack) -> None:
-        self.tick = rows.add_tick("Replay", "Keep the iterations of each Run, as a stack on the slider.")
-        self._stack = stack
+    """A run keeps no iterations, so that it is as fast as it can be. Doing it again gives the same ones."""
 
-    def recording_for(self, bound: BoundJob) -> Recording | None:
-        return Recording(bound) if self.tick.value else None
+    def __init__(self, bind: Bind, runner: Runner, results: Results, stack: LinkedStack) -> None:
+        self._bind, self._runner, self._results, self._stack = bind, runner, results, stack
 
-    def add(self, recording: Recording, result: Scene, name: str) -> str:
-        """Add the frames, ending with the result, and return a line for the report."""
+    def start(self) -> None:
+        self._runner.start(lambda: _ReplayTask(self._bind(), self._results, self._stack))
+
+
+class _ReplayTask(Task):
+    tool = "Replay"
+
+    def __init__(self, bound: BoundJob, results: Results, stack: LinkedStack) -> None:
+        self._recording, self._results, self._stack = Recording(bound), results, stack
+        self.job = self._recording.of(bound.running(bound.settings))
+
+    def finish(self, result: Scene) -> list[str]:
+        recording, bound = self._recording, self._recording.bound
         if not recording.frames:
-            return "This method does not iterate, so there is nothing to replay."
-        frames = recording.frames | {recording.steps + 1: recording.bound.picture(result)}
-        self._stack.show(
-            recording.bound, result, list(frames.values()), list(frames), f"Replay of {name}", "iteration", list(frames)
-        )
-        self._stack.go_to(recording.steps + 1)
-        thinned = f", one iteration in {recording.stride}" * (recording.stride > 1)
-        return f"Replay has {len(frames)} frames{thinned}. Drag the slider, or the cursor in the plot."
+            return ["This method does not iterate, so there is nothing to replay."]
+        frames = recording.frames | {recording.steps + 1: bound.picture(result)}
+        steps, name = list(frames), f"Replay of {bound.title()}"
+        self._stack.show(bound, result, list(frames.values()), steps, name, "iteration", steps)
+        self._stack.go_to(1)
+        thinned = f", one iteration in {recording.stride}" if recording.stride > 1 else ""
+        return [f"Drag the slider, or the cursor in the plot. There are {len(frames)} frames{thinned}."]
+
+    def is_orphaned(self) -> bool:
+        return self._results.has_lost(*self._recording.bound.inputs)

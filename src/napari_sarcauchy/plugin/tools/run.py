@@ -6,7 +6,6 @@ from ..layers.images import full_range
 from ..layers.names import SEPARATOR
 from ..layers.results import Results
 from .bound_job import Assessment, BoundJob
-from .replay import Replay
 from .result_layer import ResultLayer, StreamingTask
 
 Assessed = tuple[Scene, Assessment]
@@ -15,9 +14,8 @@ Assessed = tuple[Scene, Assessment]
 class RunTask(StreamingTask):
     can_be_watched = True
 
-    def __init__(self, bound: BoundJob, results: Results, replay: Replay) -> None:
+    def __init__(self, bound: BoundJob, results: Results) -> None:
         super().__init__(bound, results, ResultLayer(results, bound.title()))
-        self._replay, self._recording = replay, replay.recording_for(bound)
         self.job = self._assessed(bound.running(bound.settings))
         self.on_stopping = "" if bound.settings.changed().keys() & {"method", "iterations"} else bound.ON_STOPPING
 
@@ -29,11 +27,9 @@ class RunTask(StreamingTask):
         self.target.layer.contrast_limits_range = full_range(self.target.layer)
         for extra in extras:
             self.add_beside(extra, f"{extra.name.capitalize()}{SEPARATOR}{self.bound.name}", visible=False)
-        if self._recording:
-            report = [*report, self._replay.add(self._recording, scene, self.target.layer.name)]
         self.scores = tuple(scores)
         return [*(f"{score}." for score in scores), *report]
 
     def _assessed(self, job: Work[Scene]) -> Work[Assessed]:
-        scene = yield from (self._recording.of(job) if self._recording else job)
+        scene = yield from job
         return scene, (yield from self.bound.assessing(scene))

@@ -1,12 +1,14 @@
 """Running a job over a range of one setting."""
 
+import html
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from magicgui import widgets
+from napari.layers import Layer
 from pyqtgraph import InfiniteLine
 
 from ...core.memory import require_memory
@@ -24,6 +26,20 @@ from .linked_stack import LinkedStack
 
 _CHANGE_THE_GRID = ("factor", "spacing", "subapertures")
 _STEPS, _MOST_STEPS = 7, 50
+
+
+class Swept(NamedTuple):
+    name: str
+    """That of the setting."""
+    values: list[Any]
+    measure: str
+    scores: list[float]
+    layer: Layer | None
+
+    @property
+    def places(self) -> Any:
+        """Where the values are along the plot."""
+        return np.log10(self.values) if self.values[0] > 0 else self.values
 
 
 class Sweep:
@@ -44,10 +60,8 @@ class Sweep:
         self.span.native.setPlaceholderText("from, to, steps")
         rows.add("Sweep", self.setting, "The setting to vary.")
         rows.add("Range", self.span, "The first value, the last, and how many. Empty spans the present value.")
-        self.button, self.adopt_button = rows.add_buttons(
-            ("Sweep", "Run at each value, and stack the results on the slider.", lambda: runner.start(self._task)),
-            ("Adopt", "Take the value that the slider shows. A click in the plot also takes one.", self.adopt),
-        )
+        help = "Take the value that the slider shows. A click in the plot also takes one."
+        (self.adopt_button,) = rows.add_buttons(("Adopt the swept value", help, self.adopt))
         self.adopt_button.setEnabled(False)
         runner.add_output("Sweep", self.plot)
         self.plot.setToolTip("Click to adopt a value.")
@@ -58,13 +72,37 @@ class Sweep:
         if (selector := form.controls.get(form.kind.SELECTOR)) is not None:
             selector.changed.connect(self.setting.reset_choices)
 
+    def start(self) -> None:
+        self._runner.start(self._task)
+
+    def draw(self, swept: Swept) -> None:
+        """Plot the scores, which may be those of the first few values."""
+        self.plot.set_logarithmic(swept.values[0] > 0, False)
+        self.plot.setLabels(left=html.escape(swept.measure), bottom=self._form.kind.specs()[swept.name].label)
+        self.curve.setData(swept.values[: len(swept.scores)], swept.scores)
+
+    def show_kept(self, kept: Swept) -> None:
+        self.name, self.values = kept.name, kept.values
+        self.draw(kept)
+        self.stack.tie(kept.layer, kept.places, kept.name, kept.values)
+        self.adopt_button.setEnabled(kept.layer is not None)
+        self.plot.show()
+
+    def stored(self, kept: Swept, layers: Sequence[Layer]) -> dict[str, Any]:
+        return kept._asdict() | {"layer": layers.index(kept.layer) if kept.layer in layers else None}
+
+    def restored(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> Swept:
+        layer = None if work["layer"] is None else layers[work["layer"]]
+        return Swept(work["name"], list(work["values"]), str(work["measure"]), list(work["scores"]), layer)
+
     def adopt(self) -> None:
         if (index := self.stack.index) is not None:
             self._form.set(self.name, self.values[index])
             self._runner.say([f"{self._form.kind.specs()[self.name].label} is now {self.values[index]:g}."])
 
     def _choices(self, _: Any = None) -> list[tuple[str, str]]:
-        return [(spec.label, name) for name, spec in self._form.sweepable().items() if name not in _CHANGE_THE_GRID]
+        choices = [(spec.label, name) for name, spec in self._form.sweepable().items() if name not in _CHANGE_THE_GRID]
+        return sorted(choices, key=lambda choice: choice[1] != "strength")
 
     def _clicked(self, event: Any) -> None:
         self.stack.go_to(self.plot.getViewBox().mapSceneToView(event.scenePos()).x())
@@ -95,29 +133,26 @@ class _SweepTask(Task):
     tool = "Sweep"
 
     def __init__(self, sweep: Sweep, bound: BoundJob, results: Results, name: str, variants: list[Any]) -> None:
-        self._sweep, self._bound, self._results, self._name = sweep, bound, results, name
-        self._values, self._label = [getattr(each, name) for each in variants], variants[0].specs()[name].label
+        self._sweep, self._bound, self._results = sweep, bound, results
+        self._swept = Swept(name, [getattr(each, name) for each in variants], bound.measure, [], None)
+        self._label = variants[0].specs()[name].label
         self._frames: list[Any] = []
         self._scores: list[float] = []
         self.job = self._sweeping(variants)
         self.output = sweep.plot
-        sweep.curve.setData([], [])
-        sweep.plot.set_logarithmic(self._values[0] > 0, False)
-        sweep.plot.setLabels(left=self._bound.measure, bottom=self._label)
+        sweep.draw(self._swept)
 
     def show(self, picture: list[float]) -> None:
-        self._sweep.curve.setData(self._values[: len(picture)], picture)
+        self._sweep.draw(self._swept._replace(scores=picture))
 
     def finish(self, result: Scene) -> list[str]:
-        sweep, bound = self._sweep, self._bound
-        self.show(self._scores)
-        sweep.name, sweep.values = self._name, self._values
-        places = np.log10(self._values) if self._values[0] > 0 else self._values
-        title = f"{self._label} sweep{SEPARATOR}{bound.name}"
-        sweep.stack.show(bound, result, self._frames, places, title, self._name, self._values)
-        sweep.stack.go_to(places[len(places) // 2])
-        sweep.adopt_button.setEnabled(True)
-        return [f"{self._label}: {', '.join(f'{value:g}' for value in self._values)}. Click the plot to adopt one."]
+        swept, stack = self._swept, self._sweep.stack
+        title = f"{self._label} sweep{SEPARATOR}{self._bound.name}"
+        stack.show(self._bound, result, self._frames, swept.places, title, swept.name, swept.values)
+        self.kept = swept._replace(scores=self._scores, layer=stack.layer)
+        self._sweep.show_kept(self.kept)
+        stack.go_to(swept.places[len(swept.values) // 2])
+        return [f"{self._label}: {', '.join(f'{value:g}' for value in swept.values)}. Click the plot to adopt one."]
 
     def is_orphaned(self) -> bool:
         return self._results.has_lost(*self._bound.inputs)

@@ -5,6 +5,7 @@ from functools import partial
 from napari import Viewer
 
 from ..frame.controls import ControlPanel, Rows
+from ..frame.keeper import Keeper
 from ..frame.runner import Runner
 from ..frame.settings_form import SettingsForm
 from ..frame.subscriptions import Subscriptions
@@ -48,23 +49,18 @@ class Toolbox:
         self.comparison = Comparison(panel.tools, view_of(viewer), form, bind, runner, results)
         self.penalty = PenaltyView(form, runner, largest_step) if "penalty" in form.controls else None
         self.uncertainty = Uncertainty(panel.folded if samples else Rows(), bind, runner, results)
-        self.compare_button, self.uncertainty_button = panel.main.add_buttons(
-            (
-                "Compare",
-                "Run each penalty and the classical method, and show them side by side.",
-                self.comparison.start,
-            ),
-            (
-                "Uncertainty",
-                "Sample the posterior with MYULA, for its mean and standard deviation.",
-                self.uncertainty.start,
-            ),
+        self.replay = Replay(bind, runner, results, stack_on(runner.panel.convergence.marker))
+        self.sweep = Sweep(panel.tools, form, bind, runner, results, stack_on)
+        self.keepers: dict[str, Keeper] = {"Sweep": self.sweep, "Compare": self.comparison}
+        self.sweep_button, self.compare_button, self.replay_button, self.uncertainty_button = panel.main.add_buttons(
+            ("Sweep", "Run over a range of one setting. Tools has the setting and the range.", self.sweep.start),
+            ("Compare", "Run each penalty and the classical method, side by side.", self.comparison.start),
+            ("Replay", "Run these settings again, and put every iteration on the slider.", self.replay.start),
+            ("Uncertainty", "Sample the posterior by MYULA, for its mean and deviation.", self.uncertainty.start),
         )
         self.compare_button.setVisible("penalty" in form.controls)
         self.uncertainty_button.setVisible(samples)
-        self.replay = Replay(panel.tools, stack_on(runner.panel.convergence.marker))
-        self.sweep = Sweep(panel.tools, form, bind, runner, results, stack_on)
         form.on_change(self.preview.request)
 
     def run_task(self) -> Task:
-        return RunTask(self._bind(), self._results, self.replay)
+        return RunTask(self._bind(), self._results)

@@ -3,6 +3,7 @@
 import sys
 import threading
 import weakref
+from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
@@ -16,7 +17,7 @@ from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ..layers.ground_frame import GroundFrame, frame_for
 from ..layers.images import full_range
-from ..layers.metadata import AUXILIARY, FRAME, RESULT, SCENE, UNSETTLED, is_image, placed_scene_of, scene_of
+from ..layers.metadata import AUXILIARY, CASED, FRAME, RESULT, SCENE, UNSETTLED, is_image, placed_scene_of, scene_of
 from ..layers.stacks import label_slider
 from ..layers.vectors import OUTLINED, laid_out
 from .grid import LayerGrid
@@ -64,6 +65,7 @@ class GroundView:
         self.bench: Any = None
         """The docks' ``Bench``, once there is one."""
         self.grid = LayerGrid(viewer.layers, self._viewer)
+        self._casings: weakref.WeakKeyDictionary[Layer, object] = weakref.WeakKeyDictionary()
         self._adopt()
         events = viewer.layers.events
         events.inserted.connect(lambda event: self._take(event.value), position="first")
@@ -159,6 +161,11 @@ class GroundView:
 
     def _welcome(self, layer: Any) -> None:
         """The view goes to a scene that was just opened."""
+        if layer.metadata.get(CASED) and self._reader:
+            from .casing import Casing
+
+            with suppress(ValueError):  # napari's own lines are still drawn
+                self._casings[layer] = Casing(self.viewer, layer, self._screen_pixel)
         is_opened = is_image(layer) and not layer.metadata.get(RESULT) and (scene := scene_of(layer))
         if is_opened and layer.visible and scene and scene.domain != PLAIN:
             self._hide_other_ground(layer)
@@ -232,7 +239,10 @@ class GroundView:
                 first = unsettled[0].points[0]
                 near = (frame for frame in self.frames if frame.reaches(*first))
                 layer.metadata[FRAME] = next(near, None) or GroundFrame.around(*first)
-                layer.data = laid_out(unsettled, layer.metadata[FRAME])
+                places = laid_out(unsettled, layer.metadata[FRAME])
+                # napari makes every shape anew, which takes long for a coastline.
+                if not np.allclose(np.vstack(places), np.vstack(layer.data), rtol=1e-6, atol=1e-3):
+                    layer.data = places
             elif under is not None:  # its positions are pixels, of the image that is shown
                 layer.metadata[FRAME] = under.metadata.get(FRAME)
                 layer.affine = np.column_stack(
@@ -259,15 +269,16 @@ class GroundView:
         """napari fills a shape with white, which hides the image, and draws its edge one unit wide."""
         if len(layer.data):
             layer.current_edge_width = layer.edge_width[-1]
-        if layer.metadata.get(RESULT) or not (
-            is_from_file or layer.current_face_color in ("white", "#ffffff", "#ffffffff")
-        ):
+        is_white = layer.current_face_color in ("white", "#ffffff", "#ffffffff")
+        if layer.metadata.get(RESULT) or layer.metadata.get(CASED) or not (is_from_file or is_white):
             return
         width = _LINE * self._screen_pixel(layer)
         if len(layer.data) and not is_from_file and not (layer.face_color == 1).all():
             return
         if len(layer.data):
-            layer.face_color, layer.edge_color, layer.edge_width = OUTLINED["face_color"], OUTLINED["edge_color"], width
+            layer.edge_width = width
+        if len(layer.data) and not is_from_file:
+            layer.face_color, layer.edge_color = OUTLINED["face_color"], OUTLINED["edge_color"]
         layer.current_face_color, layer.current_edge_color = OUTLINED["face_color"], OUTLINED["edge_color"]
         layer.current_edge_width = width
 

@@ -21,6 +21,32 @@ def visual_of(viewer: Any, layer: Any) -> Any:
     return visual.node
 
 
+def label_visual_of(node: Any) -> Any:
+    """Return the VisPy text that draws the labels of a layer's node, or None."""
+    return getattr(node, "text", None)
+
+
+def keep_starts_of_names(viewer: Any) -> bool:
+    """Have the layer list cut a long name at its end, and tell whether that could be done.
+
+    napari cuts the middle, where a result's name has the setting that sets it apart.
+    """
+    from qtpy.QtCore import Qt
+
+    listing = getattr(_qt_viewer_of(viewer), "layers", None)
+    delegate = listing and listing.itemDelegate()
+    if (style := getattr(type(delegate), "get_layer_icon", None)) is None:
+        return False
+    reference = weakref.ref(delegate)
+
+    def restyle(option: Any, index: Any) -> None:
+        style(reference(), option, index)
+        option.textElideMode = Qt.TextElideMode.ElideRight
+
+    delegate.get_layer_icon = restyle  # type: ignore[union-attr]
+    return True
+
+
 def divert_refresh(layer: Any, refresh: Callable[..., None]) -> bool:
     """Have ``refresh(layer, ...)`` called in place of the layer's own, and tell whether that could be done.
 
@@ -40,4 +66,8 @@ def text_colours_of(layer: Any) -> Array:
 
 
 def _canvas_of(viewer: Any) -> Any:
-    return getattr(getattr(getattr(viewer, "window", None), "_qt_viewer", None), "canvas", None)
+    return getattr(_qt_viewer_of(viewer), "canvas", None)
+
+
+def _qt_viewer_of(viewer: Any) -> Any:
+    return getattr(getattr(viewer, "window", None), "_qt_viewer", None)

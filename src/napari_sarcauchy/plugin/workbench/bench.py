@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from napari.layers import Layer
-from qtpy.QtCore import Qt
+from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QDockWidget
 
 from ..frame.results_panel import HEIGHT, ResultsPanel
 from ..layers.metadata import HISTORY, OPENED, PLUGIN, RESULT, STACKED, TOUR, is_image, is_offered
 from ..layers.results import Results
 from ..view import GroundView, view_of
+from ..view.napari_private import keep_starts_of_names
+from ..view.swipe import Swipe
+from .comparing import Comparing
+from .quitting import QuitGuard
 from .runs import RunRecord, Runs
 from .runs_tab import RunsTab
 
@@ -30,7 +34,8 @@ class Bench:
     def __init__(self, view: GroundView) -> None:
         self.view, viewer = view, view.viewer
         self.panel, self.runs = ResultsPanel(viewer.theme), Runs(viewer.layers)
-        self.runs_tab = RunsTab(self.runs, view, self.panel)
+        self.swipe = Swipe(view)
+        self.runs_tab = RunsTab(self.runs, view, self.panel, Comparing(view, self.swipe))
         self.docks: dict[str, Any] = {}
         """The ``JobDock``s that are open, by their titles."""
         self.front: Any = None
@@ -38,6 +43,8 @@ class Bench:
         self.panel.add("Runs", self.runs_tab, is_first=True)
         self.runs_tab.chose.connect(self._choose)
         self.runs_tab.repeating.connect(self._repeat)
+        QuitGuard(self.swipe.window(), self.runs)
+        keep_starts_of_names(viewer)
         viewer.events.theme.connect(self._follow_theme)
         viewer.layers.events.inserted.connect(self._welcome, position="last")
         viewer.layers.selection.events.active.connect(self._follow_selection)
@@ -150,6 +157,13 @@ class Bench:
         shown = [each for each in layers[-count:] if is_image(each) and each.visible][-1]
         self.show(title).start_tour(shown, hint)
         self.view.fit_to(shown)
+        # napari selects the last layer once it is in, and that may be a hidden truth.
+        QTimer.singleShot(0, self.panel, lambda: self._select_if_last(layers[-1], shown))
+
+    def _select_if_last(self, last: Layer, shown: Layer) -> None:
+        layers = self.view.viewer.layers
+        if layers.selection.active is last and shown in layers:
+            layers.selection.active = shown
 
     def _follow_theme(self, _: Any) -> None:
         self.panel.set_theme(self.view.viewer.theme)

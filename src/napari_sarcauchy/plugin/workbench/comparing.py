@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from napari.layers import Image, Layer
@@ -19,23 +18,23 @@ _SAME_PLACE = 0.01  # pixels
 
 
 class Comparing:
-    def __init__(self, view: GroundView) -> None:
-        self._view, self.swipe = view, Swipe(view)
+    def __init__(self, view: GroundView, swipe: Swipe) -> None:
+        self._view, self.swipe = view, swipe
+        self.is_swiping = False
+        """Whether it began the swipe. One that was begun in Inspect goes on from run to run."""
         self.difference: Layer | None = None
         """The latest, which is hidden when the comparison ends."""
-        camera, layers = view.viewer.scene.camera, view.viewer.layers
-        for event in (camera.events.center, camera.events.zoom):
-            event.connect(self.swipe.follow)
-        layers.events.removing.connect(self._stop_swiping)
 
     def swipe_between(self, left: Layer, right: Layer) -> None:
         self.end()
         for layer in (left, right):
             self.bring_up(layer)
         self.swipe.start()
+        self.is_swiping = True
 
     def in_grid(self, layers: Sequence[Layer]) -> None:
         self.end()
+        self.swipe.stop()
         self._view.grid.show(layers)
 
     def bring_up(self, layer: Layer) -> None:
@@ -46,13 +45,12 @@ class Comparing:
         layers.move(layers.index(layer), above)
 
     def end(self) -> None:
-        self.swipe.stop()
+        if self.is_swiping:
+            self.swipe.stop()
+        self.is_swiping = False
         self._view.grid.end()
         if self.difference is not None:
             self.difference.visible, self.difference = False, None
-
-    def _stop_swiping(self, _: Any) -> None:
-        self.swipe.stop()
 
 
 def difference_layer(first: Layer, second: Layer, name: str) -> Image:

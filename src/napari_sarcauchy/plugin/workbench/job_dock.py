@@ -20,6 +20,7 @@ from ...jobs.declaring import Job
 from ...jobs.running import Options
 from ..dialogs import ask_where_to_save
 from ..frame.controls import ControlPanel, column_of
+from ..frame.keeper import Keeper
 from ..frame.pickers import Accepts, InputPicker, LayerPickers
 from ..frame.runner import Runner
 from ..frame.saving import Saveable, saveable_images
@@ -58,6 +59,8 @@ class JobDock(QWidget):
             )
         self.run_button, self.message = self.runner.run_button, self.runner.message
         self.options_form: SettingsForm | None = None
+        self.keepers: dict[str, Keeper] = {"": self}
+        """By the name of the tool that made a run, which is empty for Run itself."""
         self._forms: list[SettingsForm] = []
         self._option_names = job.options if job else ()
         self._input: InputPicker | None = None
@@ -122,18 +125,17 @@ class JobDock(QWidget):
         if run.settings is not None:
             self.apply(run.settings)
         if run.kept is not None:
-            self.show_kept(run.kept)
+            self.keepers[run.tool].show_kept(run.kept)
         self.runner.recall(run.report, run.notes, run.chosen)
 
     def show_kept(self, kept: Any) -> None:
-        """Show the tables of a task's ``kept``."""
+        """This and the next two make a dock a ``Keeper``. One that has tables overrides them."""
 
     def stored(self, kept: Any, layers: Sequence[Layer]) -> dict[str, Any] | None:
-        """Return a task's ``kept`` as a project holds it, if it can. A layer is named by its place in ``layers``."""
         return None
 
     def restored(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> Any:
-        """Undo ``stored``. A layer that could not be opened is None."""
+        return None
 
     def start_tour(self, sample: Layer, hint: str) -> None:
         for name, box in self.pickers.boxes.items():

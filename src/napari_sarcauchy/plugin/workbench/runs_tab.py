@@ -26,13 +26,13 @@ class RunsTab(QWidget):
     repeating = Signal(object, object)
     """Gives a run, and the layers to repeat it on."""
 
-    def __init__(self, runs: Runs, view: GroundView, panel: ResultsPanel) -> None:
+    def __init__(self, runs: Runs, view: GroundView, panel: ResultsPanel, comparing: Comparing) -> None:
         super().__init__()
-        self._runs, self._view, self._panel, self.comparing = runs, view, panel, Comparing(view)
+        self._runs, self._view, self._panel, self.comparing = runs, view, panel, comparing
         self.table = Table(_COLUMNS)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self._row = QHBoxLayout()
-        self.swipe_button = self._button("Swipe", "For two rows. The later run is to the right.", self._swipe)
+        self.swipe_button = self._button("Swipe", "For two rows: turn the divider on or off.", self._swipe)
         self.difference_button = self._button(
             "Difference", "For two rows: the later over the earlier, in dB.", self._subtract
         )
@@ -106,9 +106,14 @@ class RunsTab(QWidget):
                 iter(self._images() or self._runs.layers_of(chosen[0])), None
             )
             self.chose.emit(chosen[0])
-        elif traces := {f"run {each.number}": each.trace for each in chosen if each.trace.changes}:
+            return
+        if traces := {f"run {each.number}": each.trace for each in chosen if each.trace.changes}:
             self._panel.convergence.display(traces)
             self._panel.convergence.show()
+        if self.swipe_button.isEnabled():
+            self._panel.attempt(self._swipe)
+        elif self.grid_button.isEnabled():
+            self._grid()
 
     def _images(self) -> list[Layer]:
         """Return the main image of each chosen run that has one."""

@@ -22,7 +22,7 @@ def stored_runs(bench: Bench, layers: Sequence[Layer], report: list[str]) -> lis
     records = []
     for run in bench.runs:
         dock = bench.dock(run.title)
-        work = None if run.kept is None else dock.stored(run.kept, layers)
+        work = None if run.kept is None else dock.keepers[run.tool].stored(run.kept, layers)
         if run.kept is not None and work is None:
             report.append(f"The table of run {run.number} is left out. Its settings are kept, so run it again.")
         records.append(
@@ -55,5 +55,6 @@ def restore_run(bench: Bench, record: dict[str, Any], layers: Sequence[Layer | N
     )
     bench.runs.add(run)
     if record["work"]:
-        run.kept = dock.restored(record["work"], layers)
-        dock.show_kept(run.kept)
+        keeper = dock.keepers[run.tool]
+        run.kept = keeper.restored(record["work"], layers)
+        keeper.show_kept(run.kept)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage
 
 from ...core.arrays import Array, energy
 
@@ -32,7 +32,7 @@ def unwrapped(phase: Array) -> Array:
 def _chirps(phase: Array) -> Iterator[Array]:
     """Yield each hop's power by bend and rate. Noise disturbs that far less than it does the steps between pulses."""
     places = np.arange(-3 * _FOLLOWED, 3 * _FOLLOWED + 1)
-    window = signal.windows.gaussian(len(places), _FOLLOWED)
+    window = np.exp(-((places / _FOLLOWED) ** 2) / 2)
     chirps = window / window.sum() * np.exp(-1j * np.pi / (_TONES * _HOP) * np.outer(_BENDS, places**2))
     for piece in sliding_window_view(np.pad(np.exp(1j * phase), 3 * _FOLLOWED), len(places))[::_HOP]:
         yield energy(fft.fft((piece * chirps).astype(np.complex64), _TONES))

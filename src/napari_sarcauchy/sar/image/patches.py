@@ -19,6 +19,7 @@ _MOST_PATCHES = 400  # that are needed for a figure of the whole image
 _FEWEST_FLAT = 36  # patches of that side, or fewer of a larger one, however small the share asked for
 _OUTLIER = 2.5  # standard deviations by which a patch with an edge or a ship varies more than the flat ones
 _CLIPPED = 0.1  # of a patch's pixels at its extremes, past which it is clipped or coarsely quantised
+_WORTH_READING = 8e6  # pixels of a region, past which more add nothing to its statistics
 _surveys: weakref.WeakKeyDictionary[LazyImage, Array] = weakref.WeakKeyDictionary()
 
 
@@ -101,3 +102,8 @@ def _grid(image: Array, side: int) -> tuple[Array, Array]:
 
 def _starts(length: int, size: int, count: int) -> Array:
     return np.arange(count) * (length - size) // max(count - 1, 1)
+
+
+def thinning(pixels: float) -> int:
+    """Return the stride on each axis that leaves about as many pixels as a region's statistics need."""
+    return max(round((pixels / _WORTH_READING) ** 0.5), 1)

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from ...core.arrays import Array
 from ...core.kernels.smoothing import box
@@ -63,7 +63,7 @@ def measured_looks(stack: Array, window: int, speckle: Speckle) -> float:
     )
     if len(steps) < 4 * _FEWEST_SAMPLES or not (step := np.quantile(steps, _QUANTILE)):
         return expected_looks(speckle, window)
-    variance = 9 * (step / stats.norm.ppf((1 + _QUANTILE) / 2)) ** 2 / 2
+    variance = 9 * (step / special.ndtri((1 + _QUANTILE) / 2)) ** 2 / 2
     return float(1 / variance)
 
 
@@ -83,7 +83,7 @@ def tested(stacks: list[Array], test: ChangeTest) -> list[Array]:
             share, is_known = np.nan_to_num(shares[date]), np.isfinite(shares[date])
             later, number = later + share, number + is_known
             gains[:, date] += weight * is_known * [_split(share, is_known, count), _split(later, number, count)]
-    limits = np.append(np.inf, stats.chi2.isf(test.false_alarms, np.arange(1, freedom.max() + 1)))
+    limits = np.append(np.inf, special.chdtri(np.arange(1, freedom.max() + 1), test.false_alarms))
     where = statistic > limits[freedom]
     # A step after the first date or before the last is that one odd date, unless there are only two.
     lasting = where & (gains[1].max(0) > gains[0].max(0) * (1.001 if shape[0] > 2 else 0))

@@ -1,7 +1,7 @@
 """Fitting distributions to amplitudes."""
 
 from .cauchy_rician import cauchy_rician
-from .fitting import Fit, Fitted, fitting, observing, thinning
+from .fitting import Fit, Fitted, fitting, observing
 from .models import MODELS
 from .observations import Observations
 from .settings import FitSettings
@@ -15,5 +15,4 @@ __all__ = [
     "cauchy_rician",
     "fitting",
     "observing",
-    "thinning",
 ]

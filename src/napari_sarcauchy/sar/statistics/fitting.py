@@ -24,7 +24,6 @@ from .settings import FitSettings
 _COARSE = 0.2  # the step of the summary that is searched on
 _FINE = 0.03  # that of the summary that is scored on
 _SAMPLES_PER_PARAMETER = 5
-_ENOUGH = 8e6  # pixels
 MEASURES = ("log_likelihood", "aicc", "kl", "ks", "rse", "tail_75", "tail_90")
 
 
@@ -81,11 +80,6 @@ class Fitted(NamedTuple):
     """Best first."""
     chain: Chain | None = None
     """While the sampler runs."""
-
-
-def thinning(pixels: float) -> int:
-    """Return the stride on each axis that leaves about as many pixels as are worth fitting."""
-    return max(round((pixels / _ENOUGH) ** 0.5), 1)
 
 
 def observing(samples: Image, settings: FitSettings) -> Work[Observations]:

@@ -11,12 +11,11 @@ from skimage import draw
 from ....core.arrays import Array
 from ....core.progress import Progress, Work
 from ....sar.image.nodata import find_missing
+from ....sar.image.patches import thinning
 from ....sar.image.radiometry import PLAIN
 from ....sar.measuring import MOST_SAMPLES, area_of, extent_of, point_target, profile_along, region_levels
-from ....sar.statistics import thinning
 from ...frame.task import Task
-from ...layers.regions import outline_of
-from ...layers.source import LINES
+from ...layers.outlines import LINES, as_meant, outline_of, to_world
 from .probes import Probe
 
 Row = dict[str, Any]
@@ -39,9 +38,9 @@ def drawn_in(layer: Any) -> tuple[str, Array] | None:
     if not len(layer.data):
         return None
     index = min(max(layer.selected_data, default=len(layer.data)), len(layer.data) - 1)
-    kind = "point" if isinstance(layer, Points) else layer.shape_type[index]
-    world = np.array([layer.data_to_world(each)[-2:] for each in np.atleast_2d(layer.data[index])])
-    return kind, outline_of(world, kind)
+    held = "point" if isinstance(layer, Points) else layer.shape_type[index]
+    vertices, kind = as_meant(np.atleast_2d(layer.data[index]), held)
+    return kind, outline_of(to_world(layer, vertices)[:, -2:], kind)
 
 
 class MeasuringTask(Task):

@@ -1,6 +1,7 @@
 """The controls of how things are shown: the way up, the place, a layer's domain, and before and after."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from magicgui import widgets
@@ -15,7 +16,7 @@ from ...frame.worker import is_any_running
 from ...layers.display import show_as, shown_as
 from ...layers.metadata import is_image
 from ...view import GroundView
-from ...view.swipe import Flicker, Swipe
+from ...view.swipe import Flicker
 
 FLICKER_KEY = "K"
 _MISFIT = "The top image is drawn up to {:,.0f} m from its true place. The readout is true. Geocode it to overlay it."
@@ -43,7 +44,7 @@ class ViewControls:
         self.warning = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.warning.setStyleSheet("font-size: 8pt; font-style: italic")
         rows.add_wide(self.warning)
-        self.swipe, self.flicker = Swipe(view), Flicker(view)
+        self.swipe, self.flicker = view.bench.swipe, Flicker(view)
 
         self.place.native.returnPressed.connect(lambda: runner.attempt(self._go))
         self.domain.changed.connect(lambda: runner.attempt(self._show_as))
@@ -52,9 +53,7 @@ class ViewControls:
         self.flicker_button.pressed.connect(lambda: runner.attempt(self.flicker.hide))
         self.flicker_button.released.connect(self.flicker.show)
         viewer.bind_key(FLICKER_KEY, lambda _: (yield from self._while_held()), overwrite=True)
-        for event in (viewer.scene.camera.events.center, viewer.scene.camera.events.zoom):
-            subscriptions.listen(event, self.swipe.follow)
-        subscriptions.listen(viewer.layers.events.removing, lambda _: self.swipe.stop())
+        self.swipe.toggled.connect(self._show_swipe)
         subscriptions.listen(view.changed, self.update)
         subscriptions.listen(viewer.layers.selection.events.active, self._show_domain)
         self.update()
@@ -67,9 +66,6 @@ class ViewControls:
         with self.north_up.changed.blocked():
             self.north_up.value = self._view.is_north_up
         self._show_domain()
-        if self.swipe_tick.value:
-            self.swipe_tick.value = len(self._view.images) > 1
-            self._swipe()
 
     def _targets(self) -> list[Any]:
         selected = [each for each in self._view.viewer.layers.selection if is_image(each)]
@@ -99,10 +95,12 @@ class ViewControls:
             self._view.set_north_up(is_north_up)
 
     def _swipe(self) -> None:
-        self.swipe.stop()
-        if self.swipe_tick.value:
-            self._runner.attempt(self.swipe.start)
-            self.swipe_tick.value = not self.swipe.isHidden()
+        self._runner.attempt(self.swipe.start if self.swipe_tick.value else self.swipe.stop)
+        self._show_swipe(not self.swipe.isHidden())
+
+    def _show_swipe(self, is_on: bool) -> None:
+        with suppress(RuntimeError), self.swipe_tick.changed.blocked():  # the swipe outlives a closed dock's tick
+            self.swipe_tick.value = is_on
 
     def _while_held(self) -> Iterator[None]:
         if self._subscriptions.is_open:

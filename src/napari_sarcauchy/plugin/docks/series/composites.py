@@ -16,6 +16,7 @@ from ....sar.image.scene import Scene, planes_of
 from ...frame.task import Task
 from ...layers.display import DIVERGING
 from ...layers.metadata import AUXILIARY, SCENE
+from ...layers.names import SEPARATOR
 from ...layers.results import Results
 from ...layers.source import Source
 from ...layers.stacks import without_dates_axis
@@ -27,10 +28,9 @@ Pick = tuple[Source, int]
 
 
 class CompositeTask(Task):
-    tool = "Composite"
-
     """``kind`` is "polarisations" or "difference", of two planes, or "dates", of three."""
 
+    tool = "Composite"
     is_timed = False
 
     def __init__(self, kind: str, picks: list[Pick], results: Results) -> None:
@@ -65,7 +65,7 @@ class CompositeTask(Task):
         limits = [_limits(np.array(levels) if self._kind == "dates" else each) for each in levels]
         shares = [(each - low) / max(high - low, 1e-3) for each, (low, high) in zip(levels, limits, strict=True)]
         colours = np.dstack([*np.nan_to_num(shares), np.isfinite(shares).all(0)])
-        name = f"{self._source.name} {self._kind} in colour"
+        name = f"{self._kind.capitalize()} in colour{SEPARATOR}{self._source.name}"
         self._results.add(
             Image(
                 (255 * colours.clip(0, 1)).round().astype(np.uint8),

@@ -63,6 +63,7 @@ class SeriesDock(JobDock):
             self._bind_view,
             samples=False,
         )
+        self.keepers |= self.tools.keepers
         self.changes_button, self.whole_button = self.panel.main.add_buttons(
             (
                 "Find changes",
@@ -105,7 +106,7 @@ class SeriesDock(JobDock):
         self._take_image()
 
     def prepare(self) -> Task:
-        return SeriesTask(self._bind(), self.results, self.tools.replay)
+        return SeriesTask(self._bind(), self.results)
 
     def find_changes(self) -> None:
         def task() -> Task:

@@ -13,6 +13,7 @@ from ....sar.series import Changes, ChangeSettings, SeriesSettings
 from ...frame.task import Task
 from ...layers.display import DIVERGING
 from ...layers.metadata import SCENE, LayerData
+from ...layers.names import SEPARATOR
 from ...layers.pyramid import viewable
 from ...layers.results import Results
 from ...layers.source import Source
@@ -47,7 +48,7 @@ class ChangesTask(Task):
         self._results.add(
             Labels(
                 where.astype(np.uint8),
-                name=f"{name} changed where",
+                name=f"Changed where{SEPARATOR}{name}",
                 colormap={None: "transparent", 1: "red"},
                 visible=False,
                 **place,
@@ -60,7 +61,9 @@ class ChangesTask(Task):
         for title, scene, values, look in layers:
             shown = np.where(where, values, np.nan).astype(np.float32)
             self._results.add(
-                Image(shown, name=f"{name} changed {title}", rgb=False, metadata={SCENE: scene}, **look, **place)
+                Image(
+                    shown, name=f"Changed {title}{SEPARATOR}{name}", rgb=False, metadata={SCENE: scene}, **look, **place
+                )
             )
         self.changes = result
         if not where.any():

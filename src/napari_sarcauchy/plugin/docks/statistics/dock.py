@@ -1,12 +1,13 @@
 """The dock: its controls, its table, and refitting as regions change."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from magicgui import widgets
 from napari import Viewer
-from napari.layers import Labels, Shapes
+from napari.layers import Labels, Layer, Shapes
 
 from ....io.access.atomic import write_text
 from ....io.export.tables import csv_text
@@ -34,6 +35,8 @@ from .plot import VIEWS, FitPlot
 _REFIT, _REDRAW = 60, 120  # ms after a change of a region, and of the zoom
 _EXPORTS = "Table (*.csv);;Plot (*.png);;Plot (*.svg)"
 _WHOLE = 25e6  # pixels; of a larger image, maps and thresholds cover only the chosen region
+
+TableRows = list[tuple[list[str], str]]
 
 
 class StatisticsDock(JobDock):
@@ -112,8 +115,19 @@ class StatisticsDock(JobDock):
         task.output = self._outputs
         return task
 
-    def show_kept(self, kept: FitTask) -> None:
-        if kept.results and kept.image in self.viewer.layers:
+    def stored(self, kept: FitTask | TableRows, layers: Sequence[Layer]) -> dict[str, Any]:
+        return {"rows": kept if isinstance(kept, list) else _rows_of(kept.results)}
+
+    def restored(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> TableRows:
+        return [(list(map(str, cells)), str(details)) for cells, details in work["rows"]]
+
+    def show_kept(self, kept: FitTask | TableRows) -> None:
+        """A project keeps the table. The plot needs the samples, which Run reads again."""
+        if isinstance(kept, list):
+            self._clear()
+            self.table.fill(kept)
+            self._outputs.show()
+        elif kept.results and kept.image in self.viewer.layers:
             self._display(kept, kept.results, True)
             self._outputs.show()
 
@@ -122,7 +136,7 @@ class StatisticsDock(JobDock):
         self.latest, self.results_by_region = task, results
         self._rows = [(name, fit) for name, fitted in results.items() for fit in fitted.fits]
         self.table.blockSignals(True)
-        self.table.fill(_row(name, fit, results[name].fits[0]) for name, fit in self._rows)
+        self.table.fill(_rows_of(results))
         self.table.setColumnHidden(0, len(task.regions) == 1)
         wanted = (task.changed, None) if task.changed else (previous[0], previous[1].model) if previous else ("", None)
         rows = [
@@ -275,6 +289,10 @@ class StatisticsDock(JobDock):
             title = f"{'whole image' if name == 'all' else f'region {name}'}, {fit.samples:,} pixels"
             bounds = np.array([corners.min(0), corners.max(0)])
             self.inset.draw(title, self.results_by_region[name], fit.model, bounds, image.units[-2:])
+
+
+def _rows_of(results: dict[str, Fitted]) -> TableRows:
+    return [_row(name, fit, fitted.fits[0]) for name, fitted in results.items() for fit in fitted.fits]
 
 
 def _row(region: str, fit: Fit, best: Fit) -> tuple[list[str], str]:

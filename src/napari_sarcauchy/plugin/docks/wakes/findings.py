@@ -24,6 +24,7 @@ _CLOSE = 1.0  # screen pixels for each of the image's, to which the view zooms i
 class Findings:
     def __init__(self, rows: Rows, runner: Runner, viewer: Viewer, subscriptions: Subscriptions) -> None:
         self._runner, self._viewer = runner, viewer
+        self.show_land = rows.add_tick("Show land", "Also draw the land that was left out, which you can repaint.")
         self.show_rejected = rows.add_tick("Show rejected", "Also draw the failed candidates. Their features say why.")
         self.show_headings = rows.add_tick("Show headings", "Also draw an arrow ahead of each ship.")
         self.show_enhanced = rows.add_tick("Show enhanced", "Also show the selected ship's lines, without the clutter.")
@@ -54,7 +55,7 @@ class Findings:
         self._searches: weakref.WeakSet[Search] = weakref.WeakSet()
         self.table.itemSelectionChanged.connect(self._go_to_ship)
         self.table.pressed.connect(self._press)
-        for tick in (self.show_rejected, self.show_headings, self.show_enhanced):
+        for tick in (self.show_land, self.show_rejected, self.show_headings, self.show_enhanced):
             tick.changed.connect(self.show_extras)
         subscriptions.listen(viewer.scene.camera.events.zoom, self.label)
         subscriptions.listen(viewer.layers.events.removed, self._forget)
@@ -79,6 +80,7 @@ class Findings:
 
     def show_extras(self) -> None:
         if (search := self.latest) is not None:
+            search.show_land(self.show_land.value)
             search.show_part("rejected", self.show_rejected.value)
             search.show_part("headings", self.show_headings.value)
             if not self.show_enhanced.value:

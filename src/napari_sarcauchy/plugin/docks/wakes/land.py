@@ -10,20 +10,22 @@ from scipy import ndimage
 from ....core.arrays import Array
 from ....core.tiling import Window
 from ....sar.ships.land import CoarseLand
-from ...layers.regions import outline_of
-from ...layers.source import Source, areas_in, in_pixels
+from ...layers.names import SEPARATOR
+from ...layers.outlines import LINES, outline_of, shapes_in
+from ...layers.source import Source, in_pixels
 
 
 def land_layer(land: CoarseLand, source: Source) -> Labels:
     placement = source.placement | {"scale": np.multiply(source.placement["scale"], land.step)}
     colours = {None: "transparent", 1: "olive"}
-    return Labels(land.mask.astype(np.uint8), name=f"{source.name} land", colormap=colours, opacity=0.4, **placement)
+    name = f"Land{SEPARATOR}{source.name}"
+    return Labels(land.mask.astype(np.uint8), name=name, colormap=colours, opacity=0.4, **placement)
 
 
 def land_in(layer: Layer, image: Layer, source: Source) -> Any:
     """Return what a search takes as its ``land``."""
     if isinstance(layer, Shapes):
-        outlines = (outline_of(layer.data[index], layer.shape_type[index]) for index in areas_in(layer))
+        outlines = (outline_of(vertices, kind) for vertices, kind in shapes_in(layer) if kind not in LINES)
         if not (polygons := [in_pixels(image, layer, each) - source.corner for each in outlines]):
             raise ValueError(f"{layer.name} has no polygon. Draw the land in it, or choose another layer.")
         return polygons

@@ -6,8 +6,9 @@ from typing import Any
 from napari.layers import Image, Layer, Points, Vectors
 
 from ....sar.ships import Matches
+from ....sar.ships.land import CoarseLand
 from ....sar.wakes.results import Survey, Views
-from ...layers.metadata import ALL_LAND, AUXILIARY, CORNER, FEATURES, RUN, SCENE
+from ...layers.metadata import ALL_LAND, AUXILIARY, CASED, CORNER, FEATURES, RUN, SCENE
 from ...layers.names import SEPARATOR
 from ...layers.results import Results
 from ...layers.source import Source
@@ -25,7 +26,9 @@ class Search:
         self.survey: Survey | None = None
         self.lines: list[Layer] = []
         """Those of the confirmed lines, and if they were asked for of the rejected ones and the headings."""
+        self.found_land: CoarseLand | None = None
         self.land: Any = None
+        """The layer of that, once it has been asked for."""
         self.is_current = True
         """Whether it is the one of its image's searches that is shown."""
         self._others: list[Layer] = []
@@ -73,6 +76,15 @@ class Search:
         elif is_shown:
             self._add_part(part, select=False)
 
+    def show_land(self, is_shown: bool) -> None:
+        """Show or hide the land that was left out. Its layer is made when it is first wanted."""
+        if self.land is not None and not self._results.has_lost(self.land):
+            self.land.visible = is_shown
+        elif is_shown and self.found_land is not None:
+            self.land = land_layer(self.found_land, self.source)
+            self.land.metadata[ALL_LAND] = True
+            self._add_to_own_run(self.land, select=False)
+
     def show(self, survey: Survey) -> None:
         """Draw the ships and the wakes so far."""
         self.survey, marks = survey, self.marks
@@ -84,12 +96,13 @@ class Search:
     def finish(self, survey: Survey, matches: Matches | None, adds_land: bool) -> None:
         self.survey, name = survey, self.source.name
         if adds_land and survey.fleet and survey.fleet.land.mask.any():
-            self.land = self._results.add(land_layer(survey.fleet.land, self.source))
-            self.land.metadata[ALL_LAND] = True
+            self.found_land = survey.fleet.land
         if survey.wakes and (views := survey.wakes[0].views) and views.deviation is not None:
             self._add(Image(views.deviation, name=f"Radon deviation, ship 1{SEPARATOR}{name}", visible=False))
         if matches is not None and matches.unseen:
-            self._add(unseen_layer(matches.unseen, name, metadata=self._about(), **self.source.placement))
+            self._add(
+                unseen_layer(matches.unseen, name, metadata=self._about() | {CASED: True}, **self.source.placement)
+            )
         self._draw_ships(matches)
         self._draw_lines()
 
@@ -115,7 +128,8 @@ class Search:
         self._others.append(self._results.add(layer))
 
     def _about(self) -> dict[str, Any]:
-        return {SCENE: self.survey and self.survey.scene, FEATURES: self.marks.features, CORNER: self.source.corner}
+        scene = self.survey and self.survey.scene
+        return {SCENE: scene, FEATURES: self.marks.features, CORNER: self.source.corner}
 
     def _draw_ships(self, matches: Matches | None) -> None:
         assert self.survey
@@ -137,9 +151,14 @@ class Search:
         wakes = self.survey.wakes if self.survey else []
         if made := wake_layer(wakes, part, self.source.name, self.source.placement):
             data, arguments, kind = made
-            layer = self._results.add(Layer.create(data, arguments | {"metadata": self._about()}, kind), select)
-            layer.metadata[RUN] = self.marks.layer.metadata.get(RUN, layer.metadata[RUN])  # it may be an earlier run's
-            self.lines.append(layer)
+            metadata = arguments.get("metadata", {}) | self._about()
+            self.lines.append(Layer.create(data, arguments | {"metadata": metadata}, kind))
+            self._add_to_own_run(self.lines[-1], select)
+
+    def _add_to_own_run(self, layer: Layer, select: bool) -> None:
+        """The dock may have made other runs since."""
+        self._results.add(layer, select)
+        layer.metadata[RUN] = self.marks.layer.metadata.get(RUN, layer.metadata[RUN])
 
     def _follow_image(self, _: Any) -> None:
         if self.is_current:

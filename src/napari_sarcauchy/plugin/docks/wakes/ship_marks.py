@@ -13,11 +13,14 @@ from ....sar.geometry.bearings import Point, as_point
 from ....sar.ships import AisRecord, Match
 from ....sar.wakes.detection import NOT_SEARCHED
 from ....sar.wakes.results import Wake
+from ...layers.metadata import CASED
 from ...layers.names import SEPARATOR
 
-_COLOURS = {"rejected": "grey", "accepted": "white", "matched": "lime", "dark": "orange", "": "cyan"}
+# Okabe and Ito's green, orange, sky blue and purple, which the colour-blind can tell apart.
+_COLOURS = {"rejected": "grey", "accepted": "white", "matched": "#009e73", "dark": "#e69f00", "": "#56b4e9"}
+_UNSEEN = "#cc79a7"
 _LABEL = 16, 34  # screen pixels down and across that a number needs
-_LOOK = {"face_color": "transparent", "size": 16, "canvas_size_limits": (9, 80)}
+_LOOK = {"face_color": "transparent", "size": 16, "canvas_size_limits": (18, 18)}
 
 
 @dataclass
@@ -41,7 +44,9 @@ class ShipMarks:
     def __init__(
         self, name: str, placement: dict[str, Any], changed: Callable[[], None], layer: Points | None = None
     ) -> None:
-        self.layer = Points(ndim=2, name=f"Ships{SEPARATOR}{name}", **_LOOK, **placement) if layer is None else layer
+        if layer is None:
+            layer = Points(ndim=2, name=f"Ships{SEPARATOR}{name}", metadata={CASED: True}, **_LOOK, **placement)
+        self.layer = layer
         self._changed = changed
         self.entries: list[Entry] = []
         self.features: list[Feature] = []
@@ -77,7 +82,7 @@ class ShipMarks:
         if not np.array_equal(np.sort(shown), self._labelled):
             self._labelled, labels = np.sort(shown), [""] * len(places)
             for index in shown:
-                labels[index] = f"    {self.entries[index].number}"
+                labels[index] = f"   {self.entries[index].number}"
             self.layer.text = {"string": labels, "size": 10, "color": "white", "anchor": "lower_left"}
 
     def _added(self, place: Any, later: int) -> Entry:
@@ -102,7 +107,7 @@ def unseen_layer(records: Sequence[AisRecord], name: str, **arguments: Any) -> P
     """Mark the tracks that no ship was found for."""
     rows = [unseen_feature(each).properties for each in records]
     features = {column: [row[column] for row in rows] for column in rows[0]}
-    look = _LOOK | {"symbol": "square", "border_color": "magenta"}
+    look = _LOOK | {"symbol": "square", "border_color": _UNSEEN}
     return Points(
         [each.position for each in records],
         name=f"AIS with no ship{SEPARATOR}{name}",

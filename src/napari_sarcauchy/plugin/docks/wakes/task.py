@@ -59,12 +59,14 @@ class SurveyTask(Task):
             lines = [f"Wakes behind {count} of {len(survey.wakes)} ships." if count else "No wake."]
         if (source := self._search.source).shape != source.full_shape:
             lines.append("Only the region was searched.")
+        if (land := self._search.found_land) is not None and not findings.show_land.value:
+            lines.append(f"{land.mask.mean():.0%} was left out as land. More settings has Show land.")
         if survey.wakes:
             findings.show_ship(0)
             self._search.raise_ships()
         if matches is not None:
             dark = sum(not each.record for each in matches)
-            lines.append(f"{dark} with no AIS, in orange; {len(matches.unseen)} AIS with no ship, in magenta.")
+            lines.append(f"{dark} with no AIS, in orange; {len(matches.unseen)} AIS with no ship, as squares.")
         return lines
 
     def abandon(self, ending: str) -> None:
