@@ -34,6 +34,10 @@ def test_many_positions_go_where_napari_puts_each():
 
 
 def test_names_are_shortened_where_they_are_alike():
-    names = [f"VV OPERA_L2_RTC-S1_T069_{date}_S1A_30_v1.0" for date in ("20240101", "20240113")] + ["Town"]
-    brief = [shortened(name, names, lambda text: len(text) <= 24) for name in names]
-    assert brief == ["VV …20240101_S1A_30_v1.0", "VV …20240113_S1A_30_v1.0", "Town"]
+    files = [f"OPERA_RTC_{day}T0158Z_v1.0_{band}" for day in ("20240101", "20240113") for band in ("VV", "VH")]
+    names = [*files, f"Despeckled, strength 1.5 · {files[0]}", f"Despeckled, strength 2 · {files[0]}", "Town"]
+    brief = [shortened(name, names, lambda text: len(text) <= 26) for name in names]
+    assert brief[1] == "OPERA_RTC_20240101T0158…VH"
+    assert brief[4] == "Despeckled, …1.5 · …"
+    assert brief[6] == "Town"
+    assert len(set(brief)) == len(names)

@@ -5,8 +5,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from napari.layers import Image, Points
-from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QStyleOptionViewItem
 
 from napari_sarcauchy.plugin.view import napari_private
 
@@ -43,11 +41,10 @@ def test_the_labels_of_a_node(viewer):
     assert napari_private.label_visual_of(SimpleNamespace()) is None
 
 
-def test_the_layer_list_keeps_the_starts_of_names(viewer):
-    viewer.add_image(np.eye(3))
-    listing, option = viewer.window._qt_viewer.layers, QStyleOptionViewItem()
-    option.widget, option.textElideMode = listing, Qt.TextElideMode.ElideMiddle
-    assert napari_private.keep_starts_of_names(viewer)
-    listing.itemDelegate().get_layer_icon(option, listing.model().index(0, 0))
-    assert option.textElideMode == Qt.TextElideMode.ElideRight
-    assert not napari_private.keep_starts_of_names(SimpleNamespace())
+def test_the_rows_of_the_layer_list(viewer):
+    viewer.add_image(np.eye(3), name="VV")
+    seen = []
+    assert napari_private.restyle_layer_list(viewer, lambda option, _: seen.append(option.text))
+    viewer.window._qt_viewer.layers.grab()
+    assert "VV" in seen
+    assert not napari_private.restyle_layer_list(SimpleNamespace(), print)

@@ -18,7 +18,7 @@ from .controls import Rows
 from .subscriptions import Subscriptions
 
 Accepts = Callable[[Layer], bool]
-_FITS = 30  # characters, in a box of the narrowest dock
+_FITS = 23  # characters, in a box of the narrowest dock
 
 
 class LayerBox:

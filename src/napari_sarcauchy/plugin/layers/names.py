@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable, Collection
-from difflib import SequenceMatcher
 
 from ...core.settings import Settings, plain, unread_in, values_of
 
 SEPARATOR = " · "
 _WORDS = "method", "penalty", "solver"  # whose values speak for themselves
-_PARTS = re.compile(r"[^\s_]+[\s_]*|[\s_]+")  # a word, with the spaces or underscores after it
+_JOINS = " _-,·"
+_WORD = re.compile(rf"(?:\d+(?:\.\d+)?|[^\W\d_]+|.)[{re.escape(_JOINS)}]*", re.DOTALL)  # with what joins it to the next
 _MOST = 3  # settings in a layer's name
 
 
@@ -45,15 +45,18 @@ def _told(name: str, value: object) -> str:
 
 
 def shortened(name: str, others: Collection[str], fits: Callable[[str], bool]) -> str:
-    """Drop the words that a name shares with the most alike of the others, longest run first, until it fits."""
-    words = _PARTS.findall(name)
-    rivals = [SequenceMatcher(None, words, _PARTS.findall(each), False) for each in set(others) - {name}]
-    if fits(name) or not rivals:
+    """Keep the words that tell a name from the others, and as much of its start as then fits."""
+    if fits(name):
         return name
-    shared = max(rivals, key=SequenceMatcher.ratio).get_matching_blocks()
-    for first, _, count in sorted(shared, key=lambda run: -len("".join(words[run.a : run.a + run.size]))):
-        for last in reversed(range(first, first + count)):
-            words[last] = "…"
-            if fits(text := re.sub("…+", "…", "".join(words))):
-                return text
-    return re.sub("…+", "…", "".join(words))
+    words, kept = _WORD.findall(name), set[int]()
+    bare = [word.strip(_JOINS) for word in words]
+    rivals = ({word.strip(_JOINS) for word in _WORD.findall(other)} for other in others)
+    lacking = ([at for at, word in enumerate(bare) if word not in rival] for rival in rivals)
+    for places in sorted(filter(None, lacking), key=len):
+        if kept.isdisjoint(places):
+            kept.add(places[0])
+
+    def with_start(count: int) -> str:
+        return re.sub("…+", "…", "".join(word if at < count or at in kept else "…" for at, word in enumerate(words)))
+
+    return next(filter(fits, map(with_start, range(len(words), 0, -1))), with_start(0))

@@ -301,7 +301,7 @@ class GroundView:
         for frame in self.frames:
             frame.prefer(scenes)
         if self._reader:
-            self.compass.point_for(self.top)
+            self.compass.point_for(None if self.grid.shown else self.top)
             self._draw_colour_bar()
         self.changed.emit()
 

@@ -26,24 +26,20 @@ def label_visual_of(node: Any) -> Any:
     return getattr(node, "text", None)
 
 
-def keep_starts_of_names(viewer: Any) -> bool:
-    """Have the layer list cut a long name at its end, and tell whether that could be done.
-
-    napari cuts the middle, where a result's name has the setting that sets it apart.
-    """
-    from qtpy.QtCore import Qt
-
-    listing = getattr(_qt_viewer_of(viewer), "layers", None)
-    delegate = listing and listing.itemDelegate()
-    if (style := getattr(type(delegate), "get_layer_icon", None)) is None:
+def restyle_layer_list(viewer: Any, restyle: Callable[[Any, Any], None]) -> bool:
+    """Have ``restyle(option, index)`` alter each row of the layer list, and tell whether that could be done."""
+    listing: Any = getattr(_qt_viewer_of(viewer), "layers", None)
+    own: Any = listing and listing.itemDelegate()
+    if not hasattr(own, "loading_frame_changed"):
         return False
-    reference = weakref.ref(delegate)
 
-    def restyle(option: Any, index: Any) -> None:
-        style(reference(), option, index)
-        option.textElideMode = Qt.TextElideMode.ElideRight
+    class Restyled(type(own)):  # type: ignore[misc]
+        def initStyleOption(self, option: Any, index: Any) -> None:
+            super().initStyleOption(option, index)
+            restyle(option, index)
 
-    delegate.get_layer_icon = restyle  # type: ignore[union-attr]
+    listing.setItemDelegate(delegate := Restyled(listing))
+    delegate.loading_frame_changed.connect(listing.viewport().update)
     return True
 
 

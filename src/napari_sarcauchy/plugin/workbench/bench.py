@@ -11,9 +11,10 @@ from ..frame.results_panel import HEIGHT, ResultsPanel
 from ..layers.metadata import HISTORY, OPENED, PLUGIN, RESULT, STACKED, TOUR, is_image, is_offered
 from ..layers.results import Results
 from ..view import GroundView, view_of
-from ..view.napari_private import keep_starts_of_names
+from ..view.napari_private import restyle_layer_list
 from ..view.swipe import Swipe
 from .comparing import Comparing
+from .layer_list import shorten_name
 from .quitting import QuitGuard
 from .runs import RunRecord, Runs
 from .runs_tab import RunsTab
@@ -44,7 +45,7 @@ class Bench:
         self.runs_tab.chose.connect(self._choose)
         self.runs_tab.repeating.connect(self._repeat)
         QuitGuard(self.swipe.window(), self.runs)
-        keep_starts_of_names(viewer)
+        restyle_layer_list(viewer, shorten_name)
         viewer.events.theme.connect(self._follow_theme)
         viewer.layers.events.inserted.connect(self._welcome, position="last")
         viewer.layers.selection.events.active.connect(self._follow_selection)
