@@ -19,6 +19,7 @@ NAMES = (
     "wakes",
     "statistics",
     "uncertainty",
+    "own_methods",
     "tiling",
     "whole_scenes",
     "geocoding",

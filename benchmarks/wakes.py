@@ -4,6 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import astuple, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,8 @@ from scipy import ndimage
 
 import napari_sarcauchy as sc
 from napari_sarcauchy.sar.geometry.bearings import turn
-from napari_sarcauchy.sar.simulation import Simulation
-from napari_sarcauchy.sar.wakes import Wake
+from napari_sarcauchy.sar.simulation import ShipTruth, Simulation
+from napari_sarcauchy.sar.wakes import Wake, WakeScore
 
 from . import data
 from .tools import table
@@ -23,8 +24,6 @@ SEEDS = range(1000, 1200)  # the thresholds were set on seeds below 600
 _FEW = 40  # of them for the published method, which is slow
 _WEIGHT = 0.25  # the best of 0.25, 0.5 and 1 for every penalty, on those seeds
 _HULLS = {"sentinel-1": (80, 280), "terrasar-x": (40, 140), "airborne": (25, 70)}
-_TOLERANCE = {"turbulent": 3, "narrow-v": 3, "kelvin": 5}  # degrees; Kelvin waves are highest inside their wedge
-_SLOTS = [("turbulent", 0), ("narrow-v", -1), ("narrow-v", 1), ("kelvin", -1), ("kelvin", 1)]
 
 
 def on_real_images(given: bool, **settings: Any) -> tuple[int, int, Counter[str]]:
@@ -83,40 +82,23 @@ def is_visible(sea: Simulation, line: Any) -> bool:
     return False
 
 
-def slots(sea: Simulation, wake: Wake, visible_only: bool) -> Counter[str]:
-    """Count the five places of a wake. A line in the wrong place is a false positive."""
-    astern, counts = sea.truth[0].heading + 180, Counter[str]()
+def visible_part(sea: Simulation, wakes: list[Wake]) -> ShipTruth:
+    """Return the truth without the lines that are too faint to see, unless they were found all the same."""
+    truth = sea.truth[0]
 
-    def bearing(line: Any) -> float:
-        return turn(astern, math.degrees(math.atan2(line.end[1] - line.start[1], line.start[0] - line.end[0])))
+    def is_found(line: Any) -> bool:
+        return sc.score_wakes(wakes, replace(truth, lines=(line,))).true_positives > 0
 
-    spare = list(wake.lines)
-    empty = []
-    for kind, side in _SLOTS:
-        true = next((line for line in sea.truth[0].lines if line.kind == kind and side * bearing(line) >= 0), None)
-        match = true and next(
-            (line for line in spare if line.kind == kind and abs(bearing(line) - bearing(true)) <= _TOLERANCE[kind]),
-            None,
-        )
-        if match:
-            spare.remove(match)
-            counts["TP"] += 1
-        else:
-            empty.append((kind, "FN" if true and (not visible_only or is_visible(sea, true)) else "TN"))
-    for kind, outcome in empty:
-        wrong = next((line for line in spare if line.kind == kind), None)
-        counts["FP" if wrong else outcome] += 1
-        spare = [line for line in spare if line is not wrong]
-    return counts
+    return replace(truth, lines=tuple(line for line in truth.lines if is_found(line) or is_visible(sea, line)))
 
 
-def on_simulated_scenes(seeds: Iterable[int], **settings: Any) -> tuple[list[Counter[str]], list[Any]]:
-    counts, headings, speeds, false_alarms, found = [Counter[str](), Counter[str]()], [], [], 0, 0
+def on_simulated_scenes(seeds: Iterable[int], **settings: Any) -> tuple[list[WakeScore], list[Any]]:
+    counts, headings, speeds, false_alarms, found = [WakeScore(), WakeScore()], [], [], 0, 0
     for sea in map(random_scene, seeds):
         place, wakes = (truth := sea.truth[0]).imaged_position, sc.detect_wakes(sea.speckled, **settings)
         wake = next((each for each in wakes if math.dist(each.ship, place) < 20), Wake(place))
-        for visible_only in (0, 1):
-            counts[visible_only] += slots(sea, wake, bool(visible_only))
+        counts[0] += sc.score_wakes(wake, truth)
+        counts[1] += sc.score_wakes(wake, visible_part(sea, [wake]))
         false_alarms += any(each.lines for each in wakes) and not truth.speed
         if wake.heading is not None and truth.speed:
             found += 1
@@ -125,11 +107,8 @@ def on_simulated_scenes(seeds: Iterable[int], **settings: Any) -> tuple[list[Cou
     return counts, [found, false_alarms, f"{np.median(headings):.2f}°", f"{np.median(speeds):.1%} of {len(speeds)}"]
 
 
-def measures(counts: Counter[str]) -> list[Any]:
-    tp, tn, fp, fn = (counts[name] for name in ("TP", "TN", "FP", "FN"))
-    sensitivity, fallout = tp / (tp + fn), fp / (fp + tn)
-    accuracy, f1 = (tp + tn) / counts.total(), 2 * tp / (2 * tp + fp + fn)
-    return [tp, tn, fp, fn, f"{accuracy:.1%}", f1, sensitivity / fallout if fp else math.inf, sensitivity - fallout]
+def measures(score: WakeScore) -> list[Any]:
+    return [*astuple(score), f"{score.accuracy:.1%}", score.f1, score.likelihood_ratio, score.youden]
 
 
 def methods() -> Iterator[tuple[str, dict[str, Any]]]:

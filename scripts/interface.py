@@ -15,7 +15,11 @@ from napari_sarcauchy.cli.commands import commands
 from napari_sarcauchy.cli.main import viewer_parser
 
 RELEASED = Path(__file__).parent.parent / "tests" / "released.txt"
-_RESULTS = (
+RESULTS = (
+    "core.inverse:Solution",
+    "jobs.experiments:Report",
+    "sar.wakes:RadonAxes",
+    "sar.wakes:WakeScore",
     "jobs.sample_posterior:Posterior",
     "jobs.steps:JobStep",
     "sar.geometry.georeference:ControlPoint",
@@ -37,7 +41,7 @@ _RESULTS = (
 
 
 def interface() -> set[str]:
-    return {*_names(), *_results(), *_flags(), *_manifest()}
+    return {*_names(), *_toolkit(), *_results(), *_flags(), *_manifest()}
 
 
 def _names() -> Iterator[str]:
@@ -48,6 +52,11 @@ def _names() -> Iterator[str]:
             yield from _arguments(name, item)
         if dataclasses.is_dataclass(item):
             yield from _members(name, item)
+
+
+def _toolkit() -> Iterator[str]:
+    for name in sc.toolkit.__all__:
+        yield from _arguments(f"toolkit.{name}", getattr(sc.toolkit, name))
 
 
 def _arguments(name: str, function: Any) -> Iterator[str]:
@@ -74,7 +83,7 @@ def _members(name: str, kind: type) -> Iterator[str]:
 
 def _results() -> Iterator[str]:
     """The classes that callers are handed, though they never name them."""
-    for home in _RESULTS:
+    for home in RESULTS:
         yield from _members(home.partition(":")[2], pkgutil.resolve_name(f"napari_sarcauchy.{home}"))
 
 

@@ -7,6 +7,7 @@ import rasterio
 from hypothesis import settings
 
 from benchmarks import data as real_data
+from napari_sarcauchy.core.penalties import PENALTIES, register_penalty
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -63,3 +64,11 @@ def geotiff(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def log_sum(monkeypatch):
+    """A user's penalty, registered for one test."""
+    monkeypatch.setattr(PENALTIES, "registered", {})
+    register_penalty("log-sum", lambda t, gamma: np.log1p(t / gamma))
+    return "log-sum"

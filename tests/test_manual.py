@@ -1,3 +1,7 @@
+import subprocess
+import sys
+import yaml
+import napari_sarcauchy as sc
 import re
 from pathlib import Path
 
@@ -25,3 +29,18 @@ def test_links_between_pages_lead_somewhere():
     targets = [path.parent / link for path, text in PAGES.items() for link in re.findall(r"\]\((?!http)([^)#]+)", text)]
     assert targets
     assert [target for target in targets if not target.exists()] == []
+
+
+def test_the_site_builds_with_no_warning_and_needs_no_network(tmp_path):
+    built = subprocess.run([sys.executable, "-m", "mkdocs", "build", "-d", tmp_path], cwd=ROOT, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr  # it is strict, so a broken link or anchor fails it
+    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("*.html")}
+    assert [name for name, text in pages.items() if re.search(r'<(script|link|img)[^>]+="(https?:)?//', text)] == []
+    assert [name for name in sc.__all__ if f">sc.{name}" not in pages["api.html"]] == []
+    assert "Variation below it is smoothed" in pages["api.html"]
+
+
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == sc.__version__
+    assert all(each["title"] in " ".join(PAGES[ROOT / "README.md"].split()) for each in citation["references"])

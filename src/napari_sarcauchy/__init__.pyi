@@ -1,10 +1,13 @@
 """The public names. ``lazy_loader`` reads this list, and so do editors and type checkers."""
 
+from . import toolkit as toolkit
 from .core.penalties import cauchy_prox as cauchy_prox
+from .core.penalties import register_penalty as register_penalty
 from .core.progress import SarWarning as SarWarning
 from .io import read as read
 from .io import read_phase_history as read_phase_history
 from .io import write as write
+from .jobs.degrade import degrade as degrade
 from .jobs.despeckle import despeckle as despeckle
 from .jobs.despeckle_series import despeckle_series as despeckle_series
 from .jobs.detect_changes import detect_changes as detect_changes
@@ -19,8 +22,10 @@ from .jobs.prepare import prepare as prepare
 from .jobs.process_scene import process_scene as process_scene
 from .jobs.remove_thermal_noise import remove_thermal_noise as remove_thermal_noise
 from .jobs.repeat import repeat as repeat
+from .jobs.reproduce import reproduce as reproduce
 from .jobs.sample_posterior import sample_posterior as sample_posterior
 from .jobs.simulate_sea import simulate_sea as simulate_sea
+from .jobs.solve import solve as solve
 from .jobs.steps import steps as steps
 from .jobs.super_resolve import super_resolve as super_resolve
 from .sar.formation import PhaseHistory as PhaseHistory
@@ -28,7 +33,6 @@ from .sar.formation import project as project
 from .sar.formation import simulate_phase_history as simulate_phase_history
 from .sar.geometry.radar import Radar as Radar
 from .sar.image.degradation import add_speckle as add_speckle
-from .sar.image.degradation import degrade as degrade
 from .sar.image.degradation import gaussian_psf as gaussian_psf
 from .sar.image.metrics import equivalent_looks as equivalent_looks
 from .sar.image.metrics import estimate_looks as estimate_looks
@@ -40,5 +44,6 @@ from .sar.image.metrics import ssim as ssim
 from .sar.image.scene import Scene as Scene
 from .sar.simulation import Ship as Ship
 from .sar.statistics import cauchy_rician as cauchy_rician
+from .sar.wakes import score_wakes as score_wakes
 
 __version__: str

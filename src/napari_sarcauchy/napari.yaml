@@ -27,6 +27,12 @@ contributions:
     - id: napari-sarcauchy.simulate_sea
       title: Simulate sea
       python_name: napari_sarcauchy.plugin.docks.simulate:SimulateDock
+    - id: napari-sarcauchy.degrade
+      title: Degrade
+      python_name: napari_sarcauchy.plugin.docks.degrade:DegradeDock
+    - id: napari-sarcauchy.reproduce
+      title: Reproduce a paper
+      python_name: napari_sarcauchy.plugin.docks.reproduce:ReproduceDock
     - id: napari-sarcauchy.inspect
       title: Inspect
       python_name: napari_sarcauchy.plugin.docks.inspect:InspectDock
@@ -51,6 +57,12 @@ contributions:
     - id: napari-sarcauchy.write_images
       title: Save as GeoTIFF
       python_name: napari_sarcauchy.plugin.writer:write_images
+    - id: napari-sarcauchy.write_labelled
+      title: Save as NetCDF or Zarr
+      python_name: napari_sarcauchy.plugin.writer:write_images
+    - id: napari-sarcauchy.write_history
+      title: Save phase history
+      python_name: napari_sarcauchy.plugin.writer:write_history
     - id: napari-sarcauchy.write_features
       title: Save as GeoJSON or CSV
       python_name: napari_sarcauchy.plugin.writer:write_vectors
@@ -91,6 +103,10 @@ contributions:
       display_name: Fit statistics
     - command: napari-sarcauchy.simulate_sea
       display_name: Simulate sea
+    - command: napari-sarcauchy.degrade
+      display_name: Degrade
+    - command: napari-sarcauchy.reproduce
+      display_name: Reproduce
   menus:
     napari/layers/filter:
       - command: napari-sarcauchy.despeckle
@@ -107,6 +123,7 @@ contributions:
       - command: napari-sarcauchy.fit_statistics
       - command: napari-sarcauchy.detect_wakes
     napari/layers/generate:
+      - command: napari-sarcauchy.degrade
       - command: napari-sarcauchy.simulate_sea
   readers:
     - command: napari-sarcauchy.read
@@ -121,6 +138,14 @@ contributions:
       display_name: GeoTIFF
       layer_types: ["image*", "labels*"]
       filename_extensions: [".tif", ".tiff"]
+    - command: napari-sarcauchy.write_labelled
+      display_name: NetCDF or Zarr
+      layer_types: ["image*", "labels*"]
+      filename_extensions: [".nc", ".zarr"]
+    - command: napari-sarcauchy.write_history
+      display_name: Phase history
+      layer_types: ["image"]
+      filename_extensions: [".mat"]
     - command: napari-sarcauchy.write_features
       display_name: GeoJSON or CSV
       layer_types: ["shapes*", "points*"]

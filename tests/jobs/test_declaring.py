@@ -82,7 +82,7 @@ def test_a_command_has_a_flag_for_each_setting_and_option_of_its_function(job):
     assert {*job.settings.specs(), *job.options} - flags <= {"lazy"}
 
 
-PUBLIC = {name: getattr(sc, name) for name in sc.__all__ if name != "SarWarning"}
+PUBLIC = {name: getattr(sc, name) for name in sc.__all__ if name not in ("SarWarning", "toolkit")}
 PUBLIC |= {
     f"{name}.{member}": method
     for name, kind in PUBLIC.items()

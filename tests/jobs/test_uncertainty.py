@@ -72,3 +72,36 @@ def test_the_deviation_is_in_the_images_domain_and_keeps_its_holes(speckled):
     np.testing.assert_allclose(2 * found["amplitude"].deviation / found["amplitude"].mean, relative, rtol=0.01)
     np.testing.assert_allclose(found["db"].deviation, 4.343 * relative, rtol=0.01)
     assert np.isnan(relative).sum() == 1
+
+
+def test_the_published_despeckler_is_sampled_itself(speckled):
+    image = sc.Scene(speckled(4, (64, 64)), "intensity")
+    with pytest.warns(sc.SarWarning, match="not a calibrated error"):
+        mean, deviation = sc.sample_posterior("despeckle", image, method="published", looks=4, weight=1e-9, delta=0.2)
+    # With no prior, the log image's posterior is the speckle's own spread round each pixel.
+    assert np.median(np.sqrt(np.log1p((deviation.data / mean.data) ** 2))) == pytest.approx(0.533, rel=0.08)
+    assert np.corrcoef(mean.data.ravel(), image.data.ravel())[0, 1] > 0.97
+    assert mean.provenance[-1]["settings"]["method"] == "published"
+
+
+@pytest.mark.filterwarnings("ignore::napari_sarcauchy.SarWarning")
+def test_the_other_published_models_are_sampled_themselves(speckled):
+    history = sc.simulate_phase_history((1, 2), pulses=24, frequencies=np.linspace(9e9, 9.3e9, 24), snr=5)
+    for job, source in (("super_resolve", speckled(30, (24, 24))), ("form_image", history)):
+        ours, theirs = (sc.sample_posterior(job, source, samples=60, method=each) for each in ("adaptive", "published"))
+        assert np.isfinite(theirs.deviation).all()
+        assert not np.allclose(theirs.deviation, ours.deviation, rtol=0.1)
+
+
+def test_the_chains_settings_are_used_and_its_mixing_is_recorded(speckled):
+    def chosen(**settings):
+        image = sc.Scene(speckled(4, (32, 32)), "intensity")
+        return sc.sample_posterior("despeckle", image, samples=400, **settings).mean.provenance[-1]["chosen"]
+
+    ours, papers = chosen(), chosen(paper_steps=True, burn_in=50)
+    assert (papers["delta"], papers["omega"], papers["burn_in"]) == (1 / 25, 1 / 4, 50)
+    assert papers["effective_samples"] < ours["effective_samples"]
+    with pytest.raises(ValueError, match="unstable"):
+        chosen(delta=1, omega=0.1)
+    with pytest.warns(sc.SarWarning, match="'lee' has no posterior"):
+        chosen(method="lee")

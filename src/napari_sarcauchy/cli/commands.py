@@ -5,18 +5,22 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..jobs.catalogue import JOBS
+from ..jobs.degrade import Degrade
 from ..jobs.despeckle_series import DespeckleSeries, SeriesJob
 from ..jobs.detect_ships import DetectShips
 from ..jobs.detect_wakes import DetectWakes
 from ..jobs.fit_amplitude import FitAmplitude
 from ..jobs.form_image import FormImage
+from ..jobs.reproduce import Reproduce
 from ..jobs.simulate_sea import SimulateSea
 from ..jobs.super_resolve import SuperResolve
 from . import info, repeat
 from .command import Command
+from .degrade import DegradeCommand
 from .fit import FitCommand
 from .flags import Parser
 from .form import FormCommand
+from .reproduce import ReproduceCommand
 from .series import DespeckleSeriesCommand, SeriesCommand
 from .simulate import SimulateCommand
 from .super_resolve import SuperResolveCommand
@@ -30,6 +34,8 @@ _OWN_COMMANDS: dict[type, type[Command]] = {
     DetectShips: ShipsCommand,
     DetectWakes: WakesCommand,
     FitAmplitude: FitCommand,
+    Degrade: DegradeCommand,
+    Reproduce: ReproduceCommand,
     SimulateSea: SimulateCommand,
 }
 """For the jobs that read or write more than a file of bands. Any other has the plain ``Command``."""

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import psutil
 
+LARGEST_METADATA = 64_000_000  # bytes in one XML document, header, tag or coordinate
+
 
 def free_memory() -> float:
     """Return the bytes to spare, under the machine's memory and under any cap on the process or its container."""
@@ -27,3 +29,8 @@ def require_memory(needed: float, task: str, cure: str) -> None:
         raise ValueError(
             f"{task} needs about {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB are free. {cure}"
         )
+
+
+def check_metadata_size(size: int) -> None:
+    if size > LARGEST_METADATA:
+        raise ValueError(f"it has {size / 1e6:,.0f} MB of metadata, and the limit is {LARGEST_METADATA / 1e6:.0f} MB.")

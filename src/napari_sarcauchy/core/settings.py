@@ -7,7 +7,7 @@ which ``entries_of`` gives.
 import inspect
 import math
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from numbers import Integral, Real
@@ -42,6 +42,8 @@ class Spec:
     advanced: bool = False
     methods: Collection[str] | None = None
     """The methods that read this setting, if not all do."""
+    needs: tuple[str, Collection[str]] | None = None
+    """Another setting, and the values of it with which this one is read."""
     slider: bool = False
     """Whether it is worth dragging. The slider is logarithmic."""
     pair: bool = False
@@ -54,10 +56,17 @@ class Spec:
     """A third choice, beside true and false."""
     odd: bool = False
     """Whether it is the side of a window, which needs a centre."""
+    resolve: Callable[[object], str | None] | None = None
+    """Turns a user's own function into a choice that holds it, and gives None for a plain choice."""
 
     @property
     def how_many(self) -> str:
         return {2: "two numbers", 4: "four numbers"}[self.count] if self.pair else "a number"
+
+    def conditions(self, selector: str) -> dict[str, Collection[str]]:
+        """Return the settings that decide whether this one is read, each with the values at which it is."""
+        conditions = {} if self.methods is None else {selector: self.methods}
+        return conditions | dict([self.needs] if self.needs else [])
 
     def checked(self, name: str, value: Any) -> Any:
         """Return the value as a plain Python object, or raise a ``ValueError`` that says what is allowed."""
@@ -68,6 +77,8 @@ class Spec:
                 raise ValueError(f"{name} must be {self.how_many}, not {value!r}.")
             single = replace(self, pair=False, optional=False)
             return tuple(single.checked(name, each) for each in value)
+        if self.resolve and (own := self.resolve(value)):
+            return own
         if self.choices is not None:
             return _checked_choice(name, value, self.choices)
         if self.limits is not None:
@@ -124,18 +135,18 @@ class _Nesting(NamedTuple):
     kind: type["Settings"]
     switch: str | None
     renamed: Mapping[str, str]
-    advanced: bool
+    details: Mapping[str, Any]
 
 
 def nested(
-    kind: type["Settings"], *, switch: str | None = None, renamed: Mapping[str, str] = {}, advanced: bool = False
+    kind: type["Settings"], *, switch: str | None = None, renamed: Mapping[str, str] = {}, **details: Any
 ) -> Any:
     """Declare a field that holds the settings of one step of a chain.
 
     ``switch`` is the chain's setting that turns the step on. A name that the chain has too is the chain's, unless the
-    step's is ``renamed``. With ``advanced``, a form folds all of the step's settings away.
+    step's is ``renamed``. ``details`` are fields of ``Spec`` that then hold for all of the step's settings.
     """
-    return field(default_factory=kind, metadata={"nesting": _Nesting(kind, switch, renamed, advanced)})
+    return field(default_factory=kind, metadata={"nesting": _Nesting(kind, switch, renamed, details)})
 
 
 class Entry(NamedTuple):
@@ -187,11 +198,14 @@ class Settings:
         """Yield the name of each setting that has no effect beside the others, and the reason."""
         values = values_of(self)
         for name, entry in entries_of(type(self)).items():
+            conditions = entry.spec.conditions(self.SELECTOR) if entry.spec else {}
+            if entry.step and entry.spec and entry.spec.needs is None:
+                conditions = {}  # its methods are those of its own step
+            unmet = next((other for other, allowed in conditions.items() if values[other] not in allowed), None)
             if entry.switch and not values[entry.switch]:
                 yield name, f"{entry.switch} is off"
-            elif entry.step is None and entry.spec and entry.spec.methods is not None:
-                if values[self.SELECTOR] not in entry.spec.methods:
-                    yield name, f"the {self.SELECTOR} {values[self.SELECTOR]!r} does not read it"
+            elif unmet:
+                yield name, f"the {unmet} {values[unmet]!r} does not read it"
             elif entry.step and (reason := dict(getattr(self, entry.step)._unread()).get(entry.field)):
                 yield name, reason
 
@@ -213,8 +227,8 @@ def _entries(kind: type) -> dict[str, Entry]:
             name, spec = nesting.renamed.get(inner, inner), entry.spec
             if spec and name != inner:
                 spec = replace(spec, label=name.replace("_", " ").capitalize(), advanced=True)
-            if spec and nesting.advanced:
-                spec = replace(spec, advanced=True)
+            if spec:
+                spec = replace(spec, **nesting.details)
             if name not in own:
                 entries[name] = entry._replace(step=each.name, spec=spec, switch=nesting.switch)
     return entries
@@ -275,14 +289,16 @@ def explained(entry: Entry, selector: str) -> str:
         sentences.append(f"One of {', '.join(map(repr, spec.choices))}.")
     if spec and spec.limits:
         sentences.append(f"From {spec.limits[0]:g} to {spec.limits[1]:g} {spec.unit}".strip() + ".")
-    if spec and spec.methods:
-        sentences.append(f"Read only with the {selector} {' or '.join(map(repr, sorted(spec.methods)))}.")
+    for other, allowed in spec.conditions(selector).items() if spec else ():
+        sentences.append(f"Read only with the {other} {' or '.join(map(repr, sorted(allowed)))}.")
     return " ".join(sentences)
 
 
 def plain(value: object) -> Any:
     """Return a value as something that JSON can hold."""
-    if isinstance(value, str | int | float | None) and not isinstance(value, np.generic):
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, int | float | None) and not isinstance(value, np.generic):
         return value
     if isinstance(value, Settings):
         return value.as_plain()

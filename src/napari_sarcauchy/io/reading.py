@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from ..core.penalties import missing_note
 from ..core.progress import SarWarning
 from ..sar.formation import quick_look
 from ..sar.image.radiometry import PLAIN
@@ -75,6 +76,9 @@ def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
     for scene in scenes:
         for note in scene.notes if not scene.provenance else ():
             warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=3)
+    penalties = (record.get("settings", {}).get("penalty") for scene in scenes for record in scene.provenance)
+    for note in dict.fromkeys(filter(None, map(missing_note, penalties))):
+        warnings.warn(f"{path.name} is whole, but its job cannot be repeated. {note}", SarWarning, stacklevel=3)
     return [replace(scene, sources=(path.absolute(), *scene.sources)) for scene in scenes]
 
 

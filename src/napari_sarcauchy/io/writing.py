@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.progress import SarWarning
+from ..sar.formation import PhaseHistory
 from ..sar.image.checking import Image, planes_first
+from ..sar.image.labelled import is_labelled
 from ..sar.image.radiometry import PLAIN, guess_domain
 from ..sar.image.scene import Scene
 from ..sar.series import Changes
@@ -19,6 +22,8 @@ from ..sar.ships import Match, Matches, Vessel
 from ..sar.wakes import Wake
 from .access.atomic import write_text
 from .export.geotiff import write_geotiff
+from .export.labelled import NETCDF, ZARR, write_labelled
+from .export.phase_history import write_phase_history
 from .export.tables import csv_text
 from .export.vectors import survey_features, write_features
 
@@ -37,7 +42,7 @@ class Row(Protocol):
 
 def write(
     path: str | os.PathLike[str],
-    scene: Image | Changes | Sequence[Image] | Sequence[Finding] | Sequence[Row],
+    scene: Image | Changes | PhaseHistory | Sequence[Image] | Sequence[Finding] | Sequence[Row],
     *,
     source: Scene | None = None,
 ) -> None:
@@ -48,15 +53,20 @@ def write(
     Parameters
     ----------
     path : the file to write. Its suffix must suit the result.
-    scene : the result. A ``Scene``, a list of them, an array or ``Changes`` goes to GeoTIFF, with its place, no-data
-        and provenance. The list from ``detect_wakes``, ``detect_ships`` or ``match_ais`` goes to ``.geojson`` or
+    scene : the result. A ``Scene``, a list of them, an array, a ``DataArray`` or ``Changes`` goes to GeoTIFF, NetCDF
+        (``.nc``) or Zarr (``.zarr``), with its place, no-data and provenance. A ``PhaseHistory`` goes to ``.mat``, in
+        GOTCHA's layout. The list from ``detect_wakes``, ``detect_ships`` or ``match_ais`` goes to ``.geojson`` or
         ``.csv``, in degrees if its scene was georeferenced. The list from ``fit_amplitude`` goes to CSV.
     source : a scene that places ships which were found in a bare array.
     """
     path, items = Path(path), _listed(scene)
-    if not items and path.suffix.lower() in IMAGES:
+    if not items and path.suffix.lower() in (*IMAGES, *NETCDF, *ZARR):
         raise ValueError("There is no image to save: the list is empty.")
-    if all(isinstance(each, Finding) for each in items):
+    note = None
+    if isinstance(scene, PhaseHistory):
+        check_suffix(path, (".mat",), "Phase histories")
+        note = write_phase_history(path, scene)
+    elif all(isinstance(each, Finding) for each in items):
         check_suffix(path, FEATURES, "Wakes" if items and isinstance(items[0], Wake) else "Ships")
         scenes = ((each.found if isinstance(each, Match) else each).scene for each in items)
         features = survey_features(scene if isinstance(scene, Matches) else items)
@@ -65,15 +75,21 @@ def write(
         check_suffix(path, (".csv",), "Fits")
         write_text(path, csv_text([fit.as_row() for fit in items]))
     else:
-        check_suffix(path, IMAGES, "Images")
-        if note := write_geotiff(path, [each if isinstance(each, Scene) else _guessed(each) for each in items]):
-            warnings.warn(note, SarWarning, stacklevel=2)
+        check_suffix(path, (*IMAGES, *NETCDF, *ZARR), "Images")
+        writer = write_geotiff if path.suffix.lower() in IMAGES else write_labelled
+        note = writer(path, [each if isinstance(each, Scene) else _as_scene(each) for each in items])
+    if note:
+        warnings.warn(note, SarWarning, stacklevel=2)
 
 
 def _listed(result: object) -> list[Any]:
     if isinstance(result, Changes):
-        return [each if isinstance(each, Scene) else Scene(each, PLAIN, kind="other") for each in result.images]
+        return [each if isinstance(each, Scene) else _plain(each) for each in result.images]
     return list(result) if isinstance(result, list | tuple) and not isinstance(result, Match) else [result]
+
+
+def _plain(image: ArrayLike) -> Scene:
+    return Scene.from_xarray(image, PLAIN) if is_labelled(image) else Scene(np.asarray(image), PLAIN, kind="other")
 
 
 def check_suffix(path: Path, allowed: tuple[str, ...], what: str) -> None:
@@ -81,6 +97,8 @@ def check_suffix(path: Path, allowed: tuple[str, ...], what: str) -> None:
         raise ValueError(f"{what} are saved as {' or '.join(allowed)}, so {path.name} needs another suffix.")
 
 
-def _guessed(array: ArrayLike) -> Scene:
+def _as_scene(array: ArrayLike) -> Scene:
+    if is_labelled(array):
+        return Scene.from_xarray(array)
     image = planes_first(array)
     return Scene(image, guess_domain(image), domain_guessed=True)

@@ -21,6 +21,9 @@ _NAMES = (
     "detect_wakes",
     "fit_amplitude",
     "simulate_sea",
+    "degrade",
+    "reproduce",
+    "solve",
 )
 
 

@@ -59,11 +59,12 @@ def _chain_in(stored: Sequence[object]) -> list[Link]:
         settings = job.settings.from_plain(record["settings"])
         if isinstance(settings, PrepareSettings):
             steps = _popped_steps(records, settings)
-            follows_a_job = any(each["job"] != "simulate_sea" for each in records)
+            follows_a_job = any(each["job"] not in ("simulate_sea", "degrade") for each in records)
             if follows_a_job and "remove_thermal_noise" not in steps:
                 # Its source was a saved result, with no noise tables. Handed on in memory, it would still have them.
                 settings = replace(settings, remove_noise=False)
-        if job.takes:
+        # Damage that was done to score a later job is no part of the recipe.
+        if job.takes and not (job.name == "degrade" and chain):
             chain.insert(0, Link(job, settings, record.get("chosen", {}).get("given", ())))
     if not chain:
         raise ValueError("it records no job that takes an input. Give a scene or a file that one of the jobs made.")

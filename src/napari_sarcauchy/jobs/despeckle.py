@@ -9,7 +9,15 @@ import pywt
 from ..core.arrays import Array
 from ..core.progress import Work, part
 from ..core.tiling import Window
-from ..sar.despeckling import DespeckleSettings, Grain, Speckled, despeckled_domain, despeckling, measuring_speckle
+from ..sar.despeckling import (
+    DENOISER,
+    DespeckleSettings,
+    Grain,
+    Speckled,
+    despeckled_domain,
+    despeckling,
+    measuring_speckle,
+)
 from ..sar.image.checking import Image, checked
 from ..sar.image.scene import Scene
 from ..sar.image.thermal_noise import removed_noise, without_noise
@@ -19,6 +27,8 @@ from .running import Piece
 
 REACH = 32  # pixels of the grid that is solved on, over which the solver and then the network look
 SEAMS = "Each tile found the grid of this resampled image for itself, so tiles differ a little from a run in one piece."
+_DENOISERS_REACH = 64  # pixels. It cannot be known, and this covers the windows of BM3D and of non-local means.
+_DENOISERS_SEAMS = "Tiles may show seams if the denoiser looks further than 64 pixels, or tunes itself to each tile."
 _SHORTEST_WAVELET = 8  # taps; the method mirrors its edges by half of this
 
 
@@ -47,7 +57,9 @@ class Despeckle(BandJob[DespeckleSettings, Speckled]):
     """Remove speckle from an image. Complex input gives intensity.
 
     The method "adaptive" is ours, and needs no tuning. "published" is the recipe of Karakuş and Achim. The others are
-    the classical filters. A guessed domain or a doubtful estimate is announced by a ``SarWarning``.
+    the classical filters. The method may also be a function ``denoiser(image, sigma)`` that removes Gaussian noise,
+    which is then used inside the Gamma likelihood's splitting, as in MuLoG. A guessed domain or a doubtful estimate is
+    announced by a ``SarWarning``.
     """
 
     name, settings = "despeckle", DespeckleSettings
@@ -59,13 +71,15 @@ class Despeckle(BandJob[DespeckleSettings, Speckled]):
     def reach(self, settings: DespeckleSettings, measured: Speckled) -> int | None:
         if settings.method == "adaptive":
             return reach_for(measured.grain, settings)
+        if settings.method == DENOISER:
+            return _DENOISERS_REACH
         if measured.recipe is None:
             return settings.window
-        if measured.recipe.tolerance:  # the paper's stopping rule looks at all the pixels at once
-            return None
         return max(pywt.Wavelet(settings.wavelet).dec_len, _SHORTEST_WAVELET) * 2**settings.levels
 
     def seams(self, source: Scene, measured: Speckled) -> str | None:
+        if measured.is_by_denoiser:
+            return _DENOISERS_SEAMS
         return None if measured.grain.is_known_for(source) else SEAMS
 
     def apply(self, piece: NoisyPiece, settings: DespeckleSettings, measured: Speckled) -> Work[Array]:

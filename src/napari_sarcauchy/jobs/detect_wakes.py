@@ -41,7 +41,7 @@ class DetectWakes(Job[WakeSettings]):
     Positions are (row, column), and angles are degrees clockwise from image up. Given several polarisations, ships are
     sought in all of them, and wakes in VV or HH. No wake starts on land. ``spacing``, ``range_over_velocity`` and
     ``incidence`` are the scene's own at each ship unless they are given. With the published method, ``penalty=None``
-    is the plain Radon transform, and the solver "myula" also gives ``views.deviation``.
+    is the plain Radon transform, as "graziano" is, and the solver "myula" also gives ``views.deviation``.
     """
 
     name, settings, options = "detect_wakes", WakeSettings, ("tile", "scheduler")

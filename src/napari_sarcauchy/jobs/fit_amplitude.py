@@ -6,6 +6,8 @@ import numpy as np
 
 from ..core.progress import Work
 from ..sar.image.checking import Image
+from ..sar.image.labelled import is_labelled
+from ..sar.image.names import domain_named
 from ..sar.image.scene import Scene
 from ..sar.statistics import Fit, FitSettings, Fitted, Observations, fitting, observing
 from .declaring import Argument, WholeJob, function_of
@@ -28,6 +30,10 @@ class FitAmplitude(WholeJob[FitSettings, Observations]):
 
     def apply(self, source: Image, settings: FitSettings, measured: Observations) -> Work[Fitted]:
         return fitting(measured, settings)
+
+    def reads_labels(self, source: object) -> bool:
+        """Samples are amplitudes, unless their unit says otherwise."""
+        return is_labelled(source) and bool(domain_named(str(source.attrs.get("units", ""))))
 
     def returned(self, result: Fitted, source: Image, options: Options) -> list[Fit]:
         return result.fits

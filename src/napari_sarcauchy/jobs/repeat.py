@@ -21,7 +21,7 @@ from ..sar.formation import PhaseHistory
 from ..sar.image.checking import checked, is_scene_list, planes_first
 from ..sar.image.scene import Scene
 from .chains import Link, Recipe, chain_of
-from .declaring import ImageJob, ViewJob
+from .declaring import ImageJob, Labels, ViewJob
 from .declaring.images import scenes_in
 from .form_image import FORM_IMAGE
 from .running import Options
@@ -58,7 +58,10 @@ def repeat(
     protected = (Path(recipe),) if isinstance(recipe, str | os.PathLike) else ()
     options = Options(output=output, tile=tile, scheduler=scheduler, protected=protected)
     opened: Any = opened_for(chain, Path(source)) if isinstance(source, str | os.PathLike) else source
-    result, _ = complete(repeating(chain, opened, options))
+    labels = Labels(opened, all(link.job.is_grid_kept for link in chain))
+    result, _ = complete(repeating(chain, labels.source, options))
+    if labels.source is not opened:
+        return labels.put_on(result)
     if is_path or is_scene_list(source) or isinstance(source, PhaseHistory):
         return result
     if is_scene_list(result) and len(result) == 1:  # Prepare always gives a list

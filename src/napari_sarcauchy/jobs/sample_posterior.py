@@ -2,6 +2,7 @@
 
 The γ that gives the best single estimate makes a poor density, whose intervals are too narrow. So each method's
 ``posterior`` module has a weight and a γ of their own, set for coverage on simulated scenes. No network is used.
+The published methods are sampled as they stand, at the variance of the noise.
 """
 
 import math
@@ -15,9 +16,10 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.memory import require_memory
 from ..core.progress import Progress, Work, complete, noting, part
-from ..core.sampling import Sampler
-from ..core.settings import Settings, Spec, with_defaults
+from ..core.sampling import ChainSettings, Sampler
+from ..core.settings import Settings, Spec, unread_in, values_of, with_defaults
 from ..sar.despeckling import DespeckleSettings, Grain, despeckled_domain, sampling_despeckled
+from ..sar.despeckling.published import recipe_for
 from ..sar.formation import FormSettings, PhaseHistory, sampling_formed
 from ..sar.image.checking import Image, checked
 from ..sar.image.provenance import recorded
@@ -25,16 +27,23 @@ from ..sar.image.scene import Scene, whole_of
 from ..sar.image.speckle_estimation import doubt_note
 from ..sar.restoration import Plane, Sample, Zeros, restoring
 from ..sar.super_resolution import SuperResolveSettings, measuring_degradation, sampling_resolved
+from ..sar.super_resolution.posterior import sampling_deconvolved
+from ..sar.super_resolution.published import deconvolution_for
+from ..sar.super_resolution.variational import estimate_noise
 from .catalogue import JOBS
-from .declaring import BandJob
+from .declaring import BandJob, Labels
 from .despeckle import DESPECKLE
 from .super_resolve import SUPER_RESOLVE
 
-SAMPLES = Spec("Draws", "The length of the sampler's chain. A quarter is burn-in.", int, (20, 1_000_000))
+SAMPLES = Spec("Draws", "The length of the sampler's chain. On auto, a quarter is burn-in.", int, (20, 1_000_000))
 DEFAULT_SAMPLES = 1000
 _SEED = Spec("Seed", "", int, (0, 2**31 - 1))
 _SAMPLED = "despeckle", "super_resolve", "form_image"
-_OF_SOLVERS = "method", "iterations", "solver", "step", "wavelet", "levels", "window"  # which no sampler reads
+_OF_SOLVERS = "iterations", "solver", "step"  # which no sampler reads
+_UNCALIBRATED = (
+    "The published model was not made for sampling, so its deviation is not a calibrated error. "
+    "The adaptive model's is."
+)
 
 Method = Callable[[Plane], Work[tuple[Array, Array]]]
 """Returns the mean intensity, and its relative standard deviation."""
@@ -52,6 +61,10 @@ def sample_posterior(
     *,
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
+    delta: float | None = None,
+    omega: float | None = None,
+    burn_in: int | None = None,
+    paper_steps: bool = False,
     **settings: object,
 ) -> Posterior:
     """Sample the posterior of a job's result, to see how sure each pixel is.
@@ -62,26 +75,40 @@ def sample_posterior(
     data : one image or a phase history, as that function takes it.
     samples : the length of the chain. A longer one gives a smoother, and truer, deviation.
     seed : the chain's. The same seed gives the same result.
-    settings : that function's own.
+    delta, omega : MYULA's step δ and smoothing ω, in units of 1/L. None suits them to the problem.
+    burn_in : the first draws, which are left out. None is a quarter of the chain.
+    paper_steps : whether None means the δ = 1/25 and ω = 1/4 of Yang, Karakuş and Achim, which mix slowly.
+    settings : that function's own. With ``method="published"`` the paper's model is sampled.
 
     Returns
     -------
     posterior : its ``mean`` and its standard ``deviation``. An array in gives arrays out, and else both are scenes.
+        Their provenance has the ``effective_samples`` among the chosen values.
     """
     if job not in _SAMPLED:
         raise ValueError(f"job must be 'despeckle', 'super_resolve' or 'form_image', not {job!r}.")
-    mean, deviation = complete(sampling(data, JOBS[job].settings.from_plain(settings), samples, seed))
-    if isinstance(data, Scene | PhaseHistory):
-        return Posterior(mean, deviation)
+    chain = ChainSettings(delta=delta, omega=omega, burn_in=burn_in, paper_steps=paper_steps)
+    labels = Labels(data)
+    mean, deviation = complete(sampling(labels.source, JOBS[job].settings.from_plain(settings), samples, seed, chain))
+    if isinstance(labels.source, Scene | PhaseHistory):
+        return Posterior(labels.put_on(mean), labels.put_on(deviation))
     return Posterior(np.asarray(mean), np.asarray(deviation))
 
 
-def sampling(data: Any, settings: Settings, samples: int, seed: int = 0) -> Work[tuple[Scene, Scene]]:
+def sampling(
+    data: Any, settings: Settings, samples: int, seed: int = 0, chain: ChainSettings | None = None
+) -> Work[tuple[Scene, Scene]]:
     """Return the mean and the deviation. Its pictures are scenes."""
-    sampler = Sampler(SAMPLES.checked("samples", samples), _SEED.checked("seed", seed))
-    unread = [name for name in settings.changed() if name in _OF_SOLVERS]
+    sampler = Sampler(SAMPLES.checked("samples", samples), _SEED.checked("seed", seed), chain or ChainSettings())
+    if (method := values_of(settings)["method"]) == "published":
+        yield Progress("Checking", 0, note=_UNCALIBRATED)
+    elif method != "adaptive":
+        yield Progress("Checking", 0, note=f"The method {method!r} has no posterior, so the adaptive model is sampled.")
+        settings = with_defaults(settings, ["method"])
+    reasons = unread_in(settings) | dict.fromkeys(_OF_SOLVERS, "the sampler does not read it")
+    unread = [name for name in settings.changed() if name in reasons]
     for name in unread:
-        yield Progress("Checking", 0, note=f"The setting {name} has no effect, since the sampler does not read it.")
+        yield Progress("Checking", 0, note=f"The setting {name} has no effect, since {reasons[name]}.")
     settings = with_defaults(settings, unread)
     if isinstance(settings, FormSettings):
         mean, deviation = yield from sampling_formed(data, settings, sampler)
@@ -126,14 +153,24 @@ def _sampling_restored(
 
 
 def _method_for(sample: Sample, settings: DespeckleSettings | SuperResolveSettings, sampler: Sampler) -> Work[Method]:
+    if isinstance(settings, SuperResolveSettings) and settings.method == "published":
+        deconvolution = yield from deconvolution_for(sample, replace(settings, iterations=1))
+        noise = settings.noise or estimate_noise(sample.spread.real)
+        yield _measured(deconvolution.chosen | {"noise": noise})
+        return partial(sampling_deconvolved, model=deconvolution, noise=noise, settings=settings, sampler=sampler)
     if isinstance(settings, SuperResolveSettings):
         model = yield from measuring_degradation(sample, settings)
-        yield Progress(
-            "Measuring", 0, chosen={key: value for key, value in model.chosen.items() if key != "iterations"}
-        )
+        yield _measured(model.chosen)
         return partial(sampling_resolved, model=model, settings=settings, sampler=sampler)
     speckle = sample.speckle(settings.looks, settings.correlation)
     chosen = {"looks": speckle.looks, "correlation": speckle.correlation}
     yield Progress("Measuring speckle", 0, chosen=chosen, note=doubt_note(speckle))
-    grain = Grain(speckle, Zeros.of(sample.spread))
-    return partial(sampling_despeckled, grain=grain, settings=settings, sampler=sampler)
+    grain, recipe = Grain(speckle, Zeros.of(sample.spread)), None
+    if settings.method == "published":
+        recipe = yield from recipe_for(sample, grain, settings)
+        yield _measured(recipe.chosen)
+    return partial(sampling_despeckled, grain=grain, settings=settings, sampler=sampler, recipe=recipe)
+
+
+def _measured(chosen: dict[str, object]) -> Progress:
+    return Progress("Measuring", 0, chosen={name: value for name, value in chosen.items() if name not in _OF_SOLVERS})

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..core.memory import check_metadata_size
 from ..core.settings import Settings
 from ..io.access.atomic import write_text
-from ..io.access.errors import check_metadata_size, naming
+from ..io.access.errors import naming
 from ..io.bands.scenes import Stated
 from ..io.reading import read_scenes
 from ..io.writing import IMAGES

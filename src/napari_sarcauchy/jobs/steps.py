@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import Any
 
+from ..core.inverse import Solution
 from ..core.progress import SarWarning
 from .catalogue import job_named
-from .declaring import Job, Request, request_for
+from .declaring import Request, request_for
 from .running import Run
 
 
@@ -25,7 +25,7 @@ class JobStep:
     change: float | None = None
     """The relative change of the estimate in the latest iteration."""
     estimate: object = field(default=None, repr=False)
-    """In the form of the result."""
+    """In the form of the result. For ``solve`` it is an array."""
     result: object = field(default=None, repr=False)
     """In the last step: what the job's function returns."""
     stopped_because: str | None = None
@@ -44,14 +44,12 @@ def steps(job: str | Callable[..., object], *inputs: object, **settings: object)
     -------
     steps : each has the ``stage``, ``iteration``, ``cost``, ``change`` and ``estimate``. The last has the ``result``.
     """
-    declared = job_named(job)
-    request = request_for(declared, inputs, settings)
-    return _stepping(declared, request)
+    return _stepping(request_for(job_named(job), inputs, settings))
 
 
-def _stepping(job: Job[Any], request: Request) -> Iterator[JobStep]:
+def _stepping(request: Request) -> Iterator[JobStep]:
     latest = JobStep()
-    with closing(job.running(request.source, request.settings, request.options, **request.others)) as work:
+    with closing(request.running()) as work:
         while True:
             try:
                 progress = next(work)
@@ -63,11 +61,12 @@ def _stepping(job: Job[Any], request: Request) -> Iterator[JobStep]:
             if step := progress.step:
                 latest = replace(latest, iteration=latest.iteration + 1, cost=step.cost, change=step.change)
             if progress.picture:
-                latest = replace(latest, estimate=job.returned(progress.picture(), request.source, request.options))
+                latest = replace(latest, estimate=request.answer(progress.picture()))
             if progress.step or progress.picture or progress.fraction > latest.fraction:
                 latest = replace(latest, stage=progress.stage, fraction=max(progress.fraction, latest.fraction))
                 yield latest
-    result = job.returned(run.result, run.source, run.options)
+    result = request.labels.put_on(request.job.returned(run.result, run.source, run.options))
+    estimate = result.estimate if isinstance(result, Solution) else result
     yield replace(
-        latest, stage="Done", fraction=1.0, estimate=result, result=result, stopped_because=run.stopped_because
+        latest, stage="Done", fraction=1.0, estimate=estimate, result=result, stopped_because=run.stopped_because
     )

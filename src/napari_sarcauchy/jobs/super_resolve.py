@@ -11,7 +11,6 @@ from ..sar.image.scene import Scene
 from ..sar.restoration import RestorationSettings
 from ..sar.super_resolution import (
     Blurred,
-    Deconvolution,
     Degradation,
     Spectrum,
     SuperResolveSettings,
@@ -45,8 +44,6 @@ class SuperResolve(BandJob[SuperResolveSettings, Blurred]):
 
     def reach(self, settings: SuperResolveSettings, measured: Blurred) -> int | None:
         model = measured.model
-        if isinstance(model, Deconvolution) and model.recipe.tolerance:  # the rule looks at all the pixels at once
-            return None
         despeckling = (
             reach_for(model.grain, RestorationSettings()) if isinstance(model, Degradation) and model.grain else 0
         )

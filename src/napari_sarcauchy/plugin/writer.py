@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..io.writing import FEATURES as SUFFIXES
 from ..io.writing import check_suffix
 from ..sar.image.scene import Scene
 from .dialogs import patiently
-from .layers.metadata import CORNER, FEATURES, FRAME, SCENE, LayerData, scene_behind
+from .layers.metadata import CORNER, FEATURES, FRAME, HISTORY, SCENE, LayerData, scene_behind
 from .layers.vectors import features_of
 
 
@@ -30,6 +31,13 @@ def write_images(path: str, layers: list[LayerData]) -> list[str]:
             warnings.warn(note, SarWarning, stacklevel=2)
         bands.append(np.asarray(values) if scene is None else replace(scene, name=state["name"]))
     patiently(lambda: io.write(path, bands), "Saving")
+    return [path]
+
+
+def write_history(path: str, _: object, state: dict[str, Any]) -> list[str]:
+    if (history := state["metadata"].get(HISTORY)) is None:
+        raise ValueError(f"{state['name']} is an image, and only phase history is saved as .mat. Save it as GeoTIFF.")
+    patiently(lambda: io.write(path, history), "Saving")
     return [path]
 
 

@@ -1,7 +1,7 @@
 """What a penalty is, and two small terms that are built the same way."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Protocol, Self
+from typing import Protocol
 
 import numpy as np
 
@@ -18,16 +18,11 @@ class Proximable(Protocol):
 
 
 class Penalty(Proximable, Protocol):
-    """A penalty that users can choose by name. It takes real and complex arrays."""
+    """It takes real and complex arrays."""
 
-    pools_edges: ClassVar[bool]
-    """Whether, set on an image's edges, it sees their energy averaged over 3×3 pixels."""
-
-    def __init__(self, weight: float) -> None: ...
-
-    @classmethod
-    def like_cauchy(cls, weight: float, gamma: float) -> Self:
-        """Return the member of this family that acts most like weight · ln(γ² + |x|²)."""
+    @property
+    def pools_edges(self) -> bool:
+        """Whether, set on an image's edges, it sees their energy averaged over 3×3 pixels."""
 
     @property
     def concavity(self) -> float:
@@ -38,6 +33,19 @@ class Penalty(Proximable, Protocol):
 
     def stiffness(self, energy: Array) -> Array:
         """Return φ'(t) / t for the smoothed penalty. It is largest at zero."""
+
+
+class Family(Protocol):
+    """What users choose by name: a penalty at any weight. The class of a built-in penalty is its family."""
+
+    @property
+    def has_gamma(self) -> bool:
+        """Whether its shape has a scale γ. If not, the published methods give it a threshold as its weight."""
+
+    def __call__(self, weight: float) -> Penalty: ...
+
+    def like_cauchy(self, weight: float, gamma: float) -> Penalty:
+        """Return the member that acts most like weight · ln(γ² + |x|²)."""
 
 
 def convexity_note(penalty: Penalty, step: float) -> str | None:

@@ -62,6 +62,7 @@ class Cauchy:
 
     weight: float
     gamma: float = 1.0
+    has_gamma: ClassVar[bool] = True
     pools_edges: ClassVar[bool] = True
 
     @classmethod

@@ -20,6 +20,7 @@ class GMC:
     weight: float
     concavity: float = 0.8
     rounding: float = 1e-3
+    has_gamma: ClassVar[bool] = False
     pools_edges: ClassVar[bool] = True
 
     @classmethod

@@ -20,6 +20,7 @@ class L1:
 
     weight: float
     rounding: float = 1e-3
+    has_gamma: ClassVar[bool] = False
     pools_edges: ClassVar[bool] = True
 
     @classmethod

@@ -1,6 +1,7 @@
 """Writing a file so that it appears whole or not at all, and never in the place of an input."""
 
 import os
+import shutil
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,6 +33,24 @@ def replacing(path: Path, inputs: Collection[Path] = (), make_room: Callable[[],
         if error.errno is None:
             raise
         raise OSError(f"{path} cannot be written: {error.strerror}. Any earlier file there is unchanged.") from error
+
+
+@contextmanager
+def replacing_folder(path: Path, inputs: Collection[Path], make_room: Callable[[], None]) -> Iterator[Path]:
+    """Do the same for a store that is a folder. Whatever ``make_room`` leaves at ``path`` is deleted."""
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"The folder {path.parent} does not exist. Make it, or choose another.")
+    if any(each.resolve().is_relative_to(path.resolve()) for each in inputs):
+        raise FileExistsError(f"{path.name} is the input, which is never overwritten. Choose another name.")
+    with workspace(path) as folder:
+        scratch, earlier = folder / "unfinished", folder / "earlier"
+        for left in (scratch, earlier):  # by a process that was killed
+            shutil.rmtree(left, ignore_errors=True)
+        yield scratch
+        make_room()
+        if path.exists():
+            path.rename(earlier)
+        scratch.rename(path)
 
 
 def check_target(path: Path, inputs: Collection[Path] = ()) -> None:

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 LONGEST_SIDE, MOST_PIXELS, MOST_BANDS = 500_000, 2e10, 1000
-LARGEST_METADATA = 64_000_000  # bytes in one XML document, header or tag
 
 
 class UnreadableFileError(OSError, ValueError):
@@ -37,11 +36,6 @@ def check_size(rows: int, columns: int, bands: int = 1) -> None:
             f"The limit is {LONGEST_SIDE:,} pixels a side, {MOST_PIXELS:,.0f} in all, and {MOST_BANDS} bands. "
             "Check the file, or open a subset."
         )
-
-
-def check_metadata_size(size: int) -> None:
-    if size > LARGEST_METADATA:
-        raise ValueError(f"it has {size / 1e6:,.0f} MB of metadata, and the limit is {LARGEST_METADATA / 1e6:.0f} MB.")
 
 
 def check_length(path: Path, needed: int) -> None:

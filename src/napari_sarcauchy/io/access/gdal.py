@@ -13,10 +13,10 @@ from rasterio.io import DatasetReader, DatasetWriter
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, is_for_display
-from ...core.memory import require_memory
+from ...core.memory import check_metadata_size, require_memory
 from ...sar.geometry.georeference import DEGREES, ControlPoint, Georeference
 from ...sar.geometry.sensors import Rpcs
-from .errors import UnreadableFileError, check_length, check_metadata_size, check_size
+from .errors import UnreadableFileError, check_length, check_size
 from .xml import Element, parse_xml
 
 # Drivers for web services and catalogues are left out: a small local file can point one at any address.

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage
-from ...core.memory import require_memory
-from .errors import check_metadata_size, check_size
+from ...core.memory import check_metadata_size, require_memory
+from .errors import check_size
 
 
 @contextmanager

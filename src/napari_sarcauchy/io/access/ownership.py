@@ -31,3 +31,10 @@ def set_aside(path: Path, side_files: Iterable[Path]) -> Path:
     for each in (path, *side_files):
         each.rename(each.with_name(stem + each.name.removeprefix(path.stem)))
     return path.with_stem(stem)
+
+
+def aside_note(path: Path) -> str | None:
+    """Set aside what another program wrote at ``path``, if anything, and say so."""
+    if not path.exists() or (path.is_file() and path.stat().st_size == 0):
+        return None
+    return f"{path.name} was not written by this program, so it is kept as {set_aside(path, ()).name}."

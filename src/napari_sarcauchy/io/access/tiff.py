@@ -3,7 +3,7 @@
 import struct
 from pathlib import Path
 
-from .errors import check_metadata_size
+from ...core.memory import check_metadata_size
 
 _MOST_TAGS = 4096
 # By the version: the formats of a count of tags and of an offset, and where the first offset is.

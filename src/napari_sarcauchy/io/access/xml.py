@@ -9,7 +9,7 @@ from xml.parsers import expat
 import numpy as np
 
 from ...core.arrays import Array
-from .errors import check_metadata_size
+from ...core.memory import check_metadata_size
 
 Element = ElementTree.Element
 

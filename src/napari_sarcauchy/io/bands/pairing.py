@@ -9,11 +9,11 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import paired
+from ...sar.image.names import domain_named, kind_named
 from ...sar.image.patches import survey
 from ...sar.image.radiometry import floating
 from .band import Band
 from .kinds import is_wrapped_phase
-from .names import domain_named, kind_named
 
 _PARTS = {"i", "re", "real"}, {"q", "im", "imag", "imaginary"}
 _FEWEST = 50  # values that are not zero, from which noise can be told

@@ -13,14 +13,7 @@ from ...core.memory import free_memory
 from ...core.settings import Settings, setting
 from ...sar.geometry.ground import geometry_at, ground_spacing, middle_of_grid
 from ...sar.geometry.radar import Viewing
-from ...sar.image.patches import survey
-from ...sar.image.plausibility import decibel_scale, fill_note, implausible, leaning_note, undeclared_fills
-from ...sar.image.radiometry import PLAIN, guess_domain, sample_of
-from ...sar.image.scene import Scene
-from ..access.errors import check_size
-from .band import Band
-from .kinds import has_speckle, is_wrapped_phase, kind_of_values
-from .names import (
+from ...sar.image.names import (
     date_in,
     domain_named,
     domain_of_product,
@@ -30,6 +23,13 @@ from .names import (
     polarisation_in,
     words_of,
 )
+from ...sar.image.patches import survey
+from ...sar.image.plausibility import decibel_scale, fill_note, implausible, leaning_note, undeclared_fills
+from ...sar.image.radiometry import PLAIN, guess_domain, sample_of
+from ...sar.image.scene import Scene
+from ..access.errors import check_size
+from .band import Band
+from .kinds import has_speckle, is_wrapped_phase, kind_of_values
 from .pairing import with_parts_paired
 
 _LARGEST_LOADED = 17_000_000  # pixels; a larger band stays on disk

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.memory import require_memory
+from ...core.memory import check_metadata_size, require_memory
 from ...core.release import VERSION
 from ...core.settings import plain
 from ..access.atomic import replacing
-from ..access.errors import check_metadata_size, naming
+from ..access.errors import naming
 
 SUFFIX, FORMAT = ".sarproject", 2
 _DOCUMENT = "project.json"

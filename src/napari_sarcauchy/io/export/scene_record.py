@@ -2,40 +2,33 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import astuple, replace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ...sar.geometry.frames import as_tuples
-from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.radar import Radar
-from ...sar.geometry.sensors import Rpcs
+from ...sar.image.record import band_record, place_in, place_record
 from ...sar.image.scene import Scene
 from ..bands.band import Band
-from .band_record import record_of, with_record
+from .band_record import with_record
 
 
 def scene_record(scene: Scene, file: Callable[[Path], str]) -> dict[str, Any]:
     """It is a saved band's record, with what a GeoTIFF would hold in tags of its own."""
-    place = scene.georeference
     return {
-        "band": json.loads(record_of(scene)),
+        "band": band_record(scene),
         "name": scene.name,
         "dates": [each and each.isoformat() for each in scene.dates],
         "nodata": None if scene.nodata is None else repr(float(scene.nodata)),
         "radar": scene.radar and scene.radar.as_plain(),
         "sources": list(map(file, scene.sources)),
-        "place": place and [place.crs, place.transform, place.control_points, place.rpcs and astuple(place.rpcs)],
+        "place": place_record(scene.georeference),
     }
 
 
 def scene_from(record: dict[str, Any], data: Any, file: Callable[[str], Path]) -> Scene:
-    place = None
-    if record["place"]:
-        crs, transform, points, rpcs = record["place"]
-        control = tuple(ControlPoint(*each) for each in points)
-        place = Georeference(crs, transform and tuple(transform), control, rpcs and Rpcs(*map(as_tuples, rpcs)))
+    place = place_in(record["place"])
     band = with_record(Band(data, record["name"]).knowing(georeference=place), json.dumps(record["band"]))
     scene = Scene(data, str(band.domain), name=band.name, unit=band.unit or None, **band.details)
     nodata, radar = record["nodata"] and float(record["nodata"]), record["radar"] and Radar.from_plain(record["radar"])

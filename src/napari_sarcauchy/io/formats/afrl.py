@@ -12,6 +12,8 @@ from ...sar.geometry.frames import on_sphere
 from .matlab import fields_of, read_struct
 
 _GOTCHA, _DOME = {"fp", "freq", "x", "y", "z", "r0"}, {"FGHz", "azim", "elev"}
+FORMAT_FIELD, FORMAT = "sarcauchy_format", 1
+"""Our own files have this field, and may also have a name, the ground's frame, and frequencies for each pulse."""
 _FAR = 1e8  # m; the domes are in the far field
 
 
@@ -36,12 +38,21 @@ def read_afrl(path: Path) -> dict[str, PhaseHistory]:
 
 
 def _gotcha(data: dict[str, Any], name: str) -> PhaseHistory:
-    frequencies, antenna = _frequencies(data["freq"]), np.column_stack([np.ravel(data[axis]) for axis in "xyz"])
+    antenna = np.column_stack([np.ravel(data[axis]) for axis in "xyz"])
     corrections, autofocus = data.get("af"), None
     if isinstance(corrections, dict) and {"r_correct", "ph_correct"} <= set(corrections):
         autofocus = np.column_stack([np.ravel(corrections[key]) for key in ("r_correct", "ph_correct")]).astype(float)
-    samples = _by_pulse(data["fp"], len(frequencies), (len(antenna),))
-    return PhaseHistory(samples, frequencies, antenna, np.ravel(data["r0"]), name=name, autofocus=autofocus)
+    ground = None
+    if FORMAT_FIELD not in data:
+        frequencies = _frequencies(data["freq"])
+    elif data[FORMAT_FIELD] > FORMAT:
+        raise ValueError(f"it was saved by a later release, in format {data[FORMAT_FIELD]}. Update napari-sarcauchy.")
+    else:
+        frequencies, name = np.atleast_1d(data["freq"]).T, data["name"] if isinstance(data["name"], str) else name
+        ground = np.reshape(data["ground"], (3, 3)).astype(float) if "ground" in data else None
+    samples = _by_pulse(data["fp"], frequencies.shape[-1], (len(antenna),))
+    ranges = np.ravel(data["r0"])
+    return PhaseHistory(samples, frequencies, antenna, ranges, name=name, autofocus=autofocus, ground=ground)
 
 
 def _dome(data: dict[str, Any], values: Array, name: str) -> PhaseHistory:

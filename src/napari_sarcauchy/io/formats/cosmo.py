@@ -9,9 +9,9 @@ from rasterio.crs import CRS
 from ...core.lazy import paired
 from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.radar import LIGHT_SPEED, Viewing
+from ...sar.image.names import date_in, polarisation_in
 from ..access.hdf5 import holds_numbers, image_of, value_of
 from ..bands.band import Band, band_of
-from ..bands.names import date_in, polarisation_in
 
 
 def cosmo_bands(file: Any, name: str) -> list[Band]:

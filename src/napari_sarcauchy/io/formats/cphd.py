@@ -8,10 +8,10 @@ import numpy as np
 from sarkit import cphd
 
 from ...core.arrays import Array
-from ...core.memory import require_memory
+from ...core.memory import check_metadata_size, require_memory
 from ...sar.formation import PhaseHistory
 from ...sar.geometry.frames import geodetic
-from ..access.errors import check_length, check_metadata_size
+from ..access.errors import check_length
 from ..access.xml import Element, number_of, parse_xml, text_of
 
 SIGNATURE = b"CPHD/"

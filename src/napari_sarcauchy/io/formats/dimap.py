@@ -15,10 +15,10 @@ from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.ground import with_track
 from ...sar.geometry.radar import Viewing
 from ...sar.geometry.sensors import Orbit
+from ...sar.image.names import date_in
 from ..access.gdal import Raster, guarded
 from ..access.xml import Element, number_of, numbers_of, parse_xml, text_of
 from ..bands.band import Band, band_of
-from ..bands.names import date_in
 
 _UNSET = 99999.0
 

@@ -11,14 +11,14 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, paired
+from ...core.memory import check_metadata_size
 from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.ground import with_track
 from ...sar.geometry.radar import Viewing
 from ...sar.geometry.sensors import Orbit
-from ..access.errors import check_metadata_size
+from ...sar.image.names import date_in, polarisation_in, words_of
 from ..access.hdf5 import image_of, value_of
 from ..bands.band import Band
-from ..bands.names import date_in, polarisation_in, words_of
 
 _PROPERTIES = "ICEYE_PROPERTIES"
 

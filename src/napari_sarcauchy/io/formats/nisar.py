@@ -16,9 +16,9 @@ from ...sar.geometry.ground import with_track
 from ...sar.geometry.locating import to_degrees
 from ...sar.geometry.radar import Viewing
 from ...sar.geometry.sensors import FittedModel, Orbit, RangeDoppler, Sensor
+from ...sar.image.names import date_in
 from ..access.hdf5 import holds_numbers, image_of, value_of
 from ..bands.band import Band
-from ..bands.names import date_in
 
 _MOST_NODES, _MOST_POINTS = 20, 15  # along each axis of the cube, for the sensor model and for control points
 _INVALID, _OUTSIDE = 0, 255  # in a mask, whose other values number the sub-swaths

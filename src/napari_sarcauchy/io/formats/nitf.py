@@ -14,13 +14,14 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, stacked_rows, view
+from ...core.memory import check_metadata_size
 from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.radar import Viewing
-from ..access.errors import check_length, check_metadata_size
+from ...sar.image.names import date_in, polarisation_in
+from ..access.errors import check_length
 from ..access.raw import raw_image
 from ..access.xml import Element, number_of, parse_xml, text_of
 from ..bands.band import Band, band_of
-from ..bands.names import date_in, polarisation_in
 from .raster import as_grey, read_raster
 from .sicd_geometry import with_projection
 

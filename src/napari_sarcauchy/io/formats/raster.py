@@ -15,6 +15,7 @@ from ...sar.geometry.georeference import Georeference
 from ...sar.geometry.ground import middle_of_grid
 from ...sar.geometry.locating import is_map, locate
 from ...sar.geometry.sensors import sentinel1_heading
+from ...sar.image.names import date_in, polarisation_in
 from ...sar.image.patches import survey
 from ..access.gdal import Raster, georeference_of, guarded
 from ..access.ownership import TAG
@@ -22,7 +23,6 @@ from ..access.tiff import text_tag
 from ..access.xml import parse_xml
 from ..bands.arrays import GREY_TOLERANCE, is_grey
 from ..bands.band import Band
-from ..bands.names import date_in, polarisation_in
 from ..export.band_record import with_record
 from .dimap import described_by_dimap
 from .iceye import is_iceye, with_iceye_tags

@@ -13,8 +13,9 @@ import numpy as np
 import shapely
 
 from ...core.arrays import Array
+from ...core.memory import check_metadata_size
 from ...sar.geometry.locating import to_degrees
-from ..access.errors import check_metadata_size, naming
+from ..access.errors import naming
 from ..access.text import decoded, plain_digits, table_dialect
 
 _PAIRS = ("longitude", "latitude"), ("column", "row")

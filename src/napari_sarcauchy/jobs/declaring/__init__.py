@@ -4,6 +4,7 @@ from .bands import BandJob, ViewJob
 from .functions import ImageFunction, Request, function_of, request_for
 from .images import ImageJob, TiledJob
 from .job import Argument, Job, WholeJob
+from .labels import Labels
 from .regrouping import regrouped
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "ImageFunction",
     "ImageJob",
     "Job",
+    "Labels",
     "Request",
     "TiledJob",
     "ViewJob",

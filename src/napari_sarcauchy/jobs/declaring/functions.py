@@ -9,11 +9,12 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ...core.progress import complete
+from ...core.progress import Work, complete
 from ...core.settings import Settings
 from ...sar.image.scene import Scene
-from ..running import Options
+from ..running import Options, Run
 from .job import Argument, Job, arguments_for
+from .labels import Labels, aligned
 
 Images = TypeVar("Images", np.ndarray, Scene, list[Scene])
 """What goes in comes out."""
@@ -28,20 +29,28 @@ class ImageFunction(Protocol):
 
 
 class Request(NamedTuple):
+    job: Job[Any]
     source: object
     settings: Settings
     options: Options
     others: dict[str, object]
     """Any inputs beside the source."""
+    labels: Labels
+
+    def running(self) -> Work[Run]:
+        return self.job.running(self.source, self.settings, self.options, **self.others)
+
+    def answer(self, result: object) -> object:
+        """Return a run's result, or a picture of it, in the form that the caller is given."""
+        return self.labels.put_on(self.job.returned(result, self.source, self.options))
 
 
 def function_of(job: Job[Any]) -> Callable[..., Any]:
     signature = _signature_of(job)
 
     def function(*arguments: object, **keywords: object) -> object:
-        source, settings, options, others = request_for(job, arguments, keywords)
-        run = complete(job.running(source, settings, options, **others))
-        return job.returned(run.result, source, options)
+        request = request_for(job, arguments, keywords)
+        return request.answer(complete(request.running()).result)
 
     function.__name__ = function.__qualname__ = job.name
     function.__module__, function.__doc__ = type(job).__module__, _docstring_of(job)
@@ -60,16 +69,19 @@ def request_for(job: Job[Any], arguments: Sequence[object], keywords: Mapping[st
     given |= given.pop("settings", {})
     inputs = {each.name: given.pop(each.name) for each in job.takes if each.name in given}
     options = Options(**{name: given.pop(name) for name in job.options if name in given})
-    source = inputs.pop(job.takes[0].name) if job.takes else None
-    return Request(source, job.settings_from(given), options, inputs)
+    source = inputs.pop(job.takes[0].name, None) if job.takes else None
+    labels = Labels(source if job.reads_labels(source) else None, job.is_grid_kept)
+    if labels.source is not None:
+        source, inputs = labels.source, {name: aligned(each) for name, each in inputs.items()}
+    return Request(job, source, job.settings_from(given), options, inputs, labels)
 
 
 def _arguments_of(job: Job[Any]) -> tuple[list[Argument], list[Argument]]:
     """Return those that are taken by their place, and those that are taken only by name."""
     options = [each for each in arguments_for(Options) if each.name in job.options]
     rest = [*job.takes[1:], *job.arguments(), *options]
-    placed = [*job.takes[:1], *(each for each in rest if each.name in job.positional)]
-    return placed, [each for each in rest if each.name not in job.positional]
+    before, after = ([each for each in rest if each.name in names] for names in (job.leading, job.positional))
+    return [*before, *job.takes[:1], *after], [each for each in rest if each.name not in job.leading + job.positional]
 
 
 @cache

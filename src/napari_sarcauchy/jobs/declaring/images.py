@@ -91,6 +91,7 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
     """A job whose results lie on the grid of their source, or on a finer one, and depend only on what is near."""
 
     stage: ClassVar[str] = "Working"
+    is_grid_kept = True
 
     @abstractmethod
     def measure(self, source: Source, settings: AnySettings) -> Work[Measured]:

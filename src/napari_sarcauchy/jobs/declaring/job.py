@@ -34,8 +34,13 @@ class Job(ABC, Generic[AnySettings]):
     """Those of ``Options`` that it has."""
     positional: ClassVar[tuple[str, ...]] = ()
     """The settings or the options that its function also takes by their place, after the source."""
+    leading: ClassVar[tuple[str, ...]] = ()
+    """The settings that it takes by their place, before the source."""
     is_open_ended: ClassVar[bool] = False
     """Whether its function's signature ends in ``**settings``, so that an unknown name is a ``ValueError``."""
+
+    is_grid_kept: ClassVar[bool] = False
+    """Whether an image that it gives lies on the grid of its source, or on a crop or a scaling of that."""
 
     command: ClassVar[str | None] = None
     """None for a step that the command line reaches only through a chain."""
@@ -68,6 +73,10 @@ class Job(ABC, Generic[AnySettings]):
     def unread(self, source: Any, settings: AnySettings, **others: Any) -> dict[str, str]:
         """Return the reason why each setting has no effect on this source, for those that have none."""
         return unread_in(settings)
+
+    def reads_labels(self, source: Any) -> bool:
+        """Tell whether a DataArray is an image to this job, and not mere numbers."""
+        return True
 
     def returned(self, result: Any, source: Any, options: Options) -> Any:
         """Return a run's result, or a picture of it, in the form that the function gives."""

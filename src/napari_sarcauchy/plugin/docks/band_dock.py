@@ -17,7 +17,7 @@ from ...sar.image.scene import Scene
 from ..dialogs import ask_where_to_save
 from ..frame.task import Task
 from ..layers.images import image_layer
-from ..layers.metadata import OPENED, SCENE, TWIN, LayerData, is_image
+from ..layers.metadata import OPENED, SCENE, TWIN, LayerData, is_image, is_twin
 from ..layers.names import SEPARATOR
 from ..layers.results import Results
 from ..layers.source import Source, in_view
@@ -98,8 +98,8 @@ class BandDock(JobDock):
     def _take_image(self) -> None:
         self.reset_choices()
         layer = self.image.value
-        twin, scene = (layer and layer.metadata.get(key) for key in (TWIN, SCENE))
-        twins = (each for each in self.reference.choices if each and twin and each.metadata.get(SCENE) is twin)
+        twin, scene = (layer.metadata.get(key) if layer else None for key in (TWIN, SCENE))
+        twins = (each for each in self.reference.choices if each and is_twin(each, twin))
         self.reference.is_chosen = False
         self.reference.offer(next(twins, None))
         known = {"domain": scene.domain, "looks": scene.looks} if isinstance(scene, Scene) else {}

@@ -11,6 +11,7 @@ from napari.layers import Layer
 from ...core.arrays import Array
 from ...core.memory import require_memory
 from ...core.progress import Progress, Work, part
+from ...core.sampling import ChainSettings
 from ...core.tiling import finer
 from ...jobs.declaring import TiledJob
 from ...jobs.running import Options
@@ -71,9 +72,9 @@ class BoundBands(BoundJob):
         needed = _SHOWING_BYTES * self._factor**2 * math.prod(shape[-2:]) * max(math.prod(shape[:-2]) / 2, 1)
         require_memory(needed, f"An image of {'×'.join(map(str, shape))}", cure)
 
-    def sampling(self, samples: int) -> Work[tuple[Scene, Scene]]:
+    def sampling(self, samples: int, chain: ChainSettings) -> Work[tuple[Scene, Scene]]:
         yield Progress("Reading", 0)
-        return (yield from sampling(self.image, self.settings, samples))
+        return (yield from sampling(self.image, self.settings, samples, chain=chain))
 
     def title(self) -> str:
         return result_name(self._job.tag.capitalize(), self.settings, self.name)

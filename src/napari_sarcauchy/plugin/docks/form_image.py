@@ -11,6 +11,7 @@ from napari.layers import Layer, Shapes
 
 from ...core.arrays import Array, inner
 from ...core.progress import Progress, Work, silently
+from ...core.sampling import ChainSettings
 from ...jobs.as_command import as_command
 from ...jobs.as_python import as_python
 from ...jobs.form_image import FORM_IMAGE
@@ -30,7 +31,7 @@ from ...sar.image.scene import Scene
 from ..frame.plot import COLOURS, ThemedPlot
 from ..frame.task import Score, Task
 from ..layers.images import FLOOR, in_decibels, placement_of
-from ..layers.metadata import DECIBELS, HISTORY, SCENE, is_image, is_region
+from ..layers.metadata import DECIBELS, HISTORY, SCENE, TWIN, is_image, is_region
 from ..layers.names import result_name
 from ..layers.source import Source, in_pixels
 from ..tools.bound_job import Assessment, BoundJob
@@ -113,7 +114,11 @@ class FormImageDock(JobDock):
 
     def _bind(self) -> BoundJob:
         layers, top = self._layers(), self.image.value.contrast_limits[1]
-        return _BoundFormation(layers, self.settings(), (top + self.floor.value, top), self.boxes.drawn)
+        bound = _BoundFormation(layers, self.settings(), (top + self.floor.value, top), self.boxes.drawn)
+        twin = self.image.value.metadata.get(TWIN)
+        clean = (each for each in self.viewer.layers if _has_history(each) and each.metadata.get(SCENE) is twin)
+        bound.clean = next((each.metadata[HISTORY] for each in clean), None)
+        return bound
 
     def _describe(self) -> None:
         if self.image.value is not None:
@@ -164,6 +169,8 @@ def _are_one_pass(one: PhaseHistory, other: PhaseHistory) -> bool:
 class _BoundFormation(BoundJob):
     YARDSTICK: ClassVar = "matched filter", {"penalty": "none"}
     measure = "residual (dB)"
+    clean: PhaseHistory | None = None
+    """What the history was before it was degraded."""
 
     def __init__(
         self, layers: list[Layer], settings: FormSettings, limits: tuple[float, float], boxes: Shapes | None
@@ -182,8 +189,8 @@ class _BoundFormation(BoundJob):
     def running(self, settings: FormSettings) -> Work[Scene]:
         return (yield from FORM_IMAGE.running(self._history, settings)).result
 
-    def sampling(self, samples: int) -> Work[tuple[Scene, Scene]]:
-        return sampling(self._history, self.settings, samples)
+    def sampling(self, samples: int, chain: ChainSettings) -> Work[tuple[Scene, Scene]]:
+        return sampling(self._history, self.settings, samples, chain=chain)
 
     def quality(self, result: Scene) -> float:
         chosen = result.provenance[-1]["chosen"]
@@ -214,6 +221,11 @@ class _BoundFormation(BoundJob):
             Score("Peak over median", before, after, "dB"),
             Score("Data residual", residual, self.quality(result), "dB"),
         ]
+        if self.clean is not None and not settings.autofocus:  # which may leave the image a little to one side
+            before, after = (_error_on(self.clean, each) for each in (replace(matched, data=reference), result))
+            scores.insert(0, Score("Error on the clean pulses", before, after, "dB"))
+        if settings.method == "published":
+            report.append(f"{chosen['iterations']} iterations.")
         return Assessment(scores, [*report, f"RE: {', '.join(errors)}."])
 
     def picture(self, scene: Scene) -> Array:
@@ -244,6 +256,11 @@ class _BoundFormation(BoundJob):
         gain = inner(echo, samples) / inner(echo, echo)
         left = 1 - gain * inner(echo, samples) / inner(samples, samples)
         return np.asarray(matched) * np.float32(gain), 10 * math.log10(max(left, 1e-12))
+
+
+def _error_on(history: PhaseHistory, image: Scene) -> float:
+    left = project(image, history) - history.samples
+    return 20 * math.log10(max(float(np.linalg.norm(left) / np.linalg.norm(history.samples)), 1e-6))
 
 
 def _peak(scene: Scene) -> float:

@@ -137,7 +137,8 @@ class ControlPanel(QScrollArea):
 
     def restore(self, state: Mapping[str, Any]) -> None:
         for label, control in self._controls().items():
-            if label in state and label not in _PASSING:
+            is_gone = isinstance(control, widgets.ComboBox) and state.get(label) not in control.choices
+            if label in state and label not in _PASSING and not is_gone:
                 control.value = state[label]
 
     def _controls(self) -> dict[str, Any]:

@@ -22,7 +22,7 @@ class Saveable(NamedTuple):
 
 
 def saveable_images(layers: Sequence[Layer]) -> Saveable:
-    return _saveable(layers, ".tif", "GeoTIFF (*.tif)", write_images)
+    return _saveable(layers, ".tif", "GeoTIFF (*.tif);;NetCDF (*.nc);;Zarr (*.zarr)", write_images)
 
 
 def saveable_vectors(layers: Sequence[Layer]) -> Saveable:

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from magicgui import widgets
+from qtpy.QtCore import QObject, Signal
 from qtpy.QtWidgets import QComboBox, QLabel
 
+from ...core.penalties import PENALTIES
 from ...core.settings import Settings, Spec, values_of, with_values
 from .controls import ControlPanel, LogSlider, add_browsing
 
@@ -39,9 +42,12 @@ class SettingsForm:
         self._known: Mapping[str, Any] = {}
         self.show(kind())
         self.on_change(lambda *_: self.show_chosen({}))  # it was chosen for other settings
-        if kind.SELECTOR in self.controls:
-            self.controls[kind.SELECTOR].changed.connect(self._show_what_applies)
-            self._show_what_applies()
+        for name in {other for spec in self._specs.values() for other in spec.conditions(kind.SELECTOR)}:
+            if name in self.controls:
+                self.controls[name].changed.connect(self._show_what_applies)
+        self._show_what_applies()
+        if "penalty" in self.controls:
+            self._penalties = _PenaltyList(self.controls["penalty"], self._specs["penalty"])
 
     def show(self, settings: Settings) -> None:
         values = values_of(settings)
@@ -51,6 +57,7 @@ class SettingsForm:
     def set(self, name: str, value: Any) -> None:
         control = self.controls[name]
         is_text = isinstance(control, widgets.LineEdit)
+        value = str(value) if isinstance(value, str) else value
         control.value = ("" if value is None else _brief(value, 10)) if is_text else value
         self._unrounded[name] = control.value, value
 
@@ -106,13 +113,35 @@ class SettingsForm:
             raise ValueError(f"{spec.label} must be {spec.how_many}, or empty for auto, not {text!r}.") from None
 
     def _applies(self, name: str) -> bool:
-        methods = self._specs[name].methods
-        return methods is None or self.controls[self.kind.SELECTOR].value in methods
+        conditions = self._specs[name].conditions(self.kind.SELECTOR)
+        return all(self.controls[other].value in allowed for other, allowed in conditions.items())
 
     def _show_what_applies(self) -> None:
         for name, control in self.controls.items():
             for widget in (self._labels[name], control.native):
                 widget.setVisible(self._applies(name))
+
+
+class _PenaltyList(QObject):
+    """Keeps a box of penalties current. A signal carries the news, since any thread may register one."""
+
+    _changed = Signal()
+
+    def __init__(self, box: Any, spec: Spec) -> None:
+        super().__init__(box.native)
+        self._box, self._spec = box, spec
+        self._changed.connect(self._relist)
+        PENALTIES.listeners.add(self)
+
+    def penalties_changed(self) -> None:
+        with suppress(RuntimeError):  # its window has gone
+            self._changed.emit()
+
+    def _relist(self) -> None:
+        with self._box.changed.blocked():
+            chosen, self._box.choices = self._box.value, list(self._spec.choices or ())
+            self._box.value = chosen
+        self._box.changed.emit(chosen)
 
 
 def _control(name: str, spec: Spec) -> Any:

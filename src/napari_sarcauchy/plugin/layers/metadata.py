@@ -15,7 +15,7 @@ PLUGIN = "napari-sarcauchy"
 SCENE = "scene"
 """The key in a layer's metadata of the scene behind it, which holds complex data and georeferencing."""
 TWIN = "clean_twin"
-"""The key in a simulated layer's metadata of the scene that is its truth."""
+"""The key in a simulated or degraded layer's metadata of its truth: the scene, or else the values, of a layer."""
 HISTORY = "phase_history"
 """The key in a quick-look layer's metadata of the phase history behind it."""
 DECIBELS = "zero_db"
@@ -54,6 +54,10 @@ def scene_behind(data: Any, metadata: dict[str, Any]) -> Scene | None:
     if not isinstance(scene, Scene) or scene.shape != tuple(data.shape):
         return None
     return scene if scene.domain == "complex" or DECIBELS in metadata else replace(scene, data=data)
+
+
+def is_twin(layer: Any, twin: object) -> bool:
+    return twin is not None and (layer.metadata.get(SCENE) is twin or layer.data is twin)
 
 
 def is_image(layer: Any) -> bool:

@@ -111,7 +111,7 @@ class Source:
         place = np.add(corner, self.corner)
         return self.placement | {"translate": layer.affine.inverse(layer.data_to_world(place))}
 
-    def finer(self, factor: int) -> dict[str, Any]:
+    def finer(self, factor: float) -> dict[str, Any]:
         """Return the placement of a grid ``factor`` times as fine, whose first pixel has the same centre."""
         scale = np.array(self.placement["scale"], float)
         scale[-2:] /= factor

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 
+from ...core.penalties import missing_note
 from ...core.settings import plain
 from ...io.export.project_file import Unpacking, opened_project
 from ...io.export.scene_record import scene_from
@@ -46,7 +47,7 @@ def open_project(viewer: Any, path: Path, ask: Ask = lambda _: None) -> list[str
         layers = [_layer(record, project, frames, sources) for record in document["layers"]]
         for layer, record in zip(layers, document["layers"], strict=True):
             if layer is not None and record["twin"] is not None and (twin := layers[record["twin"]]) is not None:
-                layer.metadata[TWIN] = twin.metadata[SCENE]
+                layer.metadata[TWIN] = twin.metadata.get(SCENE) or twin.data
             if (
                 layer is not None
                 and (scene := placed_scene_of(layer))
@@ -171,10 +172,10 @@ def _restore_bench(viewer: Any, docks: dict[str, Any], runs: list[dict[str, Any]
     from ..workbench.bench import bench_of  # these need Qt, which a viewer with no window may lack
     from ..workbench.stored import restore_run
 
-    bench, problems = bench_of(viewer), []
+    bench, problems = bench_of(viewer), list[str]()
     for number, run in enumerate(runs, 1):
         try:
-            restore_run(bench, run, layers)
+            problems += filter(None, [restore_run(bench, run, layers)])
         except _FAULTS as error:
             problems.append(f"Run {number} was not restored whole: {error}")
     for title, (record, files) in docks.items():
@@ -198,6 +199,8 @@ def _restore_dock(dock: Any, record: dict[str, Any], files: dict[str, str], laye
             box.is_chosen = layer is not None
     dock.panel.restore(record.get("controls", {}))
     if stored := record.get("settings"):
+        if missing_note(stored["settings"].get("penalty")):  # the run that used it says so
+            stored = stored | {"settings": stored["settings"] | {"penalty": "cauchy"}}
         dock.apply(settings_in(stored | {"settings": stored["settings"] | files}, dock.job))
     if work := record.get("work"):  # format 1 kept the last list of ships here, and no runs
         dock.show_kept(dock.restored(work, layers))

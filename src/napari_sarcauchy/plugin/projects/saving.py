@@ -32,6 +32,7 @@ from ..layers.metadata import (
     SHOWN_AS,
     STACKED,
     TWIN,
+    is_twin,
     scene_behind,
     scene_of,
 )
@@ -120,9 +121,7 @@ def _record(layer: Any, layers: list[Any], frames: list[Any], packing: Packing) 
         "look": look_of(layer, kind),
         "metadata": {key: metadata[key] for key in PLAIN_KEYS if key in metadata},
         "frame": next((index for index, each in enumerate(frames) if each is metadata.get(FRAME)), None),
-        "twin": next(
-            (index for index, each in enumerate(layers) if TWIN in metadata and scene_of(each) is metadata[TWIN]), None
-        ),
+        "twin": next((index for index, each in enumerate(layers) if is_twin(each, metadata.get(TWIN))), None),
     }
     if kind not in ("image", "labels"):
         # Their scene only places them, and is kept without its values.

@@ -7,6 +7,7 @@ from napari.layers import Layer
 
 from ...core.arrays import Array
 from ...core.progress import Work
+from ...core.sampling import ChainSettings
 from ...sar.image.scene import Scene
 from ..frame.task import Score
 
@@ -38,7 +39,7 @@ class BoundJob:
         """Its pictures are scenes."""
         raise NotImplementedError
 
-    def sampling(self, samples: int) -> Work[tuple[Scene, Scene]]:
+    def sampling(self, samples: int, chain: ChainSettings) -> Work[tuple[Scene, Scene]]:
         """Return the posterior's mean and standard deviation."""
         raise NotImplementedError
 

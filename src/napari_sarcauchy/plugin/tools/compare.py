@@ -7,8 +7,8 @@ from typing import Any
 
 from napari.layers import Layer
 
-from ...core.penalties import PENALTIES
-from ...core.progress import Work, part, share
+from ...core.penalties import BUILT_IN, PENALTIES
+from ...core.progress import Progress, Work, part, share
 from ...core.settings import unread_in, with_defaults
 from ...sar.image.scene import Scene
 from ..frame.controls import Rows
@@ -54,16 +54,16 @@ class _CompareTask(Task):
 
     def __init__(self, comparison: Comparison, bound: BoundJob, results: Results) -> None:
         self._comparison, self._bound, self._results, settings = comparison, bound, results, bound.settings
-        if "method" in settings.specs() and settings.method not in settings.specs()["penalty"].methods:
+        if settings.SELECTOR == "method" and "penalty" in unread_in(settings):
             settings = replace(settings, method="adaptive")
         if comparison.solvers_alone is not None and comparison.solvers_alone.value:
             settings = replace(settings, refine=False)
         self._is_refined = getattr(settings, "refine", False) and "refine" not in unread_in(settings)
-        variants = {NAMES.get(name, name): replace(settings, penalty=name) for name in PENALTIES}
+        variants: dict[str, dict[str, object]] = {NAMES.get(name, name): {"penalty": name} for name in PENALTIES}
         if bound.YARDSTICK:
             name, choice = bound.YARDSTICK
-            variants[name] = replace(settings, **choice)
-        self.job = self._comparing({name: with_defaults(each, unread_in(each)) for name, each in variants.items()})
+            variants[name] = choice
+        self.job = self._comparing(settings, variants)
         self.output = comparison.table
         self._headings = ["method", bound.measure, "time"]
         comparison.show_kept([self._headings])
@@ -83,11 +83,20 @@ class _CompareTask(Task):
     def is_orphaned(self) -> bool:
         return self._results.has_lost(*self._bound.inputs)
 
-    def _comparing(self, variants: dict[str, Any]) -> Work[dict[str, tuple[Scene, float, float]]]:
+    def _comparing(
+        self, settings: Any, variants: dict[str, dict[str, object]]
+    ) -> Work[dict[str, tuple[Scene, float, float]]]:
         results = {}
-        for number, (name, settings) in enumerate(variants.items()):
+        for number, (name, choice) in enumerate(variants.items()):
             start, span = time.perf_counter(), share(number, len(variants))
-            scene = yield from part(self._bound.running(settings), span, None)
+            try:
+                own = replace(settings, **choice)
+                scene = yield from part(self._bound.running(with_defaults(own, unread_in(own))), span, None)
+            except ValueError as error:
+                if choice.get("penalty", "none") in (*BUILT_IN, "none"):
+                    raise
+                yield Progress("Comparing", span[1], note=f"{name} is left out. {error}")
+                continue
             taken = time.perf_counter() - start
             results[name] = scene, self._bound.quality(scene), taken
         return results

@@ -8,8 +8,9 @@ import pyqtgraph
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel, QWidget
 
-from ...core.penalties import PENALTIES, Cauchy, Penalty
+from ...core.penalties import BUILT_IN, PENALTIES, Penalty
 from ...core.settings import unread_in, values_of
+from ...sar.formation import FormSettings
 from ..frame.controls import column_of, side_by_side
 from ..frame.plot import COLOURS, ThemedPlot
 from ..frame.runner import Runner
@@ -48,7 +49,10 @@ class PenaltyView(QWidget):
             return
         self.setVisible("penalty" not in unread_in(settings) and settings.penalty in PENALTIES)
         if self.isVisible():
-            self._draw(settings)
+            try:
+                self._draw(settings)
+            except ValueError as error:  # from a user's penalty
+                self.remark.setText(str(error))
 
     def showEvent(self, _: Any) -> None:
         """It is drawn only while it is looked at."""
@@ -59,13 +63,14 @@ class PenaltyView(QWidget):
         gamma, weight, step = (given.get(name) or chosen.get(name) for name in ("gamma", "weight", "step"))
         is_guess = not (gamma and weight)
         has_step = "step" in given and "step" not in unread_in(settings)
+        has_step &= not isinstance(settings, FormSettings)  # whose step is in units of 1/L
         gamma, step = float(np.mean(gamma or 1)), float(step or 1) if has_step else 1.0
         weight = float(np.mean(weight or 1)) * given.get("strength", 1)
         own = PENALTIES[settings.penalty]
         # In the published recipes a rival takes the weight as it is, and in the others it is matched to Cauchy's.
-        is_direct = given.get("method") == "published" and own is not Cauchy
+        is_direct = given.get("method") == "published" and not own.has_gamma
         penalty = own(weight) if is_direct else own.like_cauchy(weight, gamma)
-        drawn = {name: each.like_cauchy(weight, gamma) for name, each in PENALTIES.items() if each.pools_edges}
+        drawn = {name: each.like_cauchy(weight, gamma) for name, each in BUILT_IN.items() if name != "tv"}
         self._draw_curves(({} if is_direct else drawn) | {settings.penalty: penalty}, settings.penalty, gamma, step)
         bounds = {
             "convex": 1 / penalty.concavity if penalty.concavity > 0 else None,
@@ -85,11 +90,14 @@ class PenaltyView(QWidget):
         self.penalty_plot.clear()
         self.map_plot.clear()
         for name, penalty in penalties.items():
-            colour, width = COLOURS[list(PENALTIES).index(name)], 3 if name == own else 1
+            colour, width = (
+                COLOURS[list(BUILT_IN).index(name) if name in BUILT_IN else len(BUILT_IN)],
+                3 if name == own else 1,
+            )
             pointwise = penalty if penalty.pools_edges else PENALTIES["l1"](penalty.weight)  # type: ignore[attr-defined]
-            heights = np.array([pointwise.value(value) for value in values[:, None]])
+            heights = np.array([pointwise.value(value) for value in values[:, None, None]])
             self.penalty_plot.curve(values, heights - heights[0], colour, NAMES.get(name, name), width)
-            self.map_plot.curve(values, pointwise.prox(values, step), colour, width=width)
+            self.map_plot.curve(values, pointwise.prox(values[None], step)[0], colour, width=width)
 
     def _draw_steps(self, marks: dict[str, float]) -> None:
         self.step_plot.clear()

@@ -4,7 +4,7 @@ from functools import partial
 
 from napari import Viewer
 
-from ..frame.controls import ControlPanel, Rows
+from ..frame.controls import ControlPanel
 from ..frame.keeper import Keeper
 from ..frame.runner import Runner
 from ..frame.settings_form import SettingsForm
@@ -48,7 +48,7 @@ class Toolbox:
         self.preview = Preview(panel.main, bind_preview, runner, results, subscriptions)
         self.comparison = Comparison(panel.tools, view_of(viewer), form, bind, runner, results)
         self.penalty = PenaltyView(form, runner, largest_step) if "penalty" in form.controls else None
-        self.uncertainty = Uncertainty(panel.folded if samples else Rows(), bind, runner, results)
+        self.uncertainty = Uncertainty(panel if samples else ControlPanel(), bind, runner, results)
         self.replay = Replay(bind, runner, results, stack_on(runner.panel.convergence.marker))
         self.sweep = Sweep(panel.tools, form, bind, runner, results, stack_on)
         self.keepers: dict[str, Keeper] = {"Sweep": self.sweep, "Compare": self.comparison}

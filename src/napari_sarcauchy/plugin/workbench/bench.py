@@ -7,6 +7,7 @@ from napari.layers import Layer
 from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QDockWidget
 
+from ...core.penalties import missing_note
 from ..frame.results_panel import HEIGHT, ResultsPanel
 from ..layers.metadata import HISTORY, OPENED, PLUGIN, RESULT, STACKED, TOUR, is_image, is_offered
 from ..layers.results import Results
@@ -94,6 +95,12 @@ class Bench:
         if self.panel.parent() is None:
             self._dock_panel()
 
+    def offer(self, layer: Layer) -> None:
+        """Make a result the input of every other job that can take it, since it was made to be one."""
+        for dock in self.docks.values():
+            if dock is not self.front:
+                dock.take_input(layer)
+
     def record(self, run: RunRecord) -> None:
         self.runs.add(run)
         self.runs_tab.mark(run)
@@ -121,7 +128,11 @@ class Bench:
 
     def _repeat(self, run: RunRecord, layers: Sequence[Layer]) -> None:
         self._choose(run)
-        self.front.run_on(layers)
+        if run.settings is None and run.unusable_settings:
+            note = missing_note(run.unusable_settings["settings"]["penalty"]) or "Open the project again to use it."
+            self.front.runner.say([f"Run {run.number} cannot be repeated. {note}"], failed=True)
+        else:
+            self.front.run_on(layers)
 
     def _follow_selection(self, _: Any) -> None:
         """A click on a result brings back its run, but not its job, since the result may be wanted as an input."""

@@ -26,6 +26,8 @@ LISTED = {
     "Fit statistics": Listed("Analyse", "Fit statistics", "Ranks distributions of the amplitude in each region."),
     "Form image": Listed("Make", "Form image", "Forms and focuses an image from phase history."),
     "Simulate sea": Listed("Make", "Simulate sea", "Makes a sea with ships, and the truth behind it."),
+    "Degrade": Listed("Test", "Degrade", "Spoils a clean image or phase history, which becomes the reference."),
+    "Reproduce": Listed("Test", "Reproduce a paper", "Runs a paper's experiment, and sets its figures beside ours."),
 }
 """By their names in the manifest."""
 

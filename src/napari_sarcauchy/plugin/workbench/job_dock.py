@@ -146,6 +146,10 @@ class JobDock(QWidget):
         self.runner.watch.setChecked(True)
         self._is_touring = True
 
+    def take_input(self, layer: Layer) -> None:
+        if self._input and self.worker is None:
+            self._input.recall(layer)
+
     def leave_tour(self) -> None:
         if self._is_touring:
             self.chooser.suggest("")

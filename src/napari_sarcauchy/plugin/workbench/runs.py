@@ -39,6 +39,8 @@ class RunRecord:
     chosen: dict[str, Any] = field(default_factory=dict)
     scores: tuple[Score, ...] = ()
     trace: Trace = field(default_factory=Trace)
+    unusable_settings: Mapping[str, Any] | None = None
+    """Their record, in place of ``settings``, if it names a penalty that is not registered. A project keeps it."""
     kept: Any = None
     """What its dock needs to show its tables again."""
 

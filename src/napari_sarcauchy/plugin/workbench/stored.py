@@ -7,6 +7,7 @@ from typing import Any
 
 from napari.layers import Layer
 
+from ...core.penalties import missing_note
 from ...jobs.saved_settings import settings_in
 from ...sar.image.provenance import provenance
 from ..frame.task import Score
@@ -28,7 +29,7 @@ def stored_runs(bench: Bench, layers: Sequence[Layer], report: list[str]) -> lis
         records.append(
             {name: getattr(run, name) for name in (*_TEXTS, "number", "seconds", "report", "notes", "chosen")}
             | {
-                "settings": run.settings and provenance(dock.job, run.settings, {}),
+                "settings": provenance(dock.job, run.settings, {}) if run.settings else run.unusable_settings,
                 "picks": {name: layers.index(each) if each in layers else None for name, each in run.picked().items()},
                 "scores": [list(each) for each in run.scores],
                 "trace": asdict(run.trace),
@@ -38,8 +39,10 @@ def stored_runs(bench: Bench, layers: Sequence[Layer], report: list[str]) -> lis
     return records
 
 
-def restore_run(bench: Bench, record: dict[str, Any], layers: Sequence[Layer | None]) -> None:
-    dock = bench.dock(record["title"])
+def restore_run(bench: Bench, record: dict[str, Any], layers: Sequence[Layer | None]) -> str | None:
+    """Return a note if its penalty is missing."""
+    dock, stored = bench.dock(record["title"]), record["settings"]
+    missing = stored and missing_note(stored["settings"].get("penalty"))
     picked = {name: None if index is None else layers[index] for name, index in record["picks"].items()}
     run = RunRecord(
         **{name: str(record[name]) for name in _TEXTS},
@@ -48,7 +51,8 @@ def restore_run(bench: Bench, record: dict[str, Any], layers: Sequence[Layer | N
         report=list(map(str, record["report"])),
         notes=list(map(str, record["notes"])),
         chosen=dict(record["chosen"]),
-        settings=record["settings"] and settings_in(record["settings"], dock.job),
+        settings=settings_in(stored, dock.job) if stored and not missing else None,
+        unusable_settings=stored if missing else None,
         picks={name: None if layer is None else weakref.ref(layer) for name, layer in picked.items()},
         scores=tuple(Score(*each) for each in record["scores"] if each[2] is not None),
         trace=Trace.from_plain(record["trace"]),
@@ -58,3 +62,4 @@ def restore_run(bench: Bench, record: dict[str, Any], layers: Sequence[Layer | N
         keeper = dock.keepers[run.tool]
         run.kept = keeper.restored(record["work"], layers)
         keeper.show_kept(run.kept)
+    return f"Run {run.number} cannot be repeated. {missing}" if missing else None

@@ -1,5 +1,6 @@
 """Despeckling."""
 
+from .denoiser import DENOISER
 from .methods import Speckled, despeckled_domain, despeckling, measuring_speckle
 from .posterior import sampling_despeckled
 from .refinement import conditions as network_conditions
@@ -8,6 +9,7 @@ from .settings import DespeckleSettings
 from .variational import default_gamma, default_weight, solved
 
 __all__ = [
+    "DENOISER",
     "DespeckleSettings",
     "Grain",
     "Speckled",

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from ...core.arrays import Array
+from ...core.foreign import Named, name_of
 from ...core.progress import Progress, Work
 from ..image.scene import Scene
 from ..image.speckle_estimation import doubt_note
 from ..image.thermal_noise import is_at_noise_floor, removed_noise, with_noise
 from ..restoration import Plane, Recipe, Sample, Unit, Zeros, restoring
+from . import denoiser
 from .adaptive import tuning_for
 from .classical import FILTERS
 from .published import published, recipe_for
@@ -29,6 +31,7 @@ class Speckled:
     grain: Grain
     recipe: Recipe | None
     """For the published method."""
+    is_by_denoiser: bool = False
 
     def chosen(self, settings: DespeckleSettings) -> dict[str, object]:
         """Return the values that stand for the settings on auto."""
@@ -42,6 +45,8 @@ class Speckled:
             chosen |= self.recipe.chosen
         if settings.method == "adaptive":
             chosen |= {"grid": self.grain.grid, **tuning_for(self.grain.solved, settings)._asdict()}
+        if isinstance(method := settings.method, Named):
+            chosen |= {"denoiser": name_of(method.held), "iterations": settings.iterations or denoiser.ITERATIONS}
         if source:
             chosen["source_looks"] = source.speckle.looks
         return chosen
@@ -63,7 +68,7 @@ def measuring_speckle(scene: Scene, settings: DespeckleSettings, like: Grain | N
         return Speckled(sample.unit, grain_of(sample, speckle, like), None)
     grain = Grain(speckle, Zeros.of(sample.spread))
     recipe = (yield from recipe_for(sample, grain, settings)) if settings.method == "published" else None
-    return Speckled(sample.unit, grain, recipe)
+    return Speckled(sample.unit, grain, recipe, settings.method == denoiser.DENOISER)
 
 
 def despeckling(stored: Array, corner: tuple[int, int], settings: DespeckleSettings, measured: Speckled) -> Work[Array]:
@@ -78,5 +83,10 @@ def _by_its_method(plane: Plane, settings: DespeckleSettings, measured: Speckled
     intensity = grain.zeros.lifted(plane.values, grain.speckle.looks)
     if measured.recipe:
         return (yield from published(intensity, settings, measured.recipe))
+    if isinstance(method := settings.method, Named):
+        iterations = settings.iterations or denoiser.ITERATIONS
+        return (
+            yield from denoiser.despeckling_by(method.held, intensity, grain.speckle, settings.strength, iterations)
+        )
     yield Progress("Filtering", 0.1)
     return FILTERS[settings.method](intensity, grain.speckle.looks, settings.window)

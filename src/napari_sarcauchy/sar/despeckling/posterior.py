@@ -10,20 +10,24 @@ from ...core.sampling import Sampler
 from ...core.solvers import until_settled
 from ...core.solvers.problem import Problem
 from ..image.speckle import GammaLikelihood
-from ..restoration import Plane, RestorationSettings
+from ..restoration import Plane, Recipe
 from . import variational
+from .published import sampling_published
 from .regridding import Grain
+from .settings import DespeckleSettings
 
 _POWER = 1.5  # of (1 + |·|²/γ²) in the prior's denominator
 _GAMMA = 1.2  # a step in log intensity, at one look
 
 
 def sampling_despeckled(
-    plane: Plane, grain: Grain, settings: RestorationSettings, sampler: Sampler
+    plane: Plane, grain: Grain, settings: DespeckleSettings, sampler: Sampler, recipe: Recipe | None
 ) -> Work[tuple[Array, Array]]:
-    """Return the mean intensity, and its relative standard deviation."""
+    """Return the mean intensity, and its relative standard deviation. A ``recipe`` is the published method's."""
     speckle = grain.speckle
     intensity, temperature = grain.zeros.lifted(plane.values, speckle.looks), speckle.grain / speckle.looks
+    if recipe:
+        return (yield from sampling_published(intensity, speckle.looks, settings, recipe, sampler))
     gamma = settings.gamma or _GAMMA * speckle.looks**-0.3
     weight = settings.weight or _POWER * temperature
     penalty = PENALTIES[settings.penalty].like_cauchy(weight * settings.strength, gamma)

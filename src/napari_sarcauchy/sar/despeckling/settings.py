@@ -8,6 +8,7 @@ from ...core.settings import setting
 from ..image.speckle_estimation import WIDEST_CORRELATION
 from ..restoration import SOLVED, RestorationSettings
 from .classical import FILTERS
+from .denoiser import denoiser_named
 
 _WAVELETS = tuple(name for family in ("haar", "db", "sym", "coif") for name in pywt.wavelist(family))
 
@@ -19,6 +20,7 @@ class DespeckleSettings(RestorationSettings):
         "Method",
         "Adaptive needs no tuning. Published is the paper's recipe. The rest are the classical filters.",
         choices=(*SOLVED, *FILTERS),
+        resolve=denoiser_named,
     )
     window: int = setting(
         7,

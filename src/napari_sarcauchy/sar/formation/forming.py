@@ -10,17 +10,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Array, inner
+from ...core.arrays import Array
 from ...core.memory import require_memory
 from ...core.progress import Progress, Work, complete, noting, part, share
 from ..image.provenance import recorded
 from ..image.scene import Scene
 from .autofocus import Focus, focusing
+from .far_field import FarField, misplacement
 from .grid import Coverage, Grid
 from .history import PhaseHistory, seen_from
+from .model import modelling
 from .projection import Projection
+from .published import solved_as_published
 from .settings import FormSettings
-from .sparse import reconstructing
+from .sparse import solved
 
 _QUICK = 1024  # pulses and frequencies, at most, in a quick look
 _MATCHED_BYTES = 48, 24  # for each pixel and for each sample
@@ -30,7 +33,7 @@ _TAYLOR = (0.2926560, -0.0157838, 0.0021810)  # the cosine terms of the window w
 
 
 def project(image: ArrayLike, history: PhaseHistory, *, spacing: float | None = None) -> Array:
-    """Predict the echoes of a formed image.
+    """Predict the echoes of a formed image. A scene from the published method is projected in the far field.
 
     Parameters
     ----------
@@ -51,8 +54,13 @@ def project(image: ArrayLike, history: PhaseHistory, *, spacing: float | None = 
     if checked.shape is None or checked.spacing is None:
         raise ValueError("An array does not tell its pixel size. Give spacing, in metres.")
     x, y, history = *Grid(checked.shape, checked.spacing).axes, _checked(history)
+    settings = checked
     if isinstance(image, Scene) and image.provenance and image.provenance[0]["job"] == "form_image":
-        place, settings = image.georeference, FormSettings.from_plain(image.provenance[0]["settings"])
+        stored = image.provenance[0]["settings"]  # its penalty may be one that this program does not have
+        place = image.georeference
+        settings = FormSettings.from_plain(
+            {name: stored[name] for name in stored.keys() & {"centre", "height", "method"}}
+        )
         x, y = Grid(checked.shape, checked.spacing, settings.centre or (0, 0)).axes
         history = seen_from(history, settings.height)
         if place and place.transform:  # a crop has moved the origin
@@ -60,7 +68,7 @@ def project(image: ArrayLike, history: PhaseHistory, *, spacing: float | None = 
             x, y = left + across * (np.arange(len(x)) + 0.5), top + down * (np.arange(len(y)) + 0.5)
         elif list(image.shape) != image.provenance[0]["chosen"]["shape"]:
             raise ValueError("This image is no longer on the grid that it was formed on. Project it before cropping.")
-    return Projection(history, x, y).forward(values)
+    return _projection(history, x, y, settings.method).forward(values)
 
 
 def quick_look(history: PhaseHistory) -> Scene:
@@ -69,12 +77,6 @@ def quick_look(history: PhaseHistory) -> Scene:
     middle = history.subset(np.argsort(history.azimuths, kind="stable")[pulses], frequencies)
     settings = FormSettings(penalty="none")
     return complete(forming(middle, settings, complete(choosing_apertures(middle, settings))))
-
-
-def relative_error(image: Array, matched: Array) -> float:
-    """Return the RE of Karakuş and Achim in dB: how far the energies of two images differ."""
-    energies = inner(image, image), inner(matched, matched)
-    return abs(10 * math.log10(energies[0] / energies[1])) if all(energies) else math.inf
 
 
 class Apertures(NamedTuple):
@@ -121,6 +123,9 @@ def choosing_apertures(history: PhaseHistory, settings: FormSettings, focus: Foc
         note = f"Pixels of {spacing:g} m miss scatterers, since the resolution is {coverage.resolution:.2g} m."
     if (np.abs(coverage.cycles @ grid.centre) > 0.5).any():
         note = "The centre lies outside the scene that these samples can tell from its ghosts."
+    if settings.method == "published" and (moved := misplacement(history, *grid.axes)) > coverage.resolution:
+        far = f"The far-field model moves the grid's corners by about {moved:.2g} m. The adaptive method does not."
+        yield Progress("Preparing", 0, note=far)
     if settings.share < 1:
         random = np.random.default_rng(settings.seed)
         parts = [_thinned(each, settings.share, random) for each in parts]
@@ -163,7 +168,7 @@ def _focus_of(parts: list[PhaseHistory], grid: Grid) -> Work[Focus]:
 
 def _formed(history: PhaseHistory, settings: FormSettings, apertures: Apertures) -> Work[Array]:
     parts, grid, _ = apertures
-    method = _matched if settings.penalty == "none" else reconstructing
+    method = _matched if settings.penalty == "none" else _reconstructed
     image, start = None, _FOCUSING if settings.autofocus == "estimate" else 0
 
     def brightest(latest: Array) -> Array:
@@ -179,12 +184,23 @@ def _formed(history: PhaseHistory, settings: FormSettings, apertures: Apertures)
     return np.zeros(grid.shape, np.complex64) if image is None else image
 
 
+def _reconstructed(history: PhaseHistory, grid: Grid, settings: FormSettings) -> Work[Array]:
+    model = yield from modelling(history, grid, settings.method)
+    estimate = yield from (solved_as_published if settings.method == "published" else solved)(model, settings)
+    yield Progress("Measuring", 1, chosen={"residual_db": model.residual_db(estimate)})
+    return model.image(estimate)
+
+
+def _projection(history: PhaseHistory, x: Array, y: Array, method: str) -> Projection | FarField:
+    return (FarField if method == "published" else Projection)(history, x, y)
+
+
 def _matched(history: PhaseHistory, grid: Grid, settings: FormSettings) -> Work[Array]:
     samples, total = history.samples, float(history.samples.size)
     if settings.window != "none":
         taper = _taper(history.azimuths, settings.window)[:, None] * _taper(history.frequencies, settings.window)
         samples, total = samples * taper, float(taper.sum())
-    for done, image in Projection(history, *grid.axes).accumulating(samples):
+    for done, image in _projection(history, *grid.axes, settings.method).accumulating(samples):
         yield Progress("Back-projecting", done, picture=lambda image=image: image / total)  # type: ignore[misc]
     return np.multiply(image, np.float32(1 / total), out=image)
 

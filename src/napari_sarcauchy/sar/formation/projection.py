@@ -10,21 +10,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
-from ...core.arrays import Array, inner
+from ...core.arrays import Array
 from ...core.kernels import CORES, kernel, pool
 from ...core.operators.scattered import Bridge, Side
 from .history import PhaseHistory
+from .norm import norm_estimates
 
 EXACT = 0.006
 """Radians: the root mean square phase error allowed at the worst pixel, which is −44 dB."""
 _PROBES = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 6)) / 2 + 0.5
 _KEPT_BYTES = 500e6  # beyond this, a run's ties to its grids are worked out again at each use
 _MOST_SAMPLES = 2_000_000  # in one run
-# Five steps find any eigenvalue far enough above the rest to unsettle a solver. More follow while the estimate rises.
-_LANCZOS_STEPS = 5, 30  # the fewest and the most
-_NORM_MARGIN = 1.04  # the estimate lies below the norm, and a step must not be too long
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,26 +87,8 @@ class Projection:
 
     @cached_property
     def norm(self) -> float:
-        *_, bound = self.norm_estimates()
+        *_, bound = norm_estimates(self, self._wavenumbers.shape)
         return bound
-
-    def norm_estimates(self, gain: Array | float = 1.0) -> Iterator[float]:
-        """Yield Lanczos' rising estimates of the norm, with each pixel times ``gain``. The last is a bound."""
-        noise = np.random.default_rng(0).random((len(self._wavenumbers), 2 * self._wavenumbers.shape[1]), np.float32)
-        vector: Array = (noise - np.float32(0.5)).view(np.complex64)
-        previous = np.zeros_like(vector)
-        vector /= inner(vector, vector) ** 0.5
-        diagonal, beside, top = [], [0.0], 0.0
-        for step in range(1, _LANCZOS_STEPS[1]):
-            image = self.forward(self.adjoint(vector) * gain**2)
-            diagonal.append(inner(vector, image))
-            last, top = top, float(linalg.eigvalsh_tridiagonal(diagonal, beside[1:])[-1])
-            yield _NORM_MARGIN * top**0.5
-            image -= diagonal[-1] * vector + beside[-1] * previous
-            beside.append(inner(image, image) ** 0.5)
-            if beside[-1] < 1e-4 * top or (step >= _LANCZOS_STEPS[0] and top < 1.02 * last):
-                return
-            vector, previous = image / beside[-1], vector
 
     def _split(self, pulses: Array) -> Iterator[_Run]:
         antenna, band = self._history.antenna[pulses], self._band[:, pulses]

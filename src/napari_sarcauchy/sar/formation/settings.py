@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ...core.penalties import PENALTIES
+from ...core.penalties import PENALTIES, WITH_GAMMA, penalty_setting
 from ...core.settings import Settings, setting
+from ...core.solvers import SOLVERS
 
 LARGEST_SIDE = 16_384
 
@@ -14,9 +15,13 @@ LARGEST_SIDE = 16_384
 class FormSettings(Settings):
     SELECTOR: ClassVar[str] = "penalty"
 
-    penalty: str = setting(
-        "cauchy", "Penalty", "The prior on the image. None gives the matched filter.", choices=(*PENALTIES, "none")
+    method: str = setting(
+        "adaptive",
+        "Method",
+        "Adaptive models the wavefront's curve and needs no tuning. Published is the paper's far-field recipe.",
+        choices=("adaptive", "published"),
     )
+    penalty: str = penalty_setting("The prior on the image. None gives the matched filter.", or_none=True)
     strength: float = setting(
         1.0,
         "Strength",
@@ -92,7 +97,7 @@ class FormSettings(Settings):
         "The Cauchy scale, in units of the clutter's amplitude. Pixels well above it are kept whole.",
         limits=(1e-4, 1e4),
         advanced=True,
-        methods=("cauchy",),
+        methods=WITH_GAMMA,
     )
     weight: float | None = setting(
         None,
@@ -107,13 +112,34 @@ class FormSettings(Settings):
         "Pool 3×3",
         "Judge each pixel with its neighbours. Off is the paper's penalty: sharper points, and broken clutter.",
         advanced=True,
-        methods=("cauchy",),
+        methods=WITH_GAMMA,
+        needs=("method", ("adaptive",)),
     )
     iterations: int | None = setting(
         None, "Iterations", "The steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=PENALTIES
     )
+    solver: str = setting(
+        "forward-backward",
+        "Solver",
+        "Forward-backward is the paper's. The others need fewer steps.",
+        choices=SOLVERS,
+        advanced=True,
+        methods=PENALTIES,
+        needs=("method", ("published",)),
+    )
+    step: float | None = setting(
+        None,
+        "Step μ",
+        "The step length, in units of 1/L. Auto is 1. Forward-backward is stable below 2.",
+        limits=(1e-6, 10),
+        advanced=True,
+        methods=PENALTIES,
+        needs=("method", ("published",)),
+    )
 
     def _unread(self) -> Iterator[tuple[str, str]]:
         yield from super()._unread()
+        if self.method == "published" and self.penalty == "gmc":
+            yield "solver", "the penalty 'gmc' has a solver of its own"
         if self.share == 1:
             yield "seed", "all the pulses are kept"

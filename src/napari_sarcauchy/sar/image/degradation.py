@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Array, as_inexact
 from ...core.operators import BlurDecimate
+from .labelled import is_labelled, labelled_like
 from .radiometry import as_image, floating, from_intensity, to_intensity
 from .scene import ArrayOrScene, Scene
 from .speckle import SPECKLE_LAWS, Speckle
@@ -32,6 +34,13 @@ def add_speckle(
     -------
     speckled : the same kind of thing.
     """
+    if is_labelled(image):
+        scene = Scene.from_xarray(image)
+        scene = replace(scene, domain="intensity") if scene.domain_guessed else scene
+        result: Any = labelled_like(
+            image, scene, add_speckle(scene, looks, law=law, correlation=correlation, seed=seed)
+        )
+        return result
     data, domain = as_image(image), image.domain if isinstance(image, Scene) else "intensity"
     if np.iscomplexobj(data):
         raise ValueError("Complex data has its speckle already. Give a real image.")
@@ -77,22 +86,7 @@ def checked_psf(psf: ArrayLike) -> Array:
 def degrade(
     image: ArrayOrScene, factor: int = 2, *, psf: ArrayLike | None = None, bsnr: float = 30.0, seed: int | None = None
 ) -> ArrayOrScene:
-    """Blur the values as they are, keep every nth pixel from the first, and add white noise.
-
-    The defaults are those of Karakuş and Achim. Borders are mirrored, where the paper wraps them.
-
-    Parameters
-    ----------
-    image : a real array or ``Scene``.
-    factor : the step between the pixels that are kept.
-    psf : the blur. None is a 5×5 Gaussian of σ = 2.
-    bsnr : the dB by which the noise lies below the spread of the blurred image.
-    seed : the same seed gives the same noise.
-
-    Returns
-    -------
-    coarse : the same kind of thing.
-    """
+    """Blur the values as they are, keep every nth pixel from the first, and add white noise."""
     data = floating(as_image(image))
     if data.ndim != 2 or np.iscomplexobj(data) or factor < 1 or factor % 1:
         raise ValueError(f"Give one real image and a whole factor, not {data.dtype} {data.shape} and {factor}.")

@@ -27,7 +27,7 @@ _SPREADS = 0.6, 7  # dB, of speckle in a small patch
 _MOSTLY = 0.6  # of the values; with more negative, they are not intensity
 _OFTEN = 0.3  # of the values; with fewer negative, they are taken as they are
 _LEANING = -0.25  # skewness that speckle has only in dB
-CURE = "State the scale, offset or no-data value: in sc.read, with --scale, --offset or --nodata, or under Values."
+CURE = "State the scale, offset or no-data: in sc.read, with --scale, --offset or --nodata, or under More settings."
 
 
 def undeclared_fills(sample: Array) -> list[float]:

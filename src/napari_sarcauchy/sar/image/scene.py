@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -21,6 +21,9 @@ from ..geometry.locating import is_placed, locate, located_by, pixel_at, sensor_
 from ..geometry.radar import Radar, Viewing
 from .product import Product
 from .radiometry import DOMAINS, PLAIN, as_image
+
+if TYPE_CHECKING:
+    from xarray import DataArray
 
 _LARGEST_SURVEYED = 17_000_000  # pixels of a lazy array whose survey might read or work out all of its chunks
 
@@ -244,6 +247,42 @@ class Scene:
         if is_placed(self.georeference):
             parts.append("georeferenced")
         return ", ".join(parts)
+
+    def to_xarray(self) -> DataArray:
+        """Return the scene as a ``DataArray`` with the axes y and x, and its CRS as rioxarray keeps one.
+
+        Values in memory are shared, and those on disk become a dask array. ``from_xarray`` gives the scene back.
+        """
+        from .labelled import array_of
+
+        return array_of(self)
+
+    @staticmethod
+    def from_xarray(array: DataArray, domain: str | None = None) -> Scene:
+        """Make a scene of a ``DataArray``, with its place, its dates and its unit.
+
+        Parameters
+        ----------
+        array : its axes may be in any order. Rows and columns are known by their names, and are never flipped.
+        domain : None takes it from the attribute ``units`` or from the name, and else guesses.
+        """
+        from .labelled import scene_of
+
+        return scene_of(array, domain)
+
+    def _repr_html_(self) -> str | None:
+        """A notebook shows this. It is None where a picture would have a whole lazy result worked out."""
+        from .picture import html_of
+
+        return html_of(self) if self._is_quick_to_show() else None
+
+    def _repr_png_(self) -> bytes | None:
+        from .picture import png_of
+
+        return png_of(self) if self._is_quick_to_show() else None
+
+    def _is_quick_to_show(self) -> bool:
+        return self.ndim >= 2 and 0 not in self.shape and _can_survey(self.data)
 
     def _what_it_holds(self) -> str:
         if self.domain == PLAIN:

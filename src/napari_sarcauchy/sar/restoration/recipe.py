@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
-from ...core.penalties import Cauchy, Penalty
-from ...core.progress import Progress, Work
+from ...core.arrays import Array
+from ...core.penalties import Penalty
+from ...core.progress import Progress, Work, solving, why_stopped
 from ...core.solvers import Step, until_settled
 
 MOST_ITERATIONS = 200
@@ -19,22 +20,25 @@ class Recipe:
     """Before the strength multiplied it."""
     step: float
     iterations: int
-    tolerance: float
-    """The change at which the solver stops before its iterations are done. With 0 it never does."""
+    stopped_because: str | None = None
+    """If the rule ended the iterations early."""
 
     @property
     def chosen(self) -> dict[str, object]:
-        gamma = {"gamma": self.penalty.gamma} if isinstance(self.penalty, Cauchy) else {}
+        gamma = {"gamma": self.penalty.gamma} if hasattr(self.penalty, "gamma") else {}
         return {**gamma, "weight": self.weight, "step": self.step, "iterations": self.iterations}
 
-    def stopping(self, steps: Iterator[Step]) -> Iterator[Step]:
-        return until_settled(steps, self.iterations, self.tolerance, by_peak=True)
-
-    def counted_on(self, steps: Iterator[Step]) -> Work[Self]:
+    def counted_on(self, steps: Iterator[Step], tolerance: float) -> Work[Self]:
         """Return the recipe with as many iterations as the rule gives the ``steps`` on a sample of the image.
 
-        The rule looks at all the pixels at once, so it would stop each part of a large image at another step.
+        The rule looks at all the pixels at once, so it would stop each tile at another step. Counting beforehand also
+        lets the provenance say how many were taken.
         """
-        for step in self.stopping(steps):  # noqa: B007
+        for step in until_settled(steps, self.iterations, tolerance, by_peak=True):  # noqa: B007
             yield Progress("Counting iterations", 0)
-        return replace(self, iterations=step.iteration, tolerance=0)
+        return replace(self, iterations=step.iteration, stopped_because=why_stopped(step.iteration, self.iterations))
+
+    def solving(self, steps: Iterator[Step]) -> Work[Array]:
+        estimate = yield from solving(until_settled(steps, self.iterations), self.iterations)
+        yield Progress("Solving", 1, stopped_because=self.stopped_because)
+        return estimate

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...core.penalties import PENALTIES, Penalty
+from ...core.penalties import PENALTIES, Penalty, penalty_setting
 from ...core.settings import setting
 from ...core.solvers import SOLVERS
 from ..image.checking import BandSettings
 
 SOLVED = ("adaptive", "published")
+_ITERATED = (*SOLVED, "denoiser")  # the last is despeckling with a function of the user's
 
 
 class Tuning(NamedTuple):
@@ -25,16 +26,14 @@ class RestorationSettings(BandSettings):
     FIRST = "penalty", "strength", "looks"
 
     method: str = setting("adaptive", "Method", "Adaptive needs no tuning.", choices=SOLVED)
-    penalty: str = setting(
-        "cauchy", "Penalty", "The prior. Cauchy keeps strong edges at full contrast.", choices=PENALTIES, methods=SOLVED
-    )
+    penalty: str = penalty_setting("The prior. Cauchy keeps strong edges at full contrast.", methods=SOLVED)
     strength: float = setting(
         1.0,
         "Strength",
         "Higher is smoother. Lower keeps more detail and more noise.",
         limits=(0.1, 10),
         slider=True,
-        methods=SOLVED,
+        methods=_ITERATED,
     )
     looks: float | None = setting(
         None, "Looks", "Equivalent looks of the intensity. Fewer looks mean more smoothing.", limits=(0.3, 10_000)
@@ -56,7 +55,7 @@ class RestorationSettings(BandSettings):
         methods=SOLVED,
     )
     iterations: int | None = setting(
-        None, "Iterations", "The steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=SOLVED
+        None, "Iterations", "The steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=_ITERATED
     )
     solver: str = setting(
         "forward-backward",
@@ -88,5 +87,5 @@ class RestorationSettings(BandSettings):
 
     def _unread(self) -> Iterator[tuple[str, str]]:
         yield from super()._unread()
-        if self.method == "published" and self.penalty != "cauchy":
+        if self.method == "published" and not PENALTIES[self.penalty].has_gamma:
             yield "gamma", f"the published method with the penalty {self.penalty!r} has no γ"

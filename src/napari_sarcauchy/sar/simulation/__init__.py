@@ -6,5 +6,6 @@ clockwise from image up.
 
 from .sea import Simulation, simulating
 from .settings import PRESETS, RADARS, SeaSettings, Ship
+from .ships import ShipTruth
 
-__all__ = ["PRESETS", "RADARS", "SeaSettings", "Ship", "Simulation", "simulating"]
+__all__ = ["PRESETS", "RADARS", "SeaSettings", "Ship", "ShipTruth", "Simulation", "simulating"]

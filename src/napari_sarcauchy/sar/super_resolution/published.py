@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.operators import BlurDecimate
 from ...core.penalties import GMC, PENALTIES, Cauchy, Penalty, convexity_note
-from ...core.progress import Progress, Work, part, solving
+from ...core.progress import Progress, Work, part
 from ...core.solvers import SOLVERS, Step, gmc_saddle
 from ...core.solvers.problem import LeastSquares, Problem
 from ..restoration import MOST_ITERATIONS, TOLERANCE, Plane, Recipe, Sample
@@ -40,9 +40,10 @@ def deconvolution_for(sample: Sample, settings: SuperResolveSettings) -> Work[De
     blur, factor = settings.given_blur or Blur.of_paper(settings.factor), settings.factor
     family, peak = PENALTIES[settings.penalty], float(np.abs(sample.own.values).max()) or 1.0
     penalty: Penalty
-    if family is Cauchy:
-        noise, weight = None, settings.weight or 1.0
-        penalty = Cauchy(weight * settings.strength, settings.gamma or _GAMMA)
+    if family.has_gamma:
+        noise, gamma = None, settings.gamma or _GAMMA
+        weight = settings.weight or _height(Cauchy(1, gamma)) / _height(family.like_cauchy(1, gamma))
+        penalty = family.like_cauchy(weight * settings.strength, gamma)
     else:
         noise = settings.noise or estimate_noise(sample.spread.real)
         weight = settings.weight or _THRESHOLD * noise / peak
@@ -53,20 +54,24 @@ def deconvolution_for(sample: Sample, settings: SuperResolveSettings) -> Work[De
     else:
         step = settings.published_step(penalty, min(_STEP, stable) if settings.solver == "forward-backward" else stable)
         yield Progress("Preparing", 0, note=convexity_note(penalty, step))
-    tolerance = 0 if settings.iterations else TOLERANCE
-    recipe = Recipe(penalty, weight, step, settings.iterations or MOST_ITERATIONS, tolerance)
+    recipe = Recipe(penalty, weight, step, settings.iterations or MOST_ITERATIONS)
     model = Deconvolution(blur, peak, noise, recipe)
-    if sample.is_all or settings.iterations:
+    if settings.iterations:
         return model
-    return replace(model, recipe=(yield from recipe.counted_on(_steps(sample.own, settings, model))))
+    tolerance = TOLERANCE * min(step / min(_STEP, stable), 1)  # the change is proportional to the step
+    return replace(model, recipe=(yield from recipe.counted_on(_steps(sample.own, settings, model), tolerance)))
+
+
+def _height(penalty: Penalty) -> float:
+    """The paper's γ is far above every pixel, so a user's penalty is matched to Cauchy's on the brightest one."""
+    return penalty.value(np.ones((1, 1))) - penalty.value(np.zeros((1, 1))) or 1.0
 
 
 def published(plane: Plane, settings: SuperResolveSettings, model: Deconvolution) -> Work[Array]:
     def image(estimate: Array) -> Array:
         return model.peak * estimate
 
-    steps = model.recipe.stopping(_steps(plane, settings, model))
-    return image((yield from part(solving(steps, model.recipe.iterations), (0, 1), image)))
+    return image((yield from part(model.recipe.solving(_steps(plane, settings, model)), (0, 1), image)))
 
 
 def _steps(plane: Plane, settings: SuperResolveSettings, model: Deconvolution) -> Iterator[Step]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.penalties import PENALTIES
 from ...core.settings import argument, setting
 from ..image.degradation import checked_psf
 from ..restoration import SOLVED, RestorationSettings
@@ -71,7 +72,7 @@ class SuperResolveSettings(RestorationSettings):
         yield from super()._unread()
         if self.method == "cubic":
             yield "psf", "the method 'cubic' does not read it"
-        if self.method == "published" and self.penalty == "cauchy":
-            yield "noise", "the published method with the penalty 'cauchy' does not read it"
+        if self.method == "published" and PENALTIES[self.penalty].has_gamma:
+            yield "noise", f"the published method with the penalty {self.penalty!r} does not read it"
         if self.method == "published" and self.penalty == "gmc":
             yield "solver", "the penalty 'gmc' has a solver of its own"

@@ -3,7 +3,8 @@
 from .cells import Cell, Found
 from .detection import Fairway, fairway_of, flight_over, given_ships, search_in, unsearched
 from .ownership import one_owner_each
-from .results import Line, Survey, Views, Wake
+from .results import Line, RadonAxes, Survey, Views, Wake
+from .scoring import WakeScore, score_wakes
 from .settings import WakeSettings
 
 __all__ = [
@@ -11,14 +12,17 @@ __all__ = [
     "Fairway",
     "Found",
     "Line",
+    "RadonAxes",
     "Survey",
     "Views",
     "Wake",
+    "WakeScore",
     "WakeSettings",
     "fairway_of",
     "flight_over",
     "given_ships",
     "one_owner_each",
+    "score_wakes",
     "search_in",
     "unsearched",
 ]

@@ -11,11 +11,11 @@ from .lines.along_hull import along_hull
 from .lines.companions import with_companions
 from .lines.fields import fields
 from .lines.first_line import searching
-from .lines.half_lines import Ray, pixels_on
+from .lines.half_lines import SLACK, Ray, pixels_on
 from .lines.pattern import centred, pattern_of
 from .lines.strips import REACH
 from .motion import FASTEST, Geometry
-from .results import Line, Views, Wake
+from .results import Line, RadonAxes, Views, Wake
 from .sea import Sea, SeenHull
 from .settings import WakeSettings
 
@@ -40,7 +40,13 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
     enhanced = field[0].copy()
     hull = (seen := sea.hull_near(ship)) and seen._replace(middle=as_point(np.subtract(seen.middle, corner)))
     search = searching(field, centre, hull, sea.brightness[window], largest, geometry, settings.sensitivity)
-    first = yield from part(search, (0.5, 0.5), lambda radon: Views(enhanced, (top, left), radon))
+
+    def views(radon: Array) -> Views:
+        bearings, offsets = np.arange(360.0), np.arange(radon.shape[1]) - radon.shape[1] // 2
+        axes = RadonAxes(bearings, offsets, 1, ship, largest * np.abs(np.sin(np.radians(bearings))) + SLACK)
+        return Views(enhanced, (top, left), radon, axes=axes)
+
+    first = yield from part(search, (0.5, 0.5), views)
     ray = first.ray
     if not ray and hull and hull.slenderness > _ROUND:
         ray = along_hull(field, hull, largest, geometry, settings.sensitivity)
@@ -59,7 +65,7 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
         ship,
         lines=tuple(line for line in lines if line.reason is None),
         rejected=tuple(line for line in lines if line.reason),
-        views=Views(enhanced, (top, left), first.radon, marks),
+        views=replace(views(first.radon), marks=marks),
     )
 
 

@@ -89,7 +89,8 @@ class CellSearch:
         return Found(wakes, None)
 
     def _moved(self, views: Views) -> Views:
-        return replace(views, corner=(views.corner[0] + self.corner[0], views.corner[1] + self.corner[1]))
+        axes = views.axes and replace(views.axes, centre=as_point(np.add(views.axes.centre, self.corner)))
+        return replace(views, corner=(views.corner[0] + self.corner[0], views.corner[1] + self.corner[1]), axes=axes)
 
     def _in_scene(self, wake: Wake) -> Wake:
         def placed(place: Point) -> Point:

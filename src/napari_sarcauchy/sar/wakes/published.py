@@ -4,9 +4,7 @@ The Radon image X of a tile Y round the ship is estimated from Y ≈ C·X, where
 and a bright line close together are then sought in it, and other arms beside them.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 from scipy import ndimage
@@ -14,12 +12,13 @@ from scipy import ndimage
 from ...core.arrays import Array, inner
 from ...core.operators.radon import FilteredBackProjection, Radon
 from ...core.penalties import L1, PENALTIES, convexity_note
-from ...core.progress import Progress, Work, why_stopped
-from ...core.solvers import SOLVERS, Step, myula, until_settled
+from ...core.progress import Progress, Work, part, solving
+from ...core.sampling import Sampler
+from ...core.solvers import SOLVERS, until_settled
 from ...core.solvers.problem import Problem
 from ..geometry.bearings import Point, as_point, direction, ray_frame, ray_within, turn
 from .motion import FASTEST, Geometry
-from .results import Line, Views, Wake
+from .results import Line, RadonAxes, Views, Wake
 from .sea import Sea
 from .settings import WakeSettings
 
@@ -27,11 +26,17 @@ _ANGLES = np.arange(-90, 90, 0.25)
 _LARGEST_TILE = 1024
 _ITERATIONS = 30  # of a solver, at most
 _SAMPLES = 150  # of MYULA
+_BURNT = 0.2  # of its chain
 _TOLERANCE = 2e-3  # the relative change at which a solver stops
 _MARGIN = 4  # pixels; without it the region searched would close for a wake along the flight
 _V_ANGLE = 4  # degrees from the dark line, within which the papers seek the narrow V
 _KELVIN_ANGLES = 10, 20  # likewise, between which they seek the Kelvin arms
 _LEAST_CONTRAST = 0.1  # the papers' margin on the contrast index of a further arm
+_DARKER = 1.15  # the depth of another dark line over that of the chosen one, past which the user is told
+_OUTDONE = (
+    "The darkest line is not the one that the papers' rule took for a turbulent wake. That rule seeks a dark and "
+    "a bright line side by side, as a strong Kelvin arm has. Check the heading with the adaptive method."
+)
 _MOST_TROUGHS = 300  # that are paired with a peak; a shallower one never wins
 
 
@@ -75,24 +80,22 @@ def published(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings)
     back_projection, plain = FilteredBackProjection(radon), radon.forward(tile)
     noise = 1.48 * float(np.median(np.abs(plain[:, np.abs(radon.offsets) < half / 2]))) or 1.0
 
-    def views(sinogram: Array) -> Views:
-        return Views(noise * back_projection.forward(sinogram), corner, sinogram.copy())
-
-    estimate, deviation = plain / noise, None
-    if settings.penalty != "none" or settings.solver == "myula":
-        iterations = settings.iterations or (_SAMPLES if settings.solver == "myula" else _ITERATIONS)
-        steps = yield from _solving(_Misfit(back_projection, tile / noise), estimate, iterations, settings)
-        for step in steps:
-            yield Progress("Solving", 0.9 * step.iteration / iterations, step, lambda: views(step.estimate))  # noqa: B023
-        yield Progress("Solving", 0.9, stopped_because=why_stopped(step.iteration, iterations))
-        estimate, deviation = step.estimate, getattr(step, "deviation", None)
-    seen = views(estimate)
-
     largest = settings.max_shift
     if largest is None:
         largest = FASTEST * geometry.shift_per_speed if geometry.shift_per_speed else round(2 * half / 10)
+    axes = RadonAxes(_ANGLES, radon.offsets, -1, as_point(np.add(corner, half)), _reach(largest))
+
+    def views(sinogram: Array) -> Views:
+        return Views(noise * back_projection.forward(sinogram), corner, sinogram.copy(), axes=axes)
+
+    estimate, deviation = plain / noise, None
+    if settings.method == "published" and (settings.penalty != "none" or settings.solver == "myula"):
+        work = _enhancing(_Misfit(back_projection, tile / noise), estimate, settings)
+        estimate, deviation = yield from part(work, (0, 0.9), views)
+    seen = views(estimate)
     yield Progress("Searching", 0.9, chosen={"max_shift": largest}, picture=lambda: seen)
-    found = _search(estimate, radon.offsets, largest)
+    found, is_outdone = _search(estimate, radon.offsets, largest)
+    yield Progress("Searching", 0.9, note=_OUTDONE if is_outdone else None)
     lines = _half_lines(found, np.where(usable, seen.enhanced, np.nan), corner, sea.relative.shape, largest)
     marks = [
         ((each.angle + 90) % 180 * 4, each.offset * (1 if -90 <= each.angle < 90 else -1) - radon.offsets[0])
@@ -107,25 +110,36 @@ def published(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings)
     )
 
 
-def _solving(data: _Misfit, plain: Array, iterations: int, settings: WakeSettings) -> Work[Iterator[Step]]:
+def _enhancing(data: _Misfit, plain: Array, settings: WakeSettings) -> Work[tuple[Array, Array | None]]:
+    """Return the Radon image, and its deviation if it was sampled."""
     family = PENALTIES.get(settings.penalty)
     penalty = family.like_cauchy(settings.weight, settings.gamma) if family else L1(0)
     problem = Problem(data, penalty)
     step = min(problem.safe_step, 1 / penalty.concavity) if penalty.concavity else problem.safe_step
+    iterations = settings.iterations or (_SAMPLES if settings.solver == "myula" else _ITERATIONS)
     yield Progress("Preparing", 0, chosen={"iterations": iterations}, note=convexity_note(penalty, step))
     if settings.solver == "myula":
-        return islice(myula(problem, plain, burn_in=iterations // 5, step=step / 2, smoothing=step), iterations)
-    return until_settled(SOLVERS[settings.solver](problem, np.zeros_like(plain), step), iterations, _TOLERANCE)
+        sampler = Sampler(iterations, 0, settings.chain, _BURNT)
+        last = yield from sampler.drawing(problem, plain, 1.0, step / 2, np.copy, smoothing=step, reports_steps=True)
+        return last.estimate, last.deviation
+    steps = until_settled(SOLVERS[settings.solver](problem, np.zeros_like(plain), step), iterations, _TOLERANCE)
+    return (yield from solving(steps, iterations)), None
+
+
+def _reach(largest: float) -> Array:
+    """Return, for each angle, the largest offset of a line through the stretch of azimuth where the ship can be."""
+    return largest * np.abs(np.sin(np.radians(_ANGLES))) + _MARGIN
 
 
 def _extrema(sinogram: Array, offsets: Array, largest: float, radius: int) -> list[_Extremum]:
     """Return the local maxima whose lines pass through the stretch of azimuth where the ship can be."""
-    allowed = np.abs(offsets) <= largest * np.abs(np.sin(np.radians(_ANGLES)))[:, None] + _MARGIN
+    allowed = np.abs(offsets) <= _reach(largest)[:, None]
     peaks = (sinogram == ndimage.maximum_filter(sinogram, 2 * radius + 1)) & (sinogram > 0) & allowed
     return [_Extremum(_ANGLES[i], float(offsets[j]), float(sinogram[i, j])) for i, j in np.argwhere(peaks)]
 
 
-def _search(sinogram: Array, offsets: Array, largest: float) -> list[tuple[str, _Extremum]]:
+def _search(sinogram: Array, offsets: Array, largest: float) -> tuple[list[tuple[str, _Extremum]], bool]:
+    """Return the lines by their kinds, and whether a darker line at another angle was passed over."""
     smooth = ndimage.uniform_filter(sinogram, 3)
     peaks, troughs = _extrema(smooth, offsets, largest, 3), _extrema(-smooth, offsets, largest, 1)
     # (θ, r) is the same line as (θ ± 180°, −r), which matters for a wake near the ends of the range.
@@ -141,14 +155,15 @@ def _search(sinogram: Array, offsets: Array, largest: float) -> list[tuple[str, 
     deepest = sorted(troughs, key=lambda trough: -trough.height)[:_MOST_TROUGHS]
     pairs = [(trough, peak) for trough in deepest if (peak := highest(trough, -_V_ANGLE, _V_ANGLE))]
     if not pairs:
-        return []
+        return [], False
     dark, arm = max(pairs, key=lambda pair: pair[0].height + pair[1].height)
     away = -np.copysign(1, arm.angle - dark.angle)
     second = highest(dark, 0.25 * away, _V_ANGLE * away, np.sign(dark.offset - arm.offset))
     right = highest(dark, *_KELVIN_ANGLES)
     left = highest(dark, -_KELVIN_ANGLES[0], -_KELVIN_ANGLES[1])
     slots = [("turbulent", dark), ("narrow-v", arm), ("narrow-v", second), ("kelvin", right), ("kelvin", left)]
-    return [(kind, each) for kind, each in slots if each]
+    is_elsewhere = abs(turn(2 * deepest[0].angle, 2 * dark.angle)) / 2 > _KELVIN_ANGLES[0]
+    return [(kind, each) for kind, each in slots if each], is_elsewhere and deepest[0].height > _DARKER * dark.height
 
 
 def _half_lines(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array
-from ..geometry.bearings import Point, bearing_of
+from ..geometry.bearings import Point, as_point, bearing_of, direction
 from ..image.scene import Scene
 from ..ships import Fleet, Vessel
 
@@ -36,6 +36,29 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
+class RadonAxes:
+    """What the places in a Radon image stand for. Its angles count from the flight, in square pixels."""
+
+    angles: Array
+    offsets: Array
+    """Pixels from the ship."""
+    sense: int
+    """1 if the angles run clockwise, as bearings do, and −1 for the papers' θ."""
+    centre: Point
+    """The ship's place in the image."""
+    reach: Array
+    """For each angle, the largest offset of a wake that the ship's azimuth shift allows."""
+    steps: Array = field(default_factory=lambda: np.eye(2))
+    """From a step in the pixels that were searched to one in the image."""
+
+    def line_at(self, angle: float, offset: float) -> tuple[Point, Point]:
+        """Return the point nearest the ship of the line at this ``angle`` and ``offset``, and a step along it."""
+        bearing = self.sense * angle
+        foot = self.centre + offset * self.steps @ direction(bearing + 90)
+        return as_point(foot), as_point(self.steps @ direction(bearing))
+
+
+@dataclass(frozen=True, eq=False)
 class Views:
     """What a detector looked at, for one ship."""
 
@@ -49,6 +72,7 @@ class Views:
     """The places in ``radon`` of the confirmed lines, and then of the rejected."""
     deviation: Array | None = None
     """The sampler's standard deviation of ``radon``."""
+    axes: RadonAxes | None = None
 
 
 @dataclass(frozen=True)

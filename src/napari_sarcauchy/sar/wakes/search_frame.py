@@ -98,6 +98,9 @@ class SearchFrame:
         return replace(wake, heading=heading, ahead=as_point(ahead / np.hypot(*ahead)))
 
     def views_in_image(self, views: Views) -> Views:
+        if axes := views.axes:
+            steps = np.linalg.solve(self.squaring, self._flipped(np.eye(2)))
+            views = replace(views, axes=replace(axes, centre=self.pixel_at(axes.centre), steps=steps))
         enhanced, corner = (views.enhanced.T, views.corner[::-1]) if self.is_flipped else (views.enhanced, views.corner)
         if (self.squaring == np.eye(2)).all():
             return replace(views, enhanced=enhanced, corner=corner)

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from ...core.penalties import PENALTIES
+from ...core.penalties import penalty_setting
+from ...core.sampling import ChainSettings
 from ...core.settings import Settings, nested, setting
 from ...core.solvers import SOLVERS
 from ..image.checking import domain_setting
@@ -16,8 +17,9 @@ class WakeSettings(Settings):
     method: str = setting(
         "adaptive",
         "Method",
-        "Adaptive can say that there is no wake. Published is the papers' search, which needs a dark wake.",
-        choices=("adaptive", "published"),
+        "Adaptive can say that there is no wake. Published is the papers' search, which needs a dark wake. "
+        "Graziano is that search on the plain Radon transform.",
+        choices=("adaptive", "published", "graziano"),
     )
     sensitivity: float = setting(
         1.0,
@@ -26,9 +28,7 @@ class WakeSettings(Settings):
         limits=(0.3, 2),
         methods=("adaptive",),
     )
-    penalty: str = setting(
-        "cauchy", "Penalty", "The prior on the Radon image.", choices=(*PENALTIES, "none"), methods=_PUBLISHED
-    )
+    penalty: str = penalty_setting("The prior on the Radon image.", or_none=True, methods=_PUBLISHED)
     azimuth_axis: int | None = setting(
         None,
         "Azimuth axis",
@@ -82,6 +82,7 @@ class WakeSettings(Settings):
     iterations: int | None = setting(
         None, "Iterations", "The most steps to take.", kind=int, limits=(1, 100_000), advanced=True, methods=_PUBLISHED
     )
+    chain: ChainSettings = nested(ChainSettings, methods=_PUBLISHED, needs=("solver", ("myula",)))
 
     @property
     def of_ships(self) -> ShipSettings:

@@ -7,10 +7,11 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from ....core.arrays import Array
-from ...access.errors import check_length, check_metadata_size
+from ....core.memory import check_metadata_size
+from ....sar.geometry.cf.variables import Variable, as_text
+from ...access.errors import check_length
 from ...bands.band import Band
 from .conventions import cf_bands
-from .variables import Variable, as_text
 
 SIGNATURE = b"CDF"
 _TYPES = dict(enumerate(("i1", "S1", ">i2", ">i4", ">f4", ">f8", "u1", ">u2", ">u4", ">i8", ">u8"), 1))

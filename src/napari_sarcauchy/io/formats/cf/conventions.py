@@ -10,11 +10,12 @@ import numpy as np
 
 from ....core.arrays import Array
 from ....core.lazy import LazyImage
+from ....sar.geometry.cf.coordinates import Layout, auxiliaries_of, coordinate_of, dates_of, layout_of
+from ....sar.geometry.cf.variables import Variable, Variables, as_text, nearest
+from ....sar.image.labelled import ATTRIBUTE, details_from
+from ....sar.image.names import date_in, domain_named, polarisation_in
 from ...access.errors import check_size
 from ...bands.band import Band
-from ...bands.names import date_in, polarisation_in
-from .coordinates import Layout, auxiliaries_of, coordinate_of, dates_of, layout_of
-from .variables import Variable, Variables, as_text, nearest
 
 _SMALLEST_SIDE = 8  # beside a larger image, or with no coordinates, a matrix smaller than this is a parameter
 _DATE_ATTRIBUTES = "time_coverage_start", "start_datetime", "start_time", "acquisition_time", "date"
@@ -60,7 +61,7 @@ def _planes(
         band = replace(
             band, name=f"{stem} {label}".strip(), label=label, unit=variable.text("units"), about=" ".join(about)
         )
-        yield band.knowing(
+        band = band.knowing(
             georeference=layout.georeference,
             date=next((date for _, date in [*places, *scalars] if date), stated),
             polarisation=next(
@@ -70,6 +71,17 @@ def _planes(
             if {"flag_values", "flag_masks"} & set(variable.attributes) or variable.dtype.kind == "b"
             else None,
         )
+        yield _with_record(band, variable, layout) if ATTRIBUTE in variable.attributes else band
+
+
+def _with_record(band: Band, variable: Variable, layout: Layout) -> Band:
+    details = details_from(variable.text(ATTRIBUTE), layout, band.stored.shape)
+    domain, unit = details.pop("domain"), details.pop("unit", "")
+    details |= {name: band.details[name] for name in band.details.keys() & {"date"}}  # a stack's planes have their own
+    if (stated := domain_named(band.unit)) not in (None, domain):
+        domain, details["domain_guessed"] = stated, False
+    name = variable.text("long_name") if len(variable.shape) == 2 else ""
+    return replace(band, name=name or band.name, domain=domain, unit=unit).knowing(**details)
 
 
 def _steps(length: int, coordinate: Variable | None) -> list[tuple[str, datetime | None]]:

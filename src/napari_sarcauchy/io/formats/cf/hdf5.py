@@ -6,8 +6,8 @@ from typing import Any
 
 import h5py
 
+from ....sar.geometry.cf.variables import Variable, Variables, as_text
 from ...access.hdf5 import reader_of
-from .variables import Variable, Variables, as_text
 
 _MOST_VARIABLES = 20_000
 _NO_VALUES = "This is a netCDF dimension but not a netCDF variable"

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Array
-from ....core.memory import require_memory
-from ...access.errors import UnreadableFileError, check_metadata_size
+from ....core.memory import check_metadata_size, require_memory
+from ....sar.geometry.cf.variables import Variable
+from ...access.errors import UnreadableFileError
 from ...bands.band import Band
 from .conventions import cf_bands
-from .variables import Variable
 
 _DOCUMENTS = "zarr.json", ".zarray", ".zgroup"
 # Some of Zarr's other codecs unpickle, or call on other libraries.

@@ -13,12 +13,12 @@ from ....core.lazy import LazyImage
 from ....core.progress import SarWarning
 from ....sar.geometry.georeference import Georeference
 from ....sar.geometry.radar import LIGHT_SPEED, Viewing
+from ....sar.image.names import date_in, polarisation_in
 from ....sar.image.product import Product
 from ...access.errors import naming
 from ...access.gdal import georeference_of, guarded
 from ...access.xml import Element, number_of, text_of
 from ...bands.band import Band, band_of
-from ...bands.names import date_in, polarisation_in
 from .files import Files
 from .geometry import IMAGE, georeference_in, orbit_of
 from .tables import calibrated, interpolated, noise_power

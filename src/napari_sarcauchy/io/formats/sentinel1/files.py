@@ -3,7 +3,7 @@
 import zipfile
 from pathlib import Path, PurePosixPath
 
-from ...access.errors import check_metadata_size
+from ....core.memory import check_metadata_size
 from ...access.gdal import Raster
 from ...access.xml import Element, parse_xml
 

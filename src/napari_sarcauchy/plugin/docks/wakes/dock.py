@@ -18,6 +18,7 @@ from ....sar.geometry.ground import flight_in
 from ....sar.image.scene import Scene
 from ....sar.ships.land import CoarseLand
 from ....sar.wakes import WakeSettings
+from ...frame.chain_view import ChainView
 from ...frame.controls import add_browsing
 from ...frame.saving import Saveable, saveable_vectors
 from ...frame.task import Task
@@ -61,6 +62,7 @@ class WakeDock(JobDock):
         )
         self.values = StatedValues(self.panel, self.image, self.runner, self.viewer.layers)
         self.findings = Findings(self.panel.folded, self.runner, self.viewer, self.subscriptions)
+        self.chain = ChainView(self.runner)
         self.subscriptions.listen(self.viewer.layers.events.inserted, self._watch_land)
         self.image.changed.connect(self._take_geometry)
         self._take_geometry()

@@ -11,6 +11,7 @@ from napari.layers import Layer
 from qtpy.QtCore import QSignalBlocker
 from qtpy.QtWidgets import QWidget
 
+from ....sar.geometry.bearings import Point
 from ...frame.controls import Rows, column_of, side_by_side
 from ...frame.runner import Runner
 from ...frame.subscriptions import Subscriptions
@@ -48,9 +49,11 @@ class Findings:
             ),
         )
         column_of(listing := QWidget(), 0, self.table, buttons).setStretch(0, 1)
-        self.output = side_by_side(listing, self.chip, self.radon)
+        self.output = side_by_side(listing, self.chip)
         self.output.layout().setStretch(0, 4)
         runner.add_output("Ships", self.output, stays=True)
+        runner.add_output("Radon", self.radon)
+        self.radon.pointed.connect(self._draw_cursor)
         self.latest: Search | None = None
         self._searches: weakref.WeakSet[Search] = weakref.WeakSet()
         self.table.itemSelectionChanged.connect(self._go_to_ship)
@@ -64,9 +67,11 @@ class Findings:
         """List a search's ships. Of several searches of one image, only the listed one is drawn."""
         if search is self.latest:
             return
+        if self.latest:
+            self.latest.remove_cursor()
         self.latest = search
-        for picture in (self.radon.picture, self.radon.marks, self.chip.picture):
-            picture.clear()
+        self.chip.picture.clear()
+        self.radon.forget()
         self.output.setVisible(search is not None)
         if search is not None:
             self._searches.add(search)
@@ -108,7 +113,8 @@ class Findings:
         search, entry = self.latest, self.latest.marks.entries[index]
         self.chip.display(self.latest.survey.scene, entry.wake)
         search.label_lines(entry.number)
-        self.radon.setVisible(entry.wake.views is not None)
+        search.remove_cursor()
+        self.radon.forget()
         if entry.wake.views:
             self.radon.display(entry.wake.views, entry.wake)
             if self.show_enhanced.value:
@@ -137,6 +143,10 @@ class Findings:
             search.add_ships()
             search.marks.add(place)
             self.relist(len(search.marks.entries) - 1)
+
+    def _draw_cursor(self, point: Point, step: Point) -> None:
+        if self.latest:
+            self.latest.show_cursor(point, step)
 
     def _press(self, key: str, layer: Layer | None = None) -> None:
         if key in self._keys and self.latest and layer in (None, self.latest.marks.layer):

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from napari.layers import Image, Layer, Points, Vectors
+import numpy as np
+from napari.layers import Image, Layer, Points, Shapes, Vectors
 
+from ....sar.geometry.bearings import Point, bearing_of, direction, ray_within
 from ....sar.ships import Matches
 from ....sar.ships.land import CoarseLand
 from ....sar.wakes.results import Survey, Views
@@ -14,7 +16,10 @@ from ...layers.results import Results
 from ...layers.source import Source
 from ...layers.wake_overlays import label_lines, wake_layer
 from .land import land_layer
+from .radon_view import CURSOR_COLOUR
 from .ship_marks import Entry, ShipMarks, unseen_layer
+
+_CURSOR_WIDTH = 2  # pixels of the image
 
 
 class Search:
@@ -33,6 +38,7 @@ class Search:
         """Whether it is the one of its image's searches that is shown."""
         self._others: list[Layer] = []
         self._enhanced: Any = None
+        self._cursor: Any = None
         self._line_count = 0
         self._hidden: list[Layer] = []
         image.events.visible.connect(self._follow_image)
@@ -59,6 +65,21 @@ class Search:
         else:
             self._enhanced.data, self._enhanced.translate = views.enhanced, placement["translate"]
         self._enhanced.contrast_limits = self._enhanced.contrast_limits_range = (-limit, limit)
+
+    def show_cursor(self, point: Point, step: Point) -> None:
+        """Draw the whole line through a point, as far as it lies on the image."""
+        shape, bearing = self.source.shape, bearing_of(np.array(step))
+        ends = ray_within(shape, np.array(point) - sum(shape) * np.array(direction(bearing)), bearing)
+        if self._cursor is None or self._results.has_lost(self._cursor):
+            about = {"name": f"Radon cursor{SEPARATOR}{self.source.name}", "metadata": {AUXILIARY: True}}
+            self._cursor = self._results.add(Shapes(ndim=2, opacity=1, **about, **self.source.placement), select=False)
+        self._cursor.data = []
+        if ends:
+            self._cursor.add_lines([np.array(ends)], edge_color=CURSOR_COLOUR, edge_width=_CURSOR_WIDTH)
+
+    def remove_cursor(self) -> None:
+        layer, self._cursor = self._cursor, None
+        self._results.remove(layer)
 
     def raise_ships(self) -> None:
         """On top and selected, their layer takes the keys of the review."""

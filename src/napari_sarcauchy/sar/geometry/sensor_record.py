@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...sar.geometry.frames import as_tuples
-from ...sar.geometry.georeference import DEGREES, Georeference
-from ...sar.geometry.sensors import Burst, FittedModel, Orbit, RangeDoppler, Sensor, Track
+from .frames import as_tuples
+from .georeference import DEGREES, Georeference
+from .sensors import Burst, FittedModel, Orbit, RangeDoppler, Sensor, Track
 
 _MODELS: dict[str, Any] = {"range-doppler": RangeDoppler, "polynomial": FittedModel}
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import Array
-from ...access.errors import check_metadata_size
+from ....core.memory import check_metadata_size
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """What an array's coordinates say: which axes are the image's, which way they run, where it lies, and when."""
 
+import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -13,7 +14,7 @@ import pyproj
 from pyproj.exceptions import ProjError
 
 from ....core.arrays import Array
-from ....sar.geometry.georeference import ControlPoint, Georeference
+from ..georeference import ControlPoint, Georeference
 from .variables import Variable, Variables, nearest
 
 _NAMES = {
@@ -55,6 +56,8 @@ class Layout(NamedTuple):
     flips: tuple[bool, bool]
     """Whether each must be reversed, for north to be up and east to the right."""
     georeference: Georeference | None
+    ticks: tuple[Array, Array] | None = None
+    """The coordinates of the image's rows and columns, if they are numbers."""
 
 
 def coordinate_of(variables: Variables, variable: Variable, axis: int) -> Variable | None:
@@ -67,30 +70,55 @@ def auxiliaries_of(variables: Variables, variable: Variable) -> list[Variable]:
     return [found for name in variable.text("coordinates").split() if (found := nearest(variables, variable, name))]
 
 
-def layout_of(variables: Variables, variable: Variable, shared: Mapping[str, Any]) -> Layout:
+def layout_of(variables: Variables, variable: Variable, shared: Mapping[str, Any], may_flip: bool = True) -> Layout:
     axes, (y, x) = _image_axes(variables, variable)
     crs = _crs_of(variables, variable, shared)
     if not (y and x and y.dtype.kind in "uif" and x.dtype.kind in "uif"):
-        return Layout(
-            axes, (False, False), _by_grids(variables, variable, axes) or _by_transform(variables, variable, crs)
-        )
+        place = _by_points(variables, variable, crs) or _by_grids(variables, variable, axes)
+        return Layout(axes, (False, False), place or _by_transform(variables, variable, crs))
+    ticks = y.whole().astype(float), x.whole().astype(float)
+    if place := _by_points(variables, variable, crs) or _turned(_by_transform(variables, variable, crs)):
+        # The coordinates are then those of the pixels' centres in the image that the place was given for.
+        grid = grid_between(((0.5, 1), (0.5, 1)), ticks)
+        return Layout(axes, (False, False), grid and place.regridded(*grid), ticks)
     is_geographic = _is_degrees(y, "y")
     if crs is None and is_geographic:
         crs = pyproj.CRS.from_epsg(4326)
     if crs is None and not y.text("standard_name").startswith("projection") and not y.text("units"):
-        return Layout(axes, (False, False), _by_grids(variables, variable, axes))  # they only count the pixels
+        return Layout(axes, (False, False), _by_grids(variables, variable, axes), ticks)  # they only count the pixels
     north, east = (_in_units_of(crs, each) for each in (y, x))
     east = np.unwrap(east, period=360) if is_geographic else east
-    flips = bool(north[-1] > north[0]), bool(east[-1] < east[0])
+    flips = may_flip and bool(north[-1] > north[0]), may_flip and bool(east[-1] < east[0])
+    ticks = ticks[0][:: -1 if flips[0] else 1], ticks[1][:: -1 if flips[1] else 1]
     north, east = north[:: -1 if flips[0] else 1], east[:: -1 if flips[1] else 1]
     wkt = crs.to_wkt() if crs else None
     if _is_even(north, y) and _is_even(east, x):
         down, across = (float(each[-1] - each[0]) / (len(each) - 1) for each in (north, east))
         transform = across, 0.0, float(east[0]) - across / 2, 0.0, down, float(north[0]) - down / 2
-        return Layout(axes, flips, Georeference(wkt, transform))
+        return Layout(axes, flips, Georeference(wkt, transform), ticks)
     rows, columns = _spread(len(north)), _spread(len(east))
     points = (ControlPoint(i + 0.5, j + 0.5, float(east[j]), float(north[i])) for i in rows for j in columns)
-    return Layout(axes, flips, Georeference(wkt, None, tuple(points)))
+    return Layout(axes, flips, Georeference(wkt, None, tuple(points)), ticks)
+
+
+def start_and_step(ticks: Array) -> tuple[float, float] | None:
+    """Return None for uneven ones."""
+    if len(ticks) < 2:
+        return None
+    step = float(ticks[-1] - ticks[0]) / (len(ticks) - 1)
+    is_even = np.abs(ticks - np.linspace(ticks[0], ticks[-1], len(ticks))).max() < _EVEN * abs(step)
+    return (float(ticks[0]), step) if is_even else None
+
+
+def grid_between(earlier: Sequence[Sequence[float]], ticks: Sequence[Array]) -> tuple[list[float], list[float]] | None:
+    """Return the origin and the factors that lead from axes with an ``earlier`` start and step to these."""
+    origin, factors = [], []
+    for (start, step), now in zip(earlier, map(start_and_step, ticks), strict=True):
+        if now is None:
+            return None
+        origin.append(round((now[0] - start) / step, 6))
+        factors.append(round(step / now[1], 9))
+    return origin, factors
 
 
 def dates_of(coordinate: Variable) -> list[datetime] | None:
@@ -116,7 +144,7 @@ def _decoded_times(coordinate: Variable) -> Array | None:
     return None
 
 
-def _direction(name: str, coordinate: Variable | None) -> str | None:
+def direction_of(name: str, coordinate: Variable | None) -> str | None:
     """Return "y" or "x", if an axis is one of those."""
     said = {name.rpartition("/")[2].lower()}
     if coordinate:
@@ -133,14 +161,14 @@ def _direction(name: str, coordinate: Variable | None) -> str | None:
 
 def _is_degrees(coordinate: Variable, way: str) -> bool:
     named = {coordinate.name.lower(), coordinate.text("standard_name")} & {"lat", "latitude", "lon", "longitude"}
-    return bool(_DEGREES[way].match(coordinate.text("units")) or (named and _direction("", coordinate) == way))
+    return bool(_DEGREES[way].match(coordinate.text("units")) or (named and direction_of("", coordinate) == way))
 
 
 def _image_axes(
     variables: Variables, variable: Variable
 ) -> tuple[tuple[int, int], tuple[Variable | None, Variable | None]]:
     coordinates = [coordinate_of(variables, variable, axis) for axis in range(len(variable.shape))]
-    ways = list(map(_direction, variable.dimensions, coordinates))
+    ways = list(map(direction_of, variable.dimensions, coordinates))
     if "y" in ways and "x" in ways:
         rows, columns = ways.index("y"), ways.index("x")
         return (rows, columns), (coordinates[rows], coordinates[columns])
@@ -151,7 +179,7 @@ def _image_axes(
         *filter(None, (nearest(variables, variable, name) for name in _BESIDE)),
     ]
     y, x = (
-        next((each for each in beside if each.shape == (variable.shape[axis],) and _direction("", each) == way), None)
+        next((each for each in beside if each.shape == (variable.shape[axis],) and direction_of("", each) == way), None)
         for way, axis in (("y", last - 1), ("x", last))
     )
     return (last - 1, last), (y, x)
@@ -227,3 +255,22 @@ def _by_transform(variables: Variables, variable: Variable, crs: pyproj.CRS | No
         return None
     c, a, b, f, d, e = map(float, numbers)
     return Georeference(crs.to_wkt(), (a, b, c, d, e, f))
+
+
+def _turned(place: Georeference | None) -> Georeference | None:
+    return place if place and place.transform and (place.transform[1] or place.transform[3]) else None
+
+
+def _by_points(variables: Variables, variable: Variable, crs: pyproj.CRS | None) -> Georeference | None:
+    """rioxarray keeps control points beside the CRS, as GeoJSON."""
+    mapping = _mapping_of(variables, variable)
+    if not (mapping and (given := mapping.attributes.get("gcps")) is not None):
+        return None
+    features = (given if isinstance(given, Mapping) else json.loads(mapping.text("gcps")))["features"]
+    points = (
+        ControlPoint(
+            each["properties"]["row"], each["properties"]["col"], *(n or 0.0 for n in each["geometry"]["coordinates"])
+        )
+        for each in features
+    )
+    return Georeference(crs.to_wkt() if crs else None, None, tuple(points))

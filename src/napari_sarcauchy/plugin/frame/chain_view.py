@@ -1,0 +1,40 @@
+"""The Chain tab: how well MYULA mixed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from qtpy.QtCore import Qt
+from qtpy.QtWidgets import QLabel, QWidget
+
+from .controls import column_of
+from .plot import COLOURS, ThemedPlot
+from .runner import Runner
+
+
+class ChainView(QWidget):
+    """It shows while the run that is reported has a chain."""
+
+    def __init__(self, runner: Runner) -> None:
+        super().__init__()
+        self.plot, self.remark = ThemedPlot(), QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.plot.setLabels(left="value", bottom="draw")
+        self.plot.setToolTip("Three of the unknown's values. A chain that mixes well looks like noise, with no drift.")
+        column_of(self, 0, self.plot, self.remark).setStretch(0, 1)
+        runner.add_output("Chain", self)
+        runner.chose.connect(self._display)
+        runner.starting.connect(self.hide)
+        runner.cleared.connect(self.hide)
+
+    def _display(self, chosen: Mapping[str, Any]) -> None:
+        self.setVisible("chain" in chosen)
+        if "chain" not in chosen:
+            return
+        self.plot.clear()
+        for values, colour in zip(chosen["chain"]["values"], COLOURS, strict=False):
+            self.plot.curve(1 + chosen["chain"]["every"] * np.arange(len(values)), values, colour, width=1)
+        self.plot.addLine(x=chosen["burn_in"], pen=COLOURS[-1], label="end of burn-in", labelOpts={"position": 0.9})
+        self.remark.setText(
+            f"The effective sample size is {chosen['effective_samples']:.0f}, for a typical value. "
+            f"δ = {chosen['delta']:.3g} / L and ω = {chosen['omega']:.3g} / L."
+        )
