@@ -65,7 +65,9 @@ def _described(name: str, item: Any, is_made: bool = True, level: int = 3) -> It
 
 
 def _signature(item: Any) -> str:
-    parameters = (each for name, each in inspect.signature(item).parameters.items() if name[0] != "_" and name != "self")
+    parameters = (
+        each for name, each in inspect.signature(item).parameters.items() if name[0] != "_" and name != "self"
+    )
     return str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters]))
 
 

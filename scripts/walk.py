@@ -33,6 +33,7 @@ IN_THE_MANUAL = (
     "simulate",
     "prepare",
     "inspect",
+    "reproduce",
 )
 
 
@@ -118,6 +119,10 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     yield "form, despeckle, fit", ran(viewer, "Fit statistics")
 
     yield "wakes", ran(viewer, "Detect wakes", "ship_wake")
+    dock = opened(viewer, "Detect wakes")
+    dock.bench.panel.turn_to(dock.findings.radon)
+    dock.findings.radon.point_at(210, 21)
+    yield "radon", dock
     ran(viewer, "Despeckle", "ship_wake")
     yield "despeckle, wakes", ran(viewer, "Detect wakes")
     viewer.layers.clear()
@@ -134,6 +139,11 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     yield "series", dock
     viewer.layers.clear()
     yield "simulate", ran(viewer, "Simulate sea")
+    yield "degrade", ran(viewer, "Degrade")
+    viewer.layers.clear()
+    dock = opened(viewer, "Reproduce")
+    dock.form.set("experiment", "ranking")
+    yield "reproduce", settled(dock, dock.run_button)
 
 
 def main(folder: str | None = None, theme: str = "dark") -> None:

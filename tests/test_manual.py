@@ -1,11 +1,12 @@
+import re
 import subprocess
 import sys
-import yaml
-import napari_sarcauchy as sc
-import re
 from pathlib import Path
 
 import pytest
+import yaml
+
+import napari_sarcauchy as sc
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -32,7 +33,9 @@ def test_links_between_pages_lead_somewhere():
 
 
 def test_the_site_builds_with_no_warning_and_needs_no_network(tmp_path):
-    built = subprocess.run([sys.executable, "-m", "mkdocs", "build", "-d", tmp_path], cwd=ROOT, capture_output=True, text=True)
+    built = subprocess.run(
+        [sys.executable, "-m", "mkdocs", "build", "-d", tmp_path], cwd=ROOT, capture_output=True, text=True
+    )
     assert built.returncode == 0, built.stderr  # it is strict, so a broken link or anchor fails it
     pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("*.html")}
     assert [name for name, text in pages.items() if re.search(r'<(script|link|img)[^>]+="(https?:)?//', text)] == []

@@ -87,7 +87,7 @@ def test_named_axes_are_honoured_and_everything_else_is_kept(speckled):
 @everywhere
 def test_a_result_on_another_grid_is_in_register(scene):
     array = scene.to_xarray()
-    for job in (sc.super_resolve, sc.degrade, sc.geocode, lambda x: sc.despeckle(x, region=(5, 9, 40, 50))):
+    for job in (sc.super_resolve, sc.degrade, sc.geocode, lambda x: sc.despeckle(x, region=np.s_[5:45, 9:59])):
         np.testing.assert_allclose(sc.Scene.from_xarray(job(array)).locate(8, 6), job(scene).locate(8, 6), atol=1e-7)
         np.testing.assert_allclose(
             sc.Scene.from_xarray(job(array).drop_attrs(deep=False)).locate(8, 6), job(scene).locate(8, 6), atol=1e-7

@@ -62,7 +62,7 @@ def test_a_project_keeps_a_run_whose_penalty_is_missing(viewer, noisy, dock, add
 @pytest.mark.parametrize(("damage", "job", "factor"), [("speckle", "Despeckle", 1), ("blur", "Super-resolve", 2)])
 def test_degrade_makes_the_clean_input_the_reference(viewer, dock, added, finish, damage, job, factor, copied):
     clean = viewer.add_image(FIELDS, name="clean", scale=(3, 3))
-    dock(job)
+    dock(job, looks="4" if damage == "speckle" else "100")
     degrading = dock("Degrade", damage=damage, seed="5")
     spoilt = added(degrading)
     np.testing.assert_array_equal(copied(degrading), spoilt.data)
@@ -125,7 +125,7 @@ def test_the_published_search_draws_its_cost_and_a_click_in_the_radon_image_draw
     qtbot.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=place)
     first, last = next(each for each in viewer.layers if each.name.startswith("Radon cursor")).data[0]
     normal = (last - first)[::-1] * (1, -1) / np.hypot(*last - first)
-    true = sea.truth[0].lines[0]
+    true = widget.findings.latest.survey.wakes[0].lines[0]
     assert np.subtract([true.start, true.end], first) @ normal == pytest.approx([0, 0], abs=4)
 
 

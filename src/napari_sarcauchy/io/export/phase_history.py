@@ -6,12 +6,15 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 
+from ...core.release import VERSION
 from ...sar.formation import PhaseHistory
 from ..access.atomic import replacing
 from ..access.ownership import aside_note
-from ..formats.afrl import FORMAT, FORMAT_FIELD
-from ..formats.matlab import fields_of
 
+FORMAT_FIELD, FORMAT = "sarcauchy_format", 1
+"""Our own files have this field, and may also have a name, the ground's frame, and frequencies for each pulse."""
+_MAKER = "sarcauchy_version"  # the first variable, whose name is not compressed
+_HEAD = 256  # bytes, which hold that name
 _LARGEST = 2**31  # bytes in a variable, as MATLAB reads the format
 
 
@@ -35,11 +38,14 @@ def write_phase_history(path: Path, history: PhaseHistory) -> str | None:
 
     def make_room() -> None:
         nonlocal note
-        with suppress(OSError, ValueError):
-            if FORMAT_FIELD in fields_of(path, "data"):
-                return
-        note = aside_note(path)
+        note = None if _is_ours(path) else aside_note(path)
 
     with replacing(path, history.sources, make_room) as scratch, scratch.open("wb") as file:
-        scipy.io.savemat(file, {"data": data})
+        scipy.io.savemat(file, {_MAKER: VERSION, "data": data})
     return note
+
+
+def _is_ours(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return _MAKER.encode() in file.read(_HEAD)
+    return False

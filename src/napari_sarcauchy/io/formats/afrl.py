@@ -9,11 +9,10 @@ import numpy as np
 from ...core.arrays import Array
 from ...sar.formation import PhaseHistory
 from ...sar.geometry.frames import on_sphere
+from ..export.phase_history import FORMAT, FORMAT_FIELD
 from .matlab import fields_of, read_struct
 
 _GOTCHA, _DOME = {"fp", "freq", "x", "y", "z", "r0"}, {"FGHz", "azim", "elev"}
-FORMAT_FIELD, FORMAT = "sarcauchy_format", 1
-"""Our own files have this field, and may also have a name, the ground's frame, and frequencies for each pulse."""
 _FAR = 1e8  # m; the domes are in the far field
 
 

@@ -75,16 +75,17 @@ def ranking(given: Any, seed: int) -> Work[Report]:
         yield from part(FIT_AMPLITUDE.running(scene, FitSettings(models=PAPER_MODELS)), (0, 1), None)
     ).result.fits
     rows: list[Row] = [
-        {"model": fit.model, "AICc over the best": fit.aicc - fits[0].aicc, "KL": fit.kl, "RSE": fit.rse}
-        | {"tail above 75%": fit.tail_75, "tail above 90%": fit.tail_90}
-        | dict(zip(("paper wins, AICc", "paper wins, 90%"), _PAPERS_WINS.get(fit.model, ("0%", "0%")), strict=True))
+        {"model": fit.model, "ΔAICc": fit.aicc - fits[0].aicc, "KL": fit.kl, "RSE": fit.rse}
+        | {"tail 75%": fit.tail_75, "tail 90%": fit.tail_90}
+        | dict(zip(("paper, AICc", "paper, 90%"), _PAPERS_WINS.get(fit.model, ("0%", "0%")), strict=True))
         for fit in fits
     ]
     fitted = [fit for fit in fits if fit.distribution is not None]
     by_rse, by_tail = min(fitted, key=lambda fit: fit.rse).model, max(fitted, key=lambda fit: fit.tail_90).model
     remarks = [
         f"The paper's figures are the shares of 20 urban scenes from TerraSAR-X and ICEYE in which a model is best. "
-        f"Ours are for {origin}, with every model at its maximum likelihood. The tails are log-likelihoods.",
+        f"Ours are for {origin}, with every model at its maximum likelihood. "
+        "The tails are the log-likelihoods of the pixels above those percentiles.",
         verdict(
             "Cauchy-Rician is best by AICc and by RSE in every scene",
             fits[0].model == by_rse == _OURS,

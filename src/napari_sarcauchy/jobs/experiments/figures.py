@@ -54,6 +54,7 @@ def figure_of(rows: Sequence[Sequence[Panel]]) -> Figure:
     columns = max(map(len, rows))
     side = _INCHES * (2 if columns <= 2 else 1)
     figure = Figure((side * columns, side * len(rows) * 1.05), _DPI, layout="constrained")
+    figure.get_layout_engine().set(h_pad=0.1, w_pad=0.06)  # type: ignore[union-attr, call-arg]
     for down, row in enumerate(rows):
         for across, panel in enumerate(row):
             axes = figure.add_subplot(len(rows), columns, down * columns + across + 1)

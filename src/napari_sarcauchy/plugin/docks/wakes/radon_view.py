@@ -33,7 +33,12 @@ class RadonView(ThemedPlot):
         self.region = pyqtgraph.PlotCurveItem(
             pen=pyqtgraph.mkPen(COLOURS[0], style=Qt.PenStyle.DashLine), connect="finite"
         )
-        self.target = pyqtgraph.TargetItem(size=12, pen=pyqtgraph.mkPen(CURSOR_COLOUR, width=2), label=_position)
+        self.target = pyqtgraph.TargetItem(
+            size=12,
+            pen=pyqtgraph.mkPen(CURSOR_COLOUR, width=2),
+            label=_position,
+            labelOpts={"color": "white", "fill": "#000000a0"},
+        )
         self._axes: RadonAxes | None = None
         for item in (self.picture, self.region, self.marks, self.target):
             self.addItem(item)
