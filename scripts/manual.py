@@ -60,7 +60,7 @@ def _described(name: str, item: Any, is_made: bool = True, level: int = 3) -> It
         if not member.startswith("_") and isinstance(each, property):
             yield f"`{member}`\n: {' '.join(_docstring(each).split()) or 'A property.'}"
     for member, each in vars(item).items():
-        if not member.startswith("_") and inspect.isroutine(getattr(item, member)) and each.__doc__:
+        if not member.startswith("_") and inspect.isfunction(getattr(item, member)) and each.__doc__:
             yield from _described(f"{name.removeprefix('sc.')}.{member}", getattr(item, member), level=4)
 
 

@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 import napari_sarcauchy as sc
+from napari_sarcauchy.core.penalties import PENALTIES
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -20,6 +21,7 @@ EXAMPLES = [
 @pytest.mark.parametrize("code", EXAMPLES)
 def test_an_example_runs_and_prints_numbers(code, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
+    monkeypatch.setattr(PENALTIES, "registered", {})  # an example registers one
     exec(code, {})
     printed = capsys.readouterr().out
     assert re.search(r"\d", printed)

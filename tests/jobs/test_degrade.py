@@ -51,7 +51,9 @@ def test_a_drawn_seed_is_recorded_and_repeat_leaves_the_damage_out(speckled):
 
 
 def test_damage_that_does_not_suit_is_refused():
-    with pytest.raises(ValueError, match=r"A phase history cannot take blur\. Set damage to 'dropped pulses'"):
+    with pytest.raises(
+        ValueError, match=r"A phase history cannot take blur\. Give an image, or set damage to 'dropped pulses'"
+    ):
         sc.degrade(HISTORY)
     with pytest.raises(ValueError, match="An image cannot take phase errors"):
         sc.degrade(np.ones((9, 9)), damage="phase errors")

@@ -145,3 +145,15 @@ def test_an_experiment_gives_its_table_and_its_figure_and_a_project_keeps_them(
     open_project(viewer, tmp_path / "a.sarproject")
     assert widget.table.as_rows() == rows
     np.testing.assert_array_equal(viewer.layers[figure.name].data, figure.data)
+
+
+def test_a_click_on_an_earlier_samples_run_shows_it_and_its_input_outlasts_the_next_run(viewer, dock, finish, lay_out):
+    viewer.open_sample("napari-sarcauchy", "speckled_sea")
+    finish(widget := dock("Despeckle"))
+    sea = widget.image.value
+    viewer.open_sample("napari-sarcauchy", "ship_wake")
+    lay_out()
+    widget.bench.runs_tab.table.selectRow(0)
+    assert viewer.scene.camera.center[-2:] == pytest.approx(sea.extent.world.mean(0))
+    finish(widget)
+    assert widget.image.value is sea

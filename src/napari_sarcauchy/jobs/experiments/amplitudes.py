@@ -89,7 +89,7 @@ def ranking(given: Any, seed: int) -> Work[Report]:
         verdict(
             "Cauchy-Rician is best by AICc and by RSE in every scene",
             fits[0].model == by_rse == _OURS,
-            f"the best are {fits[0].model} and {by_rse}",
+            f"{by_rse} is best by both" if fits[0].model == by_rse else f"the best are {fits[0].model} and {by_rse}",
         ),
         verdict("it nearly always fits the brightest tenth best", by_tail == _OURS, f"the best is {by_tail}"),
         "That last measure favours whichever model puts the most mass in the tail, whether the data do or not.",

@@ -70,7 +70,7 @@ class _DegradeTask(Task):
         layer.contrast_limits, layer.gamma = self._layer.contrast_limits, self._layer.gamma
         self._offer(self._results.add(layer))
         job = "Form image" if HISTORY in layer.metadata else _NEXT[self._settings.damage]
-        return [f"Now choose {job}. Its result is scored against {self._layer.name}."]
+        return [f"Ready for {job}.", f"Its result will be scored against {self._layer.name}."]
 
     def is_orphaned(self) -> bool:
         return self._results.has_lost(self._layer)

@@ -238,7 +238,7 @@ class _BoundFormation(BoundJob):
         """A penalty darkens the clutter, so the window moves down until that shows, or too much would be white."""
         clutter, most, bright = np.quantile(self.picture(scene), [0.5, _EMPTY, 1 - _WHITE]).tolist()
         shift = min(round(max(clutter - _ABOVE_BLACK - self._limits[0], bright - self._limits[1])), 0)
-        if most < self._limits[0]:
+        if most < self._limits[0] or self.settings.method == "published":  # which breaks clutter into specks
             shift = 0
         return {"contrast_limits": tuple(limit + shift for limit in self._limits), "metadata": {DECIBELS: _peak(scene)}}
 

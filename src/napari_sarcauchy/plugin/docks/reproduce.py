@@ -120,7 +120,7 @@ class _ExperimentTask(Task):
         self.kept = _Shown(cells_of(report.rows), [report.title, *report.remarks], report)
         self._add_figure(pixels, self._name)
         self._show(self.kept)
-        return ["The Remarks tab says what reproduces, and how the data differ."]
+        return [f"{len(report.rows)} rows.", "The Remarks tab says what reproduces, and how the data differ."]
 
 
 def _reproducing(source: Source | None, history: object, settings: ReproduceSettings) -> Work[tuple[Report, Array]]:

@@ -164,7 +164,7 @@ class InputPicker(LayerBox):
     def leave_unfit(self, _: Any = None) -> None:
         """The first layer to arrive is taken, whatever it is, until a better one does."""
         self.reset_choices()
-        if self.value is not None and not (is_offered(self.value) and self._was_visible):
+        if self.value is not None and not Results.is_adding and not (is_offered(self.value) and self._was_visible):
             self.offer(self._fallback())
 
     def _fallback(self) -> Any:

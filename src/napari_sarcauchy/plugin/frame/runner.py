@@ -61,6 +61,11 @@ class Runner(QWidget):
         """Whether no task is running, and no delayed action is due."""
         return self.worker is None and not any(timer.isActive() for timer in self._delays)
 
+    @property
+    def is_running(self) -> bool:
+        """Whether a task that the user asked for is."""
+        return self.worker is not None and not self._task.is_live
+
     def delayed(self, action: Callable[[], None], milliseconds: int) -> QTimer:
         """Return a timer that does something once, this long after it was last started."""
         self._delays.append(timer := QTimer(self, singleShot=True, interval=milliseconds))
@@ -97,7 +102,7 @@ class Runner(QWidget):
             self._set_running(True)
         if task.output is not None:
             self.panel.turn_to(task.output)
-        self.worker, self._started = Worker(task.job, self._is_watched), time.perf_counter()
+        self.worker, self._started = Worker(task.job, self._is_watched, task.is_costed), time.perf_counter()
         self.destroyed.connect(self.worker.cancel)
         self._repaints.restart(hold=task.is_live)
         self._timer.start(_LIVE_POLL if task.is_live else _POLL)

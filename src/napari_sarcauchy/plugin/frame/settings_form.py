@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -172,4 +173,4 @@ def _control(name: str, spec: Spec) -> Any:
 def _brief(value: Any, digits: int = 3) -> str:
     if isinstance(value, str):
         return value
-    return ", ".join(f"{each:.{9 if isinstance(each, np.integer) else digits}g}" for each in np.atleast_1d(value))
+    return ", ".join(str(each) if isinstance(each, Integral) else f"{each:.{digits}g}" for each in np.atleast_1d(value))

@@ -38,7 +38,11 @@ class Task:
     """Whether its report starts with how long it took."""
     is_listed = True
     """Whether it gets a row in the list of runs."""
+    keeps_results = False
+    """Whether it adds to the last run, and begins no new one."""
     can_be_watched = False
+    is_costed = False
+    """Whether its cost is cheap enough to be worked out at every step."""
     on_stopping = ""
     """What to add to the reason why its solver stopped."""
     output: QWidget | None = None

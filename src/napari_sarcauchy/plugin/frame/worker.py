@@ -59,13 +59,13 @@ class _Ration:
 
 
 class Worker:
-    def __init__(self, job: Work[Any], is_watched: bool = False) -> None:
+    def __init__(self, job: Work[Any], is_watched: bool = False, is_costed: bool = False) -> None:
         self._news, self._lock = News(), threading.Lock()
         self._going, self._cancelled = threading.Event(), False
         self._pictures, self._costs = _Ration(0.03, 0.04), _Ration(0.02, 0.0)
         self._collected, self._stage, self._last_beat = threading.Event(), "", 0.0
         self._uncosted: Step | None = None
-        self.steps, self.is_watched = 0, is_watched
+        self.steps, self.is_watched, self._is_costed = 0, is_watched, is_costed
         self.seconds_held = 0.0
         """Those that went on pauses, and on being watched."""
         self.is_held = False
@@ -155,7 +155,7 @@ class Worker:
         self._uncosted = None
         if step:
             self.steps += 1
-            cost = step.cost if self.is_watched else self._costs.attempt(lambda: step.cost)
+            cost = step.cost if self.is_watched or self._is_costed else self._costs.attempt(lambda: step.cost)
             self._uncosted = step if cost is None else None
             gained.changes.append((self.steps, step.change))
             gained.costs += [] if cost is None else [(self.steps, cost)]

@@ -18,6 +18,7 @@ from ..frame.settings_form import SettingsForm
 
 LargestStep = Callable[[Any], float | None]
 """Gives the longest step at which the solver is stable with some settings, if that is known before a run."""
+_MOST_DOUBLINGS = 6
 NAMES = {"cauchy": "Cauchy", "l1": "L1", "tv": "TV", "gmc": "GMC"}
 
 
@@ -87,6 +88,10 @@ class PenaltyView(QWidget):
 
     def _draw_curves(self, penalties: dict[str, Penalty], own: str, gamma: float, step: float) -> None:
         values = np.linspace(0, 8 * gamma, 120)
+        for _ in range(_MOST_DOUBLINGS):  # until the map has left its dead zone
+            if not penalties[own].pools_edges or penalties[own].prox(values[None, -1:], step)[0, 0] > values[-1] / 2:
+                break
+            values = 2 * values
         self.penalty_plot.clear()
         self.map_plot.clear()
         for name, penalty in penalties.items():

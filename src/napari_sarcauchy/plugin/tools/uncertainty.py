@@ -25,7 +25,12 @@ class Uncertainty:
         runner.chose.connect(self.form.show_chosen)
 
     def start(self) -> None:
-        self._runner.start(lambda: _SamplingTask(self._bind(), self._results, self.samples.value, self.form.read()))
+        def task() -> _SamplingTask:
+            sampling = _SamplingTask(self._bind(), self._results, self.samples.value, self.form.read())
+            sampling.output = self.chain
+            return sampling
+
+        self._runner.start(task)
 
 
 class _SamplingTask(StreamingTask):

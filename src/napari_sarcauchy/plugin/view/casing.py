@@ -52,7 +52,7 @@ class Casing:
 
     def _draw_rings(self, layer: Any) -> None:
         places, size = layer.data[:, ::-1], layer.canvas_size_limits[1]
-        look = {"size": size, "face_color": "transparent", "symbol": str(layer.symbol[0])}
+        look = {"size": size, "face_color": "transparent", "symbol": list(map(str, layer.symbol))}
         self._under.set_data(places, edge_color=_DARK, edge_width=_CASED, **look)
         self._over.set_data(places, edge_color=layer.border_color, edge_width=_CORE, **look)
 

@@ -24,6 +24,7 @@ from .grid import LayerGrid
 from .napari_private import widget_of
 
 _LINE, _MARK = 2.0, 14.0  # screen pixels: the width of a new outline, and the size of a point from a file
+_GLIMPSED = 0.25  # of the canvas along each side
 _FILLED = 0.95  # of the canvas, by a layer that the view is fitted to
 
 _views: "weakref.WeakValueDictionary[int, GroundView]" = weakref.WeakValueDictionary()
@@ -144,6 +145,14 @@ class GroundView:
         (first, last), camera = layer.extent.world[:, -2:], self.viewer.scene.camera
         camera.center = tuple((first + last) / 2)
         camera.zoom = _FILLED * float(np.min(np.divide(self.viewer.canvas.size, last - first + layer.extent.step[-2:])))
+
+    def bring_into_view(self, layer: Layer) -> None:
+        """Fit the view to a layer that it shows little of. A view that is on the layer stays as it is."""
+        (first, last), camera = layer.extent.world[:, -2:], self.viewer.scene.camera
+        reach = np.divide(self.viewer.canvas.size, 2 * camera.zoom)
+        seen = np.minimum(last, camera.center[-2:] + reach) - np.maximum(first, camera.center[-2:] - reach)
+        if seen.min() <= 0 or (seen / (2 * reach)).max() < _GLIMPSED:
+            self.fit_to(layer)
 
     def misfit(self, layer: Any) -> float | None:
         """Return the most metres by which an image is drawn from its true place, if that is over a pixel."""

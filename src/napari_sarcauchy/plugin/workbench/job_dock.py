@@ -244,7 +244,8 @@ class JobDock(QWidget):
     def _begin(self, task: Task) -> None:
         self.bench.starting()
         self.pickers.put_to_use()
-        self.results.start_run()
+        if not task.keeps_results:
+            self.results.start_run()
         self._begun = self._as_run(task) if self.job and task.is_listed else None
 
     def _as_run(self, task: Task) -> RunRecord:

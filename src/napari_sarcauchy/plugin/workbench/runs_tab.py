@@ -99,13 +99,20 @@ class RunsTab(QWidget):
         self.comparing.end()
         self._enable()
         if len(chosen := self.chosen) == 1:
-            for layer in self._images()[:1]:
+            # A run that made no image, such as a search for ships, is seen on its input.
+            figures = [each for each in self._runs.layers_of(chosen[0]) if getattr(each, "rgb", False)]
+            inputs = [
+                each for each in chosen[0].picked().values() if each in self._view.viewer.layers and is_image(each)
+            ]
+            for layer in [*self._images(), *figures, *inputs][:1]:
                 self.comparing.bring_up(layer)
+                self._view.bring_into_view(layer)
             # What is saved goes by the selection, so no other run's layer may stay selected.
             self._view.viewer.layers.selection.active = next(
                 iter(self._images() or self._runs.layers_of(chosen[0])), None
             )
             self.chose.emit(chosen[0])
+            self._panel.turn_to(self)  # so that a second row can be chosen
             return
         if traces := {f"run {each.number}": each.trace for each in chosen if each.trace.changes}:
             self._panel.convergence.display(traces)

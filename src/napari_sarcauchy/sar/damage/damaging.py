@@ -20,7 +20,8 @@ def degraded(source: Scene | PhaseHistory, settings: DegradeSettings, seed: int)
     is_history = isinstance(source, PhaseHistory)
     if settings.damage not in (allowed := OF_PULSES if is_history else OF_IMAGES):
         what = "A phase history" if is_history else "An image"
-        raise ValueError(f"{what} cannot take {settings.damage}. Set damage to {' or '.join(map(repr, allowed))}.")
+        other, choices = "an image" if is_history else "a phase history", " or ".join(map(repr, allowed))
+        raise ValueError(f"{what} cannot take {settings.damage}. Give {other}, or set damage to {choices}.")
     random, bsnr = np.random.default_rng(seed), math.inf if settings.bsnr is None else settings.bsnr
     if isinstance(source, PhaseHistory):
         return _with_pulses_spoilt(source, settings, bsnr, random)

@@ -13,7 +13,7 @@ from ...layers.wake_overlays import COLOURS as OF_LINES
 CURSOR_COLOUR = COLOURS[4]
 _AROUND = 1.6  # the offsets that are first shown, over those that were searched
 _HELP = (
-    "Each point is a line on the sea. Click, or drag the cursor, to draw it there. The wheel zooms, and a double click "
+    "Each point is a line on the sea. Click, or drag the cursor, to draw it there. The wheel zooms, and a right click "
     "shows all. Dashes bound the search. Circles are confirmed lines, and crosses rejected ones."
 )
 
@@ -54,7 +54,7 @@ class RadonView(ThemedPlot):
         limit = 0.6 * float(np.abs(views.radon).max()) or 1.0
         rectangle = angles[0] - step / 2, axes.offsets[0] - 0.5, step * len(angles), len(axes.offsets)
         self.picture.setImage(views.radon, levels=(-limit, limit), autoDownsample=True, rect=rectangle)
-        self.region.setData(np.r_[angles, np.nan, angles], np.r_[axes.reach, np.nan, -axes.reach])
+        self.region.setData(np.r_[angles, np.nan, angles], np.r_[axes.region[0], np.nan, axes.region[1]])
         lines = (*wake.lines, *wake.rejected) if wake else ()
         self.marks.setData(
             [
@@ -65,7 +65,9 @@ class RadonView(ThemedPlot):
         )
         self.show()
         if is_new:
-            self.setLabels(left="offset (px)", bottom="bearing from the flight (°)" if axes.sense > 0 else "θ (°)")
+            self.setLabels(
+                left="offset (px)", bottom="bearing (°), with the flight at 180" if axes.sense > 0 else "θ (°)"
+            )
             self.target.hide()
             self._show_all()
 
@@ -79,11 +81,11 @@ class RadonView(ThemedPlot):
 
     def _show_all(self) -> None:
         if axes := self._axes:
-            highest = min(_AROUND * axes.reach.max(), axes.offsets[-1])
-            self.setRange(xRange=axes.angles[[0, -1]], yRange=(-highest, highest), padding=0)
+            offsets = np.clip([_AROUND * axes.region.min(), _AROUND * axes.region.max()], *axes.offsets[[0, -1]])
+            self.setRange(xRange=axes.angles[[0, -1]], yRange=offsets, padding=0)
 
     def _click(self, event: Any) -> None:
-        if event.double():
+        if event.button() == Qt.MouseButton.RightButton:
             self._show_all()
         elif self.getViewBox().sceneBoundingRect().contains(event.scenePos()):
             place = self.getViewBox().mapSceneToView(event.scenePos())
