@@ -1,5 +1,6 @@
 """The real images that benchmarks and tests read. They are not part of the project."""
 
+import json
 import os
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import scipy.io
 from napari_sarcauchy.core.arrays import Array
 
 ROOT = Path(os.environ.get("SARCAUCHY_DATA", Path(__file__).parent.parent.parent / "shared" / "data"))
+MORE = ROOT.parent / "more_data"
 ROWS = [(name, looks) for name in ("CL1", "CL5") for looks in (1, 5, 15)]
 SITES = ("lely", "limagne", "marais1")
 
@@ -39,3 +41,13 @@ def san_andreas(number: int) -> Array:
     """Return UAVSAR complex data: 129 has 20 MHz of bandwidth, and 138 has 40."""
     with h5py.File(ROOT / "scenes" / f"SanAnd_{number}.h5") as file:
         return file["science/LSAR/SLC/swaths/frequencyA/HH"][()]
+
+
+def ssdd(is_set_aside: bool) -> list[tuple[Path, list[list[int]], bool | None]]:
+    """Return each picture with its boxes, and whether it is inshore if that is labelled.
+
+    The 154 pictures of ``ships/`` are set aside. The network is trained on the others.
+    """
+    folder = ROOT / "ships" if is_set_aside else MORE / "ships_training"
+    labels = json.loads((folder / "labels.json").read_text())
+    return [(folder / name, each["boxes"], each.get("inshore_model_labelled")) for name, each in labels.items()]

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import ndimage
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.sar.geometry.bearings import turn
+from napari_sarcauchy.sar.geometry.bearings import ray_frame, turn
 from napari_sarcauchy.sar.simulation import ShipTruth, Simulation
 from napari_sarcauchy.sar.wakes import Wake, WakeScore
 
@@ -21,6 +21,8 @@ from . import data
 from .tools import table
 
 SEEDS = range(1000, 1200)  # the thresholds were set on seeds below 600
+_WHITE = 240  # in 8 bits, which only land and ships reach over 7×7 pixels
+_HULL = 6.0  # times the amplitude of the sea
 _FEW = 40  # of them for the published method, which is slow
 _WEIGHT = 0.25  # the best of 0.25, 0.5 and 1 for every penalty, on those seeds
 _HULLS = {"sentinel-1": (80, 280), "terrasar-x": (40, 140), "airborne": (25, 70)}
@@ -41,6 +43,42 @@ def on_real_images(given: bool, **settings: Any) -> tuple[int, int, Counter[str]
         for wake in (each for each in wakes if labels and all(math.dist(each.ship, ship) >= 20 for ship in ships)):
             others[next((each[2] for each in seen.get(name, ()) if math.dist(wake.ship, each[:2]) < 4), "unseen")] += 1
     return hits, false_alarms, others
+
+
+def in_boxes() -> tuple[int, int]:
+    """Return how many of the boxes round a ship and its wake hold a ship with a wake, and how many there are."""
+    found = count = 0
+    for name, boxes in json.loads((data.MORE / "wake_boxes.json").read_text()).items():
+        ships = [
+            each.ship for each in sc.detect_wakes(sc.read(data.ROOT / "wakes" / "visible" / name)[0]) if each.lines
+        ]
+        for box in np.reshape(boxes, (-1, 2, 2)):
+            found, count = found + any(((box[0] - 5 <= each) & (each <= box[1] + 5)).all() for each in ships), count + 1
+    return found, count
+
+
+def phantom_wakes(path: Path, has_hulls: bool, count: int = 20) -> list[Wake]:
+    """Search at random places on the water, one at a time. A hull is painted at each, if that is asked for."""
+    random, picture = np.random.default_rng(0), np.asarray(sc.read(path)[0])
+    is_water = ndimage.maximum_filter(ndimage.uniform_filter(picture, 7), 41) < _WHITE
+    places, wakes = random.permutation(np.argwhere(is_water[40:-40, 40:-40]) + 40)[:count], []
+    for place in places:
+        along, aside = ray_frame(picture.shape, place, random.uniform(0, 180))
+        shown = np.where(has_hulls & (np.abs(along) < 8) & (np.abs(aside) < 2), _HULL * np.median(picture), picture)
+        wakes += sc.detect_wakes(shown, ships=[place], domain="amplitude")
+    return wakes
+
+
+def phantom_rates() -> Iterator[list[Any]]:
+    for has_hulls in (False, True):
+        wakes = [
+            each for path in sorted((data.MORE / "sea_slicks").iterdir()) for each in phantom_wakes(path, has_hulls)
+        ]
+        yield [
+            "with a painted hull" if has_hulls else "bare",
+            len(wakes),
+            f"{np.mean([bool(each.lines) for each in wakes]):.1%}",
+        ]
 
 
 @cache
@@ -103,8 +141,10 @@ def on_simulated_scenes(seeds: Iterable[int], **settings: Any) -> tuple[list[Wak
         if wake.heading is not None and truth.speed:
             found += 1
             headings.append(abs(turn(wake.heading, truth.heading)))
-            speeds += [abs(wake.speed / truth.speed - 1)] if wake.speed else []
-    return counts, [found, false_alarms, f"{np.median(headings):.2f}°", f"{np.median(speeds):.1%} of {len(speeds)}"]
+            speeds += [(wake.speed - truth.speed) / np.array([truth.speed, wake.speed_error])] if wake.speed else []
+    relative, in_errors = np.abs(speeds).T
+    speed = f"{np.median(relative):.1%} of {len(speeds)}; {np.mean(in_errors < 2):.0%} within 2σ"
+    return counts, [found, false_alarms, f"{np.median(headings):.2f}°", speed]
 
 
 def measures(score: WakeScore) -> list[Any]:
@@ -118,6 +158,8 @@ def methods() -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def main() -> None:
+    table("Phantoms on seas with slicks", ("phantom", "places", "with a wake"), phantom_rates())
+    table("Boxes round a ship and its wake", ("with a wake", "boxes"), [in_boxes()])
     cases = [("**adaptive**, ships found", False, {}), ("adaptive, ships given", True, {})]
     cases.append(("published, ships given", True, {"method": "published"}))
     header = ("method", "of 28 wakes", "false alarms on 11 chips", "unlabelled wakes reported")

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.lazy import Pixels
 from ..sar.image.scene import Scene
+from ..sar.ships import at_sea_level
 from .formats.vectors import is_vectors, read_vectors
 from .reading import read_heights
 
@@ -15,7 +16,7 @@ def read_land(path: Path, scene: Scene) -> list[Array] | Pixels:
     """Return a file's polygons as [vertex, (row, column)] of a scene, or its mask."""
     if not is_vectors(path):
         return read_heights(path).data
-    drawing = read_vectors(path)
+    drawing, scene = read_vectors(path), at_sea_level(scene)
     rings = (each.points for each in drawing.items if each.kind == "polygon")
     polygons = [np.column_stack(scene.pixel_at(*ring.T)) if drawing.in_degrees else ring[:, ::-1] for ring in rings]
     if not polygons or any(np.isnan(each).any() and not np.isnan(each).all() for each in polygons):

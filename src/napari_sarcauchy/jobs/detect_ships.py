@@ -15,6 +15,7 @@ from ..sar.image.provenance import recorded
 from ..sar.image.scene import Scene
 from ..sar.ships import (
     LONGEST,
+    SURROUNDINGS,
     CoarseLand,
     Fleet,
     Land,
@@ -36,7 +37,6 @@ from .running import Options, Outcome, Task, Workers, executing, workers_at
 from .running.workers import Finished
 
 _TILE = 1792  # pixels a side
-_SEA = 27  # pixels round a hull, on which its clutter is measured
 _CROWD = 40  # ships in a million pixels, which the busiest anchorage seldom has
 _A_TOWN = "So many ships lie together that they may be a town. Give the land, or turn the coastline on."
 
@@ -64,7 +64,7 @@ class DetectShips(Job[ShipSettings]):
         return sea_levels(bands)
 
     def reach(self) -> int:
-        return LONGEST // 2 + _SEA
+        return LONGEST // 2 + SURROUNDINGS
 
     def apply(self, waters: Waters, settings: ShipSettings, sea: SeaLevels) -> Work[Sighting]:
         yield Progress("Finding ships", 0.1)

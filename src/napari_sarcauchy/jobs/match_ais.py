@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,19 @@ from ..io.formats.ais import read_reports
 from ..sar.geometry.frames import wrapped
 from ..sar.geometry.ground import middle_of_grid
 from ..sar.image.scene import Scene
-from ..sar.ships import Matches, Vessel, matched
+from ..sar.ships import AisRecord, Matches, Vessel, at_sea_level, matched
 from ..sar.wakes import Wake
 
 _SAILED = 0.3  # degrees of latitude that a fast ship covers between a report and the image
+
+
+class Traffic(NamedTuple):
+    scene: Scene
+    time: datetime
+    reports: list[AisRecord]
+
+    def paired_with(self, found: Sequence[Vessel] | Sequence[Wake]) -> Matches:
+        return matched(found, *self)
 
 
 def match_ais(
@@ -43,8 +53,14 @@ def match_ais(
     scene = scene or next((each.scene for each in found), None)
     if scene is None and not len(found):
         return Matches()
+    return traffic_near(scene, Path(path), time).paired_with(found)
+
+
+def traffic_near(scene: Scene | None, path: Path, time: datetime | str | None) -> Traffic:
+    """Read the reports that can bear on a scene."""
     if scene is None or not scene.located_by:
         raise ValueError("AIS needs ships with a place on the Earth. Find them in a georeferenced scene, or give one.")
+    scene = at_sea_level(scene)
     time = datetime.fromisoformat(time) if isinstance(time, str) else time or scene.date
     if time is None or time.time() == datetime.min.time():
         raise ValueError(f"{scene.name} does not tell the time of day at which it was taken. Give the time, in UTC.")
@@ -58,4 +74,4 @@ def match_ais(
     def is_near(east: float, north: float) -> bool:
         return abs(north - middle_north) <= tall and abs(wrapped(east - middle_east)) <= wide
 
-    return matched(found, scene, time, read_reports(Path(path), time, is_near))
+    return Traffic(scene, time, list(read_reports(path, time, is_near)))

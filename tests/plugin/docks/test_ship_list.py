@@ -50,6 +50,7 @@ def test_the_list_is_sorted_reviewed_by_key_and_saved(viewer, harbour, dock, fin
         qtbot.keyClick(table, key)
     assert widget.findings.chip.picture.image.shape == (81, 81)
     marks.add([100, 200])
+    finish(widget, None)
     widget.save_result(tmp_path / "a.geojson")
     saved = [each["properties"] for each in json.loads((tmp_path / "a.geojson").read_text())["features"]]
     assert [(each["ship"], each.get("review")) for each in saved] == [
@@ -131,7 +132,7 @@ def test_a_review_goes_on_after_its_project_is_reopened(viewer, harbour, dock, f
     assert open_project(viewer, tmp_path / "a.sarproject")[1:] == []
     assert state() == before
     qtbot.keyClick(table, Qt.Key.Key_Y)
-    assert column(table, 9) == ["rejected", "", "accepted"]
+    assert column(table, 10) == ["rejected", "", "accepted"]
     assert "accepted" in state()[2]
     save_project(viewer, tmp_path / "a.sarproject")
     (tmp_path / "harbour.tif").unlink()

@@ -6,12 +6,14 @@ from datetime import timedelta
 import numpy as np
 import pyproj
 import pytest
+import shapely
 from rasterio import Affine
 
 import napari_sarcauchy as sc
-from benchmarks.ships import beside_ais, on_ssdd
+from benchmarks.ships import HELD_OUT, beside_ais, scored
 from napari_sarcauchy.cli.main import main
 from napari_sarcauchy.io.land import read_land
+from napari_sarcauchy.sar.ships import ShipSettings, land_from
 from tests.products import product
 
 pytestmark = pytest.mark.filterwarnings("ignore::napari_sarcauchy.SarWarning")
@@ -78,10 +80,23 @@ def test_nothing_is_lost_or_doubled_at_the_edges_of_tiles(speckled, monkeypatch)
     assert all(np.hypot(*np.subtract(found, place[::-1]).T).min() < 1 for place in places)
 
 
-def test_real_images(data):
-    assert (on_ssdd(False, 3)[3] > 0.92, on_ssdd(True)[3] > 0.6) == (True, True)
-    found, length, axis = beside_ais()
-    assert (found >= 0.98, length < 0.125, axis < 5) == (True, True, True)
+def test_pictures_that_the_network_never_saw(data):
+    pictures = data.ssdd(is_set_aside=True)
+    assert scored(pictures[::3], inshore=False)[3] > 0.95
+    assert scored(pictures, inshore=True)[3] > 0.72
+
+
+def test_hulls_agree_with_ais(data):
+    measures = beside_ais(HELD_OUT)
+    assert measures["found"] >= 0.98
+    assert measures["length error"] < 0.11
+    assert 0.8 < measures["width over the truth"] < 1.25
+    assert measures["axis error (°)"] < 5
+
+
+@pytest.mark.parametrize("name", ["img_0034", "img_0010", "img_0032"])
+def test_an_empty_sea_in_a_stretched_picture_has_no_ships(data, name):
+    assert len(sc.detect_ships(sc.read(data.MORE / "sea_slicks" / f"{name}.jpg")[0])) <= 1
 
 
 @pytest.fixture(scope="module")
@@ -226,3 +241,58 @@ def test_a_prepared_product_is_accepted_and_despeckling_is_announced(data, tmp_p
     assert abs(len(sc.detect_ships(sc.read(tmp_path / "a.tif"))) - len(ships)) <= 1
     with pytest.warns(sc.SarWarning, match="is despeckled"):
         sc.detect_ships(sc.prepare(product(data, "sea"), region=np.s_[:200, :200]))
+
+
+def test_polygons_of_many_vertices_are_filled_as_shapely_fills_them(random):
+    turns = np.linspace(0, 2 * np.pi, 20_000, endpoint=False)
+    ring = (120 + 40 * np.sin(7 * turns) + random.uniform(0, 3, 20_000))[:, None] * np.c_[
+        np.cos(turns), np.sin(turns)
+    ] + (140, 90)
+    land = land_from([ring], sc.Scene(np.ones((300, 300)), "intensity"), ShipSettings(buffer=0))
+    inside = shapely.contains_xy(shapely.Polygon(ring), *np.mgrid[30:300, 0:200])
+    np.testing.assert_array_equal(land(np.s_[30:300, 0:200]), inside)
+
+
+def ais_file(path, *rows):
+    lines = (f"1,{time:%Y-%m-%dT%H:%M:%S},{east},{north},{speed},{course}" for time, east, north, speed, course in rows)
+    path.write_text("\n".join(["MMSI,BaseDateTime,LON,LAT,SOG,COG", *lines]))
+    return path
+
+
+@pytest.mark.parametrize("seconds", [(-200, 100), (-300, -120)], ids=["between", "after"])
+def test_a_track_with_no_speed_gets_its_motion_from_its_positions(ships, tmp_path, seconds):
+    _, _, first, last, *_ = reports(ships)
+    course = EARTH.inv(*first[2:4], *last[2:4])[0]
+    rows = [
+        (first[1] + timedelta(seconds=200 + each), *EARTH.fwd(*first[2:4], course, 10 * (200 + each))[:2], 102.3, 360)
+        for each in seconds
+    ]
+    record = sc.match_ais(ships, ais_file(tmp_path / "a.csv", *rows))[1].record
+    assert (*record.position, record.speed) == pytest.approx((*ships[1].position, 10), abs=1.5)
+
+
+@pytest.fixture(scope="module")
+def rome(data):
+    return sc.read(product(data, "rome"))[0]
+
+
+def test_a_ship_off_a_hilly_coast_lies_at_sea_level(rome, speckled, tmp_path):
+    place = 13.5969, 41.2370
+    row, column = np.rint(rome.pixel_at(*place, height=0)).astype(int)  # which this product gives its sea
+    crop = rome.crop(slice(row - 100, row + 100), slice(column - 100, column + 100))
+    (ship,) = sc.detect_ships(replace(crop, data=with_hull(speckled(4, (200, 200)), (100, 100), 18, 3)))
+    assert EARTH.inv(*crop.locate(100, 100), *place)[2] > 300
+    assert EARTH.inv(ship.longitude, ship.latitude, *place)[2] < 25
+    (match,) = sc.match_ais([ship], ais_file(tmp_path / "a.csv", (rome.date, *place, 0, 0)))
+    assert match.record.position == pytest.approx((100, 100), abs=2.5)
+
+
+def test_on_a_map_each_place_has_its_own_time(rome, speckled, tmp_path):
+    crop = rome.crop(slice(-300, None), slice(9000, 9300))
+    sc.write(
+        tmp_path / "map.tif", sc.geocode(replace(crop, data=with_hull(speckled(4, (300, 300)), (150, 150), 18, 4)))
+    )
+    (ship,) = sc.detect_ships(sc.read(tmp_path / "map.tif"))
+    passed, course = rome.date + timedelta(seconds=0.0015 * (rome.shape[0] - 150)), crop.geometry_at(150, 150).heading
+    path = ais_file(tmp_path / "a.csv", (passed, ship.longitude, ship.latitude, 22, course % 360))
+    assert sc.match_ais([ship], path)[0].record.position == pytest.approx(ship.position, abs=2)

@@ -45,6 +45,7 @@ def ship_feature(number: int, found: Vessel | Wake | Match) -> Feature:
     if isinstance(found, Vessel):
         return Feature([found.position], about | measures)
     motion = {"heading": found.heading, "speed": found.speed, "note": found.speed_note}
+    motion |= {"speed_error": found.speed_error, "wake_confidence": found.confidence}
     return Feature([found.ship], about | motion | measures, found.ahead and np.add(found.ship, found.ahead))
 
 

@@ -1,6 +1,6 @@
 """Wakes and simulations as layers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,15 +26,15 @@ def lines_layer(ends: Sequence[Any], features: dict[str, list[Any]], **arguments
     )
 
 
-def wake_layer(wakes: Sequence[Wake], part: str, source: str, placement: dict[str, Any]) -> LayerData | None:
-    """Return the layer of the "wakes", the "rejected" lines or the "headings", if there are any."""
+def wake_layer(wakes: Mapping[int, Wake], part: str, source: str, placement: dict[str, Any]) -> LayerData | None:
+    """Return the layer of the "wakes", the "rejected" lines or the "headings", if any. ``wakes`` are by number."""
     name = f"{part.capitalize()}{SEPARATOR}{source}"
     if part == "headings":
-        arrows = [(wake.ship, np.multiply(wake.ahead, _ARROW)) for wake in wakes if wake.ahead]
+        arrows = [(wake.ship, np.multiply(wake.ahead, _ARROW)) for wake in wakes.values() if wake.ahead]
         look = {"name": name, "vector_style": "arrow", "edge_color": "white", "edge_width": 3}
         return (np.array(arrows), look | placement, "vectors") if arrows else None
     is_rejected = part == "rejected"
-    numbered = enumerate((wake.rejected if is_rejected else wake.lines for wake in wakes), 1)
+    numbered = ((number, wake.rejected if is_rejected else wake.lines) for number, wake in wakes.items())
     if not (pairs := [(number, line) for number, lines in numbered for line in lines]):
         return None
     columns = ["kind", "bearing", "contrast", "significance", *(["reason"] if is_rejected else [])]

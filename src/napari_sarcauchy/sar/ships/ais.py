@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..geometry.bearings import Point
+from ..geometry.frames import cartesian
 from ..geometry.ground import ELLIPSOID
 from ..geometry.sensors import RangeDoppler
 from ..image.scene import Scene
@@ -20,6 +21,9 @@ LONGEST_SILENCE = timedelta(minutes=30)
 
 _GATE = 250  # metres: an antenna is not amidships, and the clock may be seconds out
 _DRIFT = 0.15  # of the way that a ship is carried by dead reckoning, or displaced, that is added to the gate
+_FOOTPRINT_SPEED = 6700  # m/s, of a satellite's beam over the ground
+_BASELINE = timedelta(seconds=20)  # between two positions, for them to give a speed; each is good to 10 m
+_FASTEST = 30  # m/s; positions that give more are faulty
 _LONGEST_SHIFT = 115 * math.sin(math.radians(46))  # seconds: metres for each m/s, where the geometry is unknown
 
 
@@ -86,13 +90,13 @@ def matched(found: Sequence[Any], scene: Scene, time: datetime, reports: Iterabl
 def _expected(track: list[AisRecord], scene: Scene, time: datetime) -> tuple[AisRecord, float]:
     """Return a track's record at the moment when the radar passed it, and its gate in metres."""
     record, gate = _moved(track, time)
-    sensor = scene.georeference and scene.georeference.sensor
     pixel = scene.pixel_at(record.longitude, record.latitude)
     if not np.isfinite(pixel).all():
         return record, gate
-    if sensor and isinstance(sensor.model, RangeDoppler):  # a scene's date is that of its product's first line
-        line = float(sensor.in_model(*np.array(pixel)[:, None])[0][0])
-        record, gate = _moved(track, time + timedelta(seconds=line * sensor.model.line_time))
+    if (seconds := _seconds_until(scene, record, pixel)) is not None:
+        record, gate = _moved(track, time + timedelta(seconds=seconds))
+    elif scene.spacing:  # the radar passed it at some time within the scene
+        gate += (record.speed or 0) * math.hypot(*np.multiply(scene.shape, scene.spacing)) / _FOOTPRINT_SPEED
     longitude, latitude, local = record.longitude, record.latitude, scene.geometry_at(*pixel)
     if (
         record.speed
@@ -114,9 +118,17 @@ def _expected(track: list[AisRecord], scene: Scene, time: datetime) -> tuple[Ais
     return replace(record, position=scene.pixel_at(longitude, latitude)), gate
 
 
+def _seconds_until(scene: Scene, record: AisRecord, pixel: Point) -> float | None:
+    """A scene's date is that of its product's first line, and the radar passed each place so much later."""
+    place = scene.georeference
+    if place and place.sensor and isinstance(model := place.sensor.model, RangeDoppler) and not place.transform:
+        return float(place.sensor.in_model(*np.array(pixel)[:, None])[0][0]) * model.line_time
+    return place.track.time_at(cartesian(record.longitude, record.latitude, 0)) if place and place.track else None
+
+
 def _moved(track: list[AisRecord], time: datetime) -> tuple[AisRecord, float]:
     """Between two reports a ship goes straight, and beyond them it keeps its speed and its course."""
-    nearest = min(track, key=lambda each: abs(each.time - time))
+    nearest = _with_motion(min(track, key=lambda each: abs(each.time - time)), track, time)
     before, after = [each for each in track if each.time <= time][-1:], [each for each in track if each.time > time][:1]
     start, course = nearest, nearest.course or 0.0
     speed = nearest.speed if nearest.speed and nearest.course is not None else 0.0
@@ -134,3 +146,17 @@ def _moved(track: list[AisRecord], time: datetime) -> tuple[AisRecord, float]:
     return replace(
         nearest, time=time, longitude=longitude, latitude=latitude, name=name, length=length, width=width
     ), gate
+
+
+def _with_motion(report: AisRecord, track: list[AisRecord], time: datetime) -> AisRecord:
+    """Where a report lacks its speed or its course, they come from the way to another, at best across the ``time``."""
+    others = [each for each in track if abs(each.time - report.time) >= _BASELINE]
+    if report.speed == 0 or (report.speed is not None and report.course is not None) or not others:
+        return report
+    other = min(others, key=lambda each: ((each.time > time) == (report.time > time), abs(each.time - time)))
+    first, last = sorted((report, other), key=lambda each: each.time)
+    course, _, distance = ELLIPSOID.inv(first.longitude, first.latitude, last.longitude, last.latitude)
+    if (speed := distance / (last.time - first.time).total_seconds()) > _FASTEST:
+        return report
+    speed = speed if report.speed is None else report.speed
+    return replace(report, speed=speed, course=course % 360 if report.course is None else report.course)

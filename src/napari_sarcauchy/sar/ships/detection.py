@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.progress import Progress, Work
 from ...core.tiling import Window
-from ..geometry.bearings import as_point, direction
+from ..geometry.bearings import Point, as_point, direction
 from ..geometry.ground import flight_in, squaring_of
 from ..image.checking import Image, checked, planes_first
 from ..image.nodata import NoDataError
@@ -19,15 +19,19 @@ from ..image.provenance import is_despeckled
 from ..image.radiometry import as_image, to_intensity
 from ..image.scene import Scene, whole_of
 from ..image.thermal_noise import is_at_noise_floor
-from .hulls import Hull, hulls_in
+from .candidates import candidates_in
+from .hulls import LONGEST, Hull, hulls_from, land_from_verdicts, window_of
+from .judging import SHIP, judged
 from .land import CoarseLand
 from .results import Fleet, Vessel
+from .sea_level import at_sea_level
 from .settings import ShipSettings
 from .shapes import shape_of
 
 _MOST_BANDS = 4  # the polarisations that a radar has
-_FEWEST_CLIPPED = 4  # pixels that share the highest value
 _OTHER_BAND = 4  # times the contrast in another polarisation, past which a hull is measured in all together
+_KEENEST = 2.0  # the sensitivity with which a place that the user has marked is looked at
+_MISSED = 6  # pixels by which such a mark may miss its target
 _SAME_SHIP = 6  # pixels, within which two windows have found one hull
 _GHOST_DISTANCE = 4000, 6200  # metres along the flight between which an ambiguity lies, in Sentinel-1's IW swaths
 _GHOST_ASIDE = 120  # metres across the flight
@@ -45,8 +49,6 @@ class SeaLevels:
 
     levels: list[float]
     """The median amplitude of each polarisation."""
-    ceiling: float | None
-    """The amplitude at which the image is clipped, if it is."""
     squaring: Array
     """From a step in (row, column) to one on the ground: in metres, or else in square pixels."""
     has_size: bool
@@ -72,10 +74,10 @@ class Sighting(NamedTuple):
 
 
 def polarisations_of(image: Image, domain: str | None) -> Work[list[Scene]]:
-    """Like polarisation comes first, which is the later of two bands that have no names."""
+    """Like polarisation comes first, which is the later of two bands that have no names. All lie at sea level."""
     bands = []
     for band in _bands_of(image):
-        bands.append((yield from checked(band, domain)))
+        bands.append(at_sea_level((yield from checked(band, domain))))
     scene = next((each for each in bands if each.polarisation in ("VV", "HH")), bands[-1])
     if isinstance(scene.data, np.ndarray) and np.isnan(scene.data).all():
         raise NoDataError("The image has no valid pixel: all of it is NaN or no-data.")
@@ -106,27 +108,53 @@ def sea_levels(bands: list[Scene]) -> SeaLevels:
     scene = bands[0]
     samples = [np.sqrt(np.maximum(to_intensity(survey(whole_of(each)[0]), each.domain), 0)) for each in bands]
     levels = [float(np.median(known)) if (known := each[each > 0]).size else 1.0 for each in samples]
-    ceiling = _ceiling(scene, samples[0]) if len(bands) == 1 else None
     squaring, size = squaring_of(scene.georeference, scene.shape, scene.spacing)
-    return SeaLevels(levels, ceiling, squaring * (size or 1), size is not None)
-
-
-def _ceiling(scene: Scene, sample: Array) -> float | None:
-    """Return the amplitude at which an image is clipped, if it is."""
-    top = float(np.nanmax(sample, initial=0))
-    is_byte = scene.dtype == np.uint8 and scene.domain == "amplitude" and top == 255
-    return top if top and (is_byte or _FEWEST_CLIPPED <= np.count_nonzero(sample == top) < sample.size / 2) else None
+    return SeaLevels(levels, squaring * (size or 1), size is not None)
 
 
 def ships_in(waters: Waters, settings: ShipSettings, sea: SeaLevels) -> Sighting:
-    """The polarisations are added in the unit of each one's sea."""
-    first = joint = np.sqrt(np.maximum(waters.powers[0], 0))
-    if len(waters.powers) > 1:
-        pairs = zip(waters.powers, sea.levels, strict=True)
-        joint = np.sqrt(sum(np.maximum(power, 0) / np.float32(level**2) for power, level in pairs))
-    hulls, shown = hulls_in(joint, waters.land, sea.ceiling, settings.sensitivity, settings.find_land)
+    first, joint = _amplitudes(waters, sea)
+    places = candidates_in(joint, settings.sensitivity)
+    is_wanted = np.ones(len(places), bool) if waters.land is None else ~waters.land[*places.T]
+    for axis, at in zip(waters.own, (places + waters.corner).T, strict=True):
+        is_wanted &= (at >= axis.start - LONGEST // 2) & (at < axis.stop + LONGEST // 2)
+    verdicts = judged(joint, places[is_wanted])
+    hulls = [each for each in hulls_from(verdicts, settings.sensitivity, joint.shape) if _is_afloat(each, waters.land)]
+    land = land_from_verdicts(verdicts, hulls, joint.shape) if settings.find_land else np.zeros(joint.shape, bool)
     vessels = [_measured(hull, first, joint, waters.corner, sea) for hull in hulls if _is_own(hull, waters)]
-    return Sighting(vessels, shown if waters.land is None else shown | waters.land)
+    return Sighting(vessels, land if waters.land is None else land | waters.land)
+
+
+def ship_at(place: Point, waters: Waters, scene: Scene, sea: SeaLevels) -> Vessel | None:
+    """Measure the target at a place that the user has marked, however unlike a ship it is, if there is one."""
+    first, joint = _amplitudes(waters, sea)
+    places, own = candidates_in(joint, _KEENEST), np.subtract(place, waters.corner)
+    verdicts = judged(joint, places[np.hypot(*(places - own).T) < LONGEST / 4])
+    hulls = [
+        each
+        for each in hulls_from(verdicts, _KEENEST, joint.shape)
+        if (abs(each.middle - own) < each.size / 2 + _MISSED).all()
+    ]
+    if not hulls and (near := np.flatnonzero(np.hypot(*(verdicts.places - own).T) < _MISSED)).size:
+        best = near[joint[*verdicts.places[near].T].argmax()]
+        hulls = [Hull(verdicts.places[best], verdicts.sizes[best], verdicts.chances[best, SHIP])]
+    if not hulls:
+        return None
+    hull = min(hulls, key=lambda each: math.dist(each.middle, own))
+    return _placed([_measured(hull, first, joint, waters.corner, sea)], scene, sea.has_size)[0]
+
+
+def _amplitudes(waters: Waters, sea: SeaLevels) -> tuple[Array, Array]:
+    """Return that of the first polarisation, and that of all together, each in the unit of its own sea."""
+    powers = [
+        np.maximum(power, 0) / np.float32(level**2) for power, level in zip(waters.powers, sea.levels, strict=True)
+    ]
+    first = np.sqrt(powers[0])
+    return first, np.sqrt(sum(powers)) if powers[1:] else first
+
+
+def _is_afloat(hull: Hull, land: Array | None) -> bool:
+    return land is None or not land[*np.rint(hull.middle).astype(int)]
 
 
 def _is_own(hull: Hull, waters: Waters) -> bool:
@@ -139,12 +167,11 @@ def _is_own(hull: Hull, waters: Waters) -> bool:
 
 
 def _measured(hull: Hull, first: Array, joint: Array, corner: tuple[int, int], sea: SeaLevels) -> Vessel:
-    brightest = float(np.nanmax(first[*hull.pixels.T]))
-    is_clear = joint is first or brightest / sea.levels[0] > np.nanmax(joint[*hull.pixels.T]) / _OTHER_BAND
-    shape = shape_of(hull, first if is_clear else joint, sea.squaring)
-    sureness = hull.excess * (len(hull.pixels) ** 0.25 if sea.ceiling else 1)  # a clipped peak tells little
-    peak = 20 * math.log10(max(brightest, 1e-30))
-    return Vessel(as_point(np.add(shape.middle, corner)), shape.length, shape.width, shape.axis, 1 - 1 / sureness, peak)
+    brightest, of_all = (float(np.nan_to_num(each[window_of(hull, 1)]).max()) for each in (first, joint))
+    shape = shape_of(hull, first if brightest > of_all / _OTHER_BAND else joint, sea.squaring)
+    peak = 20 * math.log10(max(brightest * sea.levels[0], 1e-30))
+    position = as_point(np.add(shape.middle, corner))
+    return Vessel(position, float(shape.length), float(shape.width), shape.axis, float(hull.confidence), peak)
 
 
 def not_yet_in(known: list[Vessel], vessels: list[Vessel]) -> list[Vessel]:

@@ -1,13 +1,14 @@
 """Land that is known beforehand."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from skimage import draw
 
 from ...core.arrays import Array
+from ...core.kernels import kernel
 from ...core.kernels.smoothing import widened
 from ...core.tiling import Tile, Window
 from ..image.scene import Scene
@@ -78,11 +79,34 @@ def _given(given: Any, scene: Scene) -> Land:
             f"land must be a mask of {scene.shape[0]}×{scene.shape[1]} pixels, or a list of polygons as (row, column)."
         )
 
+    bounds = np.reshape([(each.min(0), each.max(0)) for each in polygons if len(each)], (-1, 2, 2))
+    polygons = [each for each in polygons if len(each)]
+
     def within(window: Window) -> Array:
         first, last = np.array([(axis.start, axis.stop) for axis in window]).T
         mask = np.zeros(last - first, bool)
-        for polygon in (each for each in polygons if (each.max(0) >= first).all() and (each.min(0) < last).all()):
-            mask[draw.polygon(*(polygon - first).T, mask.shape)] = True
+        for number in np.flatnonzero((bounds[:, 1] >= first).all(1) & (bounds[:, 0] < last).all(1)):
+            low, high = np.maximum(np.floor(bounds[number, 0]), first), np.minimum(np.ceil(bounds[number, 1]) + 1, last)
+            _fill(
+                mask[tuple(map(slice, (low - first).astype(int), (high - first).astype(int)))], polygons[number] - low
+            )
         return mask
 
     return within
+
+
+@kernel
+def _fill(mask: Array, polygon: Array) -> None:
+    """Mark where each edge crosses each row, and then sweep the rows, so the time is vertices plus pixels."""
+    rows, columns = mask.shape
+    crossings = np.zeros((rows, columns + 1), np.bool_)
+    for number in range(len(polygon)):
+        (top, left), (bottom, right) = polygon[number - 1], polygon[number]
+        for row in range(max(math.ceil(min(top, bottom)), 0), min(math.ceil(max(top, bottom)), rows)):
+            column = left + (row - top) * (right - left) / (bottom - top)
+            crossings[row, min(max(math.ceil(column), 0), columns)] ^= True
+    for row in range(rows):
+        is_inside = False
+        for column in range(columns):
+            is_inside ^= crossings[row, column]
+            mask[row, column] |= is_inside

@@ -18,7 +18,7 @@ class Vessel:
     axis: float
     """The hull's direction over the ground, in degrees clockwise from image up, from 0 to 180."""
     confidence: float
-    """From 0 to 1. It ranks ships by how far they stand above the threshold, and is no probability."""
+    """The probability that it is a ship, roughly."""
     peak: float
     """The brightest pixel, in dB."""
     longitude: float | None = None

@@ -1,6 +1,6 @@
 """Finding ships' wakes, and their headings and speeds."""
 
-from .cells import Cell, Found
+from .cells import Cell, CellSearch, Found
 from .detection import Fairway, fairway_of, flight_over, given_ships, search_in, unsearched
 from .ownership import one_owner_each
 from .results import Line, RadonAxes, Survey, Views, Wake
@@ -9,6 +9,7 @@ from .settings import WakeSettings
 
 __all__ = [
     "Cell",
+    "CellSearch",
     "Fairway",
     "Found",
     "Line",

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.progress import Progress, Work, part
 from ..geometry.bearings import Point, as_point, direction, ray_within
+from .credence import confidence_of, evidence_of
 from .lines.along_hull import along_hull
 from .lines.companions import with_companions
 from .lines.fields import fields
@@ -24,6 +25,8 @@ _LARGEST_SHIFT = 300  # pixels; further off, little of a wake would lie within r
 _ROUND = 1.5  # length over width, below which a hull gives no direction to look in
 _FRONT = 1.3  # the ratio of the amplitudes on a line's two sides that marks it as a front
 _FRONT_ASIDE = 24  # pixels from the line to where each side is measured
+_CREDIBLE = 0.5  # the confidence that a wake needs
+_INCREDIBLE = "it is more like a slick, a front or another ship's wake"
 _KIND_OF_SORT = ("narrow-v", "turbulent", "kelvin")  # what a rejected bright, dark or rough line is called
 
 
@@ -37,13 +40,16 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
     yield Progress("Searching", 0.05, chosen={"max_shift": largest})
 
     # 2 and 3. Score every half-line near the ship, and take the best that passes for a wake.
-    enhanced = field[0].copy()
+    unerased = field.copy()
+    enhanced = unerased[0].copy()
     hull = (seen := sea.hull_near(ship)) and seen._replace(middle=as_point(np.subtract(seen.middle, corner)))
     search = searching(field, centre, hull, sea.brightness[window], largest, geometry, settings.sensitivity)
 
     def views(radon: Array) -> Views:
         bearings, offsets = np.arange(360.0), np.arange(radon.shape[1]) - radon.shape[1] // 2
-        axes = RadonAxes(bearings, offsets, 1, ship, largest * np.abs(np.sin(np.radians(bearings))) + SLACK)
+        farthest = largest * np.sin(np.radians(bearings)) ** 2
+        region = np.array([-farthest - SLACK, (0 if geometry.sides_known else 1) * farthest + SLACK])
+        axes = RadonAxes(bearings, offsets, 1, ship, region)
         return Views(enhanced, (top, left), radon, axes=axes)
 
     first = yield from part(search, (0.5, 0.5), views)
@@ -57,7 +63,15 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
     # 4. Follow its companions from the same vertex.
     found = (yield from with_companions(field, ray, hull, settings.sensitivity)) if ray else []
     # 5. Name the lines by the track that explains most of them.
-    judged = _named(found, hull, enhanced) + [(ray, None, reason) for ray, reason in refusals]
+    judged, evidence, confidence = _named(found, hull, enhanced), None, None
+    # 6. Weigh the evidence that they are this ship's wake.
+    if named := [(ray, kind) for ray, kind, _ in judged if kind]:
+        knows_shift, astern = bool(geometry.shift_per_speed), pattern_of(found, hull).track
+        evidence = evidence_of(found[0], named, unerased, first.radon, centre, hull, astern, knows_shift)
+        confidence = confidence_of(evidence)
+        if confidence < _CREDIBLE**settings.sensitivity:
+            judged, confidence = [(ray, kind, reason or _INCREDIBLE) for ray, kind, reason in judged], None
+    judged += [(ray, None, reason) for ray, reason in refusals]
 
     lines = [_as_line(ray, kind, reason, relative, corner) for ray, kind, reason in judged]
     marks = tuple((ray.bearing, _offset(ray, centre) + first.radon.shape[1] // 2) for ray, *_ in judged)
@@ -65,7 +79,8 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
         ship,
         lines=tuple(line for line in lines if line.reason is None),
         rejected=tuple(line for line in lines if line.reason),
-        views=replace(views(first.radon), marks=marks),
+        views=replace(views(first.radon), marks=marks, _evidence=evidence),
+        confidence=confidence,
     )
 
 

@@ -1,10 +1,12 @@
 """The search around a group of neighbouring ships, which needs nothing else of the scene."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.arrays import Array
 from ...core.progress import Work, part, share
@@ -12,18 +14,22 @@ from ...core.tiling import Window
 from ..geometry.bearings import Point, as_point
 from .adaptive import adaptive
 from .lines.strips import REACH
-from .motion import Geometry, speed_of, track
+from .motion import Geometry, Speed, is_too_fast, speed_of, track
 from .ownership import refused
 from .published import published
-from .results import Views, Wake
+from .results import Line, Views, Wake
 from .sea import Sea
 from .search_frame import SearchFrame
 from .settings import WakeSettings
+from .snapping import snapped
 
 _WHOLE = 2_500_000  # pixels, up to which an image is one cell
 _ASHORE = 4  # pixels from land within which a ship or a wake's start is on it
 _INSHORE = 150  # pixels from land, within which a streak needs a hull to be believed
 _ASTERN = 25  # degrees from a hull's axis, within which a line lies behind it
+_SLENDER = 3.0  # length over width, past which a hull's axis is sure
+_SMEARED = 15  # degrees from the flight
+_ASKEW = 40  # degrees from that axis; a lone Kelvin arm is 20 off, and a current may add 15
 _BEYOND_DOUBT = 10  # standard deviations, at which a line needs no hull
 
 
@@ -76,17 +82,36 @@ class CellSearch:
             return Found(list(wakes), self._moved(frame.views_in_image(views)))
 
         frame, settings = self.frame, self.settings
-        land = frame.resampled(self.land * np.float32(1)) > 0 if self.land is not None and self.land.any() else None
-        sea = Sea.of(frame.resampled(self.intensity), land)
+        sea, land = self._sea()
         method = adaptive if settings.method == "adaptive" else published
         settings = replace(settings, max_shift=settings.max_shift and settings.max_shift * frame.pixels_along_flight())
         for number, (ship, geometry) in enumerate(zip(self.ships - self.corner, self.geometries, strict=True)):
             search = method(sea, frame.place_of(ship), geometry, settings)
             wake = yield from part(search, share(number, len(self.ships)), so_far)
             wake = _off_land(wake, sea, land) if wake.lines and land is not None else wake
-            wake = wake if self.keeps_views else replace(wake, views=None)
-            wakes.append(self._in_scene(frame.wake_in_image(_with_motion(wake, sea, geometry))))
+            wake = _with_motion(wake if self.keeps_views else replace(wake, views=None), sea, geometry)
+            wake = _fitting_its_hull(wake, sea, geometry) if settings.method == "adaptive" else wake
+            wakes.append(self._in_scene(frame.wake_in_image(wake)))
         return Found(wakes, None)
+
+    def retraced(self, kept: Sequence[Line], drawn: Sequence[Line]) -> Wake:
+        """Return the wake of the cell's one ship, from lines in the scene's pixels. Those ``drawn`` snap to a ridge."""
+        sea, _ = self._sea()
+
+        def place_of(pixel: ArrayLike) -> Point:
+            return self.frame.place_of(np.subtract(pixel, self.corner))
+
+        lines = [replace(each, start=place_of(each.start), end=place_of(each.end), _over_ground=None) for each in kept]
+        for line in drawn:
+            lines.append(snapped(place_of(line.start), place_of(line.end), sea.relative, lines))
+        wake = _with_motion(Wake(place_of(self.ships[0]), lines=tuple(lines)), sea, self.geometries[0])
+        return self._in_scene(self.frame.wake_in_image(wake))
+
+    def _sea(self) -> tuple[Sea, Array | None]:
+        """Return it with the land, both on the grid of the search."""
+        has_land = self.land is not None and self.land.any()
+        land = self.frame.resampled(np.asarray(self.land, np.float32)) > 0 if has_land else None
+        return Sea.of(self.frame.resampled(self.intensity), land), land
 
     def _moved(self, views: Views) -> Views:
         axes = views.axes and replace(views.axes, centre=as_point(np.add(views.axes.centre, self.corner)))
@@ -121,5 +146,18 @@ def _with_motion(wake: Wake, sea: Sea, geometry: Geometry) -> Wake:
     if not wake.lines:
         return wake
     astern = track(wake.lines, hull := sea.hull_near(wake.ship))
-    speed, note = speed_of(wake.lines, astern, hull.middle if hull else wake.ship, sea.relative, geometry)
-    return replace(wake, heading=(astern + 180) % 360, speed=speed, speed_note=note)
+    speed, note = speed_of(wake.lines, astern, wake.ship, hull, sea.relative, geometry)
+    value, error = speed or (None, None)
+    return replace(wake, heading=(astern + 180) % 360, speed=value, speed_error=error, speed_note=note)
+
+
+def _fitting_its_hull(wake: Wake, sea: Sea, geometry: Geometry) -> Wake:
+    if wake.heading is None or (hull := sea.hull_near(wake.ship)) is None:
+        return wake
+    # A mover's image is smeared along the flight, so an axis that lies that way may not be its hull's.
+    is_clear = hull.slenderness > _SLENDER and hull.off_axis(0) > _SMEARED
+    if is_clear and hull.off_axis(wake.heading) > _ASKEW:
+        return refused(wake, "it runs across the hull")
+    if wake.speed and wake.speed_error and is_too_fast(Speed(wake.speed, wake.speed_error), hull, geometry):
+        return refused(wake, f"a ship of this length cannot make the {wake.speed:.0f} m/s that it would need")
+    return wake

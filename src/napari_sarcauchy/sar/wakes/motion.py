@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, ndimage
@@ -25,6 +26,17 @@ _FEWEST_WAVES = 4  # in a cut; a slower variation is the wake's fading
 _FASTEST_RATE = 0.35  # cycles a pixel; interpolation damps shorter waves
 _CLEAR_OF_WAKE = 40  # pixels to the nearest cut that measures the sea
 _PARALLEL_CUTS = 11  # such cuts
+_TOP_SPEEDS = (130, 200, 350), (24, 18, 15)  # metres of hull, and m/s: a fast ferry, a warship, a container ship
+_HULL_ERROR = 0.7, 0.03  # pixels, and a share of its length: of a hull's middle
+_LINE_ERRORS = {"turbulent": (1.0, 0.7), "narrow-v": (2.0, 3.0), "kelvin": (3.0, 3.0)}  # pixels aside, and degrees
+_GEOMETRY_ERROR = 0.02  # of the shift for each m/s
+_WAVE_ERROR = 0.06  # of a speed from the waves, most of which is from where in the wedge they are cut
+
+
+class Speed(NamedTuple):
+    value: float
+    error: float
+    """One standard deviation. Both are in m/s."""
 
 
 @dataclass(frozen=True)
@@ -49,19 +61,30 @@ def track(lines: Sequence[Line], hull: SeenHull | None) -> float:
 
 
 def speed_of(
-    lines: Sequence[Line], astern: float, hull: Point, sea: Array, geometry: Geometry
-) -> tuple[float | None, str]:
+    lines: Sequence[Line], astern: float, ship: Point, hull: SeenHull | None, sea: Array, geometry: Geometry
+) -> tuple[Speed | None, str]:
     """Return the speed and its source, or None and the reason."""
     if geometry.spacing is None:
         return None, "the pixel size is unknown"
-    by_shift, no_shift = _from_shift(lines, astern, hull, geometry)
+    by_shift, no_shift = _from_shift(lines, astern, ship, hull, geometry)
     if by_shift:
         return by_shift, "from the azimuth shift"
     by_waves = _from_waves(lines, astern, sea, geometry.spacing)
-    return (by_waves, "from the Kelvin wavelength") if by_waves else (None, f"{no_shift}, and no Kelvin waves show")
+    if by_waves and not is_too_fast(by_waves, hull, geometry):
+        return by_waves, "from the Kelvin wavelength"
+    return None, f"{no_shift}, and no Kelvin waves show"
 
 
-def _from_shift(lines: Sequence[Line], astern: float, hull: Point, geometry: Geometry) -> tuple[float | None, str]:
+def is_too_fast(speed: Speed, hull: SeenHull | None, geometry: Geometry) -> bool:
+    """Tell whether no ship of this length makes such a speed."""
+    length = hull.length * geometry.spacing if hull and geometry.spacing else 0
+    return bool(speed.value - 2 * speed.error > np.interp(length, *_TOP_SPEEDS))
+
+
+def _from_shift(
+    lines: Sequence[Line], astern: float, ship: Point, seen: SeenHull | None, geometry: Geometry
+) -> tuple[Speed | None, str]:
+    hull = seen.middle if seen else ship
     if geometry.shift_per_speed is None:
         return None, "R / V or the incidence is unknown"
     outward = -direction(astern)[1]
@@ -78,10 +101,14 @@ def _from_shift(lines: Sequence[Line], astern: float, hull: Point, geometry: Geo
     speed = -shift / (geometry.shift_per_speed * outward)
     if (geometry.sides_known and speed < 0) or abs(speed) > 2 * FASTEST:
         return None, "the azimuth shift does not fit the heading"
-    return float(abs(speed)), ""
+    # The error is that of the hull's middle, of the line's place across the flight, and of the track's bearing.
+    aside, turned = _LINE_ERRORS[nearest.kind]
+    middle = _HULL_ERROR[0] + _HULL_ERROR[1] * (seen.length if seen else 0)
+    error = math.hypot(middle / shift, aside / across / shift, math.radians(turned) * down / across, _GEOMETRY_ERROR)
+    return Speed(float(abs(speed)), float(abs(speed) * error)), ""
 
 
-def _from_waves(lines: Sequence[Line], astern: float, sea: Array, spacing: float) -> float | None:
+def _from_waves(lines: Sequence[Line], astern: float, sea: Array, spacing: float) -> Speed | None:
     """Along the track the wavelength is 2πU²/g, and along an arm it is 4πU²/(√3·g)."""
     start = np.array(min(lines, key=lambda line: abs(turn(astern, line.bearing))).start)
     found = [(0.0, 0.0)]
@@ -93,7 +120,7 @@ def _from_waves(lines: Sequence[Line], astern: float, sea: Array, spacing: float
         along = math.cos(wave + math.radians(abs(angle))) / math.cos(wave) ** 2
         found.append((prominence, math.sqrt(GRAVITY * along * wavelength * spacing / (2 * math.pi))))
     prominence, speed = max(found)
-    return speed if prominence > _CLEAR_PEAK else None
+    return Speed(speed, _WAVE_ERROR * speed) if prominence > _CLEAR_PEAK else None
 
 
 def _strongest_wave(sea: Array, start: Array, step: Array) -> tuple[float, float]:

@@ -4,7 +4,7 @@ The Radon image X of a tile Y round the ship is estimated from Y ≈ C·X, where
 and a bright line close together are then sought in it, and other arms beside them.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import ndimage
@@ -51,9 +51,13 @@ class _Misfit:
     back_projection: FilteredBackProjection
     tile: Array
     lipschitz = 2.0
+    _latest: list[Array] = field(default_factory=list)
+    """An estimate and its gradient, which the cost and the next step both need."""
 
     def gradient(self, x: Array) -> Array:
-        return self.back_projection.radon.forward(self.back_projection.forward(x) - self.tile)
+        if not self._latest or self._latest[0] is not x:
+            self._latest[:] = x, self.back_projection.radon.forward(self.back_projection.forward(x) - self.tile)
+        return self._latest[1].copy()
 
     def value(self, x: Array) -> float:
         residual = self.gradient(x)
@@ -83,7 +87,7 @@ def published(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings)
     largest = settings.max_shift
     if largest is None:
         largest = FASTEST * geometry.shift_per_speed if geometry.shift_per_speed else round(2 * half / 10)
-    axes = RadonAxes(_ANGLES, radon.offsets, -1, as_point(np.add(corner, half)), _reach(largest))
+    axes = RadonAxes(_ANGLES, radon.offsets, -1, as_point(np.add(corner, half)), np.outer((-1, 1), _reach(largest)))
 
     def views(sinogram: Array) -> Views:
         return Views(noise * back_projection.forward(sinogram), corner, sinogram.copy(), axes=axes)

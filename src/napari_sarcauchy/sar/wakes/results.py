@@ -37,7 +37,7 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class RadonAxes:
-    """What the places in a Radon image stand for. Its angles count from the flight, in square pixels."""
+    """What the places in a Radon image stand for. Its angles are for square pixels, with the flight down the rows."""
 
     angles: Array
     offsets: Array
@@ -46,8 +46,8 @@ class RadonAxes:
     """1 if the angles run clockwise, as bearings do, and −1 for the papers' θ."""
     centre: Point
     """The ship's place in the image."""
-    reach: Array
-    """For each angle, the largest offset of a wake that the ship's azimuth shift allows."""
+    region: Array
+    """[(least, greatest), angle]: the offsets that the ship's azimuth shift allows, which are those searched."""
     steps: Array = field(default_factory=lambda: np.eye(2))
     """From a step in the pixels that were searched to one in the image."""
 
@@ -73,6 +73,8 @@ class Views:
     deviation: Array | None = None
     """The sampler's standard deviation of ``radon``."""
     axes: RadonAxes | None = None
+    _evidence: Array | None = None
+    """What the confidence came from, which its training reads."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,10 @@ class Wake:
     """The heading as a step of one pixel, in rows and columns."""
     vessel: Vessel | None = field(default=None, repr=False, compare=False)
     """The hull's measures, unless the ship was given."""
+    confidence: float | None = None
+    """The probability, roughly, that its ``lines`` are this ship's wake. Only the adaptive method gives one."""
+    speed_error: float | None = None
+    """One standard deviation of the speed, in m/s."""
 
 
 class Survey(NamedTuple):

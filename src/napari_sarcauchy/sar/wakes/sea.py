@@ -40,6 +40,8 @@ class SeenHull(NamedTuple):
     axis: float
     slenderness: float
     """Its length over its width, as it is imaged."""
+    length: float
+    """Pixels."""
 
     @property
     def tells_course(self) -> bool:
@@ -115,7 +117,8 @@ class Sea:
         # One scatterer may outshine the rest of a hull, whose outline shows at a lower level.
         offsets = (body := pixels[excess >= _OUTLINE * excess.max()]) - body.mean(0)
         variances, axes = np.linalg.eigh(offsets.T @ offsets / len(body) + np.eye(2) / 12)
-        return SeenHull(as_point(middle), bearing_of(axes[:, 1]) % 180, math.sqrt(variances[1] / variances[0]))
+        slenderness, length = math.sqrt(variances[1] / variances[0]), math.sqrt(12 * variances[1])
+        return SeenHull(as_point(middle), bearing_of(axes[:, 1]) % 180, slenderness, length)
 
 
 def _land(level: Array, roughness: Array) -> Array:

@@ -39,7 +39,9 @@ def georeference_in(annotation: Element) -> Georeference | None:
         [number_of(annotation, f"{IMAGE}numberOfLines")],
         [width],
     ]
-    return replace(place, sensor=sensor, track=Track.abeam(orbit, cartesian(*sensor.locate(rows, columns))))
+    return replace(
+        place, sensor=sensor, track=Track.abeam(orbit, cartesian(*sensor.locate(rows, columns)), is_timed=True)
+    )
 
 
 def orbit_of(annotation: Element) -> Orbit | None:

@@ -28,6 +28,7 @@ from ...tools.stated_values import StatedValues
 from ...workbench.job_dock import JobDock
 from .findings import Findings
 from .land import covers, land_in, land_layer
+from .recomputing import PairingTask
 from .search import Search
 from .stored import record_of, search_from
 from .task import Request, SurveyTask
@@ -53,6 +54,8 @@ class WakeDock(JobDock):
         self.ais, self.time = widgets.LineEdit(), widgets.LineEdit()
         add_browsing(self.ais.native, "AIS reports")
         self.panel.main.add("AIS", self.ais, "A CSV file of reports, to pair the ships with.")
+        help = "Pair the list that is shown with that file, without a new run. Your verdicts and edits stay."
+        (self.pair_button,) = self.panel.main.add_buttons(("Pair the list with AIS", help, self.pair))
         self.form = self.add_form(WakeSettings, ("method", "sensitivity", "penalty", "coastline"))
         self.panel.folded.add(
             "Time (UTC)", self.time, "Of the image, as 2024-05-31 17:45:10, if its file does not tell."
@@ -70,7 +73,7 @@ class WakeDock(JobDock):
     def prepare(self) -> Task:
         source = self.image.source(self.region.drawn)
         request = self._request(source)
-        return SurveyTask(Search(self.image.value, source, self.results, self.findings.relist), request, self.findings)
+        return SurveyTask(Search(self.image.value, source, self.results, self.findings.follow), request, self.findings)
 
     def result_to_save(self) -> Saveable:
         layers = [
@@ -82,12 +85,14 @@ class WakeDock(JobDock):
 
     def show_kept(self, kept: Search) -> None:
         self.findings.take(kept)
+        if kept.review.entries and self.findings.table.selected() is None:
+            self.findings.show_ship(0)
 
     def stored(self, kept: Search, layers: Sequence[Layer]) -> dict[str, Any] | None:
         return record_of(kept, layers)
 
     def restored(self, work: dict[str, Any], layers: Sequence[Layer | None]) -> Search:
-        return search_from(work, layers, self.results, self.findings.relist)
+        return search_from(work, layers, self.results, self.findings.follow)
 
     def as_command(self) -> str:
         if self._other_polarisation() or self.ais.value.strip() or self.ships_only.value:
@@ -109,6 +114,24 @@ class WakeDock(JobDock):
         time = f", time={str(request.time)!r}" if request.time else ""
         return f"sc.match_ais({call}, {str(request.ais)!r}{time})" if request.ais else call
 
+    def pair(self) -> None:
+        def task() -> Task:
+            search, path = self.findings.latest, self._ais_file()
+            if not (search and search.survey and path):
+                raise ValueError("That needs a list of ships, and a file in the AIS box.")
+            return PairingTask(search.review, search.survey, path, self._time())
+
+        self.runner.start(task)
+
+    def _ais_file(self) -> Path | None:
+        return Path(name).expanduser() if (name := self.ais.value.strip()) else None
+
+    def _time(self) -> datetime | None:
+        try:
+            return datetime.fromisoformat(text) if (text := self.time.value.strip()) else None
+        except ValueError:
+            raise ValueError(f"Write the time as 2024-05-31 17:45:10, not as {text!r}.") from None
+
     def paint_land(self) -> None:
         source = self.image.source(self.region.drawn)
         self.viewer.layers.append(layer := land_layer(CoarseLand.empty(source.shape), source))
@@ -128,18 +151,14 @@ class WakeDock(JobDock):
             raise ValueError(
                 "The ships are given, so there is nothing to find. Untick Ships only, or let it find them."
             )
-        try:
-            time = datetime.fromisoformat(text) if (text := self.time.value.strip()) else None
-        except ValueError:
-            raise ValueError(f"Write the time as 2024-05-31 17:45:10, not as {text!r}.") from None
         return Request(
             [source, *(Source.of(each, self.region.drawn) for each in self._other_polarisation())],
             ships,
             land,
             settings.of_ships if self.ships_only.value else settings,
             self.options(),
-            Path(name).expanduser() if (name := self.ais.value.strip()) else None,
-            time,
+            self._ais_file(),
+            self._time(),
             not is_repainted,
         )
 

@@ -11,11 +11,12 @@ from napari.layers import Layer
 from qtpy.QtCore import QSignalBlocker
 from qtpy.QtWidgets import QWidget
 
-from ....sar.geometry.bearings import Point
+from ....sar.geometry.bearings import Point, as_point
 from ...frame.controls import Rows, column_of, side_by_side
 from ...frame.runner import Runner
 from ...frame.subscriptions import Subscriptions
 from .radon_view import RadonView
+from .recomputing import MeasuringTask
 from .search import Search
 from .ship_table import Chip, ShipTable, remark_on
 
@@ -35,6 +36,9 @@ class Findings:
             "B": partial(self.step, -1),
             "Y": partial(self.review, "accepted"),
             "X": partial(self.review, "rejected"),
+            "W": self.reject_wake,
+            "D": self.draw_wake,
+            "U": self.undo,
             "M": lambda: self.add(viewer.cursor.position),
         }
         buttons.add_buttons(
@@ -47,6 +51,13 @@ class Findings:
                 "A ship at the middle of the view. Key M adds one at the cursor.",
                 lambda: self.add(viewer.scene.camera.center),
             ),
+            (
+                "No wake",
+                "Key W. Rejects the wake and keeps the ship. Press it again to take that back.",
+                self._keys["W"],
+            ),
+            ("Draw", "Key D. Draw a line of a wake from its ship. It snaps to the nearest ridge.", self._keys["D"]),
+            ("Undo", "Key U. Takes back the last verdict or edit.", self._keys["U"]),
         )
         column_of(listing := QWidget(), 0, self.table, buttons).setStretch(0, 1)
         self.output = side_by_side(listing, self.chip)
@@ -56,6 +67,8 @@ class Findings:
         self.radon.pointed.connect(self._draw_cursor)
         self.latest: Search | None = None
         self._searches: weakref.WeakSet[Search] = weakref.WeakSet()
+        self._later = runner.delayed(self._catch_up, 0)
+        runner.ended.connect(lambda _: self._later.start())
         self.table.itemSelectionChanged.connect(self._go_to_ship)
         self.table.pressed.connect(self._press)
         for tick in (self.show_land, self.show_rejected, self.show_headings, self.show_enhanced):
@@ -81,7 +94,18 @@ class Findings:
             for key in self._keys:
                 search.marks.layer.bind_key(key, lambda layer, key=key: self._press(key, layer), overwrite=True)
             self._runner.panel.turn_to(self.output)
+            self._later.start()
         self.relist()
+
+    def follow(self, search: Search) -> None:
+        """Its review has changed."""
+        if search is self.latest:
+            chosen = self.table.selected()
+            self.relist()
+            if chosen is not None and chosen < len(search.review.entries):
+                with QSignalBlocker(self.table):
+                    self.table.selectRow(self.table.row_of(chosen))
+        self._later.start()
 
     def show_extras(self) -> None:
         if (search := self.latest) is not None:
@@ -116,7 +140,7 @@ class Findings:
         search.remove_cursor()
         self.radon.forget()
         if entry.wake.views:
-            self.radon.display(entry.wake.views, entry.wake)
+            self.radon.display(entry.wake.views, entry.shown)
             if self.show_enhanced.value:
                 search.show_enhanced(entry.wake.views)
         self.label()
@@ -127,22 +151,48 @@ class Findings:
             self.table.selectRow(0 if selected is None else min(max(self.table.row_of(selected) + rows, 0), count - 1))
 
     def review(self, verdict: str) -> None:
-        """Judge the selected ship, and go on to the next."""
-        if self.latest and self._runner.worker is None and (index := self.table.selected()) is not None:
-            self.latest.marks.entries[index].review = verdict
-            self.latest.marks.draw()
+        if (search := self._idle()) and (index := self.table.selected()) is not None:
+            search.review.judge(index, review=verdict)
             self.step(1)
-            self.relist(self.table.selected())
+
+    def reject_wake(self) -> None:
+        if (search := self._idle()) and (index := self.table.selected()) is not None:
+            entry = search.review.entries[index]
+            if entry.wake.lines:
+                search.review.judge(index, wake_review="" if entry.wake_review == "rejected" else "rejected")
+            self._runner.say([remark_on(search.review.entries[index])])
+
+    def draw_wake(self) -> None:
+        if (search := self._idle()) and search.review.entries:
+            search.start_drawing()
+            self._runner.say(["Drag along a line of the wake. It goes to the nearest ship."])
+
+    def undo(self) -> None:
+        if search := self._idle():
+            self._runner.say(["Undone." if search.review.undo() else "There is nothing to undo."])
 
     def add(self, world: Sequence[float]) -> None:
-        if (search := self.latest) and search.survey and self._runner.worker is None:
+        if search := self._idle():
             place = search.marks.layer.world_to_data(world[-2:])
             if not all(-0.5 <= at < side - 0.5 for at, side in zip(place, search.source.shape, strict=True)):
                 self._runner.say(["That place is outside the image that was searched."], failed=True)
                 return
-            search.add_ships()
-            search.marks.add(place)
+            known = [(each.number, each.wake.ship) for each in search.review.entries]
+            search.review.place([*known, (None, as_point(place))])
             self.relist(len(search.marks.entries) - 1)
+
+    def _idle(self) -> Search | None:
+        """Return the listed search, unless a run is still making its list."""
+        return self.latest if self.latest and self.latest.survey and not self._runner.is_running else None
+
+    def _catch_up(self) -> None:
+        for each in [each for each in self._searches if not each.is_orphaned()]:
+            each.draw_lines()
+        if (search := self._idle()) and search.survey:
+            if (index := self.table.selected()) is not None:
+                self._runner.attempt(lambda: self.show_ship(index))
+            if any(each.is_due for each in search.review.entries):
+                self._runner.start(partial(MeasuringTask, search.review, search.survey))
 
     def _draw_cursor(self, point: Point, step: Point) -> None:
         if self.latest:

@@ -1,33 +1,44 @@
 """One run of the dock: its input, and the layers that it makes."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from napari.layers import Image, Layer, Points, Shapes, Vectors
 
-from ....sar.geometry.bearings import Point, bearing_of, direction, ray_within
-from ....sar.ships import Matches
+from ....jobs.match_ais import Traffic
+from ....sar.geometry.bearings import Point, as_point, bearing_of, direction, ray_within
 from ....sar.ships.land import CoarseLand
 from ....sar.wakes.results import Survey, Views
-from ...layers.metadata import ALL_LAND, AUXILIARY, CASED, CORNER, FEATURES, RUN, SCENE
+from ...layers.metadata import ALL_LAND, AUXILIARY, CASED, CORNER, FEATURES, RUN, SCENE, LayerData
 from ...layers.names import SEPARATOR
+from ...layers.outlines import LINES
 from ...layers.results import Results
 from ...layers.source import Source
 from ...layers.wake_overlays import label_lines, wake_layer
 from .land import land_layer
 from .radon_view import CURSOR_COLOUR
-from .ship_marks import Entry, ShipMarks, unseen_layer
+from .review import Entry, Review
+from .ship_marks import ShipMarks, unseen_layer
 
+_SHORTEST_LINE = 5  # pixels; a shorter one was a click
 _CURSOR_WIDTH = 2  # pixels of the image
 
 
 class Search:
     def __init__(
-        self, image: Layer, source: Source, results: Results, edited: Callable[[], None], marks: Points | None = None
+        self,
+        image: Layer,
+        source: Source,
+        results: Results,
+        edited: Callable[["Search"], None],
+        marks: Points | None = None,
     ) -> None:
         self.image, self.source, self._results = image, source, results
-        self.marks = ShipMarks(source.name, source.placement, edited, marks)
+        self.review = Review()
+        self.marks = ShipMarks(source.name, source.placement, self.review, marks)
+        self._edited = edited
         self.survey: Survey | None = None
         self.lines: list[Layer] = []
         """Those of the confirmed lines, and if they were asked for of the rejected ones and the headings."""
@@ -39,9 +50,13 @@ class Search:
         self._others: list[Layer] = []
         self._enhanced: Any = None
         self._cursor: Any = None
-        self._line_count = 0
+        self._unseen: Any = None
+        self._drawn: object = None
+        """What the layers of lines now show."""
+        self._is_drawing = False
         self._hidden: list[Layer] = []
         image.events.visible.connect(self._follow_image)
+        self.review.changed.connect(self._follow_review)
 
     def is_orphaned(self) -> bool:
         return self._results.has_lost(self.image, self._enhanced, *self._others)
@@ -51,7 +66,11 @@ class Search:
         if is_visible:
             layers, self._hidden = self._hidden, []
         else:
-            layers = [each for each in (self.land, *self.lines, *self._others) if each is not None and each.visible]
+            layers = [
+                each
+                for each in (self.land, *self.lines, self._unseen, *self._others)
+                if each is not None and each.visible
+            ]
             self._hidden += layers
         for layer in layers:
             layer.visible = is_visible
@@ -71,7 +90,7 @@ class Search:
         shape, bearing = self.source.shape, bearing_of(np.array(step))
         ends = ray_within(shape, np.array(point) - sum(shape) * np.array(direction(bearing)), bearing)
         if self._cursor is None or self._results.has_lost(self._cursor):
-            about = {"name": f"Radon cursor{SEPARATOR}{self.source.name}", "metadata": {AUXILIARY: True}}
+            about = {"name": f"Radon cursor{SEPARATOR}{self.source.name}", "metadata": {AUXILIARY: True, CASED: True}}
             self._cursor = self._results.add(Shapes(ndim=2, opacity=1, **about, **self.source.placement), select=False)
         self._cursor.data = []
         if ends:
@@ -106,34 +125,63 @@ class Search:
             self.land.metadata[ALL_LAND] = True
             self._add_to_own_run(self.land, select=False)
 
-    def show(self, survey: Survey) -> None:
+    def show(self, survey: Survey, traffic: Traffic | None = None) -> None:
         """Draw the ships and the wakes so far."""
-        self.survey, marks = survey, self.marks
-        if len(survey.wakes) != len(marks.entries):
-            self._draw_ships(None)
-        if sum(len(wake.lines) for wake in survey.wakes) != self._line_count:
-            self._draw_lines()
+        self.survey = survey
+        self.review.begin([Entry(number, wake) for number, wake in enumerate(survey.wakes, 1)], traffic)
+        self.draw_lines()
 
-    def finish(self, survey: Survey, matches: Matches | None, adds_land: bool) -> None:
-        self.survey, name = survey, self.source.name
+    def finish(self, survey: Survey, traffic: Traffic | None, adds_land: bool) -> None:
         if adds_land and survey.fleet and survey.fleet.land.mask.any():
             self.found_land = survey.fleet.land
         if survey.wakes and (views := survey.wakes[0].views) and views.deviation is not None:
-            self._add(Image(views.deviation, name=f"Radon deviation, ship 1{SEPARATOR}{name}", visible=False))
-        if matches is not None and matches.unseen:
-            self._add(
-                unseen_layer(matches.unseen, name, metadata=self._about() | {CASED: True}, **self.source.placement)
-            )
-        self._draw_ships(matches)
-        self._draw_lines()
+            name = f"Radon deviation, ship 1{SEPARATOR}{self.source.name}"
+            self._add(Image(views.deviation, name=name, visible=False))
+        self.show(survey, traffic)
 
-    def resume(self, survey: Survey, entries: list[Entry], lines: list[Layer]) -> None:
-        """Take up a search whose layers a project has put back."""
-        self.survey, self.marks.entries, self.lines, self._others = survey, entries, lines, [self.marks.layer]
-        for layer in (*lines, self.marks.layer):
+    def resume(self, survey: Survey, review: Sequence[Entry], traffic: Traffic | None, drawn: list[Layer]) -> None:
+        """Take up a search whose layers a project has put back. ``drawn`` are those beside the ships'."""
+        self.survey, self._others = survey, [self.marks.layer]
+        self.lines = [each for each in drawn if not isinstance(each, Points)]
+        self._unseen = next((each for each in drawn if isinstance(each, Points)), None)
+        for layer in (*drawn, self.marks.layer):
             layer.metadata.update(self._about())
-        self._results.adopt([*lines, self.marks.layer])
-        self.marks.draw()
+        for layer in (each for each in self.lines if _part_of(each) == "wakes"):
+            layer.events.data.connect(self._follow_lines)
+        self._results.adopt([*drawn, self.marks.layer])
+        self.review.begin(review, traffic)
+        self._drawn = self._to_draw()
+
+    @property
+    def drawn_layers(self) -> list[Layer]:
+        return [*self.lines, *filter(None, [self._unseen])]
+
+    def draw_lines(self) -> None:
+        """Bring the lines, the headings and the tracks with no ship up to date. Each layer stays, with its look."""
+        if self._to_draw() == self._drawn:
+            return
+        self._drawn, self._is_drawing = self._to_draw(), True
+        try:
+            self.lines = [each for each in self.lines if not self._results.has_lost(each)]
+            for layer in self.lines:
+                _refill(layer, self._layer_data(_part_of(layer)))
+            if "wakes" not in map(_part_of, self.lines):
+                self._add_part("wakes", select=False)
+            self._draw_unseen()
+        finally:
+            self._is_drawing = False
+
+    def start_drawing(self) -> None:
+        """Give the user the tool that draws a line of a wake."""
+        self.lines = [each for each in self.lines if not self._results.has_lost(each)]
+        if (layer := next((each for each in self.lines if _part_of(each) == "wakes"), None)) is None:
+            features = {"ship": np.zeros(0, int), "kind": np.zeros(0, str), "bearing": np.zeros(0)}
+            about = {"name": f"Wakes{SEPARATOR}{self.source.name}", "metadata": self._about() | {CASED: True}}
+            layer = Shapes(ndim=2, features=features, **about, **self.source.placement)
+            self._add_lines(layer, select=True)
+        layer.visible = True
+        self._results.raise_up(layer)
+        layer.mode = "add_line"
 
     def label_lines(self, ship: int | None) -> None:
         for layer in self.lines:
@@ -152,29 +200,61 @@ class Search:
         scene = self.survey and self.survey.scene
         return {SCENE: scene, FEATURES: self.marks.features, CORNER: self.source.corner}
 
-    def _draw_ships(self, matches: Matches | None) -> None:
-        assert self.survey
-        self.marks.entries = [Entry(number, wake) for number, wake in enumerate(self.survey.wakes, 1)]
-        for entry, (_, record) in zip(self.marks.entries, matches or (), strict=False):
-            entry.record, entry.ais = record, "matched" if record else "dark"
+    def _follow_review(self) -> None:
+        """The lines are drawn a moment later, since one of them may still be under the mouse."""
         self.marks.draw()
-        if self.marks.entries:
+        if self.review.entries:
             self.add_ships()
+        self._edited(self)
 
-    def _draw_lines(self) -> None:
-        assert self.survey
-        for layer in self.lines:
-            self._results.remove(layer)
-        self.lines, self._line_count = [], sum(len(wake.lines) for wake in self.survey.wakes)
-        self._add_part("wakes", select=True)
+    def _follow_lines(self, event: Any) -> None:
+        action, layer = str(event.action), event.source
+        if self._is_drawing or action not in ("added", "removed", "changed"):
+            return
+        numbers = list(layer.features["ship"])
+        for index in event.data_indices if action == "added" else ():
+            numbers[index] = None  # napari gives a new shape the features of an old one
+        shapes = zip(numbers, layer.data, layer.shape_type, strict=True)
+        self._drawn = None
+        self.review.trace(
+            [
+                (number, as_point(ends[0]), as_point(ends[-1]))
+                for number, ends, kind in shapes
+                if kind in LINES and math.dist(ends[0], ends[-1]) >= _SHORTEST_LINE
+            ]
+        )
+
+    def _to_draw(self) -> object:
+        return [(each.number, each.shown.lines, each.shown.ahead) for each in self.review.entries], self.review.unseen
+
+    def _layer_data(self, part: str) -> LayerData | None:
+        wakes = {each.number: each.shown for each in self.review.entries if each.review != "rejected"}
+        return wake_layer(wakes, part, self.source.name, self.source.placement)
+
+    def _draw_unseen(self) -> None:
+        """A project from before the reports were kept has only this layer to tell of them."""
+        if self.review.traffic is None:
+            return
+        layer, self._unseen = self._unseen, None
+        self._results.remove(layer)
+        if self.review.unseen:
+            about = {"metadata": self._about() | {CASED: True}, **self.source.placement}
+            self._unseen = unseen_layer(self.review.unseen, self.source.name, **about)
+            self._add_to_own_run(self._unseen, select=False)
 
     def _add_part(self, part: str, select: bool) -> None:
-        wakes = self.survey.wakes if self.survey else []
-        if made := wake_layer(wakes, part, self.source.name, self.source.placement):
+        if made := self._layer_data(part):
             data, arguments, kind = made
             metadata = arguments.get("metadata", {}) | self._about()
-            self.lines.append(Layer.create(data, arguments | {"metadata": metadata}, kind))
-            self._add_to_own_run(self.lines[-1], select)
+            self._add_lines(Layer.create(data, arguments | {"metadata": metadata}, kind), select)
+
+    def _add_lines(self, layer: Layer, select: bool) -> None:
+        self.lines.append(layer)
+        self._add_to_own_run(layer, select)
+        if _part_of(layer) == "wakes":
+            layer.events.data.connect(self._follow_lines)
+        else:
+            layer.editable = False
 
     def _add_to_own_run(self, layer: Layer, select: bool) -> None:
         """The dock may have made other runs since."""
@@ -190,3 +270,15 @@ def _part_of(layer: Layer) -> str:
     if isinstance(layer, Vectors):
         return "headings"
     return "rejected" if "reason" in layer.features else "wakes"
+
+
+def _refill(layer: Layer, made: LayerData | None) -> None:
+    if isinstance(layer, Vectors):
+        layer.data = made[0] if made else np.zeros((0, 2, 2))
+        return
+    layer.selected_data, layer.text = set(), None
+    layer.data = []
+    if made:
+        ends, look, _ = made
+        layer.add_lines(ends, edge_color=look["edge_color"], edge_width=look["edge_width"])
+        layer.features = look["features"]

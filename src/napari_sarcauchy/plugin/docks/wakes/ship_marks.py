@@ -1,59 +1,43 @@
-"""The ships on the canvas: their marks, their numbers, and what the user has said of each."""
+"""The ships on the canvas: their marks and their numbers."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from napari.layers import Points
 from scipy.spatial import KDTree
 
-from ....io.export.vectors import Feature, ship_feature, unseen_feature
-from ....sar.geometry.bearings import Point, as_point
-from ....sar.ships import AisRecord, Match
-from ....sar.wakes.detection import NOT_SEARCHED
-from ....sar.wakes.results import Wake
+from ....io.export.vectors import Feature, unseen_feature
+from ....sar.geometry.bearings import as_point
+from ....sar.ships import AisRecord
 from ...layers.metadata import CASED
 from ...layers.names import SEPARATOR
+from .review import Entry, Review
 
 # Okabe and Ito's green, orange, sky blue and purple, which the colour-blind can tell apart.
-_COLOURS = {"rejected": "grey", "accepted": "white", "matched": "#009e73", "dark": "#e69f00", "": "#56b4e9"}
+_COLOURS = {"matched": "#009e73", "dark": "#e69f00", "": "#56b4e9"}
+_REJECTED = "grey"
+_SYMBOLS = {"rejected": "x", "accepted": "diamond"}
 _UNSEEN = "#cc79a7"
 _LABEL = 16, 34  # screen pixels down and across that a number needs
 _LOOK = {"face_color": "transparent", "size": 16, "canvas_size_limits": (18, 18)}
 
 
-@dataclass
-class Entry:
-    number: int
-    wake: Wake
-    record: AisRecord | None = None
-    ais: str = ""
-    """Once AIS is read, "matched" or "dark"."""
-    review: str = ""
-    """Once the user has seen it, "accepted", "rejected" or "added"."""
-
-    def feature(self) -> Feature:
-        feature = ship_feature(self.number, Match(self.wake, self.record) if self.ais else self.wake)
-        return feature._replace(properties={**feature.properties, **({"review": self.review} if self.review else {})})
-
-
 class ShipMarks:
-    """Keeps a list of entries and a Points layer in step, whichever is changed."""
+    """A Points layer that shows a review's ships. What napari's own tools do to it goes back to the review."""
 
-    def __init__(
-        self, name: str, placement: dict[str, Any], changed: Callable[[], None], layer: Points | None = None
-    ) -> None:
+    def __init__(self, name: str, placement: dict[str, Any], review: Review, layer: Points | None = None) -> None:
         if layer is None:
             layer = Points(ndim=2, name=f"Ships{SEPARATOR}{name}", metadata={CASED: True}, **_LOOK, **placement)
-        self.layer = layer
-        self._changed = changed
-        self.entries: list[Entry] = []
+        self.layer, self._review = layer, review
         self.features: list[Feature] = []
         """What is saved of them. It is the same list for good, which the layers of their wakes share."""
-        self.is_edited = False
         self._is_drawing, self._labelled = False, np.zeros(0, int)
         self.layer.events.data.connect(self._follow_layer)
+
+    @property
+    def entries(self) -> list[Entry]:
+        return self._review.entries
 
     def draw(self) -> None:
         entries, self._is_drawing = self.entries, True
@@ -61,12 +45,11 @@ class ShipMarks:
         self.layer.data = np.reshape([each.wake.ship for each in entries], (-1, 2))
         self.layer.features = {"ship": np.array([each.number for each in entries], int)}
         if entries:
-            self.layer.border_color = [_COLOURS.get(each.review or each.ais, "white") for each in entries]
+            self.layer.border_color = [
+                _REJECTED if each.review == "rejected" else _COLOURS[each.ais] for each in entries
+            ]
+            self.layer.symbol = [_SYMBOLS.get(each.review, "disc") for each in entries]
         self.layer.selected_data, self._is_drawing, self._labelled = set(), False, np.array([-1])
-
-    def add(self, place: Point) -> None:
-        self.entries.append(self._added(place, 0))
-        self.draw()
 
     def label(self, zoom: float, first: int | None) -> None:
         """Number as many ships as have room on the screen: the ``first``, and then the surest."""
@@ -85,22 +68,9 @@ class ShipMarks:
                 labels[index] = f"   {self.entries[index].number}"
             self.layer.text = {"string": labels, "size": 10, "color": "white", "anchor": "lower_left"}
 
-    def _added(self, place: Any, later: int) -> Entry:
-        number = max((each.number for each in self.entries), default=0) + 1 + later
-        return Entry(number, Wake(as_point(place), speed_note=NOT_SEARCHED), review="added")
-
     def _follow_layer(self, event: Any) -> None:
-        """napari's own tools add, move and delete points too."""
-        if self._is_drawing or str(event.action) not in ("added", "removed", "changed"):
-            return
-        known, entries, count = {each.number: each for each in self.entries}, [], 0
-        for place, number in zip(self.layer.data, self.layer.features["ship"], strict=True):
-            if (entry := known.pop(number, None)) is None:
-                entry, count = self._added(place, count), count + 1
-            entries.append(replace(entry, wake=replace(entry.wake, ship=as_point(place))))
-        self.entries, self.is_edited = entries, True
-        self.draw()
-        self._changed()
+        if not self._is_drawing and str(event.action) in ("added", "removed", "changed"):
+            self._review.place(list(zip(self.layer.features["ship"], map(as_point, self.layer.data), strict=True)))
 
 
 def unseen_layer(records: Sequence[AisRecord], name: str, **arguments: Any) -> Points:

@@ -15,9 +15,21 @@ from ....sar.wakes.results import Wake
 from ...dialogs import patiently
 from ...frame.plot import ThemedPlot
 from ...frame.table import Table
-from .ship_marks import Entry
+from .review import Entry
 
-_COLUMNS = ("ship", "length", "heading", "speed", "AIS", "AIS course", "AIS speed", "lines", "confidence", "review")
+_COLUMNS = (
+    "ship",
+    "length",
+    "heading",
+    "speed",
+    "AIS",
+    "AIS course",
+    "AIS speed",
+    "lines",
+    "confidence",
+    "of wake",
+    "review",
+)
 _CHIP = 40  # pixels to each side of a ship, at least
 
 
@@ -51,26 +63,29 @@ def _cells(entry: Entry, scene: Scene | None) -> list[str]:
     def shown(value: float | None, form: str) -> str:
         return "" if value is None else form.format(value)
 
-    wake, vessel, record, heading = entry.wake, entry.wake.vessel, entry.record, entry.wake.heading
+    wake, vessel, record, heading = entry.shown, entry.wake.vessel, entry.record, entry.shown.heading
     if wake.ahead and scene and scene.located_by:
         heading = true_bearing(*(np.array(scene.locate(*each)) for each in (wake.ship, np.add(wake.ship, wake.ahead))))
     return [
         str(entry.number),
         shown(vessel.length if vessel else None, "{:.0f} m"),
         shown(heading, "{:.0f}°"),
-        shown(wake.speed, "{:.1f} m/s"),
+        shown(wake.speed, "{:.1f}") + shown(wake.speed_error, " ± {:.1f}") + ("" if wake.speed is None else " m/s"),
         record.name or record.mmsi if record else "none" * bool(entry.ais),
         shown(record.course if record else None, "{:.0f}°"),
         shown(record.speed if record else None, "{:.1f} m/s"),
         "" if wake.speed_note == NOT_SEARCHED else str(len(wake.lines) or "no wake"),
-        shown(vessel.confidence if vessel else None, "{:.2f}"),
-        entry.review,
+        shown(vessel.confidence if vessel else None, "{:.0%}"),
+        shown(wake.confidence, "{:.0%}"),
+        ", ".join(filter(None, [entry.review, entry.wake_review and f"wake {entry.wake_review}"])),
     ]
 
 
 def remark_on(entry: Entry) -> str:
-    wake, record = entry.wake, entry.record
-    if wake.lines:
+    wake, record = entry.shown, entry.record
+    if entry.is_due:
+        remark = "It is being measured."
+    elif wake.lines:
         remark = f"Speed {wake.speed_note}." if wake.speed else f"No speed: {wake.speed_note}."
     elif wake.speed_note == NOT_SEARCHED:
         remark = "Its wake was not sought."

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from napari.layers import Layer
 
+from ....jobs.match_ais import Traffic
 from ....sar.image.scene import Scene
 from ....sar.ships import AisRecord, Vessel
 from ....sar.wakes.results import Line, Survey, Wake
 from ...layers.metadata import SCENE
 from ...layers.results import Results
 from ...layers.source import Source
+from .review import Entry
 from .search import Search
-from .ship_marks import Entry
 
 _NOT_KEPT = "scene", "views"  # the layers keep the one, and the other only illustrates
 
@@ -24,17 +25,20 @@ def record_of(search: Search, layers: Sequence[Layer]) -> dict[str, Any] | None:
     """Return None if the image or the ships are no longer among the layers."""
     if search.image not in layers or search.marks.layer not in layers:
         return None
+    traffic = search.review.traffic
     return {
         "image": layers.index(search.image),
         "window": [(axis.start, axis.stop) for axis in search.source.window],
         "marks": layers.index(search.marks.layer),
-        "lines": [layers.index(each) for each in search.lines if each in layers],
-        "is_edited": search.marks.is_edited,
+        "lines": [layers.index(each) for each in search.drawn_layers if each in layers],
+        "ais": traffic and {"time": traffic.time.isoformat(), "reports": list(map(_report_record, traffic.reports))},
         "entries": list(map(_entry_record, search.marks.entries)),
     }
 
 
-def search_from(record: dict[str, Any], layers: Sequence[Any], results: Results, edited: Callable[[], None]) -> Search:
+def search_from(
+    record: dict[str, Any], layers: Sequence[Any], results: Results, edited: Callable[[Search], None]
+) -> Search:
     image, marks = layers[record["image"]], layers[record["marks"]]
     if image is None:
         raise ValueError("its list of ships needs the image that was searched.")
@@ -43,9 +47,14 @@ def search_from(record: dict[str, Any], layers: Sequence[Any], results: Results,
     scene = replace(marks.metadata[SCENE], data=loaded.data if isinstance(loaded, Scene) else loaded)
     entries = [_entry_from(each, scene) for each in record["entries"]]
     search = Search(image, source, results, edited, marks)
-    search.marks.is_edited = bool(record["is_edited"])
+    traffic = None
+    if ais := record.get("ais"):
+        traffic = Traffic(scene, datetime.fromisoformat(ais["time"]), list(map(_report_from, ais["reports"])))
     search.resume(
-        Survey(scene, None, [each.wake for each in entries]), entries, [layers[each] for each in record["lines"]]
+        Survey(scene, None, [each.wake for each in entries]),
+        entries,
+        traffic,
+        [layers[each] for each in record["lines"]],
     )
     return search
 
@@ -55,7 +64,8 @@ def _entry_record(entry: Entry) -> dict[str, Any]:
     parts = {name: list(map(asdict, getattr(wake, name))) for name in ("lines", "rejected")}
     return _own(entry) | {
         "wake": _own(wake) | parts | {"vessel": wake.vessel and _own(wake.vessel)},
-        "record": report and asdict(report) | {"time": report.time.isoformat()},
+        "record": report and _report_record(report),
+        "drawn": None if entry.drawn is None else list(map(asdict, entry.drawn)),
     }
 
 
@@ -67,8 +77,17 @@ def _entry_from(record: dict[str, Any], scene: Scene) -> Entry:
         Entry,
         record,
         wake=_made(Wake, wake, scene=scene, vessel=vessel, **parts),
-        record=report and _made(AisRecord, report, time=datetime.fromisoformat(report["time"])),
+        record=report and _report_from(report),
+        drawn=None if record.get("drawn") is None else tuple(_made(Line, each) for each in record["drawn"]),
     )
+
+
+def _report_record(report: AisRecord) -> dict[str, Any]:
+    return asdict(report) | {"time": report.time.isoformat()}
+
+
+def _report_from(record: dict[str, Any]) -> AisRecord:
+    return _made(AisRecord, record, time=datetime.fromisoformat(record["time"]))
 
 
 def _own(item: Any) -> dict[str, Any]:

@@ -8,15 +8,16 @@ from ....core.arrays import Array
 from ....core.progress import Progress, Work
 from ....jobs.detect_ships import DETECT_SHIPS
 from ....jobs.detect_wakes import DETECT_WAKES
-from ....jobs.match_ais import match_ais
+from ....jobs.match_ais import Traffic, traffic_near
 from ....jobs.running import Options
 from ....sar.image.scene import Scene
-from ....sar.ships import Matches, ShipSettings
+from ....sar.ships import ShipSettings
 from ....sar.wakes.results import Survey
 from ....sar.wakes.settings import WakeSettings
 from ...frame.task import Task
 from ...layers.source import Source
 from .findings import Findings
+from .recomputing import pairing_text
 from .search import Search
 
 
@@ -32,6 +33,8 @@ class Request(NamedTuple):
 
 
 class SurveyTask(Task):
+    is_costed = True
+
     def __init__(self, search: Search, request: Request, findings: Findings) -> None:
         self._search, self._request, self._findings, self.job = search, request, findings, _surveying(request)
         self.kept = search
@@ -44,10 +47,10 @@ class SurveyTask(Task):
             self._findings.radon.display(picture.views)
             self._search.show_enhanced(picture.views)
 
-    def finish(self, result: tuple[Survey, Matches | None]) -> list[str]:
+    def finish(self, result: tuple[Survey, Traffic | None]) -> list[str]:
         self._findings.take(self._search)
-        (survey, matches), findings = result, self._findings
-        self._search.finish(survey, matches, self._request.adds_land)
+        (survey, traffic), findings = result, self._findings
+        self._search.finish(survey, traffic, self._request.adds_land)
         findings.relist()
         findings.show_extras()
         if not survey.wakes:
@@ -64,10 +67,7 @@ class SurveyTask(Task):
         if survey.wakes:
             findings.show_ship(0)
             self._search.raise_ships()
-        if matches is not None:
-            dark = sum(not each.record for each in matches)
-            lines.append(f"{dark} with no AIS, in orange; {len(matches.unseen)} AIS with no ship, as squares.")
-        return lines
+        return [*lines, pairing_text(self._search.review)] if traffic else lines
 
     def abandon(self, ending: str) -> None:
         if (survey := self._search.survey) and not self.is_orphaned():
@@ -77,24 +77,17 @@ class SurveyTask(Task):
         return self._search.is_orphaned()
 
 
-def _surveying(request: Request) -> Work[tuple[Survey, Matches | None]]:
+def _surveying(request: Request) -> Work[tuple[Survey, Traffic | None]]:
     yield Progress("Reading", 0)
     bands = [each.load() for each in request.bands]
+    traffic = None
     if request.ais:  # a bad file fails before the search
         yield Progress("Reading AIS", 0)
-        match_ais(
-            [],
-            request.ais,
-            scene=bands[0] if isinstance(bands[0], Scene) else Scene(bands[0], "intensity"),
-            time=request.time,
-        )
+        scene = bands[0] if isinstance(bands[0], Scene) else Scene(bands[0], "intensity")
+        traffic = traffic_near(scene, request.ais, request.time)
     image, settings = bands if bands[1:] else bands[0], request.settings
     if isinstance(settings, ShipSettings):
         work = DETECT_SHIPS.running(image, settings, request.options, land=request.land)
     else:
         work = DETECT_WAKES.running(image, settings, request.options, land=request.land, ships=request.ships)
-    survey = (yield from work).result
-    if not request.ais:
-        return survey, None
-    yield Progress("Reading AIS", 1, picture=lambda: survey)
-    return survey, match_ais(survey.wakes, request.ais, scene=survey.scene, time=request.time)
+    return (yield from work).result, traffic

@@ -22,26 +22,33 @@ class Track:
     """Earth-centred."""
     terms: tuple[tuple[float, ...], ...]
     """The platform's position and velocity, as a quadratic of the distances east and north of the origin."""
+    times: tuple[float, ...] = ()
+    """Likewise, the seconds from the product's first line until it saw the place, if they are known."""
 
     @classmethod
-    def of(cls, places: Array, positions: Array, velocities: Array) -> Self | None:
+    def of(cls, places: Array, positions: Array, velocities: Array, times: Array | None = None) -> Self | None:
         """Each is [(x, y, z), sample]. None means that too few are known."""
         is_known = np.isfinite([places, positions, velocities]).all((0, 1))
         if is_known.sum() < 6:
             return None
         origin, states = places[:, is_known].mean(1), np.vstack([positions, velocities])[:, is_known]
         terms = np.linalg.lstsq(_powers(origin, places[:, is_known]), states.T)[0]
-        return cls(as_tuples(origin), as_tuples(terms))
+        timing = () if times is None else np.linalg.lstsq(_powers(origin, places[:, is_known]), times[is_known])[0]
+        return cls(as_tuples(origin), as_tuples(terms), tuple(map(float, timing)))
 
     @classmethod
-    def abeam(cls, orbit: Orbit, places: Array) -> Self | None:
-        """Return that of a zero-Doppler image which covers these places."""
-        return cls.of(places, *orbit.at(orbit.time_abeam(places)))
+    def abeam(cls, orbit: Orbit, places: Array, is_timed: bool = False) -> Self | None:
+        """Return that of a zero-Doppler image which covers these places. ``is_timed`` if time 0 is its first line."""
+        times = orbit.time_abeam(places)
+        return cls.of(places, *orbit.at(times), times if is_timed else None)
 
     def at(self, place: Array) -> tuple[Array, Array]:
         """Return the platform's position and its velocity."""
         state = _powers(np.array(self.origin), place[:, None])[0] @ self.terms
         return state[:3], state[3:]
+
+    def time_at(self, place: Array) -> float | None:
+        return float(_powers(np.array(self.origin), place[:, None])[0] @ self.times) if self.times else None
 
 
 def _powers(origin: Array, places: Array) -> Array:
