@@ -15,7 +15,7 @@ import napari_sarcauchy as sc
 from . import data
 from .tools import table
 
-HELD_OUT = ("E792",)  # the scene of the AIS chips that the measures of a hull were not set on
+SCENES = {"54D0 and 84AB": ("54D0", "84AB"), "E792": ("E792",)}  # of the AIS chips; the measures were set on the first
 Labelled = tuple[Path, list[list[int]], bool | None]
 
 
@@ -87,5 +87,5 @@ def main() -> None:
     table("Confidence, on SSDD", ("confidence", "ships", "mean", "share of hits"), calibration(sets["SSDD, set aside"]))
     counts = on_slicks()
     table("Ships on seas with slicks", counts, [counts.values()])
-    measures = beside_ais(HELD_OUT)
-    table("Beside AIS", measures, [measures.values()], 3)
+    measures = {name: beside_ais(scenes) for name, scenes in SCENES.items()}
+    table("Beside AIS", ["scenes", *measures["E792"]], ([name, *each.values()] for name, each in measures.items()), 3)

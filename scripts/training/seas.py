@@ -95,6 +95,8 @@ def generated_sea(random: Random) -> Sea:
     boxes, usual = [], log_uniform(random, 2, 70)
     for _ in range(random.choice([0, 1, 3, 6, 12])):
         middle, length = random.uniform(2, SIZE - 3, 2), np.clip(usual * random.lognormal(0, 0.6), 1, 240)
+        if boxes and random.random() < 0.3:  # ships sail in company
+            middle = np.clip(boxes[-1][:2] + random.normal(0, 10 + length, 2), 2, SIZE - 3)
         is_clear = all(
             np.hypot(*(middle - (box[:2] + box[2:]) / 2)) > (length + np.hypot(*(box[2:] - box[:2]))) / 2 + 6
             for box in boxes
@@ -135,6 +137,13 @@ def _add_ship(diffuse: Array, steady: Array, middle: Array, length: float, rando
         behind, spread = np.clip(-along - length / 2, 0, None), random.uniform(0.6, 1.5) * width
         fade = (behind > 0) * np.exp(-behind / (length * log_uniform(random, 1, 20)))
         diffuse *= 1 + random.choice([-0.6, 1, 3]) * fade * np.exp(-((aside / spread) ** 2))
+    if length < 45 and random.random() < 0.45:  # its wash, from which a hull is displaced along the flight
+        shift = random.choice([0, 1]) * random.uniform(-16, 16) * np.array([np.cos(angle), -np.sin(angle)])
+        shift = shift if random.random() < 0.5 else shift[::-1]
+        behind = np.clip(-along + shift[0] + random.uniform(0, 1) * length, 0, None)
+        spread = random.uniform(1.5, 4) + behind * random.uniform(0, 0.15)
+        fade = np.minimum(behind / 4, 1) * np.exp(-behind / log_uniform(random, 5, 50))
+        diffuse *= 1 + min(log_uniform(random, 1, 20), power / 8) * fade * np.exp(-(((aside + shift[1]) / spread) ** 2))
     unevenness = random.choice([0.1, 0.5, 0.9, 1.3])
     profile = np.exp(unevenness * ndimage.gaussian_filter1d(random.standard_normal(16), 0.7))
     parts = profile[np.clip(16 * (along / max(length, 12) + 0.5), 0, 15).astype(int)]

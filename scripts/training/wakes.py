@@ -23,7 +23,8 @@ from .seas import Sea, as_delivered, imaged, noise_field, water
 _SIZE = 448
 _SHAPE = _SIZE, _SIZE
 _NETWORKS, _HIDDEN = 6, 12
-_SIMULATED = 0.3  # of the scenes, which come from the simulator
+_CLEAN = 0.25  # of the other scenes, which have an even sea with long, dark wakes on it
+_SIMULATED = 0.25  # of the scenes, which come from the simulator
 _RIGHT = 25  # degrees from the track, within which a line is one of the wake's
 
 Ship = tuple[Array, float | None]
@@ -45,20 +46,26 @@ def slicks(random: Random) -> Array:
     return 10 ** (decibels / 10)
 
 
-def with_ship(diffuse: Array, place: Array, has_wake: bool, random: Random) -> Ship:
+def with_ship(diffuse: Array, place: Array, has_wake: bool, random: Random, is_dark: bool = False) -> Ship:
     """Real wakes are often one short, bright line."""
     astern, length = random.uniform(0, 360), log_uniform(random, 4, 30)
     if has_wake:
         shift = random.choice([-1, 1]) * np.sin(np.radians(astern)) * random.choice([4, 12, 30, 70]) * random.random()
-        start, life = place + np.array([shift, 0]), log_uniform(random, 40, 400)
-        arms = [(0, -random.uniform(0.25, 0.7), random.uniform(1.5, 6))] * (random.random() < 0.55)
+        start, life = place + np.array([shift, 0]), log_uniform(random, 40, 400) * (1 + 3 * is_dark)
+        arms = [(0, -random.uniform(0.25, 0.7), random.uniform(1.5, 6))] * (is_dark or random.random() < 0.55)
         for turned, chance in ((random.uniform(-4, 4), 0.6), (random.uniform(-4, 4), 0.15), (-18, 0.2), (18, 0.2)):
-            arms += [(turned, log_uniform(random, 0.4, 4), random.uniform(0.7, 3))] * (random.random() < chance)
+            arms += [(turned, log_uniform(random, 0.4, 4), random.uniform(0.7, 3))] * (
+                random.random() < chance / (1 + 2 * is_dark)
+            )
+        lives = [life * random.lognormal(0, 0.4) for _ in arms]
+        if not arms or random.random() < 0.6 - 0.5 * is_dark:  # the wash, which is bright, wide and short
+            arms.append((random.normal(0, 3), log_uniform(random, 1, 9), random.uniform(1.2, 4)))
+            lives = [*(each * random.choice([0.2, 1]) for each in lives), log_uniform(random, 8, 50)]
         bend = random.choice([0, 1]) * random.normal(0, 2e-4)
-        for turned, gain, width in arms or [(0, 1.5, 1.5)]:
+        for (turned, gain, width), life in zip(arms, lives, strict=True):
             along, aside = ray_frame(_SHAPE, start, astern + turned)
             behind = np.maximum(along, 0)
-            fade = np.minimum(behind / log_uniform(random, 2, 40), 1) * np.exp(-behind / life)
+            fade = np.minimum(behind / log_uniform(random, 1, life / 4 + 2), 1) * np.exp(-behind / life)
             patchy = 1 + 0.3 * np.sin(behind / log_uniform(random, 2, 30) + random.uniform(0, 6))
             diffuse *= 1 + gain * fade * patchy * np.exp(
                 -np.minimum(((aside + bend * behind**2) / (width + behind / 150)) ** 2, 50)
@@ -70,12 +77,18 @@ def with_ship(diffuse: Array, place: Array, has_wake: bool, random: Random) -> S
     return place, astern if has_wake else None
 
 
-def generated(random: Random) -> tuple[sc.Scene, list[Ship], dict[str, float]]:
+def generated(random: Random, is_clean: bool) -> tuple[sc.Scene, list[Ship], dict[str, float]]:
     diffuse = (
         water(random, _SIZE) ** random.choice([0.15, 0.5, 1]) * slicks(random) ** random.choice([0, 1, 1])
     ).astype("f")
-    ships = [with_ship(diffuse, random.uniform(20, _SIZE - 20, 2), number < 2, random) for number in range(6)]
+    diffuse **= random.uniform(0, 0.15) if is_clean else 1
+    ships = [
+        with_ship(diffuse, random.uniform(20, _SIZE - 20, 2), number < 3 + is_clean, random, is_clean)
+        for number in range(6)
+    ]
     amplitude = imaged(Sea(diffuse, np.zeros_like(diffuse), diffuse < 0, np.zeros((0, 4))), random)
+    if random.random() < 0.4:  # a picture that was reduced, and so has many looks
+        amplitude = np.sqrt(diffuse) ** (smooth := random.uniform(0.3, 0.7)) * amplitude ** (1 - smooth)
     geometry = {"spacing": 10, "incidence": 38, "range_over_velocity": 118} if random.random() < 0.35 else {}
     return sc.Scene(as_delivered(amplitude, random), "amplitude"), ships, geometry
 
@@ -98,7 +111,9 @@ def examples(seed: int) -> list[list[float]]:
     """Return the evidence for each wake that was found, followed by whether it is a true one."""
     warnings.simplefilter("ignore")
     random = np.random.default_rng(seed)
-    scene, ships, settings = (simulated if random.random() < _SIMULATED else generated)(random)
+    scene, ships, settings = (
+        simulated(random) if random.random() < _SIMULATED else generated(random, random.random() < _CLEAN)
+    )
     rows = []
     for wake, (_, astern) in zip(
         sc.detect_wakes(scene, ships=[each for each, _ in ships], **settings), ships, strict=True

@@ -132,7 +132,8 @@ contributions:
         ["*.tif", "*.tiff", "*.png", "*.jpg", "*.jpeg", "*.jp2", "*.vrt", "*.img", "*.hdr", "*.dat", "*.bin", "*.slc",
          "*.safe", "*.zip", "*.xml", "*.dim", "*.nitf", "*.ntf", "*.nsf", "*.sicd", "*.sidd", "*.cphd", "*.cos", "*.n1",
          "*.nc", "*.nc4", "*.cdf", "*.zarr", "*.h5", "*.hdf5", "*.he5",
-         "*.geojson", "*.csv", "*.sarproject", "*.hgt", "*.mat", "*.npy", "*.0[0-9][0-9]", "*.0[0-9][0-9][0-9]"]
+         "*.geojson", "*.json", "*.csv", "*.shp", "*.gpkg", "*.kml", "*.kmz",
+         "*.sarproject", "*.hgt", "*.mat", "*.npy", "*.0[0-9][0-9]", "*.0[0-9][0-9][0-9]"]
   writers:
     - command: napari-sarcauchy.write_images
       display_name: GeoTIFF
@@ -149,7 +150,7 @@ contributions:
     - command: napari-sarcauchy.write_features
       display_name: GeoJSON or CSV
       layer_types: ["shapes*", "points*"]
-      filename_extensions: [".geojson", ".csv"]
+      filename_extensions: [".geojson", ".csv", ".gpkg", ".shp", ".kml"]
   sample_data:
     - command: napari-sarcauchy.sample_urban
       key: urban

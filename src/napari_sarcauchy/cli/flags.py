@@ -1,6 +1,8 @@
 """Flags made from a job's settings."""
 
 import argparse
+import sys
+from collections import Counter
 from collections.abc import Collection
 from typing import Any, NoReturn, Self
 
@@ -21,7 +23,15 @@ class Parser(argparse.ArgumentParser):
         for index in reversed(range(len(words) - 1)):
             if (joined := f"{words[index]}={words[index + 1]}") in self._option_string_actions:
                 words[index : index + 2] = [joined]
+        self._remark_on_repeats(words)
         return super().parse_intermixed_args(words, namespace)
+
+    def _remark_on_repeats(self, words: list[str]) -> None:
+        actions = (self._option_string_actions.get(word.partition("=")[0]) for word in words)
+        for action, count in Counter(filter(None, actions)).items():
+            if count > 1 and not isinstance(action, argparse._AppendAction):
+                note = f"{action.option_strings[0]} is given {count} times, and only the last counts."
+                print(f"{self.prog}: {note}", file=sys.stderr)
 
 
 def add_flags(
@@ -32,7 +42,7 @@ def add_flags(
     for name, spec in kind.specs().items():
         if only is not None and name not in only:
             continue
-        default = "default: auto" if defaults[name] is None else f"default: {defaults[name]}"
+        default = f"default: {spec.empty}" if defaults[name] is None else f"default: {defaults[name]}"
         help = f"{spec.help} ({spec.unit}; {default})" if spec.unit else f"{spec.help} ({default})"
         flag = f"--{prefix}{name}".replace("_", "-")
         group.add_argument(flag, default=argparse.SUPPRESS, help=help.replace("%", "%%"), **_how_to_read(spec))
@@ -57,5 +67,5 @@ def _how_to_read(spec: Spec) -> dict[str, Any]:
     if spec.choices is not None:
         return {"choices": list(spec.choices)} if len(spec.choices) < Spec.FEW else {"metavar": "NAME"}
     if spec.kind is str:
-        return {"metavar": "FILE" if spec.is_path else "TEXT"}
+        return {"metavar": "FILE" if spec.is_path else "TEXT"} | ({"action": "append"} if spec.several else {})
     return {"type": spec.kind, "metavar": "N"} | ({"nargs": spec.count} if spec.pair else {})

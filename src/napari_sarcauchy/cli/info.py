@@ -43,5 +43,6 @@ def _described(scenes: list[Scene]) -> Iterator[str]:
         yield f"  {number}. {scene.name}: {scene.shape[0]}×{scene.shape[1]} {scene.dtype}, {scene.summary()}"
         if scene.located_by:
             yield f"     placed {scene.located_by}"
+        yield from (f"     {note}" for note in scene.notes)
         for record in scene.provenance:
             yield f"     made by {record['job']}, version {record['version']}"

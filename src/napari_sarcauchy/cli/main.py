@@ -1,6 +1,7 @@
 """The entry point."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -17,6 +18,9 @@ _NOTHING_LEFT = "No file was left half written."
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
+            stream.reconfigure(errors="backslashreplace")  # a pipe on Windows has no Greek letters
     try:
         return _run(sys.argv[1:] if arguments is None else list(arguments))
     except (ValueError, OSError) as error:

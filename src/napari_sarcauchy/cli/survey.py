@@ -24,12 +24,14 @@ _MOST_BANDS = 4  # the polarisations that a radar has
 
 class ShipsCommand(Command):
     def add_output(self, parser: Parser) -> None:
-        parser.add_argument("output", metavar="OUT", help="a .geojson or .csv file, or a folder for many results")
+        parser.add_argument(
+            "output", metavar="OUT", help="a .geojson, .csv, .gpkg, .shp or .kml file, or a folder for many results"
+        )
 
     def add_own_flags(self, parser: Parser) -> None:
         add = parser.add_argument
-        add("--land", type=Path, metavar="FILE", help="polygons as GeoJSON, or a mask on the image's grid")
-        add("--ais", type=Path, metavar="FILE", help="a CSV of AIS reports to pair the ships with")
+        add("--land", type=Path, metavar="FILE", help="polygons as GeoJSON, Shapefile, GeoPackage or KML, or a mask")
+        add("--ais", type=Path, metavar="FILE", help="AIS reports, as CSV or NMEA, to pair the ships with")
         add("--time", type=datetime.fromisoformat, metavar="UTC", help="of the image, if its file does not tell")
         add("--csv", action="store_true", help="in a folder, write CSV and not GeoJSON")
 
@@ -42,7 +44,7 @@ class ShipsCommand(Command):
             check_target(output, [*scene.sources, *filter(None, (flags.land, flags.ais))])
             if flags.ais:  # a bad file fails before the search
                 match_ais([], flags.ais, scene=scene, time=flags.time)
-            land = read_land(flags.land, scene) if flags.land else None
+            land = read_land(flags.land, scene, (flags.region or (0, 0))[:2]) if flags.land else None
             run = shown(self.job.running(bands, settings, options, land=land, **self.others(flags)), path.name)
             found, report = self.job.returned(run.result, bands, options), self.report(run.result)
             if flags.ais:

@@ -15,6 +15,8 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar, cast, run
 
 import numpy as np
 
+BETWEEN_PATHS = " | "
+
 
 @runtime_checkable
 class NamedImage(Protocol):
@@ -52,6 +54,10 @@ class Spec:
     """How many."""
     is_path: bool = False
     """Whether text is the name of a file."""
+    several: bool = False
+    """Whether it may be a list of files. They are then held as one text, with ``BETWEEN_PATHS``."""
+    empty: str = "auto"
+    """What ``None`` is called."""
     word: str | None = None
     """A third choice, beside true and false."""
     odd: bool = False
@@ -85,6 +91,9 @@ class Spec:
             return self._checked_number(name, value, *self.limits)
         if self.kind is bool:
             return self._checked_switch(name, value)
+        if self.several and isinstance(value, list | tuple):
+            listed = tuple(replace(self, several=False).checked(name, each) for each in value)
+            return BETWEEN_PATHS.join(listed) or None if all(isinstance(each, str) for each in listed) else listed
         if self.is_path and isinstance(value, NamedImage):
             return value
         return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

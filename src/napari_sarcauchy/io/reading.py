@@ -3,18 +3,22 @@
 import os
 import re
 import warnings
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
+from pathlib import Path, PurePosixPath
 
 from ..core.penalties import missing_note
 from ..core.progress import SarWarning
 from ..sar.formation import quick_look
+from ..sar.image.names import date_in, kind_of_file
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
-from .access.errors import naming
+from .access.errors import check_size, naming
 from .bands.band import Band
 from .bands.scenes import Stated, scenes_of
+from .bands.side_layers import radar_among, with_side_layers_told
 from .formats import cf, mstar
 from .formats.dimap import read_dimap
 from .formats.hdf5 import read_hdf5
@@ -35,7 +39,7 @@ def read(
     offset: float | None = None,
     nodata: float | None = None,
 ) -> list[Scene]:
-    """Read a SAR file, a product's folder, or a folder of dated files.
+    """Read a SAR file, a product's folder or zip, or a folder of dated files, zips or folders.
 
     The domain comes from the metadata where it has any. Otherwise it is guessed from the values, and the scene's
     ``domain_guessed`` says so. If the values are not a radar's, what had to be assumed is announced by a
@@ -59,20 +63,26 @@ def read(
 def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
     """``largest`` is the most pixels of a band that is read at once."""
     with naming(path):
-        files = dated_files(path) if is_series_folder(path) else []
-    if files:
-        scenes = [scene for file in files for scene in read_scenes(file, stated, **limit) if scene.domain != PLAIN]
-        return sorted(scenes, key=lambda each: each.date.timestamp() if each.date else 0)
-    with naming(path):
-        if is_phase_history(path):
-            return [quick_look(history) for history in read_channels([path]).values()]
-        reader = _reader_for(path)
-        if reader is None:
+        is_delivery = path.is_dir() and not is_product(path)
+        files = files_in(path) if is_delivery else []
+        if is_delivery and not files:
             raise ValueError(
                 "it is a folder, but not a Sentinel-1, BEAM-DIMAP or Zarr product, nor phase history. A series "
                 "needs two images or more, with dates in its files' names, as 20240531 or 2024-05-31."
             )
-        scenes = scenes_of(reader(path.absolute()), path.stem, stated, **limit)
+    if is_delivery:
+        scenes = read_together(files, stated, **limit)
+        is_series = len({each.date for each in scenes if each.date and each.domain != PLAIN}) > 1
+        return sorted(radar_among(scenes), key=_time_of) if is_series else _radar_first(scenes)
+    with naming(path):
+        if is_phase_history(path):
+            return [quick_look(history) for history in read_channels([path]).values()]
+        if members := _tiffs_in(path):
+            parts = [scenes_of(read_raster(path, each), Path(each).stem, stated, **limit) for each in members]
+            parts = [_dated_by(f"{each} {path.name}", part) for each, part in zip(members, parts, strict=True)]
+            scenes = _radar_first(with_side_layers_told(parts))
+        else:
+            scenes = scenes_of((_reader_for(path) or read_raster)(path.absolute()), path.stem, stated, **limit)
     for scene in scenes:
         for note in scene.notes if not scene.provenance else ():
             warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=3)
@@ -82,34 +92,95 @@ def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
     return [replace(scene, sources=(path.absolute(), *scene.sources)) for scene in scenes]
 
 
+def read_together(files: Sequence[Path], stated: Stated, **limit: int) -> list[Scene]:
+    """Return the scenes of a delivery's files, with its side layers made plain. A dated folder dates what it holds."""
+    parts = [read_scenes(file, stated, **limit) for file in files]
+    is_one_folder = len({file.parent for file in files}) == 1 and len(files) > 2
+    if not is_one_folder or not any(each.date for part in parts for each in part):
+        parts = [_dated_by(file.parent.name, part) for file, part in zip(files, parts, strict=True)]
+    return with_side_layers_told(parts)
+
+
 def read_heights(path: Path) -> Scene:
-    """Return the first band of a DEM or of a geoid. Nothing is guessed of its values."""
+    """Return the first band of a DEM, of a geoid or of a mask. Nothing is guessed of its values."""
     with naming(path):
-        band = (_reader_for(path) or read_raster)(path.absolute())[0]
+        members = _tiffs_in(path)
+        member = next((each for each in members if kind_of_file(Path(each).stem) == "height"), None)
+        if members[1:] and not member:
+            raise ValueError("it is a zip of several images, and none is named as a DEM. Unpack the one that is meant.")
+        read = partial(read_raster, member=member or members[0]) if members else _reader_for(path) or read_raster
+        band = read(path.absolute())[0]
     place, files = band.details.get("georeference"), (path.absolute(), *band.details.get("sources", ()))
-    return Scene(
-        band.values, PLAIN, name=path.name, kind="height", unit=band.unit or None, georeference=place, sources=files
-    )
+    about = {"unit": band.unit or None, "nodata": next(iter(band.fills), None), "georeference": place, "sources": files}
+    return Scene(band.values, PLAIN, name=path.name, kind="height", **about)  # type: ignore[arg-type]
 
 
 def is_product(folder: Path) -> bool:
     return _reader_for(folder) is not None or is_phase_history(folder)
 
 
-def dated_files(folder: Path) -> list[Path]:
-    """Return the images and the products in a folder that have a date in their names."""
-    entries = (each for each in sorted(folder.iterdir()) if _DATED.search(each.name) and not each.name.startswith("."))
-    files = [
+def images_in(folder: Path) -> list[Path]:
+    """Return the images and the products that lie in a folder itself."""
+    entries = (each for each in sorted(folder.iterdir()) if not each.name.startswith("."))
+    return [
         each
         for each in entries
         if (each.suffix.lower() in _IMAGES if each.is_file() else is_product(each) and each.suffix != ".data")
     ]
+
+
+def files_in(folder: Path, depth: int = 0) -> list[Path]:
+    """Return what a delivery holds: the images with a date in their names, and those in folders with one.
+
+    A folder with one image, or one that is named for a date itself, needs no dates in its files' names.
+    """
+    images = images_in(folder)
+    inner = (each for each in sorted(folder.iterdir()) if each.is_dir() and _DATED.search(each.name))
+    folders = [each for each in inner if not is_product(each) and depth < _DEEPEST and not each.name.startswith(".")]
+    files = [each for each in images if _DATED.search(each.name)]
+    files += [file for each in folders for file in files_in(each, depth + 1)]
+    if depth or (not files and (len(images) == 1 or _DATED.search(folder.name))):
+        files = list(dict.fromkeys([*files, *images]))
     # Beside others, these are quick looks and earlier results.
     return [each for each in files if not each.name.lower().endswith((".png", "_despeckled.tif"))] or files
 
 
+def is_delivery(path: Path) -> bool:
+    return path.is_dir() and not is_product(path) and bool(files_in(path))
+
+
 def is_series_folder(path: Path) -> bool:
-    return path.is_dir() and not is_product(path) and len(dated_files(path)) > 1
+    if not is_delivery(path):
+        return False
+    return len({date_in(each.name) or date_in(each.parent.name) or each for each in files_in(path)}) > 1
+
+
+def _time_of(scene: Scene) -> float:
+    return scene.date.timestamp() if scene.date else 0
+
+
+def _radar_first(scenes: list[Scene]) -> list[Scene]:
+    return sorted(scenes, key=lambda each: each.domain == PLAIN)
+
+
+def _dated_by(name: str, scenes: list[Scene]) -> list[Scene]:
+    return [each if each.date else replace(each, date=date_in(name)) for each in scenes]
+
+
+def _tiffs_in(path: Path) -> list[str]:
+    """Return the images in a zip that is neither a Sentinel-1 product nor a Zarr store."""
+    if path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path) or cf.is_zarr(path):
+        return []
+    with zipfile.ZipFile(path) as archive:
+        members = [PurePosixPath(each) for each in sorted(archive.namelist())]
+    if any(each.name.lower() == "manifest.safe" or each.parent.name.lower() == "measurement" for each in members):
+        return []
+    tiffs = [str(each) for each in members if each.suffix.lower() in (".tif", ".tiff") and each.name[0] != "."]
+    if not tiffs:
+        listed = ", ".join(each.name for each in members[:5]) or "nothing"
+        raise ValueError(f"it holds no imagery that is read in place, such as TIFFs, only: {listed}. Unpack it first.")
+    check_size(1, 1, len(tiffs))
+    return tiffs
 
 
 def _read_zip(path: Path) -> list[Band]:
@@ -134,7 +205,8 @@ READERS: dict[str, Reader] = {
     **dict.fromkeys((".nitf", ".ntf", ".nsf", ".sicd", ".sidd"), read_nitf),
 }
 """By suffix. Any other file is told by its first bytes, or goes to GDAL."""
-_IMAGES = {".tif", ".tiff", ".nc", ".img", ".vrt", ".jp2", ".png", *READERS} - {".xml"}
+_IMAGES = {".tif", ".tiff", ".nc", ".img", ".vrt", ".jp2", ".png", ".hgt", *READERS} - {".xml"}
+_DEEPEST = 2  # folders within a delivery's own
 _DATED = re.compile(r"(?<!\d)(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 _SIGNATURES: dict[bytes, Reader] = {
     mstar.SIGNATURE: mstar.read_mstar,

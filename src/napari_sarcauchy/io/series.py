@@ -3,23 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
 from .bands.scenes import Stated
-from .reading import dated_files, is_series_folder, read_scenes
+from .bands.side_layers import radar_among
+from .reading import files_in, is_delivery, read_together
 
 _LARGEST_LOADED = 1_100_000  # pixels of a plane
 
 
 def read_series(paths: Sequence[Path], stated: Stated | None = None) -> list[Scene]:
     """Return the backscatter in files, and in folders of dated files, in the order of its dates if all have one."""
-    files = [file for path in paths for file in (dated_files(path) if is_series_folder(path) else [path])]
-    scenes = [
-        scene
-        for file in dict.fromkeys(files)
-        for scene in read_scenes(file, stated or Stated(), largest=_LARGEST_LOADED)
-        if scene.domain != PLAIN
-    ]
+    files = [file for path in paths for file in (files_in(path) if is_delivery(path) else [path])]
+    scenes = radar_among(read_together(list(dict.fromkeys(files)), stated or Stated(), largest=_LARGEST_LOADED))
     dated = [each for each in scenes if each.date]
     if dated and len(dated) < len(scenes):
         undated = next(each for each in scenes if not each.date)

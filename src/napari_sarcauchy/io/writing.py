@@ -27,7 +27,7 @@ from .export.phase_history import write_phase_history
 from .export.tables import csv_text
 from .export.vectors import survey_features, write_features
 
-IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv")
+IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv", ".gpkg", ".shp", ".kml")
 
 
 Finding = Vessel | Wake | Match
@@ -56,7 +56,8 @@ def write(
     scene : the result. A ``Scene``, a list of them, an array, a ``DataArray`` or ``Changes`` goes to GeoTIFF, NetCDF
         (``.nc``) or Zarr (``.zarr``), with its place, no-data and provenance. A ``PhaseHistory`` goes to ``.mat``, in
         GOTCHA's layout. The list from ``detect_wakes``, ``detect_ships`` or ``match_ais`` goes to ``.geojson`` or
-        ``.csv``, in degrees if its scene was georeferenced. The list from ``fit_amplitude`` goes to CSV.
+        ``.csv``, in degrees if its scene was georeferenced, and then also to ``.gpkg``, ``.shp`` or ``.kml``.
+        The list from ``fit_amplitude`` goes to CSV.
     source : a scene that places ships which were found in a bare array.
     """
     path, items = Path(path), _listed(scene)

@@ -27,6 +27,7 @@ from ..sar.series import (
 )
 from .declaring import Argument, ImageFunction, TiledJob, function_of, regrouped
 from .declaring.functions import Images
+from .declaring.images import scenes_in
 from .declaring.job import Measured
 from .despeckle import REACH, SEAMS, NoisyPiece, reach_for
 from .running import Options, Plan
@@ -65,7 +66,12 @@ class DespeckleSeries(SeriesJob[SeriesSettings, SpeckledSeries]):
     """Despeckle dates and polarisations together. Each plane keeps its own level, its changes and its no-data."""
 
     name, settings = "despeckle_series", SeriesSettings
-    gives = Argument("result", Images, "The same kind of thing, in the same order and the same domain.")
+    gives = Argument(
+        "result",
+        Images,
+        "The same kind of thing, in the same order and the same domain. "
+        "If frames were joined, or a copy was left out, it is a list of scenes.",
+    )
     command, purpose = "series", "despeckle dates and polarisations together, and find changes"
     tag, stage = "despeckled", "Despeckling"
 
@@ -103,7 +109,8 @@ class DespeckleSeries(SeriesJob[SeriesSettings, SpeckledSeries]):
         return results
 
     def as_given(self, source: Any, planes: list[Scene], as_scenes: bool) -> object:
-        return regrouped(source, planes, as_scenes)
+        given = sum(math.prod(each.shape[:-2]) for each in scenes_in(source))
+        return planes if len(planes) < given else regrouped(source, planes, as_scenes)
 
 
 DESPECKLE_SERIES = DespeckleSeries()

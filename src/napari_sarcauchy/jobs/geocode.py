@@ -1,6 +1,6 @@
 """Putting a scene on a map. Its tiles are the map's, and each reads as much of the source as it shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -8,7 +8,9 @@ from pathlib import Path
 
 from ..core.arrays import Array
 from ..core.progress import Progress, Work, at_once
+from ..core.settings import BETWEEN_PATHS
 from ..core.tiling import Window
+from ..io.heights import GEOIDS, dem_of, geoid_named, installed_geoid_of
 from ..io.reading import read_heights
 from ..sar.geocoding import GeocodeSettings, Geocoding, Terrain, map_grid, require_geometry
 from ..sar.image.checking import guess_note, is_scene_list
@@ -26,8 +28,8 @@ class Geocode(ImageJob[GeocodeSettings]):
 
     Values are interpolated, or averaged where the map is coarser, as intensity; they come back in their own domain,
     and complex ones as intensity. Bursts are joined first. A ``SarWarning`` says what is assumed of the ground.
-    ``crs`` is anything that pyproj takes. ``dem`` and ``geoid`` are files or scenes, and the result covers no more
-    than the DEM does.
+    ``crs`` is anything that pyproj takes. ``dem`` and ``geoid`` are files or scenes. The DEM may also be a list or a
+    folder of tiles, and the result covers no more than it does.
     """
 
     name, settings, takes, gives = "geocode", GeocodeSettings, ViewJob.takes, ViewJob.gives
@@ -48,6 +50,7 @@ class Geocode(ImageJob[GeocodeSettings]):
 
     def plan(self, geocoding: Geocoding, settings: GeocodeSettings) -> Work[Plan]:
         yield Progress("Checking", 0, chosen=geocoding.chosen, note=geocoding.note)
+        yield Progress("Checking", 0, note=geocoding.voids_note)
         result = recorded(geocoding.result(), self.name, settings, **geocoding.chosen)
         return replace(on_map("Geocoding", result, geocoding, geocoding.tile), measured=geocoding.grid)
 
@@ -75,19 +78,23 @@ def terrain_of(settings: GeocodeSettings) -> Terrain | None:
     if settings.dem is None:
         if settings.geoid is not None:
             raise ValueError("A geoid is for a DEM's heights. Give a DEM, or leave the geoid out.")
+        if settings.flatten:
+            raise ValueError("Flattening needs a DEM. Give one, or leave it out.")
         return None
-    return Terrain(_heights(settings.dem), None if settings.geoid is None else _geoid(settings.geoid))
+    dem = dem_of(_listed(settings.dem))
+    return Terrain(dem, installed_geoid_of(dem) if settings.geoid is None else _geoid(settings.geoid), settings.flatten)
+
+
+def _listed(given: str | Scene | Sequence[str | Scene]) -> Sequence[str | Scene]:
+    return given.split(BETWEEN_PATHS) if isinstance(given, str) else [given] if isinstance(given, Scene) else given
 
 
 def _geoid(given: str | Scene) -> float | Scene:
-    if isinstance(given, str):
-        with suppress(ValueError):
-            return float(given)
-    return _heights(given)
-
-
-def _heights(given: str | Scene) -> Scene:
-    return given if isinstance(given, Scene) else read_heights(Path(given))
+    if isinstance(given, Scene):
+        return given
+    with suppress(ValueError):
+        return float(given)
+    return geoid_named(given.lower()) if given.lower() in GEOIDS else read_heights(Path(given))
 
 
 GEOCODE = Geocode()

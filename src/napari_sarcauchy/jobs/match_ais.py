@@ -41,7 +41,7 @@ def match_ais(
     Parameters
     ----------
     found : the list from ``detect_ships`` or ``detect_wakes``.
-    path : a CSV of reports, with times in UTC.
+    path : a CSV or an NMEA log of reports, with times in UTC. It may be compressed.
     scene : takes the place of the scene that the ships were found in.
     time : that of the image, if the scene does not tell. With no zone it is UTC.
 

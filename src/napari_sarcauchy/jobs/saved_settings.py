@@ -48,7 +48,9 @@ def records_in(path: Path) -> list[Any]:
 def checked_record(record: object) -> Record:
     if not isinstance(record, Mapping) or not isinstance(record.get("settings"), Mapping) or "job" not in record:
         raise ValueError("it holds no saved settings. A job's name and its settings were expected.")
-    if not isinstance(version := record.get("format"), int) or version > PROVENANCE_FORMAT:
+    if not isinstance(version := record.get("format"), int):
+        raise ValueError(f"its format must be a whole number, with no quotes, such as 1, and not {version!r}.")
+    if version > PROVENANCE_FORMAT:
         raise ValueError(
             f"its format is {version}, and this release reads up to {PROVENANCE_FORMAT}. Update the plugin."
         )

@@ -8,7 +8,7 @@ from typing import Any
 from .. import io
 from ..io.export.project_file import SUFFIX
 from ..io.formats.vectors import is_vectors
-from ..io.reading import is_series_folder
+from ..io.reading import is_delivery
 from .dialogs import patiently
 from .layers.metadata import LayerData
 from .layers.opening import layers_of
@@ -20,11 +20,11 @@ Paths = str | list[str]
 def get_reader(path: Paths) -> Callable[[Paths], list[Any]] | None:
     """Take any local file that the manifest's patterns let through, so that a bad one gets its message."""
     paths = _listed(path)
-    if any(each.suffix.lower() == ".csv" and not is_vectors(each) for each in paths):
-        return None  # napari's own tables
+    if any(each.suffix.lower() in (".csv", ".json") and not is_vectors(each) for each in paths):
+        return None  # napari's own tables, and other plugins' files
     if [each.suffix.lower() for each in paths] == [SUFFIX]:
         return _read_project
-    if not all(each.is_file() or (each.is_dir() and (io.is_product(each) or is_series_folder(each))) for each in paths):
+    if not all(each.is_file() or (each.is_dir() and (io.is_product(each) or is_delivery(each))) for each in paths):
         return None
     return partial(read_layers, as_stack=True) if isinstance(path, list) else read_layers  # a list is Open as Stack
 

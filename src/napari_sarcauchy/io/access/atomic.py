@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from .ownership import job_that_wrote
@@ -26,9 +27,16 @@ def replacing(path: Path, inputs: Collection[Path] = (), make_room: Callable[[],
             yield scratch
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())
-            if make_room:
-                make_room()
-            os.replace(scratch, path)
+            try:
+                if make_room:
+                    make_room()
+                os.replace(scratch, path)
+            except PermissionError as error:  # Windows lets no open file be replaced
+                names = (path.with_stem(f"{path.stem}_{number}") for number in count(2))
+                os.rename(scratch, other := next(each for each in names if not each.exists()))
+                raise PermissionError(
+                    f"{path} cannot be replaced, perhaps since it is open. The result is saved as {other.name}."
+                ) from error
     except OSError as error:
         if error.errno is None:
             raise

@@ -1,19 +1,19 @@
-"""Fetching a published sample once, on request. This is the only code that uses the network."""
+"""Fetching a published sample or a geoid once, on request. This is the only code that uses the network."""
 
 import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-_HOST = "https://raw.githubusercontent.com"
 _PATIENCE = 20  # seconds of silence
 
 
 class Download(NamedTuple):
     address: str
-    """Its repository, its commit and its path."""
+    """On its host: for a sample, its repository, its commit and its path."""
     checksum: str
     """SHA-256."""
+    host: str = "https://raw.githubusercontent.com"
 
 
 class _Progress:
@@ -42,7 +42,7 @@ def fetched(download: Download, tell: Callable[[int, int], None]) -> Path:
         download.address.rpartition("/")[2],
         os.environ.get("SARCAUCHY_CACHE") or pooch.os_cache("napari-sarcauchy"),
     )
-    address = f"{os.environ.get('SARCAUCHY_MIRROR', _HOST).rstrip('/')}/{download.address}"
+    address = f"{os.environ.get('SARCAUCHY_MIRROR', download.host).rstrip('/')}/{download.address}"
     downloader = pooch.HTTPDownloader(progressbar=_Progress(tell), chunk_size=1 << 16, timeout=_PATIENCE)
     try:
         return Path(pooch.retrieve(address, f"sha256:{download.checksum}", name, folder, downloader=downloader))

@@ -17,6 +17,7 @@ from ...core.memory import check_metadata_size, require_memory
 from ...sar.geometry.georeference import DEGREES, ControlPoint, Georeference
 from ...sar.geometry.sensors import Rpcs
 from .errors import UnreadableFileError, check_length, check_size
+from .foreign import foreign_kind
 from .xml import Element, parse_xml
 
 # Drivers for web services and catalogues are left out: a small local file can point one at any address.
@@ -77,6 +78,8 @@ class Raster:
             with guarded():
                 self.file = QuietReader(f"/vsizip/{{{path}}}/{member}" if member else path, driver=drivers)
         except RasterioIOError as error:
+            if not member and (kind := foreign_kind(path)):
+                raise ValueError(f"it is {kind}") from error
             detail = "" if "not recognized" in str(error) else f" ({error})"
             raise ValueError(f"it is not an image in a known format, or is cut short{detail}.") from error
         self._check_header(path)
@@ -119,6 +122,9 @@ class Raster:
         if file.driver == "ENVI" and "file_compression" not in (header := file.tags(ns="ENVI")):
             # GDAL takes a short ENVI file for a sparse one.
             check_length(path, int(header.get("header_offset", 0)) + file.count * file.height * file.width * size)
+            # And where the header has lost its end, it guesses these.
+            if lost := [key for key in ("data_type", *["byte_order"] * (size > 1)) if not header.get(key)]:
+                raise ValueError(f"the header of {path.name} is cut short, or lacks its {lost[0].replace('_', ' ')}.")
 
     def _check_companions(self, path: Path) -> None:
         """GDAL opens a file's overviews and mask with any driver, so only TIFFs may stand there."""

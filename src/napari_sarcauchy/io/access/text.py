@@ -1,8 +1,10 @@
 """Text as editors and spreadsheets leave it."""
 
 import codecs
+import math
 import re
 import unicodedata
+from contextlib import suppress
 
 _MOST_ABOVE = 4096  # letters in which a header is sought
 
@@ -38,3 +40,10 @@ def table_dialect(text: str, column: str) -> tuple[str, str]:
 def plain_digits(text: str) -> str:
     """Return a number's text with ASCII's digits and minus sign."""
     return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
+
+
+def number_in(text: str) -> float | None:
+    """Return the number in a cell, with a decimal point or a decimal comma."""
+    with suppress(ValueError):
+        return value if math.isfinite(value := float(plain_digits(text).replace(",", "."))) else None
+    return None

@@ -1,6 +1,7 @@
 """From the bands that a reader found to scenes. Every format passes through here."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -35,6 +36,7 @@ from .pairing import with_parts_paired
 _LARGEST_LOADED = 17_000_000  # pixels; a larger band stays on disk
 _MOST_LOADED = 4 * _LARGEST_LOADED  # pixels in all of a file's bands
 _SAME_ANGLE, _SAME_SIZE = 0.2, 0.03  # degrees, and a share, within which the metadata's own figures stand
+_NO_UNIT = re.compile(r"|1|-|dn|none|n/a|unknown|counts?|\w+less|digital.numbers?|m\W*[2²].*m\W*[2²]", re.I)
 _LARGEST_NUMBER = 1000  # the median of a product's amplitude, as whole numbers
 
 
@@ -182,6 +184,8 @@ def _domain(band: Band, sample: Array, stem: str, notes: list[str]) -> tuple[str
     """Return the domain, and whether it is a guess."""
     if named := domain_named(band.unit) or domain_named(band.label):
         return named, False
+    if not (_NO_UNIT.fullmatch(band.unit.strip()) or is_coefficient(band.unit)):
+        notes.append(f"Its unit {band.unit[:40]!r} is not understood, so the domain is guessed from the values.")
     values = sample_of(sample)
     # Tools often store a product's integers as floats.
     is_whole = (

@@ -1,7 +1,8 @@
-"""Points, lines and polygons as GeoJSON and CSV."""
+"""Saving points, lines and polygons."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -19,9 +20,12 @@ from ...sar.image.scene import Scene
 from ...sar.ships import AisRecord, Match, Vessel
 from ...sar.wakes import Wake
 from ..access.atomic import write_text
+from .ogr import DRIVERS, Entry, write_ogr
 from .tables import csv_text
 
 FORMAT = 1
+PART_OF = "part_of"
+"""The property that the parts of one feature share once it is opened, by which saving joins them again."""
 
 
 class Feature(NamedTuple):
@@ -85,13 +89,23 @@ def write_features(
     listed = [_located(each, place) if place else each for each in features]
     in_degrees = bool(place) or any(each.degrees is not None for each in listed)
     placed = [_Placed.of(each, corner) for each in listed]
+    if path.suffix.lower() in DRIVERS:
+        if placed and not in_degrees:
+            raise ValueError(
+                f"These shapes have no place on the Earth, which {path.name} needs. Save .geojson or .csv."
+            )
+        write_ogr(path, list(_joined(placed, in_degrees)), scene.sources if scene else ())
+        return
     if path.suffix.lower() == ".csv":
         rows = [each.as_row(has_pixels=bool(place) or not in_degrees, in_degrees=in_degrees) for each in placed]
         text = csv_text(rows, ("ship", "kind", "row", "column") if scene or not rows else ())
     else:
         about = {"format": FORMAT, "version": VERSION, "coordinates": "degrees" if in_degrees else "column, row"}
         about |= {"scene": scene.name, "provenance": scene.provenance} if scene else {}
-        entries = [each.as_geojson(in_degrees) for each in placed]
+        entries = [
+            {"type": "Feature", "geometry": shapely.geometry.mapping(shape), "properties": properties}
+            for shape, properties in _joined(placed, in_degrees)
+        ]
         text = json.dumps({"type": "FeatureCollection", "sarcauchy": about, "features": entries}, indent=1)
     write_text(path, text, scene.sources if scene else ())
 
@@ -132,7 +146,7 @@ class _Placed(NamedTuple):
             row["outline"] = shapely.to_wkt(self._shape(self.positions), rounding_precision=-1)
         return row
 
-    def as_geojson(self, in_degrees: bool) -> dict[str, Any]:
+    def geometry(self, in_degrees: bool) -> shapely.Geometry:
         """As RFC 7946 asks, rings run anticlockwise, and a shape that crosses the 180th meridian is cut there."""
         positions = self.positions
         if in_degrees and len(positions) > 1:
@@ -140,13 +154,31 @@ class _Placed(NamedTuple):
         shape = self._shape(positions)
         if in_degrees and len(positions) > 1 and np.abs(positions[:, 0]).max() > 180:
             shape = _cut_at_the_antimeridian(shape)
-        geometry = shapely.geometry.mapping(shapely.orient_polygons(shape))
-        return {"type": "Feature", "geometry": geometry, "properties": self.properties}
+        return shapely.orient_polygons(shape)
 
     def _shape(self, positions: Array) -> shapely.Geometry:
         if len(positions) == 1:
             return shapely.Point(positions[0])
-        return shapely.Polygon(positions) if self.is_area else shapely.LineString(positions)
+        if not self.is_area:
+            return shapely.LineString(positions)
+        # A polygon with holes is held as one ring, which returns to its first vertex before it goes round each.
+        outer, *holes = np.split(positions, np.flatnonzero((self.pixels == self.pixels[0]).all(1))[1:])
+        if len(outer) > 2 and all(len(each) > 4 and np.array_equal(each[1], each[-1]) for each in holes):
+            return shapely.Polygon(outer, [each[1:] for each in holes])
+        return shapely.Polygon(positions)
+
+
+def _joined(placed: list[_Placed], in_degrees: bool) -> Iterator[Entry]:
+    """Yield each feature, with any that was opened in parts as one again."""
+    for part_of, run in groupby(placed, lambda each: each.properties.get(PART_OF)):
+        entries = [(each.geometry(in_degrees), each.properties) for each in run]
+        if part_of is not None and len(entries) > 1:
+            parts = shapely.get_parts([shape for shape, _ in entries])
+            kind, *others = set(shapely.get_dimensions(parts))
+            collect = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[kind]
+            entries = [((shapely.geometrycollections if others else collect)(parts), entries[0][1])]
+        for shape, properties in entries:
+            yield shape, {name: value for name, value in properties.items() if name != PART_OF}
 
 
 def _cut_at_the_antimeridian(shape: shapely.Geometry) -> shapely.Geometry:

@@ -14,6 +14,7 @@ import numpy as np
 import scipy.io
 
 from ...core.memory import require_memory
+from ..access.errors import is_our_fault
 from ..access.hdf5 import holds_numbers, image_of, opened
 from ..bands.arrays import holds_image, planes_of
 from ..bands.band import Band
@@ -89,6 +90,8 @@ def _classic() -> Iterator[None]:
     except PermissionError:
         raise
     except Exception as error:
+        if is_our_fault(error):
+            raise
         cause = str(error) if "of memory" in str(error) else f"it is cut short, or is not a MATLAB file ({error})."
         raise ValueError(cause) from error
 

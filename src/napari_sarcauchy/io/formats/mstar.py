@@ -32,4 +32,6 @@ def read_mstar(path: Path) -> list[Band]:
 
     steps = [header.get(f"{axis}PixelSpacing") for axis in ("Range", "CrossRange")]
     spacing = (float(steps[0]), float(steps[1])) if steps[0] and steps[1] else None
+    if spacing and not all(0 < each < np.inf for each in spacing):
+        raise ValueError(f"its header gives the pixel spacing as {steps[0]} by {steps[1]}, so it is damaged.")
     return [band_of(LazyImage(shape, np.complex64, read), "complex", name=path.name, spacing=spacing, looks=1.0)]

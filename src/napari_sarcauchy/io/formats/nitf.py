@@ -18,7 +18,7 @@ from ...core.memory import check_metadata_size
 from ...sar.geometry.georeference import ControlPoint, Georeference
 from ...sar.geometry.radar import Viewing
 from ...sar.image.names import date_in, polarisation_in
-from ..access.errors import check_length
+from ..access.errors import check_length, is_our_fault
 from ..access.raw import raw_image
 from ..access.xml import Element, number_of, parse_xml, text_of
 from ..bands.band import Band, band_of
@@ -37,7 +37,9 @@ def read_nitf(path: Path) -> list[Band]:
         file.seek(0)
         try:
             container = jbpy.Jbp().load(file)  # type: ignore[arg-type]
-        except Exception:  # an older NITF, which GDAL may still read
+        except Exception as error:  # an older NITF, which GDAL may still read
+            if is_our_fault(error):
+                raise
             return read_raster(path)
         documents: dict[Element, bytes] = {}
         for segment in container["DataExtensionSegments"]:

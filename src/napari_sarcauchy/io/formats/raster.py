@@ -25,7 +25,9 @@ from ..bands.arrays import GREY_TOLERANCE, is_grey
 from ..bands.band import Band
 from ..export.band_record import with_record
 from .dimap import described_by_dimap
+from .factors import with_stated_factor
 from .iceye import is_iceye, with_iceye_tags
+from .sentinel1 import with_annotation_beside
 
 _SNAP_TAG = 65000  # where SNAP keeps a whole BEAM-DIMAP document
 _MOST_CHECKED = 1e7  # pixels of a mask that are read to learn whether it hides any
@@ -35,6 +37,7 @@ _UNIT_TAGS = "units", "unit", "unittype"
 _POLARISATION_TAGS = "polarimetric_interp", "polarization", "polarisation"
 _HEADING_TAGS = "heading", "platform_heading", "platformheading", "track_heading"
 _PASS_TAGS = "orbit_pass_direction", "orbit_direction", "orbit_state", "orbitproperties_pass", "pass"
+_TRACK_TAGS = "track_number", "relative_orbit", "relative_orbit_number", "relativeorbitnumber_start", "track"
 _PLATFORM_TAGS = "platform", "mission", "mission_id", "satellite"
 _DATE_TAGS = (
     "zero_doppler_start_time",
@@ -47,29 +50,41 @@ _DATE_TAGS = (
 )
 
 
-def read_raster(path: Path) -> list[Band]:
-    raster = Raster(_beside(path) if path.suffix.lower() == ".hdr" else path)
+def read_raster(path: Path, member: str | None = None) -> list[Band]:
+    """``member`` is a TIFF in the zip at ``path``."""
+    raster = Raster(_beside(path) if path.suffix.lower() == ".hdr" else path, member)
+    stem = Path(member or path).stem
     with guarded():
         file, tags = raster.file, raster.file.tags()
         indices = [index for index in file.indexes if not _is_alpha(file, index)]
         common = {
             "georeference": _with_heading(georeference_of(file), tags, file.shape),
             "sources": tuple(raster.files),
+            "_tracks": _track_in(tags),
         }
-        bands = [_band(raster, index, path.stem).knowing(**common) for index in indices]
+        bands = [_band(raster, index, stem).knowing(**common) for index in indices]
         for band in bands:
             band.stored[-1, -1]  # a large file that is cut short fails now, and not in the middle of a job
         if TAG in file.tags(1):
             bands = [with_record(band, file.tags(index).get(TAG)) for index, band in zip(indices, bands, strict=True)]
-        elif file.driver == "GTiff" and (document := text_tag(path, _SNAP_TAG)) and b"<Dimap_Document" in document:
-            bands = described_by_dimap(bands, parse_xml(document.strip()), path.stem)
+        elif (
+            file.driver == "GTiff"
+            and not member
+            and (document := text_tag(path, _SNAP_TAG))
+            and b"<Dimap_Document" in document
+        ):
+            bands = described_by_dimap(bands, parse_xml(document.strip()), stem)
         else:
             bands = as_grey(bands, is_lossy=file.driver == "JPEG" or file.profile.get("compress") == "jpeg")
             if is_iceye(tags):
                 bands = with_iceye_tags(bands, tags, path)
             elif tags.get("TIFFTAG_IMAGEDESCRIPTION", "").startswith("Sentinel-1") and file.dtypes[0] == "uint16":
                 bands = [replace(band, domain="amplitude") for band in bands]
-    return [replace(bands[0], name=path.stem)] if len(bands) == 1 else bands
+            else:
+                bands = [with_stated_factor(band, tags) for band in bands]
+            if not member and len(bands) == 1:
+                bands = [with_annotation_beside(bands[0], path)]
+    return [replace(bands[0], name=stem)] if len(bands) == 1 else bands
 
 
 def as_grey(bands: list[Band], is_lossy: bool = False) -> list[Band]:
@@ -94,6 +109,13 @@ def _with_heading(place: Georeference | None, tags: Mapping[str, str], shape: tu
     if way in ("ascending", "descending") and platform.startswith(("sentinel-1", "s1")):
         return replace(place, heading=sentinel1_heading(locate(place, *middle_of_grid(shape))[1], way == "ascending"))
     return place
+
+
+def _track_in(tags: Mapping[str, str]) -> tuple[str] | None:
+    lower = {key.lower().rpartition(":")[2]: value.strip().lower() for key, value in tags.items()}
+    way, number = (next(filter(None, map(lower.get, keys)), "") for keys in (_PASS_TAGS, _TRACK_TAGS))
+    parts = [way] * (way in ("ascending", "descending")) + ([f"track {int(number)}"] if number.isdecimal() else [])
+    return (" ".join(parts),) if parts else None
 
 
 def _beside(header: Path) -> Path:

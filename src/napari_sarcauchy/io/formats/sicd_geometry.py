@@ -9,6 +9,7 @@ from lxml import etree
 from ...sar.geometry.frames import geodetic
 from ...sar.geometry.georeference import DEGREES, Georeference
 from ...sar.geometry.sensors import FittedModel, Sensor, Track
+from ..access.errors import is_our_fault
 from ..access.xml import Element, number_of
 
 _NODES = 12  # along each axis
@@ -45,7 +46,9 @@ def with_projection(corners: Georeference | None, text: bytes, sicd: Element) ->
             ]
             seen = sarkit.projection.compute_projection_sets(sarkit.projection.MetadataParams.from_xml(tree), grid)
         model = FittedModel.of((rows, columns, heights), np.stack(levels, 2), height)
-    except Exception:  # the metadata lacks a part, or contradicts itself, and sarkit fails in many ways
+    except Exception as error:  # the metadata lacks a part, or contradicts itself, and sarkit fails in many ways
+        if is_our_fault(error):
+            raise
         return None
     ground, track = levels[list(_HEIGHTS).index(0)], None
     if isinstance(seen, sarkit.projection.ProjectionSetsMono):

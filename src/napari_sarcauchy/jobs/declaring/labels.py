@@ -13,6 +13,7 @@ class Labels:
     """Its ``source`` is what was given, with each DataArray of two axes or more as a scene."""
 
     def __init__(self, given: Any, is_grid_kept: bool = True) -> None:
+        given = _images_in(given) if hasattr(given, "data_vars") else given
         self._is_listed = isinstance(given, list | tuple)
         arrays = list(given) if self._is_listed else [given]
         self._arrays = arrays if all(is_labelled(each) and each.ndim >= 2 for each in arrays) else []
@@ -38,6 +39,13 @@ class Labels:
 
     def _like(self, number: int, result: Scene) -> Any:
         return labelled_like(self._arrays[number], self._scenes[number], result, self._is_grid_kept)
+
+
+def _images_in(dataset: Any) -> list[Any]:
+    """A ``Dataset`` stands for the list of its images."""
+    if not (images := [each for each in dataset.data_vars.values() if each.ndim >= 2]):
+        raise ValueError("The Dataset has no variable with two axes or more.")
+    return images
 
 
 def aligned(other: object) -> object:

@@ -11,6 +11,7 @@ from ...core.progress import Progress, Work, relayed
 from ...jobs.as_python import as_python
 from ...jobs.prepare import PREPARE
 from ...jobs.running import Options
+from ...sar.geometry.locating import is_map
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ...sar.preparation import PrepareSettings
@@ -19,7 +20,7 @@ from ..frame.saving import Saveable, saveable_images
 from ..frame.task import Task
 from ..frame.worker import is_any_running
 from ..layers.images import full_range, image_layer
-from ..layers.metadata import OPENED, SCENE, LayerData
+from ..layers.metadata import OPENED, SCENE, LayerData, placed_scene_of
 from ..layers.names import result_name
 from ..layers.results import Results
 from ..layers.source import Source
@@ -37,9 +38,18 @@ class PrepareDock(JobDock):
         super().__init__(napari_viewer, PREPARE)
         self.image, self.region = self.add_input(), self.pickers.add_region()
         self.every_band = self.panel.main.add_tick("All bands", "Also take the other open bands of the same product.")
+        help = "An open map of heights. It takes the place of the file in the box DEM."
+        self.heights = self.pickers.add("Heights", help, _is_heights, "from DEM below")
         self.form = self.add_form(PrepareSettings)
         help = "Work tile by tile into a GeoTIFF, and open that."
         (self.file_button,) = self.panel.main.add_buttons(("Run to a file…", help, self._ask_for_file))
+
+    def settings(self) -> PrepareSettings:
+        if self.heights.value is None:
+            return super().settings()
+        dem = self.heights.value.metadata[SCENE]
+        is_file = OPENED in self.heights.value.metadata and self.heights.value.metadata[OPENED][1] == 0
+        return self.form.read(dem=dem.sources[0] if is_file else dem)  # a file's name lets the run be repeated
 
     def run(self) -> None:
         source, settings = self.runner.attempt(self._source), self.runner.attempt(self.settings)
@@ -105,6 +115,12 @@ class PrepareDock(JobDock):
     def _ask_for_file(self) -> None:
         if path := ask_where_to_save(self, "prepared.tif", "GeoTIFF (*.tif)"):
             self.process_to(path)
+
+
+def _is_heights(layer: Layer) -> bool:
+    """A DEM whose file does not say what it is opens as if it were backscatter, so any such map will do."""
+    scene = placed_scene_of(layer)
+    return bool(scene and is_map(scene.georeference) and (scene.kind == "height" or scene.domain_guessed))
 
 
 class _PrepareTask(Task):

@@ -23,6 +23,8 @@ from qtpy.QtWidgets import (
     QWidget,
 )
 
+from ...core.settings import BETWEEN_PATHS
+
 _NOTCHES = 80
 _PASSING = ("Live preview",)  # which would start work as a project opens
 _LAYING_OUT = 30  # ms after which unfolded rows have their place, and can be scrolled to
@@ -171,12 +173,13 @@ def side_by_side(*children: QWidget) -> QWidget:
     return parent
 
 
-def add_browsing(box: QLineEdit, title: str) -> None:
+def add_browsing(box: QLineEdit, title: str, several: bool = False) -> None:
     """Give a box of text a button that puts a file's name into it."""
 
     def browse() -> None:
-        if path := QFileDialog.getOpenFileName(box, title, box.text())[0]:
-            box.setText(path)
+        ask = QFileDialog.getOpenFileNames if several else QFileDialog.getOpenFileName
+        if chosen := ask(box, title, box.text())[0]:
+            box.setText(BETWEEN_PATHS.join(chosen) if several else chosen)
 
     icon = box.style().standardIcon(QStyle.StandardPixmap.SP_DirOpenIcon)
     box.addAction(icon, QLineEdit.ActionPosition.TrailingPosition).triggered.connect(browse)

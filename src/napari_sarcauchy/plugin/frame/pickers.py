@@ -17,6 +17,7 @@ from ..layers.source import Source
 from .controls import Rows
 from .subscriptions import Subscriptions
 
+_MOST_NOTES = 4  # under an input's name; the tab About has them all
 Accepts = Callable[[Layer], bool]
 _FITS = 23  # characters, in a box of the narrowest dock
 
@@ -173,7 +174,7 @@ class InputPicker(LayerBox):
 
     def _describe_scene(self) -> None:
         self._was_visible = self.value is not None and self.value.visible
-        self.describe("\n".join([self.scene.summary(), *self.scene.notes]) if self.scene else "")
+        self.describe("\n".join([self.scene.summary(), *self.scene.notes[:_MOST_NOTES]]) if self.scene else "")
         if self.value is None:
             self.describe(self._needs)
 

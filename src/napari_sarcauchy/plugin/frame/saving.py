@@ -26,7 +26,12 @@ def saveable_images(layers: Sequence[Layer]) -> Saveable:
 
 
 def saveable_vectors(layers: Sequence[Layer]) -> Saveable:
-    return _saveable(layers, ".geojson", "GeoJSON (*.geojson);;Table (*.csv)", write_vectors)
+    return _saveable(
+        layers,
+        ".geojson",
+        "GeoJSON (*.geojson);;Table (*.csv);;GeoPackage (*.gpkg);;Shapefile (*.shp);;KML (*.kml)",
+        write_vectors,
+    )
 
 
 def _saveable(layers: Sequence[Layer], suffix: str, kinds: str, write: Callable[[str, Any], Any]) -> Saveable:

@@ -87,7 +87,9 @@ class SettingsForm:
         chosen = {**self._known, **chosen}
         for name, spec in self._specs.items():
             if spec.optional:
-                text = f"{_AUTO} ({_brief(chosen[name])})" if name in chosen and self._value_is_auto(name) else _AUTO
+                text = (
+                    f"{_AUTO} ({_brief(chosen[name])})" if name in chosen and self._value_is_auto(name) else spec.empty
+                )
                 native = self.controls[name].native
                 if isinstance(native, QComboBox):
                     native.setItemText(0, text)
@@ -156,9 +158,9 @@ def _control(name: str, spec: Spec) -> Any:
         return widgets.ComboBox(name=name, choices=choices) if spec.optional else widgets.CheckBox(name=name, text=" ")
     if spec.optional or spec.limits is None or 0 < spec.limits[0] < _FINEST:
         control = widgets.LineEdit(name=name)
-        control.native.setPlaceholderText(_AUTO if spec.optional else "")
+        control.native.setPlaceholderText(spec.empty if spec.optional else "")
         if spec.is_path:
-            add_browsing(control.native, spec.label)
+            add_browsing(control.native, spec.label, spec.several)
         return control
     low, high = spec.limits
     if spec.slider:

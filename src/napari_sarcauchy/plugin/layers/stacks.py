@@ -17,7 +17,6 @@ from .images import contrast, merged, placement_of
 from .metadata import SCENE, STACKED, LayerData, scene_of
 from .pyramid import viewable
 
-_MOST_NOTES = 4  # that a dock shows under a series
 _WHOLE = 4_000_000  # pixels of a plane, up to which it is shown with no pyramid
 
 
@@ -34,9 +33,7 @@ def stack_layers(paths: Sequence[Path], scenes: list[Scene] | None = None) -> li
         return progress
 
     series = silently(relayed(series_of(scenes or read_series(paths), None, True), keep))
-    stacks = [
-        replace(each, notes=tuple(dict.fromkeys((*notes, *each.notes)))[:_MOST_NOTES]) for each in series.stacks()
-    ]
+    stacks = [replace(each, notes=tuple(dict.fromkeys((*notes, *each.notes)))) for each in series.stacks()]
     origin = tuple(path.absolute() for path in paths)
     return [
         stack_layer(stack, visible=stack is stacks[-1], metadata={STACKED: (origin, index)})

@@ -55,10 +55,12 @@ def open_project(viewer: Any, path: Path, ask: Ask = lambda _: None) -> list[str
                 and layer.metadata[FRAME]
             ):
                 layer.metadata[FRAME].placement(scene)  # the frame learns its images in the order that it first did
-        camera, point = (
-            {name: document["camera"][name] for name in ("center", "zoom")},
-            tuple(map(float, document["point"])),
-        )
+        camera, point = _camera(document["camera"]), tuple(map(float, document["point"]))
+        if document["active"] is not None and document["active"] not in range(len(layers)):
+            raise ValueError(f"its active layer, {document['active']!r}, is none of its layers.")
+        active = None if document["active"] is None else layers[document["active"]]
+        is_north_up, shown = bool(document["north_up"]), [bool(each["look"]["visible"]) for each in document["layers"]]
+        runs = list(document.get("runs", []))
         docks = {
             title: (record, {name: str(project.file(text)) for name, text in record.get("files", {}).items()})
             for title, record in document["docks"].items()
@@ -66,22 +68,29 @@ def open_project(viewer: Any, path: Path, ask: Ask = lambda _: None) -> list[str
 
     view = view_of(viewer)
     viewer.layers.clear()
-    view.set_north_up(bool(document["north_up"]))
+    view.set_north_up(is_north_up)
     for layer in sorted(filter(None, layers), key=lambda each: bool(each.metadata.get(UNSETTLED))):
         viewer.add_layer(layer)
     view.unopened = sources.unopened
-    if document["active"] is not None and layers[document["active"]] is not None:
-        viewer.layers.selection.active = layers[document["active"]]
+    if active is not None:
+        viewer.layers.selection.active = active
     report = [f"Opened {counted(viewer.layers)} from {path.name}.", *sources.problems]
-    for layer, record in zip(layers, document["layers"], strict=True):
+    for layer, is_shown in zip(layers, shown, strict=True):
         if layer is not None:  # opening one scene hides others
-            layer.visible = bool(record["look"]["visible"])
-    if hasattr(viewer, "window") and (docks or document.get("runs")):
-        report += _restore_bench(viewer, docks, document.get("runs", []), layers)
+            layer.visible = is_shown
+    if hasattr(viewer, "window") and (docks or runs):
+        report += _restore_bench(viewer, docks, runs, layers)
     if len(point) == viewer.dims.ndim:
         viewer.dims.point = point
     viewer.scene.camera.update(camera)
     return report
+
+
+def _camera(record: dict[str, Any]) -> dict[str, Any]:
+    middle, zoom = tuple(map(float, record["center"])), float(record["zoom"])
+    if not (len(middle) in (2, 3) and np.isfinite(middle).all() and 0 < zoom < np.inf):
+        raise ValueError("its camera has no proper centre or zoom.")
+    return {"center": middle, "zoom": zoom}
 
 
 class _Sources:

@@ -24,7 +24,7 @@ from .grid import LayerGrid
 from .napari_private import widget_of
 
 _LINE, _MARK = 2.0, 14.0  # screen pixels: the width of a new outline, and the size of a point from a file
-_GLIMPSED = 0.25  # of the canvas along each side
+_GLIMPSED = 0.4  # of the canvas along each side
 _FILLED = 0.95  # of the canvas, by a layer that the view is fitted to
 
 _views: "weakref.WeakValueDictionary[int, GroundView]" = weakref.WeakValueDictionary()

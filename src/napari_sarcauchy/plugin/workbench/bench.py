@@ -14,6 +14,7 @@ from ..layers.results import Results
 from ..view import GroundView, view_of
 from ..view.napari_private import restyle_layer_list
 from ..view.swipe import Swipe
+from .about_tab import AboutTab
 from .comparing import Comparing
 from .layer_list import shorten_name
 from .quitting import QuitGuard
@@ -42,6 +43,8 @@ class Bench:
         """The ``JobDock``s that are open, by their titles."""
         self.front: Any = None
         self._is_removing = False
+        self.about = AboutTab(viewer.layers)
+        self.panel.add("About", self.about)
         self.panel.add("Runs", self.runs_tab, is_first=True)
         self.runs_tab.chose.connect(self._choose)
         self.runs_tab.repeating.connect(self._repeat)

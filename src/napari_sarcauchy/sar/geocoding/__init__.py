@@ -3,6 +3,7 @@
 from .grid import MapGrid, local_zone, map_grid, missed, whereabouts, window_of_box, window_on_dem
 from .mapping import Geocoding, MapTile, require_geometry
 from .mesh import Mesh, Nodes
+from .regridding import is_on, mosaic_of, on_grid_of, pixel_in, resampled, spread_over, widened
 from .settings import GeocodeSettings
 from .terrain import Terrain
 
@@ -14,11 +15,18 @@ __all__ = [
     "Mesh",
     "Nodes",
     "Terrain",
+    "is_on",
     "local_zone",
     "map_grid",
     "missed",
+    "mosaic_of",
+    "on_grid_of",
+    "pixel_in",
     "require_geometry",
+    "resampled",
+    "spread_over",
     "whereabouts",
+    "widened",
     "window_of_box",
     "window_on_dem",
 ]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..geometry.locating import is_map, is_placed, locate, sensor_of
 from ..image.measured import measured
 from ..image.radiometry import PLAIN, from_intensity
 from ..image.scene import Scene, with_own_geometry
+from .flattening import Slopes, rise_of
 from .grid import MapGrid, missed
 from .layover import layover_and_shadow, reach
 from .mesh import Mesh, Nodes
@@ -46,6 +47,15 @@ def require_geometry(scene: Scene, has_dem: bool) -> None:
         raise ValueError(f"A DEM needs an orbit, a sensor model or RPCs, and {scene.name} {held}. Leave the DEM out.")
 
 
+class _Surroundings(NamedTuple):
+    nodes: Nodes
+    margin: int
+    heights: Array
+    steps: Array
+    look: float
+    incidence: float
+
+
 @dataclass(frozen=True, eq=False)
 class MapTile:
     """All that one tile needs. It can be sent to another process."""
@@ -56,6 +66,7 @@ class MapTile:
     level: Array | None
     nearest: bool
     domain: str
+    slopes: Slopes | None = None
 
     def __call__(self) -> Array:
         out = np.full(self.shape, np.nan, np.float32) if not self.parts else None
@@ -63,7 +74,7 @@ class MapTile:
             found = mesh.resampled(values, self.level, self.nearest)
             out = found if out is None else np.where(np.isnan(out), found, out)
         assert out is not None
-        return from_intensity(out, self.domain)
+        return from_intensity(out / self.slopes.areas() if self.slopes else out, self.domain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +97,16 @@ class Geocoding:
             return None
         return f"With no DEM, pixels are placed {self.sources[0].located_by}. Hills are shifted in range."
 
+    @cached_property
+    def voids_note(self) -> str | None:
+        if self.terrain is None or not (share := self.terrain.share_of_voids(*self._probes)):
+            return None
+        return f"{max(share, 0.001):.1%} of {self.terrain.dem.name} is void here, which leaves holes in the result."
+
+    @property
+    def _probes(self) -> Array:
+        return locate(self.grid.place, *np.meshgrid(*(np.linspace(0, side - 1, _PROBES) for side in self.grid.shape)))
+
     def result(self) -> Scene:
         """Return the map, with no values."""
         first, terrain = self.sources[0], self.terrain
@@ -101,13 +122,14 @@ class Geocoding:
             first,
             data=blank(self.grid.shape, np.float32),
             domain=self.domain,
+            name=f"{first.name.removesuffix(' sigma0')} gamma0" if self._flattens else first.name,
             georeference=place,
             spacing=self.grid.spacing,
             looks=None,
             nodata=None,
             radar=None,
             in_source=(0, 0, 1, 1),
-            notes=(*first.notes, *filter(None, [self.note])),
+            notes=(*first.notes, *filter(None, [self.note, self.voids_note])),
             sources=tuple(dict.fromkeys(files)),
             _part=None,
             _product=None,
@@ -126,7 +148,7 @@ class Geocoding:
         """Refuse a DEM that lies only beside the scene."""
         if self.terrain is None:
             return
-        places = locate(self.grid.place, *np.meshgrid(*(np.linspace(0, side - 1, _PROBES) for side in self.grid.shape)))
+        places = self._probes
         heights, dem = self.terrain.range_within(*places) or (), self.terrain.dem
         for scene, height in ((scene, height) for scene in self.sources for height in heights):
             if (
@@ -159,19 +181,51 @@ class Geocoding:
             for scene in self.sources
         )
         parts = [(mesh, measured(scene)[mesh.source]) for mesh, scene in zip(meshes, self.sources, strict=True) if mesh]
+        slopes = self._slopes(window) if parts and self._flattens else None
         return MapTile(
-            nodes.shape, parts, level, first.domain == PLAIN and first.kind in ("mask", "phase"), self.domain
+            nodes.shape, parts, level, first.domain == PLAIN and first.kind in ("mask", "phase"), self.domain, slopes
         )
+
+    @property
+    def _flattens(self) -> bool:
+        return bool(self.terrain and self.terrain.flattens) and self.sources[0].domain != PLAIN
+
+    def _slopes(self, window: Window) -> Slopes:
+        if (around := self._surroundings(window)) is None:
+            raise ValueError(
+                f"{self.sources[0].name} does not tell where the radar looked from, so it cannot be flattened."
+            )
+        nodes, margin, heights, steps, look, incidence = around
+        low, high = float(np.nanmin(heights)), float(np.nanmax(heights))
+        middle, half = (high + low) / 2, max((high - low) / 2, _LEAST_RELIEF)
+        places = locate(self.grid.place, *nodes.pixels())
+        # Any swath will do, since only the facets' places among one another count.
+        swaths = [
+            np.array([each.pixel_at(*places, height=middle + way * half) for way in (-1, 0, 1)])
+            for each in self.sources
+        ]
+        pixels = max(swaths, key=lambda each: np.isfinite(each).sum())
+        return Slopes(nodes, margin, heights, (middle, half), pixels, rise_of(steps, look, incidence), incidence)
 
     def mask(self, window: Window) -> Callable[[], Array]:
         """Gather a tile of the layover and shadow mask. What is returned works it out, and can be sent elsewhere."""
+        if (around := self._surroundings(window)) is None:
+            return partial(np.full, Nodes(window, 1).shape, np.nan, np.float32)
+        nodes, margin, heights, steps, look, incidence = around
+        longitude, latitude = locate(self.grid.place, *(np.mean(each) for each in nodes.pixels()))
+        place, here = self.sources[0].georeference, cartesian(longitude, latitude, 0)
+        distance = math.dist(place.track.at(here)[0], here) if place and place.track else _FAR
+        return partial(_inner_mask, margin, heights, steps, look, incidence, distance)
+
+    def _surroundings(self, window: Window) -> _Surroundings | None:
+        """Return the ground that can hide a tile's, or be mixed with it. None means that the viewing is unknown."""
         assert self.terrain is not None
         middle = (window[0].start + window[0].stop - 1) / 2, (window[1].start + window[1].stop - 1) / 2
         longitude, latitude = locate(self.grid.place, *middle)
         first, steps = self.sources[0], steps_at(self.grid.place, middle)
         seen = first.geometry_at(*first.pixel_at(longitude, latitude, height=0))
         if steps is None or seen.look is None or seen.incidence is None:
-            return partial(np.full, Nodes(window, 1).shape, np.nan, np.float32)
+            return None
         margin = 0
         for _ in range(2):  # the ground within the first margin may call for a wider one
             nodes = Nodes(tuple(slice(axis.start - margin, axis.stop + margin) for axis in window), self._step)
@@ -181,9 +235,7 @@ class Geocoding:
             margin = min(math.ceil(reach(relief, seen.incidence) / min(self.grid.spacing)) + 2, _WIDEST_MARGIN)
         nodes = Nodes(tuple(slice(axis.start - margin, axis.stop + margin) for axis in window), self._step)
         heights = self.terrain.heights(nodes, *locate(self.grid.place, *nodes.pixels()))
-        track, here = first.georeference and first.georeference.track, cartesian(longitude, latitude, 0)
-        distance = math.dist(track.at(here)[0], here) if track else _FAR
-        return partial(_inner_mask, margin, heights, steps, seen.look, seen.incidence, distance)
+        return _Surroundings(nodes, margin, heights, steps, seen.look, seen.incidence)
 
     @cached_property
     def _side(self) -> int:

@@ -1,5 +1,6 @@
 """The settings of geocoding."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...core.settings import Settings, setting
@@ -15,17 +16,24 @@ class GeocodeSettings(Settings):
         "In the CRS's unit. On a grid of degrees, 0.1 and more is metres. Auto is the image's own.",
         limits=(1e-9, 1e7),
     )
-    dem: str | Scene | None = setting(
+    dem: str | Scene | Sequence[str | Scene] | None = setting(
         None,
         "DEM",
-        "A map of heights, to correct for terrain. Auto takes the product's heights.",
+        "A map of heights, its tiles or their folder, to correct for terrain. With none, the product's heights serve.",
+        several=True,
+        empty="none",
         kind=str,
         is_path=True,
     )
     geoid: str | Scene | None = setting(
         None,
         "Geoid",
-        "The height of the DEM's datum above the ellipsoid: metres, or a file with a grid of them.",
+        "The height of the DEM's datum above the ellipsoid: metres, a file with a grid of them, or egm96 or egm2008, "
+        "which are downloaded once. With none, PROJ's own is used if it is installed.",
+        empty="none",
         kind=str,
         is_path=True,
+    )
+    flatten: bool = setting(
+        False, "Flatten", "Turn σ⁰ into γ⁰ with the brightness of slopes taken out. It needs a DEM.", advanced=True
     )

@@ -8,13 +8,13 @@ from scipy import ndimage
 
 from ...core.arrays import Array
 from ..geometry.locating import crs_of, is_map
+from ..geometry.units import metres_in
 from ..image.patches import survey
 from ..image.scene import Scene
 from .mesh import Mesh, Nodes, between_nodes
 
 _LOWEST = -1000  # metres; any lower value stands for a void
 _HIGHEST = 9000  # likewise, any higher
-_FOOT = 0.3048  # metres
 _LARGEST_GEOID = 120  # metres from the ellipsoid
 
 
@@ -22,6 +22,8 @@ _LARGEST_GEOID = 120  # metres from the ellipsoid
 class Terrain:
     dem: Scene
     geoid: Scene | float | None = None
+    flattens: bool = False
+    """Whether the brightness of its slopes is to be taken out."""
 
     def __post_init__(self) -> None:
         for each, what in ((self.dem, "DEM"), (self.geoid, "geoid")):
@@ -61,7 +63,8 @@ class Terrain:
         )
         return (
             f"{self.dem.name} {said}. With no geoid given they are taken as above the ellipsoid, which can move the "
-            "image by up to 150 m. Give the geoid as a grid or in metres, or 0 if there is none."
+            "image by up to 150 m. Give the geoid: egm96 (3 MB) or egm2008 (80 MB), which is then downloaded; "
+            "a grid; its height in metres; or 0 if there is none."
         )
 
     def heights(self, nodes: Nodes, longitude: Array, latitude: Array) -> Array:
@@ -72,6 +75,11 @@ class Terrain:
         if isinstance(self.geoid, Scene):
             return heights + between_nodes(nodes, self._geoid_at(longitude, latitude).astype(np.float32))
         return heights + np.float32(self.geoid or 0)
+
+    def share_of_voids(self, longitude: Array, latitude: Array) -> float:
+        """Return about how much of the DEM has no height, within the bounds of some places."""
+        window = window_around(np.array(self.dem.pixel_at(longitude, latitude)), self.dem.shape)
+        return float(np.isnan(self._metres(survey(self.dem.crop(*window, lazy=True).data))).mean()) if window else 0.0
 
     def range_within(self, longitude: Array, latitude: Array) -> tuple[float, float] | None:
         """Return about the least and the greatest height within the bounds of some places, if the DEM has any."""
@@ -93,8 +101,10 @@ class Terrain:
         axes = self._crs.axis_info
         if len(axes) > 2:
             unit = axes[2].unit_conversion_factor
-        else:
-            unit = _FOOT if (self.dem.unit or "").lower() in ("ft", "foot", "feet") else 1
+        elif (unit := metres_in(self.dem.unit or "m") or 0) == 0:
+            raise ValueError(
+                f"The DEM {self.dem.name} is in {self.dem.unit!r}, which is no known length. Check the file."
+            )
         values = stored.astype(np.float32) * np.float32(unit)
         return np.where((values > _LOWEST) & (values < _HIGHEST), values, np.nan)
 

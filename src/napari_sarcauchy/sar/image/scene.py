@@ -91,6 +91,7 @@ class Scene:
     in_source: tuple[float, float, float, float] = field(default=(0, 0, 1, 1), repr=False)
     _part: _Part | None = field(default=None, repr=False)
     _product: Product | None = field(default=None, repr=False)
+    _tracks: tuple[str, ...] = field(default=(), repr=False)  # of each plane, as far as a file names them
 
     def __post_init__(self) -> None:
         if self.domain not in (*DOMAINS, PLAIN):
@@ -359,7 +360,6 @@ def planes_of(stack: Scene) -> list[Scene]:
     for number, (own, its_whole) in enumerate(zip(split(stack.data), split(whole), strict=True)):
         date = stack.dates[number] if len(stack.dates) == math.prod(stack.shape[:-2]) else None
         name = f"{stack.name} {f'{date:%Y-%m-%d}' if date else number + 1}"
-        planes.append(
-            part_of(replace(stack, data=own, name=name, date=date or stack.date, dates=()), its_whole, corner)
-        )
+        about = {"date": date or stack.date, "dates": (), "_tracks": stack._tracks[number : number + 1]}
+        planes.append(part_of(replace(stack, data=own, name=name, **about), its_whole, corner))  # type: ignore[arg-type]
     return planes

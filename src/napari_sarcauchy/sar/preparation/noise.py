@@ -1,10 +1,12 @@
 """Removing a Sentinel-1 product's thermal noise."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from ...core.lazy import LazyImage
+from ...core.progress import SarWarning
 from ..image.measured import measured
 from ..image.product import Product
 from ..image.provenance import recorded
@@ -18,7 +20,10 @@ def denoised(scene: Scene) -> Scene:
     noise = "that has been done already" if is_done else product.noise_under(scene.shape)
     if isinstance(noise, str):
         raise ValueError(f"The thermal noise of {scene.name} cannot be removed: {noise}. Leave that step out.")
-    noise[0, 0]  # damaged tables fail now
+    if not noise[:: max(noise.shape[0] // 16, 1), :].any():  # damaged tables fail now, too
+        note = "Its noise tables hold only zeros, so no thermal noise was removed."
+        warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=2)
+        return replace(scene, data=measured(scene), domain="intensity", nodata=None, notes=(*scene.notes, note))
     intensity, power = measured(scene), noise
     data = LazyImage(power.shape, np.float32, lambda *window: intensity[window] - power[window])
     result = replace(scene, data=data, domain="intensity", nodata=None, _product=product._replace(is_removed=True))

@@ -52,8 +52,11 @@ class Changes:
 
 
 def stacks_in(series: Series, window: Window) -> list[Array]:
-    """Return intensity [date, row, column] for each polarisation, with the like one first and NaN for what it lacks."""
-    stacks, groups = [], series.layout.by_polarisation()
+    """Return intensity [date, row, column] for each polarisation and track, with NaN for the dates that it lacks.
+
+    The like polarisation is first.
+    """
+    stacks, groups = [], sorted(series.layout.comparable(), key=len, reverse=True)
     for members in sorted(groups, key=lambda each: series.planes[each[0]].polarisation not in ("VV", "HH")):
         stacks.append(np.full((len(series.shifts), *(axis.stop - axis.start for axis in window)), np.nan, np.float32))
         for n in members:
@@ -69,7 +72,7 @@ def planning_test(series: Series, settings: ChangeSettings) -> Work[ChangeTest]:
     windows = windows_at(series.planes[0].shape, side, [(2, 1, 3, 0, 4)] * 2, 4)  # the middle wins a tie
     stacks = stacks_in(series, max(windows, key=partial(_coverage, series)))
     fullest = max(stacks[0], key=lambda each: np.isfinite(each).sum())
-    if not (np.isfinite(stacks[0]).sum(0) > 1).any():
+    if not any((np.isfinite(each).sum(0) > 1).any() for each in stacks):
         raise NoDataError("No pixel has data on two dates.")
     speckle = estimate_speckle(fullest)
     speckle = speckle if speckle.looks < MOST_LOOKS else Speckle(1)  # too small to measure

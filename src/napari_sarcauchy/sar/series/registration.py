@@ -1,7 +1,7 @@
 """Putting the dates on one grid, and removing the small shifts that remain. Nothing is resampled until it is read."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,18 +9,15 @@ import numpy as np
 from scipy import fft
 
 from ...core.arrays import Array, vertex
-from ...core.lazy import LazyImage
 from ...core.progress import Progress, Work
 from ...core.tiling import Window, windows_at
-from ..geocoding import Mesh, Nodes
+from ..geocoding import is_on, on_grid_of, pixel_in, resampled, spread_over, widened
 from ..geometry.bearings import Point, as_point
 from ..geometry.locating import is_map
-from ..image.measured import lazy_as, measured
-from ..image.radiometry import from_intensity
-from ..image.scene import Scene, moved
+from ..image.measured import measured
+from ..image.scene import Scene
 from .pooling import relief_of
 
-_NODES = 32  # pixels between the places at which two grids are related exactly
 _ALIKE = 1.3  # the ratio of pixel sizes within which the nearest pixel is taken, which keeps the speckle's law
 _WIDEST_UNION = 4  # times the first date's area
 _SIDE = 512  # pixels, of the window in which a shift is measured
@@ -30,8 +27,6 @@ _CLEAR = 7.0  # standard deviations of the correlation, by which its peak must s
 _RIVAL = 0.6  # of the peak; another as high shows a pattern that repeats, such as swell
 _LEAST = 0.35  # pixels; a smaller shift is left
 _WHOLE = 0.2  # pixels; a shift this near to a whole number is rounded, which keeps the speckle's law
-
-Warp = Callable[[Array, Array], tuple[Array, Array]]
 
 
 def on_one_grid(planes: list[Scene], first: int) -> Work[list[Scene]]:
@@ -49,21 +44,15 @@ def on_one_grid(planes: list[Scene], first: int) -> Work[list[Scene]]:
     assert grid.georeference
     low, high = np.nanmin(outlines, (0, 2)).round(), np.nanmax(outlines, (0, 2)).round()
     if is_map(grid.georeference) and np.prod(high - low + 1) <= _WIDEST_UNION * math.prod(grid.shape):
-        empty = np.broadcast_to(np.float32(0), (high - low + 1).astype(int))
-        grid = replace(
-            grid,
-            data=empty,
-            georeference=grid.georeference.regridded(low.tolist()),
-            in_source=moved(grid, low.tolist(), (1, 1)),
-        )
+        grid = widened(grid, low, high)
     results, count = [], 0
     for plane in planes:
-        if _is_on(plane, grid):
+        if is_on(plane, grid):
             results.append(replace(plane, georeference=grid.georeference))
             continue
         ratios = np.divide(plane.spacing or 1, grid.spacing or 1)
         is_alike = bool(np.abs(np.log(ratios)).max() < math.log(_ALIKE))
-        results.append(_resampled(plane, grid, partial(_pixel_in, plane, grid), nearest=is_alike))
+        results.append(on_grid_of(grid, plane, nearest=is_alike))
         if not is_alike:
             yield Progress(
                 "Aligning",
@@ -76,61 +65,14 @@ def on_one_grid(planes: list[Scene], first: int) -> Work[list[Scene]]:
     return results
 
 
-def _pixel_in(plane: Scene, grid: Scene, rows: Array, columns: Array) -> tuple[Array, Array]:
-    return plane.pixel_at(*grid.locate(rows, columns))
-
-
-def _spread_over(scene: Scene) -> tuple[Array, ...]:
-    return tuple(each.ravel() for each in np.meshgrid(*(np.linspace(0, side - 1, 33) for side in scene.shape)))
-
-
-def _is_on(plane: Scene, grid: Scene) -> bool:
-    pixels = _spread_over(grid)
-    return plane.shape == grid.shape and np.allclose(_pixel_in(plane, grid, *pixels), pixels, 0, 0.01)
-
-
 def _outline(plane: Scene, grid: Scene) -> Array:
     """Return where a plane's pixels lie in a grid, or refuse one that shares no ground with it."""
-    there, back = (np.array(_pixel_in(a, b, *_spread_over(b))) for a, b in ((grid, plane), (plane, grid)))
+    there, back = (np.array(pixel_in(a, b, *spread_over(b))) for a, b in ((grid, plane), (plane, grid)))
     if not any(
         ((at >= 0) & (at < np.array(scene.shape)[:, None])).all(0).any() for at, scene in ((there, grid), (back, plane))
     ):
         raise ValueError(f"{plane.name} does not overlap {grid.name}. A series is of one place; leave one of them out.")
     return there
-
-
-def _resampled(plane: Scene, grid: Scene, mapping: Warp, nearest: bool) -> Scene:
-    intensity, domain = measured(plane), "intensity" if plane.domain == "complex" else plane.domain
-
-    def read(*window: slice) -> Array:
-        nodes = Nodes(tuple(slice(axis.start, axis.stop) for axis in window), _NODES)
-        mesh = Mesh.of(nodes, [np.array(mapping(*nodes.pixels()), float)], plane.shape)
-        values = mesh.resampled(intensity[mesh.source], nearest=nearest) if mesh else np.full(nodes.shape, np.nan, "f")
-        return from_intensity(values[:: window[0].step, :: window[1].step], domain)
-
-    def in_bands(rows: slice, columns: slice) -> Array:
-        """An overview of a large scene must not hold all of it at once."""
-        step = rows.step * max(_SIDE // rows.step, 1)
-        return np.concatenate(
-            [
-                read(slice(top, min(top + step, rows.stop), rows.step), columns)
-                for top in range(rows.start, rows.stop, step)
-            ]
-        )
-
-    result = replace(
-        plane,
-        data=LazyImage((grid.shape[0], grid.shape[1]), np.float32, in_bands),
-        domain=domain,
-        georeference=grid.georeference,
-        spacing=grid.spacing,
-        in_source=grid.in_source,
-        looks=1 if plane.domain == "complex" else plane.looks,
-        nodata=None,
-        _part=None,
-        _product=None,
-    )
-    return lazy_as(plane, result)
 
 
 def registered(planes: list[Scene], dates: Sequence[int]) -> Work[tuple[list[Scene], list[Point]]]:
@@ -149,8 +91,8 @@ def registered(planes: list[Scene], dates: Sequence[int]) -> Work[tuple[list[Sce
         if (shift := shifts[date]).any():
             label = f"{plane.date:%Y-%m-%d}" if plane.date else f"Date {date + 1}"
             notes[date] = f"{label} was moved by {shift[0]:+.1f} rows and {shift[1]:+.1f} columns onto the others."
-            resampled = _resampled(plane, plane, partial(_before_shift, shift), nearest=not (shift % 1).any())
-            plane = replace(resampled, notes=(*plane.notes, notes[date]))
+            shifted = resampled(plane, plane, partial(_before_shift, shift), nearest=not (shift % 1).any())
+            plane = replace(shifted, notes=(*plane.notes, notes[date]))
         moved_planes.append(plane)
     yield Progress("Aligning", 0, note=" ".join(notes.values()) or None)
     return moved_planes, list(map(as_point, shifts))

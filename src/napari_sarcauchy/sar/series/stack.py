@@ -4,8 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
-from itertools import pairwise
+from datetime import datetime
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -17,9 +16,9 @@ from ..image.checking import checked, is_scene_list
 from ..image.measured import measured
 from ..image.radiometry import as_image
 from ..image.scene import Scene, planes_of
+from .comparability import calibration_notes, each_acquisition_once, tracks_of
 from .registration import on_one_grid, registered
 
-_ONE_PASS = timedelta(minutes=10)
 _OWN_POOL = 4  # dates that each polarisation needs for a super-image of its own
 
 
@@ -28,6 +27,8 @@ class Layout(NamedTuple):
 
     dates: Sequence[int]
     polarisations: Sequence[int]
+    tracks: Sequence[int] = ()
+    """It is empty unless the planes are kept apart by their tracks, which needs two dates of one."""
 
     @classmethod
     def of(cls, planes: Sequence[Scene]) -> Self:
@@ -40,16 +41,30 @@ class Layout(NamedTuple):
             return cls(_numbered(repeats), _numbered(polarisations))
         if len(set(dates)) == 1 and any(repeats):  # one date for all tells nothing
             return cls.of([replace(each, date=None) for each in planes])
-        return cls(_numbered(dates), _numbered(list(zip(polarisations, repeats, strict=True))))
+        tracks = _numbered([each._tracks for each in planes])
+        is_apart = 1 < len(set(tracks)) < len(set(dates))
+        return cls(_numbered(dates), _numbered(list(zip(polarisations, repeats, strict=True))), tracks * is_apart)
 
     def by_polarisation(self) -> list[list[int]]:
         """Each is in the order of its dates."""
         ordered = sorted(range(len(self.dates)), key=self.dates.__getitem__)
         return [[n for n in ordered if self.polarisations[n] == kind] for kind in sorted(set(self.polarisations))]
 
+    def comparable(self) -> list[list[int]]:
+        """Return the planes of each polarisation and track."""
+        return self._by_track(self.by_polarisation())
+
     def pools(self) -> list[list[int]]:
-        apart = self.by_polarisation()
-        return apart if min(map(len, apart)) >= _OWN_POOL else [list(range(len(self.dates)))]
+        apart = self.comparable()
+        return apart if min(map(len, apart)) >= _OWN_POOL else self._by_track([list(range(len(self.dates)))])
+
+    def _by_track(self, groups: list[list[int]]) -> list[list[int]]:
+        if not self.tracks:
+            return groups
+        parts = (
+            [n for n in group if self.tracks[n] == track] for group in groups for track in sorted(set(self.tracks))
+        )
+        return list(filter(None, parts))
 
     def twin_of(self, plane: int) -> int | None:
         return next((n for n, date in enumerate(self.dates) if n != plane and date == self.dates[plane]), None)
@@ -57,7 +72,7 @@ class Layout(NamedTuple):
 
 class Series(NamedTuple):
     planes: list[Scene]
-    """In the order given."""
+    """In the order given, with each acquisition once."""
     layout: Layout
     shifts: list[Point]
     """The rows and the columns by which each date's content was moved."""
@@ -89,6 +104,7 @@ class Series(NamedTuple):
                     sources=tuple(dict.fromkeys(path for each in planes for path in each.sources)),
                     notes=tuple(dict.fromkeys(note for each in planes for note in each.notes)),
                     _product=None,
+                    _tracks=tuple(self.planes[self.layout.dates.index(n)]._tracks[0] for n in range(len(self.shifts))),
                 )
             )
         return stacks
@@ -116,14 +132,16 @@ def _guessed_alike(planes: list[Scene]) -> list[Scene]:
     ]
 
 
-def _frames_note(planes: list[Scene]) -> str | None:
-    dated = sorted(
-        ((each.polarisation or "", each.date, each) for each in planes if each.date), key=lambda each: each[:2]
+def _tracks_note(planes: list[Scene], layout: Layout) -> str | None:
+    dates = Counter(
+        track for track, _ in {(each._tracks[0], date) for each, date in zip(planes, layout.dates, strict=True)}
     )
-    for (kind, date, one), (other_kind, later, other) in pairwise(dated):
-        if kind == other_kind and later - date < _ONE_PASS and one.georeference != other.georeference:
-            return f"{one.name} and {other.name} are frames of one pass, and are not joined. Mosaic them first."
-    return None
+    if len(dates) < 2:
+        return None
+    listed = "; ".join(f"{track}, {count} date{'s' * (count > 1)}" for track, count in sorted(dates.items()))
+    if layout.tracks:
+        return f"The series has {len(dates)} tracks, and each date is compared only with those of its own: {listed}."
+    return f"No two dates are of one track, so slopes and buildings will seem to have changed: {listed}."
 
 
 def series_of(images: Any, domain: str | None, register: bool) -> Work[Series]:
@@ -148,9 +166,15 @@ def series_of(images: Any, domain: str | None, register: bool) -> Work[Series]:
         planes.append((yield from checked(plane, domain)))
     if len(planes) < 2:
         raise ValueError("A series needs two planes or more: dates, or VV with VH. For one image, use despeckle.")
+    planes = yield from each_acquisition_once(planes)
+    if len(planes) < 2:
+        raise ValueError("These are all of one acquisition, and a series needs two planes or more.")
+    planes = [replace(each, _tracks=(track,)) for each, track in zip(planes, tracks_of(planes), strict=True)]
     layout = Layout.of(planes)
-    yield Progress("Preparing", 0, note=_frames_note(planes))
+    yield Progress("Preparing", 0, note=_tracks_note(planes, layout))
     planes = yield from on_one_grid(planes, layout.dates.index(0))
+    for note in calibration_notes(planes, layout.comparable()):
+        yield Progress("Preparing", 0, note=note)
     shifts = [(0.0, 0.0)] * (max(layout.dates) + 1)
     if register:
         planes, shifts = yield from registered(planes, layout.dates)

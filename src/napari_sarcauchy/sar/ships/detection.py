@@ -33,6 +33,7 @@ _OTHER_BAND = 4  # times the contrast in another polarisation, past which a hull
 _KEENEST = 2.0  # the sensitivity with which a place that the user has marked is looked at
 _MISSED = 6  # pixels by which such a mark may miss its target
 _SAME_SHIP = 6  # pixels, within which two windows have found one hull
+_SAME_HULL = 0.12  # of its box, within which a second measured middle is its own
 _GHOST_DISTANCE = 4000, 6200  # metres along the flight between which an ambiguity lies, in Sentinel-1's IW swaths
 _GHOST_ASIDE = 120  # metres across the flight
 _GHOST_LEVEL = 15  # dB by which an azimuth ambiguity is below its ship, at least
@@ -119,9 +120,12 @@ def ships_in(waters: Waters, settings: ShipSettings, sea: SeaLevels) -> Sighting
     for axis, at in zip(waters.own, (places + waters.corner).T, strict=True):
         is_wanted &= (at >= axis.start - LONGEST // 2) & (at < axis.stop + LONGEST // 2)
     verdicts = judged(joint, places[is_wanted])
-    hulls = [each for each in hulls_from(verdicts, settings.sensitivity, joint.shape) if _is_afloat(each, waters.land)]
-    land = land_from_verdicts(verdicts, hulls, joint.shape) if settings.find_land else np.zeros(joint.shape, bool)
-    vessels = [_measured(hull, first, joint, waters.corner, sea) for hull in hulls if _is_own(hull, waters)]
+    hulls = [each for each in hulls_from(verdicts, settings.sensitivity, joint) if _is_afloat(each, waters.land)]
+    land = land_from_verdicts(verdicts, hulls, joint) if settings.find_land else np.zeros(joint.shape, bool)
+    vessels: list[Vessel] = []
+    for hull in (each for each in hulls if _is_own(each, waters)):  # the two ends of a long one measure alike
+        vessel, near = _measured(hull, first, joint, waters.corner, sea), _SAME_HULL * hull.size.max()
+        vessels += [vessel] * all(math.dist(vessel.position, each.position) > near for each in vessels)
     return Sighting(vessels, land if waters.land is None else land | waters.land)
 
 
@@ -132,7 +136,7 @@ def ship_at(place: Point, waters: Waters, scene: Scene, sea: SeaLevels) -> Vesse
     verdicts = judged(joint, places[np.hypot(*(places - own).T) < LONGEST / 4])
     hulls = [
         each
-        for each in hulls_from(verdicts, _KEENEST, joint.shape)
+        for each in hulls_from(verdicts, _KEENEST, joint)
         if (abs(each.middle - own) < each.size / 2 + _MISSED).all()
     ]
     if not hulls and (near := np.flatnonzero(np.hypot(*(verdicts.places - own).T) < _MISSED)).size:

@@ -1,8 +1,9 @@
 """Land that is known beforehand."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,13 +11,18 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.kernels import kernel
 from ...core.kernels.smoothing import widened
+from ...core.lazy import view
+from ...core.progress import SarWarning
 from ...core.tiling import Tile, Window
+from ..geocoding import is_on, on_grid_of, pixel_in, spread_over
+from ..image.radiometry import PLAIN
 from ..image.scene import Scene
 from .coastline import coastline_in
 from .settings import ShipSettings
 
 Land = Callable[[Window], Array]
 
+_MOST = 0.95  # of a scene; a mask that covers less is remarked on
 _SIDE = 4096  # the most samples of a scene's land that are kept along an axis
 
 
@@ -48,7 +54,7 @@ class CoarseLand:
 
 
 def land_from(given: Any, scene: Scene, settings: ShipSettings) -> Land | None:
-    """``given`` is None, a mask of the scene's shape, polygons as [vertex, (row, column)], or a ``Land``."""
+    """``given`` is None, a mask, polygons as [vertex, (row, column)], or a ``Land``."""
     parts = [] if given is None else [_given(given, scene)]
     if settings.coastline:
         parts.append(coastline_in(scene))
@@ -67,6 +73,8 @@ def land_from(given: Any, scene: Scene, settings: ShipSettings) -> Land | None:
 def _given(given: Any, scene: Scene) -> Land:
     if callable(given):
         return given
+    if isinstance(given, Scene) and given.located_by and scene.located_by and not is_on(given, scene):
+        return _placed(given, scene)
     if hasattr(given, "shape") and tuple(given.shape) == scene.shape:
         return lambda window: np.nan_to_num(np.asarray(given[window])) != 0
     polygons = (
@@ -93,6 +101,17 @@ def _given(given: Any, scene: Scene) -> Land:
         return mask
 
     return within
+
+
+def _placed(mask: Scene, scene: Scene) -> Land:
+    """A mask with a grid of its own lies where that says. Beyond it there is no land."""
+    pixels = np.transpose(pixel_in(mask, scene, *spread_over(scene)))
+    covered = ((pixels > -1) & (pixels < mask.shape)).all(1).mean()
+    if covered < _MOST:
+        note = f"The land mask {mask.name} covers {covered:.0%} of the image. The rest is taken for sea."
+        warnings.warn(note, SarWarning, stacklevel=2)
+    placed = on_grid_of(scene, replace(mask, domain=PLAIN, data=view(mask.data, slice(None), slice(None))))
+    return lambda window: np.nan_to_num(placed[window]) != 0
 
 
 @kernel

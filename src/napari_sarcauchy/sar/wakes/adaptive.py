@@ -25,7 +25,8 @@ _LARGEST_SHIFT = 300  # pixels; further off, little of a wake would lie within r
 _ROUND = 1.5  # length over width, below which a hull gives no direction to look in
 _FRONT = 1.3  # the ratio of the amplitudes on a line's two sides that marks it as a front
 _FRONT_ASIDE = 24  # pixels from the line to where each side is measured
-_CREDIBLE = 0.5  # the confidence that a wake needs
+# The confidence that a wake needs. Most ships at sea are under way, so less will do behind a hull that shows.
+_CREDIBLE, _CREDIBLE_WITH_NO_HULL = 0.05, 0.35
 _INCREDIBLE = "it is more like a slick, a front or another ship's wake"
 _KIND_OF_SORT = ("narrow-v", "turbulent", "kelvin")  # what a rejected bright, dark or rough line is called
 
@@ -69,7 +70,7 @@ def adaptive(sea: Sea, ship: Point, geometry: Geometry, settings: WakeSettings) 
         knows_shift, astern = bool(geometry.shift_per_speed), pattern_of(found, hull).track
         evidence = evidence_of(found[0], named, unerased, first.radon, centre, hull, astern, knows_shift)
         confidence = confidence_of(evidence)
-        if confidence < _CREDIBLE**settings.sensitivity:
+        if confidence < (_CREDIBLE if hull else _CREDIBLE_WITH_NO_HULL) ** settings.sensitivity:
             judged, confidence = [(ray, kind, reason or _INCREDIBLE) for ray, kind, reason in judged], None
     judged += [(ray, None, reason) for ray, reason in refusals]
 

@@ -27,8 +27,8 @@ _FASTEST_RATE = 0.35  # cycles a pixel; interpolation damps shorter waves
 _CLEAR_OF_WAKE = 40  # pixels to the nearest cut that measures the sea
 _PARALLEL_CUTS = 11  # such cuts
 _TOP_SPEEDS = (130, 200, 350), (24, 18, 15)  # metres of hull, and m/s: a fast ferry, a warship, a container ship
-_HULL_ERROR = 0.7, 0.03  # pixels, and a share of its length: of a hull's middle
-_LINE_ERRORS = {"turbulent": (1.0, 0.7), "narrow-v": (2.0, 3.0), "kelvin": (3.0, 3.0)}  # pixels aside, and degrees
+_HULL_ERROR = 1.0, 0.04  # pixels, and a share of its length: of a hull's middle
+_LINE_ERRORS = {"turbulent": (1.4, 1.0), "narrow-v": (2.0, 3.0), "kelvin": (3.0, 3.0)}  # pixels aside, and degrees
 _GEOMETRY_ERROR = 0.02  # of the shift for each m/s
 _WAVE_ERROR = 0.06  # of a speed from the waves, most of which is from where in the wedge they are cut
 

@@ -15,7 +15,7 @@ import numpy as np
 from ....core.arrays import Array
 from ....core.memory import check_metadata_size, require_memory
 from ....sar.geometry.cf.variables import Variable
-from ...access.errors import UnreadableFileError
+from ...access.errors import UnreadableFileError, is_our_fault
 from ...bands.band import Band
 from .conventions import cf_bands
 
@@ -38,6 +38,8 @@ def read_zarr(path: Path) -> list[Band]:
     """Each array is opened by itself, once its own document has been checked."""
     import zarr
 
+    from .whole_chunks import WholeChunks
+
     path = path.parent if path.name in _DOCUMENTS else path
     store = zarr.storage.LocalStore(path, read_only=True) if path.is_dir() else zarr.storage.ZipStore(path, mode="r")
     documents = _documents(path)
@@ -53,7 +55,10 @@ def read_zarr(path: Path) -> list[Band]:
                     f"its array {name.parent} is stored by {', '.join(sorted(unknown))}, which is never run."
                 )
             array = zarr.open_array(
-                store, path="/".join(name.parent.parts), mode="r", zarr_format=document["zarr_format"]
+                WholeChunks(store) if list(_codecs_in(document)) in (["blosc"], ["bytes", "blosc"]) else store,
+                path="/".join(name.parent.parts),
+                mode="r",
+                zarr_format=document["zarr_format"],
             )
             inner = "/".join(name.parent.relative_to(top).parts)
             variables[inner] = _variable(inner, array, document, path.name)
@@ -106,6 +111,8 @@ def _variable(path: str, array: Any, document: Mapping[str, Any], store: str) ->
         try:
             return np.asarray(array[index])
         except Exception as error:  # each codec has its own
+            if is_our_fault(error):
+                raise
             raise UnreadableFileError(f"{store} is cut short or damaged ({error}). Copy it again.") from error
 
     return Variable(

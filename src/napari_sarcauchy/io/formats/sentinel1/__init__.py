@@ -1,5 +1,5 @@
 """Sentinel-1 SAFE products, GRD and SLC."""
 
-from .bands import read_safe
+from .bands import read_safe, with_annotation_beside
 
-__all__ = ["read_safe"]
+__all__ = ["read_safe", "with_annotation_beside"]

@@ -46,6 +46,7 @@ def georeference_in(annotation: Element) -> Georeference | None:
 
 def orbit_of(annotation: Element) -> Orbit | None:
     states = annotation.findall("generalAnnotation/orbitList/orbit")
+    states = [each for each in states if each.findtext("position/x") and each.findtext("velocity/x")]
     positions, velocities = (
         [[number_of(state, f"{kind}/{axis}") for axis in "xyz"] for state in states]
         for kind in ("position", "velocity")

@@ -53,7 +53,7 @@ class WakeDock(JobDock):
         self.ships_only = self.panel.main.add_tick("Ships only", "Do not seek their wakes.")
         self.ais, self.time = widgets.LineEdit(), widgets.LineEdit()
         add_browsing(self.ais.native, "AIS reports")
-        self.panel.main.add("AIS", self.ais, "A CSV file of reports, to pair the ships with.")
+        self.panel.main.add("AIS", self.ais, "A CSV or NMEA file of reports, to pair the ships with.")
         help = "Pair the list that is shown with that file, without a new run. Your verdicts and edits stay."
         (self.pair_button,) = self.panel.main.add_buttons(("Pair the list with AIS", help, self.pair))
         self.form = self.add_form(WakeSettings, ("method", "sensitivity", "penalty", "coastline"))

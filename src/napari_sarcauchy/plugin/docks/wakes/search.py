@@ -278,6 +278,7 @@ def _refill(layer: Layer, made: LayerData | None) -> None:
         return
     layer.selected_data, layer.text = set(), None
     layer.data = []
+    layer.features = layer.features.iloc[:0]
     if made:
         ends, look, _ = made
         layer.add_lines(ends, edge_color=look["edge_color"], edge_width=look["edge_width"])

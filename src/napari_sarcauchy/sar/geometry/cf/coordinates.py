@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +15,9 @@ import pyproj
 from pyproj.exceptions import ProjError
 
 from ....core.arrays import Array
+from ....core.progress import SarWarning
 from ..georeference import ControlPoint, Georeference
+from ..units import metres_in
 from .variables import Variable, Variables, nearest
 
 _NAMES = {
@@ -34,7 +37,6 @@ _BESIDE = (
     "x_coordinates",
 )
 _DEGREES = {"y": re.compile("degrees?_?n(orth)?$", re.I), "x": re.compile("degrees?_?e(ast)?$", re.I)}
-_METRES = {"km": 1000.0, "kilometer": 1000.0, "kilometers": 1000.0, "kilometre": 1000.0, "kilometres": 1000.0}
 # By how a unit starts, since xarray takes only whole words.
 _TIME_UNITS = {
     "days": ("d",),
@@ -132,7 +134,14 @@ def dates_of(coordinate: Variable) -> list[datetime] | None:
 def _decoded_times(coordinate: Variable) -> Array | None:
     step, since, origin = coordinate.text("units").lower().partition(" since ")
     unit = next((unit for unit, starts in _TIME_UNITS.items() if step.startswith(starts)), None)
-    if not (since and unit) or coordinate.text("calendar") not in ("", "standard", "gregorian", "proleptic_gregorian"):
+    if not since:
+        return None
+    calendar = coordinate.text("calendar").strip().lower()
+    unread = (
+        f"The times in {coordinate.name} are not understood, so there are no dates: {step} since {origin} {calendar}"
+    )
+    if not unit or calendar not in ("", "standard", "gregorian", "proleptic_gregorian"):
+        _remark(unread)
         return None
     import xarray  # it takes a second to load, which a file with no times is spared
 
@@ -141,6 +150,7 @@ def _decoded_times(coordinate: Variable) -> Array | None:
     coder = xarray.coders.CFDatetimeCoder(use_cftime=False, time_unit="us")
     with suppress(OverflowError, ValueError):
         return coder.decode(xarray.Variable("time", np.ravel(coordinate.whole()), about)).values
+    _remark(unread)
     return None
 
 
@@ -209,8 +219,17 @@ def _crs_of(variables: Variables, variable: Variable, shared: Mapping[str, Any])
 
 
 def _in_units_of(crs: pyproj.CRS | None, coordinate: Variable) -> Array:
-    values, metres = coordinate.whole().astype(float), _METRES.get(coordinate.text("units"))
-    return values * metres / crs.axis_info[0].unit_conversion_factor if metres and crs else values
+    values, unit = coordinate.whole().astype(float), coordinate.text("units")
+    if not (unit and crs and crs.is_projected):
+        return values
+    if (metres := metres_in(unit)) is None:
+        _remark(f"The unit {unit[:40]!r} of {coordinate.name} is no length, so that of the CRS is assumed.")
+    own = crs.axis_info[0].unit_conversion_factor
+    return values if metres is None or np.isclose(metres, own, 1e-5) else values * metres / own  # a foot is either foot
+
+
+def _remark(note: str) -> None:
+    warnings.warn(note, SarWarning, stacklevel=3)
 
 
 def _is_even(values: Array, coordinate: Variable) -> bool:

@@ -1,0 +1,105 @@
+"""Putting one scene on the grid of another, and joining maps side by side. Nothing is resampled until it is read."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.lazy import LazyImage, view
+from ..image.measured import lazy_as, measured
+from ..image.radiometry import from_intensity
+from ..image.scene import Scene, moved
+from .mesh import Mesh, Nodes
+
+_NODES = 32  # pixels between the places at which two grids are related exactly
+_BAND = 512  # rows that are worked out at once
+_WIDEST = 500_000  # pixels a side, of a mosaic
+
+Warp = Callable[[Array, Array], tuple[Array, Array]]
+
+
+def on_grid_of(grid: Scene, plane: Scene, nearest: bool = True) -> Scene:
+    """Return ``plane`` on that grid, with NaN where it does not reach."""
+    return resampled(plane, grid, partial(pixel_in, plane, grid), nearest)
+
+
+def pixel_in(plane: Scene, grid: Scene, rows: Array, columns: Array) -> tuple[Array, Array]:
+    return plane.pixel_at(*grid.locate(rows, columns))
+
+
+def spread_over(scene: Scene) -> tuple[Array, ...]:
+    return tuple(each.ravel() for each in np.meshgrid(*(np.linspace(0, side - 1, 33) for side in scene.shape)))
+
+
+def is_on(plane: Scene, grid: Scene) -> bool:
+    pixels = spread_over(grid)
+    return plane.shape == grid.shape and np.allclose(pixel_in(plane, grid, *pixels), pixels, 0, 0.01)
+
+
+def widened(grid: Scene, low: Array, high: Array) -> Scene:
+    """Return an empty map that runs from one pixel of the ``grid`` to another, which may lie outside it."""
+    assert grid.georeference
+    empty = np.broadcast_to(np.float32(0), (high - low + 1).astype(int))
+    place, in_source = grid.georeference.regridded(low.tolist()), moved(grid, low.tolist(), (1, 1))
+    return replace(grid, data=empty, georeference=place, in_source=in_source, _part=None, _product=None)
+
+
+def mosaic_of(maps: Sequence[Scene]) -> Scene:
+    """Join maps on the grid of the first, by their nearest pixels. Where they overlap, the first with data counts."""
+    first = maps[0]
+    outlines = np.array([pixel_in(first, each, *spread_over(each)) for each in maps])
+    low, high = np.floor(outlines.min(2) + 0.5), np.floor(outlines.max(2) + 0.5)
+    if not (high.max(0) - low.min(0) < _WIDEST).all():
+        raise ValueError(f"{first.name} and the others lie too far apart to be joined. Give those of one place.")
+    grid, boxes = widened(first, low.min(0), high.max(0)), np.stack([low - 2, high + 2], 2) - low.min(0)[:, None]
+    # Each is made lazy, so that it is not spread over the whole grid at once.
+    lazy = (replace(each, data=view(each.data, slice(None), slice(None))) for each in maps)
+    parts = [measured(on_grid_of(grid, each)) for each in lazy]
+    domain = "intensity" if first.domain == "complex" else first.domain
+
+    def read(*window: slice) -> Array:
+        out = np.full([len(range(axis.start, axis.stop, axis.step)) for axis in window], np.nan, np.float32)
+        for part, box in zip(parts, boxes, strict=True):
+            if all(start < axis.stop and axis.start <= end for axis, (start, end) in zip(window, box, strict=True)):
+                np.copyto(out, part[window], where=np.isnan(out))
+        return from_intensity(out, domain)
+
+    data = LazyImage((grid.shape[0], grid.shape[1]), np.float32, read)
+    sources = tuple(dict.fromkeys(path for each in maps for path in each.sources))
+    return replace(grid, data=data, domain=domain, nodata=None, sources=sources)
+
+
+def resampled(plane: Scene, grid: Scene, mapping: Warp, nearest: bool) -> Scene:
+    intensity, domain = measured(plane), "intensity" if plane.domain == "complex" else plane.domain
+
+    def read(*window: slice) -> Array:
+        nodes = Nodes(tuple(slice(axis.start, axis.stop) for axis in window), _NODES)
+        mesh = Mesh.of(nodes, [np.array(mapping(*nodes.pixels()), float)], plane.shape)
+        values = mesh.resampled(intensity[mesh.source], nearest=nearest) if mesh else np.full(nodes.shape, np.nan, "f")
+        return from_intensity(values[:: window[0].step, :: window[1].step], domain)
+
+    def in_bands(rows: slice, columns: slice) -> Array:
+        """An overview of a large scene must not hold all of it at once."""
+        step = rows.step * max(_BAND // rows.step, 1)
+        return np.concatenate(
+            [
+                read(slice(top, min(top + step, rows.stop), rows.step), columns)
+                for top in range(rows.start, rows.stop, step)
+            ]
+        )
+
+    result = replace(
+        plane,
+        data=LazyImage((grid.shape[0], grid.shape[1]), np.float32, in_bands),
+        domain=domain,
+        georeference=grid.georeference,
+        spacing=grid.spacing,
+        in_source=grid.in_source,
+        looks=1 if plane.domain == "complex" else plane.looks,
+        nodata=None,
+        _part=None,
+        _product=None,
+    )
+    return lazy_as(plane, result)
