@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -82,6 +83,31 @@ def beside_sarsen(folder: Path) -> Iterator[list[str]]:
         yield [f"{len(apart)}²", f"{np.median(apart):.2f}", f"{apart.max():.2f}", f"{own:.2f} s", f"{peer / own:.0f}×"]
 
 
+def flattening(folder: Path) -> Iterator[list[str]]:
+    """Both give the area by which β⁰ is divided. Ours is taken from a flattened image whose β⁰ is 1."""
+    import sarsen
+
+    product, dem = next(FOLDER.glob("*.SAFE")), finer_dem(folder, 1)
+    (scene,), (heights,) = sc.read(product), sc.read(dem)
+    settings = {"crs": 4326, "spacing": heights.georeference.transform[0], "dem": dem, "geoid": 0, "flatten": True}
+    sine = np.sin(np.radians(scene.geometry_at(*scene.pixel_at(*heights.locate(180, 180))).incidence))
+    even = sc.Scene(np.broadcast_to(np.float32(sine), scene.shape), "intensity", georeference=scene.georeference)
+
+    def peer() -> None:
+        band = sarsen.Sentinel1SarProduct(str(product), measurement_group="IW/VV")
+        files = {"output_urlpath": str(folder / "out.tif"), "simulated_urlpath": str(folder / "area.tif")}
+        sarsen.terrain_correction(band, str(dem), correct_radiometry="gamma_bilinear", interp_method="linear", **files)
+
+    own = seconds(lambda: sc.write(folder / "own.tif", sc.geocode(sc.read(product)[0], **settings)))
+    started = time.perf_counter()
+    peer()
+    taken = time.perf_counter() - started
+    with rasterio.open(folder / "area.tif") as file:
+        area = file.read(1)[:: 1 if file.transform.e < 0 else -1]
+    apart = np.abs(10 * np.log10(np.asarray(sc.geocode(even, **settings)) * area))
+    yield [f"{np.nanmedian(apart):.2f} dB", f"{np.nanquantile(apart, 0.9):.2f} dB", f"{own:.2f} s", f"{taken / own:.0f}×"]
+
+
 def with_real_pixels(folder: Path) -> Path:
     """Return the product, zipped, with a real crop of sea mirrored all over it in place of its zeros."""
     product = shutil.copytree(next(FOLDER.glob("*.SAFE")), folder / "in" / "S1.SAFE", copy_function=shutil.copyfile)
@@ -107,4 +133,5 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         header = "DEM", "pixels apart, median", "at most", "time", "as fast as sarsen"
         table("Terrain correction", header, beside_sarsen(Path(folder)))
+        table("Flattening", ("apart, median", "ninth decile", "time", "as fast as sarsen"), flattening(Path(folder)))
         table("A whole GRD band, from a zip", ("job", "time", "ratio", "peak memory"), whole_product(Path(folder)))
