@@ -105,7 +105,12 @@ def flattening(folder: Path) -> Iterator[list[str]]:
     with rasterio.open(folder / "area.tif") as file:
         area = file.read(1)[:: 1 if file.transform.e < 0 else -1]
     apart = np.abs(10 * np.log10(np.asarray(sc.geocode(even, **settings)) * area))
-    yield [f"{np.nanmedian(apart):.2f} dB", f"{np.nanquantile(apart, 0.9):.2f} dB", f"{own:.2f} s", f"{taken / own:.0f}×"]
+    yield [
+        f"{np.nanmedian(apart):.2f} dB",
+        f"{np.nanquantile(apart, 0.9):.2f} dB",
+        f"{own:.2f} s",
+        f"{taken / own:.0f}×",
+    ]
 
 
 def with_real_pixels(folder: Path) -> Path:

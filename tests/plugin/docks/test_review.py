@@ -134,3 +134,27 @@ def test_ais_is_given_to_a_reviewed_list_and_follows_later_verdicts(viewer, widg
     press("Y")
     assert [each["ais_mmsi"] for each in saved()[0]] == ["1", "2"]
     assert not [each for each in viewer.layers if each.name.startswith("AIS with no ship")]
+
+
+def test_a_move_is_recorded_and_keeps_the_verdict_on_the_wake(widget, press, saved):
+    press("W")
+    marks = widget.findings.latest.marks.layer
+    marks.data = marks.data + 2 * (marks.data[:, 1:] > 200)
+    (_, ship), lines = saved()
+    assert (ship["review"], ship["wake_review"], lines) == ("moved", "rejected", [])
+
+
+def test_a_line_can_be_picked_and_one_that_is_drawn_over_it_takes_its_place(viewer, widget, press, saved):
+    layer, (_, before) = lines_layer(viewer), saved()
+    ends, layer.mode = layer.data[0], "select"
+    assert layer.get_value(ends.mean(0) + 1.5)[0] == 0
+    press("D")
+    layer.add_lines([ends + 2])
+    assert [each["kind"] for each in saved()[1]].count("turbulent") == 1
+    assert len(saved()[1]) == len(before)
+
+
+def test_the_tab_about_tells_of_the_searched_image(widget, lay_out):
+    widget.bench.panel.turn_to(widget.bench.about)
+    lay_out()
+    assert "footprint, top left" in widget.bench.about.toPlainText()

@@ -75,6 +75,12 @@ def expected_noise(folder, band, rows, columns, with_azimuth=True):
         return np.array(element.findtext(name).split(), float)
 
     root, noise = table("noise", "noiseRangeVector", "noiseRangeLut")
+    if "iw2" in band:  # each burst has the vector of its own time throughout
+        annotation = ElementTree.parse(next(folder.glob(f"annotation/*{band}*"))).getroot()
+        by_time = {each.findtext("azimuthTime"): each for each in root.iter("noiseRangeVector")}
+        own = [by_time[each.findtext("azimuthTime")] for each in annotation.iter("burst")]
+        lines = [np.interp(columns[0], numbers(each, "pixel"), numbers(each, "noiseRangeLut")) for each in own]
+        noise = np.array(lines)[rows[:, 0] // int(annotation.findtext("swathTiming/linesPerBurst"))]
     for block in root.iter("noiseAzimuthVector") if with_azimuth else ():
         is_in = (columns >= numbers(block, "firstRangeSample")) & (columns <= numbers(block, "lastRangeSample"))
         noise *= np.where(is_in, np.interp(rows, numbers(block, "line"), numbers(block, "noiseAzimuthLut")), 1)

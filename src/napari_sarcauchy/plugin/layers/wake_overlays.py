@@ -13,12 +13,13 @@ from .names import SEPARATOR
 
 # Okabe and Ito's yellow, sky blue and vermilion, which the colour-blind can tell apart.
 COLOURS = {"turbulent": "#f0e442", "narrow-v": "#56b4e9", "kelvin": "#d55e00", "azimuth shift": "white"}
+LINE_WIDTH = 0.5  # pixels; the casing gives it its width on the screen
 _ARROW = 40  # pixels
 
 
 def lines_layer(ends: Sequence[Any], features: dict[str, list[Any]], **arguments: Any) -> LayerData:
     """Return a Shapes layer of lines, each coloured by its "kind" among the ``features``."""
-    style = {"shape_type": "line", "edge_width": 0.5, "edge_color": [COLOURS[kind] for kind in features["kind"]]}
+    style = {"shape_type": "line", "edge_width": LINE_WIDTH, "edge_color": [COLOURS[kind] for kind in features["kind"]]}
     return (
         [np.array(pair) for pair in ends],
         style | {"features": features, "metadata": {CASED: True}} | arguments,

@@ -6,7 +6,7 @@ from typing import Any
 from qtpy.QtWidgets import QTextBrowser
 
 from ...sar.image.description import facts_of
-from ..layers.metadata import is_image, scene_of
+from ..layers.metadata import scene_of
 
 
 class AboutTab(QTextBrowser):
@@ -25,7 +25,7 @@ class AboutTab(QTextBrowser):
         if not self.isVisible():
             return
         layer = self._layers.selection.active
-        if layer is None or not is_image(layer) or (scene := scene_of(layer)) is None:
+        if layer is None or (scene := scene_of(layer)) is None:
             self.setPlainText("Select an image that was opened or made by SAR Cauchy.")
             return
         rows = (f"<tr><td><b>{what}&nbsp;&nbsp;</b></td><td>{escape(fact)}</td></tr>" for what, fact in facts_of(scene))

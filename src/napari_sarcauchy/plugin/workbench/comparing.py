@@ -42,7 +42,9 @@ class Comparing:
         layers = self._view.viewer.layers
         layer.visible = True
         above = max(index for index, each in enumerate(layers) if isinstance(each, Image)) + 1
-        layers.move(layers.index(layer), above)
+        drawn = [each for each in layers[layers.index(layer) : above] if not isinstance(each, Image)]
+        for each in (layer, *drawn):
+            layers.move(layers.index(each), above)
 
     def end(self) -> None:
         if self.is_swiping:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..geometry.locating import crs_of
 from .scene import Scene
 
 _CORNERS = "top left", "top right", "bottom right", "bottom left"
@@ -22,6 +23,8 @@ def facts_of(scene: Scene) -> Iterator[tuple[str, str]]:
         yield "no-data", f"{scene.nodata:g}"
     if scene.located_by:
         yield "placed", scene.located_by
+        if scene.georeference and (crs := crs_of(scene.georeference.crs)):
+            yield "CRS", crs.name
         rows, columns = scene.shape[-2:]
         corners = scene.locate(np.array([0, 0, rows, rows]) - 0.5, np.array([0, columns, columns, 0]) - 0.5)
         for corner, longitude, latitude in zip(_CORNERS, *corners, strict=True):

@@ -125,7 +125,10 @@ def ships_in(waters: Waters, settings: ShipSettings, sea: SeaLevels) -> Sighting
     vessels: list[Vessel] = []
     for hull in (each for each in hulls if _is_own(each, waters)):  # the two ends of a long one measure alike
         vessel, near = _measured(hull, first, joint, waters.corner, sea), _SAME_HULL * hull.size.max()
-        vessels += [vessel] * all(math.dist(vessel.position, each.position) > near for each in vessels)
+        same = [each for each in vessels if math.dist(vessel.position, each.position) <= near]
+        whole = max([vessel, *same], key=lambda each: each.length or 0)
+        vessels = [each for each in vessels if each not in same]
+        vessels.append(replace(whole, confidence=max(each.confidence for each in (vessel, *same))))
     return Sighting(vessels, land if waters.land is None else land | waters.land)
 
 

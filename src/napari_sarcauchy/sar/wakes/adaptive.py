@@ -26,7 +26,7 @@ _ROUND = 1.5  # length over width, below which a hull gives no direction to look
 _FRONT = 1.3  # the ratio of the amplitudes on a line's two sides that marks it as a front
 _FRONT_ASIDE = 24  # pixels from the line to where each side is measured
 # The confidence that a wake needs. Most ships at sea are under way, so less will do behind a hull that shows.
-_CREDIBLE, _CREDIBLE_WITH_NO_HULL = 0.05, 0.35
+_CREDIBLE, _CREDIBLE_WITH_NO_HULL = 0.05, 0.17
 _INCREDIBLE = "it is more like a slick, a front or another ship's wake"
 _KIND_OF_SORT = ("narrow-v", "turbulent", "kelvin")  # what a rejected bright, dark or rough line is called
 

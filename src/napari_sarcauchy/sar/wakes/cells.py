@@ -15,7 +15,7 @@ from ..geometry.bearings import Point, as_point
 from .adaptive import adaptive
 from .lines.strips import REACH
 from .motion import Geometry, Speed, is_too_fast, speed_of, track
-from .ownership import refused
+from .ownership import refused, runs_along
 from .published import published
 from .results import Line, Views, Wake
 from .sea import Sea
@@ -31,6 +31,7 @@ _SLENDER = 3.0  # length over width, past which a hull's axis is sure
 _SMEARED = 15  # degrees from the flight
 _ASKEW = 40  # degrees from that axis; a lone Kelvin arm is 20 off, and a current may add 15
 _BEYOND_DOUBT = 10  # standard deviations, at which a line needs no hull
+_REDRAWN = 2.5  # degrees, within which a drawn line is one that the wake has; a narrow V is wider
 
 
 class Cell(NamedTuple):
@@ -103,7 +104,9 @@ class CellSearch:
 
         lines = [replace(each, start=place_of(each.start), end=place_of(each.end), _over_ground=None) for each in kept]
         for line in drawn:
-            lines.append(snapped(place_of(line.start), place_of(line.end), sea.relative, lines))
+            placed = replace(line, start=place_of(line.start), end=place_of(line.end))
+            lines = [each for each in lines if not runs_along(placed, each, _REDRAWN)]  # it takes their place
+            lines.append(snapped(placed.start, placed.end, sea.relative, lines))
         wake = _with_motion(Wake(place_of(self.ships[0]), lines=tuple(lines)), sea, self.geometries[0])
         return self._in_scene(self.frame.wake_in_image(wake))
 

@@ -31,7 +31,7 @@ def one_owner_each(wakes: list[Wake]) -> list[Wake]:
             own
             for own in wake.lines
             if any(
-                (_runs_along(own, line) or _runs_along(line, own)) and _claim(other, line) > _claim(wake, own)
+                (runs_along(own, line) or runs_along(line, own)) and _claim(other, line) > _claim(wake, own)
                 for other in rivals
                 if other is not wake
                 for line in other.lines
@@ -67,8 +67,8 @@ def _claim(wake: Wake, line: Line) -> float:
     return sureness + line.significance - _DISTANCE_COST * math.dist(wake.ship, line.start)
 
 
-def _runs_along(line: Line, other: Line) -> bool:
+def runs_along(line: Line, other: Line, degrees: float = _SAME_BEARING) -> bool:
     own, bearing = (bearing_of(np.subtract(each.end, each.start)) for each in (line, other))
     along, aside = ((np.add(line.start, line.end) / 2 - other.start) @ direction(bearing + angle) for angle in (0, 90))
-    is_parallel = abs(turn(own, bearing)) < _SAME_BEARING
+    is_parallel = abs(turn(own, bearing)) < degrees
     return bool(is_parallel and abs(aside) < _SAME_PLACE and 0 < along < math.dist(other.start, other.end))

@@ -151,12 +151,12 @@ class Findings:
             self.table.selectRow(0 if selected is None else min(max(self.table.row_of(selected) + rows, 0), count - 1))
 
     def review(self, verdict: str) -> None:
-        if (search := self._idle()) and (index := self.table.selected()) is not None:
+        if (search := self._idle()) and (index := self._shown()) is not None:
             search.review.judge(index, review=verdict)
             self.step(1)
 
     def reject_wake(self) -> None:
-        if (search := self._idle()) and (index := self.table.selected()) is not None:
+        if (search := self._idle()) and (index := self._shown()) is not None:
             entry = search.review.entries[index]
             if entry.wake.lines:
                 search.review.judge(index, wake_review="" if entry.wake_review == "rejected" else "rejected")
@@ -180,6 +180,13 @@ class Findings:
             known = [(each.number, each.wake.ship) for each in search.review.entries]
             search.review.place([*known, (None, as_point(place))])
             self.relist(len(search.marks.entries) - 1)
+
+    def _shown(self) -> int | None:
+        """Return the ship whose chip is shown. Until a row is clicked, that is the first."""
+        if self.table.selected() is None and self.table.rowCount():
+            with QSignalBlocker(self.table):
+                self.table.selectRow(self.table.row_of(0))
+        return self.table.selected()
 
     def _idle(self) -> Search | None:
         """Return the listed search, unless a run is still making its list."""

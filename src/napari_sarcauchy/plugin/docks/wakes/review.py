@@ -25,7 +25,7 @@ class Entry:
     ais: str = ""
     """Once AIS is read, "matched" or "dark"."""
     review: str = ""
-    """Once the user has seen it, "accepted", "rejected" or "added"."""
+    """Once the user has seen it, "accepted", "rejected", "added" or "moved"."""
     wake_review: str = ""
     """It is "rejected", or "drawn" if the user has changed its lines."""
     is_unmeasured: bool = False
@@ -80,7 +80,8 @@ class Review:
             if entry is None:
                 entry = Entry(last := last + 1, blank, review="added", is_unmeasured=True)
             elif math.dist(entry.wake.ship, place) > 0.01:
-                entry = Entry(entry.number, blank, review=entry.review, is_unmeasured=True)
+                verdict = "rejected" * (entry.wake_review == "rejected")
+                entry = Entry(entry.number, blank, None, "", entry.review or "moved", verdict, is_unmeasured=True)
             entries.append(entry)
         self._change(entries)
 

@@ -16,13 +16,14 @@ from ...layers.names import SEPARATOR
 from ...layers.outlines import LINES
 from ...layers.results import Results
 from ...layers.source import Source
-from ...layers.wake_overlays import label_lines, wake_layer
+from ...layers.wake_overlays import LINE_WIDTH, label_lines, wake_layer
 from .land import land_layer
 from .radon_view import CURSOR_COLOUR
 from .review import Entry, Review
 from .ship_marks import ShipMarks, unseen_layer
 
 _SHORTEST_LINE = 5  # pixels; a shorter one was a click
+_GRIP = 6  # pixels of the image across a line, while a tool can drag it
 _CURSOR_WIDTH = 2  # pixels of the image
 
 
@@ -147,7 +148,7 @@ class Search:
         for layer in (*drawn, self.marks.layer):
             layer.metadata.update(self._about())
         for layer in (each for each in self.lines if _part_of(each) == "wakes"):
-            layer.events.data.connect(self._follow_lines)
+            self._watch(layer)
         self._results.adopt([*drawn, self.marks.layer])
         self.review.begin(review, traffic)
         self._drawn = self._to_draw()
@@ -252,9 +253,13 @@ class Search:
         self.lines.append(layer)
         self._add_to_own_run(layer, select)
         if _part_of(layer) == "wakes":
-            layer.events.data.connect(self._follow_lines)
+            self._watch(layer)
         else:
             layer.editable = False
+
+    def _watch(self, lines: Layer) -> None:
+        lines.events.data.connect(self._follow_lines)
+        lines.events.mode.connect(lambda event: _fit_width(event.source))
 
     def _add_to_own_run(self, layer: Layer, select: bool) -> None:
         """The dock may have made other runs since."""
@@ -283,3 +288,10 @@ def _refill(layer: Layer, made: LayerData | None) -> None:
         ends, look, _ = made
         layer.add_lines(ends, edge_color=look["edge_color"], edge_width=look["edge_width"])
         layer.features = look["features"]
+        _fit_width(layer)
+
+
+def _fit_width(layer: Layer) -> None:
+    """napari picks a line only within its own width, which is otherwise kept thin to show the sea."""
+    if len(layer.data):
+        layer.edge_width = _GRIP if str(layer.mode) in ("select", "direct") else LINE_WIDTH

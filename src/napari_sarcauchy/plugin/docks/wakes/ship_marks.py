@@ -44,11 +44,11 @@ class ShipMarks:
         self.features[:] = [each.feature() for each in entries]
         self.layer.data = np.reshape([each.wake.ship for each in entries], (-1, 2))
         self.layer.features = {"ship": np.array([each.number for each in entries], int)}
-        if entries:
+        if entries:  # the colours come last, since they have the casing drawn again
+            self.layer.symbol = [_SYMBOLS.get(each.review, "disc") for each in entries]
             self.layer.border_color = [
                 _REJECTED if each.review == "rejected" else _COLOURS[each.ais] for each in entries
             ]
-            self.layer.symbol = [_SYMBOLS.get(each.review, "disc") for each in entries]
         self.layer.selected_data, self._is_drawing, self._labelled = set(), False, np.array([-1])
 
     def label(self, zoom: float, first: int | None) -> None:

@@ -30,6 +30,7 @@ _COLUMNS = (
     "of wake",
     "review",
 )
+_WIDEST = 120  # screen pixels, which any number fits in
 _CHIP = 40  # pixels to each side of a ship, at least
 
 
@@ -41,6 +42,7 @@ class ShipTable(Table):
         super().__init__(_COLUMNS)
         self.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         self.list([], None)
 
     def list(self, entries: Sequence[Entry], scene: Scene | None) -> None:
@@ -51,6 +53,12 @@ class ShipTable(Table):
         self.fit_columns()
         origin = "north" if scene and scene.located_by else "image up"
         self.horizontalHeaderItem(_COLUMNS.index("heading")).setToolTip(f"Clockwise from {origin}.")
+
+    def fit_columns(self) -> None:
+        """A number that is cut would mislead, so with many columns this one table scrolls sideways."""
+        super().fit_columns()
+        for column in self._columns():
+            self.setColumnWidth(column, max(self.columnWidth(column), min(self.sizeHintForColumn(column), _WIDEST)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.text().isalpha():
@@ -74,7 +82,7 @@ def _cells(entry: Entry, scene: Scene | None) -> list[str]:
         record.name or record.mmsi if record else "none" * bool(entry.ais),
         shown(record.course if record else None, "{:.0f}°"),
         shown(record.speed if record else None, "{:.1f} m/s"),
-        "" if wake.speed_note == NOT_SEARCHED else str(len(wake.lines) or "no wake"),
+        "" if wake.speed_note == NOT_SEARCHED or entry.review == "rejected" else str(len(wake.lines) or "no wake"),
         shown(vessel.confidence if vessel else None, "{:.0%}"),
         shown(wake.confidence, "{:.0%}"),
         ", ".join(filter(None, [entry.review, entry.wake_review and f"wake {entry.wake_review}"])),

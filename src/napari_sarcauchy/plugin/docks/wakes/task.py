@@ -53,13 +53,14 @@ class SurveyTask(Task):
         self._search.finish(survey, traffic, self._request.adds_land)
         findings.relist()
         findings.show_extras()
+        ships = "1 ship." if len(survey.wakes) == 1 else f"{len(survey.wakes)} ships."
         if not survey.wakes:
             lines = ["No ship was found. Mark the ships in a Points layer."]
         elif isinstance(self._request.settings, ShipSettings):
-            lines = ["1 ship." if len(survey.wakes) == 1 else f"{len(survey.wakes)} ships."]
+            lines = [ships]
         else:
             count = sum(bool(wake.lines) for wake in survey.wakes)
-            lines = [f"Wakes behind {count} of {len(survey.wakes)} ships." if count else "No wake."]
+            lines = [f"Wakes behind {count} of {len(survey.wakes)} ships." if count else f"No wake. {ships}"]
         if (source := self._search.source).shape != source.full_shape:
             lines.append("Only the region was searched.")
         if (land := self._search.found_land) is not None and not findings.show_land.value:
