@@ -160,7 +160,7 @@ def test_a_new_users_walk(viewer):
         assert widget.message.text().startswith("Length" if stop == "inspect" else "Done"), stop
         assert viewer.canvas.size[1] > 600, stop
         assert viewer.screenshot(flash=False)[..., 0].std() > 10, stop
-    assert stop == "simulate"
+    assert stop == "reproduce"
 
 
 @pytest.mark.parametrize(("name", "sample"), [("Super-resolve", None), ("Form image", "point_targets")])

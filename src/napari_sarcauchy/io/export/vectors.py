@@ -169,14 +169,13 @@ class _Placed(NamedTuple):
 
 
 def _joined(placed: list[_Placed], in_degrees: bool) -> Iterator[Entry]:
-    """Yield each feature, with any that was opened in parts as one again."""
+    """Yield each feature, with any that was opened in parts of one kind as one again."""
     for part_of, run in groupby(placed, lambda each: each.properties.get(PART_OF)):
         entries = [(each.geometry(in_degrees), each.properties) for each in run]
-        if part_of is not None and len(entries) > 1:
-            parts = shapely.get_parts([shape for shape, _ in entries])
-            kind, *others = set(shapely.get_dimensions(parts))
-            collect = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[kind]
-            entries = [((shapely.geometrycollections if others else collect)(parts), entries[0][1])]
+        kinds = {int(shapely.get_dimensions(shape)) for shape, _ in entries}
+        if part_of is not None and len(entries) > 1 and len(kinds) == 1:
+            collect = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[kinds.pop()]
+            entries = [(collect(shapely.get_parts([shape for shape, _ in entries])), entries[0][1])]
         for shape, properties in entries:
             yield shape, {name: value for name, value in properties.items() if name != PART_OF}
 

@@ -69,10 +69,13 @@ class Table(QTableWidget):
         self.fit_columns()
 
     def fit_columns(self) -> None:
-        """Give each column what it needs. If that is too much, only the widest are cut."""
+        """Give each column what it needs. If that is too much, the headings are cut, and then the widest cells."""
         header = self.horizontalHeader()
         needed = {each: max(self.sizeHintForColumn(each), header.sectionSizeHint(each)) for each in self._columns()}
-        room = self.viewport().width()
+        room, cells = self.viewport().width(), {each: self.sizeHintForColumn(each) for each in needed}
+        if sum(cells.values()) <= room < sum(needed.values()):
+            share = (room - sum(cells.values())) / (sum(needed.values()) - sum(cells.values()))
+            needed = {each: cells[each] + int(share * (needed[each] - cells[each])) for each in needed}
         for done, column in enumerate(sorted(needed, key=needed.__getitem__)):
             width = min(needed[column], room // (len(needed) - done))
             self.setColumnWidth(column, width)

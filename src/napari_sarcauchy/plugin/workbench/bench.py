@@ -166,6 +166,7 @@ class Bench:
     def _tour(self, title: str, hint: str, count: int) -> None:
         """The sample is the last ``count`` layers."""
         layers = list(self.view.viewer.layers)
+        self.runs_tab.table.clearSelection()  # so that a click on any row brings its run back
         self.runs_tab.comparing.end()
         for layer in layers[:-count]:
             layer.visible = False

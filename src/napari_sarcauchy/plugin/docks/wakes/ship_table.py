@@ -30,7 +30,6 @@ _COLUMNS = (
     "of wake",
     "review",
 )
-_WIDEST = 120  # screen pixels, which any number fits in
 _CHIP = 40  # pixels to each side of a ship, at least
 
 
@@ -42,7 +41,6 @@ class ShipTable(Table):
         super().__init__(_COLUMNS)
         self.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         self.list([], None)
 
     def list(self, entries: Sequence[Entry], scene: Scene | None) -> None:
@@ -53,12 +51,6 @@ class ShipTable(Table):
         self.fit_columns()
         origin = "north" if scene and scene.located_by else "image up"
         self.horizontalHeaderItem(_COLUMNS.index("heading")).setToolTip(f"Clockwise from {origin}.")
-
-    def fit_columns(self) -> None:
-        """A number that is cut would mislead, so with many columns this one table scrolls sideways."""
-        super().fit_columns()
-        for column in self._columns():
-            self.setColumnWidth(column, max(self.columnWidth(column), min(self.sizeHintForColumn(column), _WIDEST)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.text().isalpha():
