@@ -87,10 +87,12 @@ def flattening(folder: Path) -> Iterator[list[str]]:
     """Both give the area by which β⁰ is divided. Ours is taken from a flattened image whose β⁰ is 1."""
     import sarsen
 
-    product, dem = next(FOLDER.glob("*.SAFE")), finer_dem(folder, 1)
+    product, dem = next(FOLDER.glob("*.SAFE")), finer_dem(folder, 1024 / 360)  # on a coarser one, sarsen's areas alias
     (scene,), (heights,) = sc.read(product), sc.read(dem)
     settings = {"crs": 4326, "spacing": heights.georeference.transform[0], "dem": dem, "geoid": 0, "flatten": True}
-    sine = np.sin(np.radians(scene.geometry_at(*scene.pixel_at(*heights.locate(180, 180))).incidence))
+    sine = np.sin(
+        np.radians(scene.geometry_at(*scene.pixel_at(*heights.locate(*np.divide(heights.shape, 2)))).incidence)
+    )
     even = sc.Scene(np.broadcast_to(np.float32(sine), scene.shape), "intensity", georeference=scene.georeference)
 
     def peer() -> None:
