@@ -63,14 +63,13 @@ def read(
 def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
     """``largest`` is the most pixels of a band that is read at once."""
     with naming(path):
-        is_delivery = path.is_dir() and not is_product(path)
-        files = files_in(path) if is_delivery else []
-        if is_delivery and not files:
+        files = delivered_in(path)
+        if not files and path.is_dir() and not is_product(path):
             raise ValueError(
                 "it is a folder, but not a Sentinel-1, BEAM-DIMAP or Zarr product, nor phase history. A series "
                 "needs two images or more, with dates in its files' names, as 20240531 or 2024-05-31."
             )
-    if is_delivery:
+    if files:
         scenes = read_together(files, stated, **limit)
         is_series = len({each.date for each in scenes if each.date and each.domain != PLAIN}) > 1
         return sorted(radar_among(scenes), key=_time_of) if is_series else _radar_first(scenes)
@@ -129,7 +128,7 @@ def images_in(folder: Path) -> list[Path]:
     ]
 
 
-def files_in(folder: Path, depth: int = 0) -> list[Path]:
+def _files_in(folder: Path, depth: int = 0) -> list[Path]:
     """Return what a delivery holds: the images with a date in their names, and those in folders with one.
 
     A folder with one image, or one that is named for a date itself, needs no dates in its files' names.
@@ -138,21 +137,20 @@ def files_in(folder: Path, depth: int = 0) -> list[Path]:
     inner = (each for each in sorted(folder.iterdir()) if each.is_dir() and _DATED.search(each.name))
     folders = [each for each in inner if not is_product(each) and depth < _DEEPEST and not each.name.startswith(".")]
     files = [each for each in images if _DATED.search(each.name)]
-    files += [file for each in folders for file in files_in(each, depth + 1)]
+    files += [file for each in folders for file in _files_in(each, depth + 1)]
     if depth or (not files and (len(images) == 1 or _DATED.search(folder.name))):
         files = list(dict.fromkeys([*files, *images]))
     # Beside others, these are quick looks and earlier results.
     return [each for each in files if not each.name.lower().endswith((".png", "_despeckled.tif"))] or files
 
 
-def is_delivery(path: Path) -> bool:
-    return path.is_dir() and not is_product(path) and bool(files_in(path))
+def delivered_in(path: Path) -> list[Path]:
+    """Return the images of a delivery, and none for a file or for a product's own folder."""
+    return _files_in(path) if path.is_dir() and not is_product(path) else []
 
 
 def is_series_folder(path: Path) -> bool:
-    if not is_delivery(path):
-        return False
-    return len({date_in(each.name) or date_in(each.parent.name) or each for each in files_in(path)}) > 1
+    return len({date_in(each.name) or date_in(each.parent.name) or each for each in delivered_in(path)}) > 1
 
 
 def _time_of(scene: Scene) -> float:

@@ -6,14 +6,14 @@ from pathlib import Path
 from ..sar.image.scene import Scene
 from .bands.scenes import Stated
 from .bands.side_layers import radar_among
-from .reading import files_in, is_delivery, read_together
+from .reading import delivered_in, read_together
 
 _LARGEST_LOADED = 1_100_000  # pixels of a plane
 
 
 def read_series(paths: Sequence[Path], stated: Stated | None = None) -> list[Scene]:
     """Return the backscatter in files, and in folders of dated files, in the order of its dates if all have one."""
-    files = [file for path in paths for file in (files_in(path) if is_delivery(path) else [path])]
+    files = [file for path in paths for file in delivered_in(path) or [path]]
     scenes = radar_among(read_together(list(dict.fromkeys(files)), stated or Stated(), largest=_LARGEST_LOADED))
     dated = [each for each in scenes if each.date]
     if dated and len(dated) < len(scenes):

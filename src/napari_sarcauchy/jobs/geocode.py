@@ -86,7 +86,9 @@ def terrain_of(settings: GeocodeSettings) -> Terrain | None:
 
 
 def _listed(given: str | Scene | Sequence[str | Scene]) -> Sequence[str | Scene]:
-    return given.split(BETWEEN_PATHS) if isinstance(given, str) else [given] if isinstance(given, Scene) else given
+    if isinstance(given, str):
+        return given.split(BETWEEN_PATHS)
+    return [given] if isinstance(given, Scene) else given
 
 
 def _geoid(given: str | Scene) -> float | Scene:

@@ -8,7 +8,7 @@ from typing import Any
 from .. import io
 from ..io.export.project_file import SUFFIX
 from ..io.formats.vectors import is_vectors
-from ..io.reading import is_delivery
+from ..io.reading import delivered_in
 from .dialogs import patiently
 from .layers.metadata import LayerData
 from .layers.opening import layers_of
@@ -24,7 +24,7 @@ def get_reader(path: Paths) -> Callable[[Paths], list[Any]] | None:
         return None  # napari's own tables, and other plugins' files
     if [each.suffix.lower() for each in paths] == [SUFFIX]:
         return _read_project
-    if not all(each.is_file() or (each.is_dir() and (io.is_product(each) or is_delivery(each))) for each in paths):
+    if not all(each.is_file() or (each.is_dir() and (io.is_product(each) or delivered_in(each))) for each in paths):
         return None
     return partial(read_layers, as_stack=True) if isinstance(path, list) else read_layers  # a list is Open as Stack
 

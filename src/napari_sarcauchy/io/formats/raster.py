@@ -99,10 +99,7 @@ def _with_heading(place: Georeference | None, tags: Mapping[str, str], shape: tu
     """A map may record the flight's heading; or, as OPERA's do, only which way Sentinel-1 was going."""
     if not (place and is_map(place)):
         return place
-    lower = {key.lower().rpartition(":")[2]: value.strip().lower() for key, value in tags.items()}
-    heading, way, platform = (
-        next(filter(None, map(lower.get, keys)), "") for keys in (_HEADING_TAGS, _PASS_TAGS, _PLATFORM_TAGS)
-    )
+    heading, way, platform = (_stated(tags, keys) for keys in (_HEADING_TAGS, _PASS_TAGS, _PLATFORM_TAGS))
     with suppress(ValueError):
         if math.isfinite(float(heading)):
             return replace(place, heading=float(heading) % 360)
@@ -112,10 +109,15 @@ def _with_heading(place: Georeference | None, tags: Mapping[str, str], shape: tu
 
 
 def _track_in(tags: Mapping[str, str]) -> tuple[str] | None:
-    lower = {key.lower().rpartition(":")[2]: value.strip().lower() for key, value in tags.items()}
-    way, number = (next(filter(None, map(lower.get, keys)), "") for keys in (_PASS_TAGS, _TRACK_TAGS))
+    way, number = _stated(tags, _PASS_TAGS), _stated(tags, _TRACK_TAGS)
     parts = [way] * (way in ("ascending", "descending")) + ([f"track {int(number)}"] if number.isdecimal() else [])
     return (" ".join(parts),) if parts else None
+
+
+def _stated(tags: Mapping[str, str], keys: Sequence[str]) -> str:
+    """Return the first of these tags that has a value, in lower case, whatever prefix its name has."""
+    lower = {key.lower().rpartition(":")[2]: value.strip().lower() for key, value in tags.items()}
+    return next(filter(None, map(lower.get, keys)), "")
 
 
 def _beside(header: Path) -> Path:

@@ -1,6 +1,8 @@
 """Shapefiles and GeoPackages, through GDAL."""
 
+import sqlite3
 import warnings
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -51,9 +53,6 @@ def read_ogr(path: Path) -> Drawing:
 
 def has_features(geopackage: Path) -> bool:
     """One with none may hold an image."""
-    import sqlite3
-    from contextlib import closing
-
     try:
         with closing(sqlite3.connect(f"{geopackage.resolve().as_uri()}?mode=ro&immutable=1", uri=True)) as base:
             return ("features",) in base.execute("SELECT data_type FROM gpkg_contents").fetchmany(1000)
