@@ -4,9 +4,9 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from ..io import is_product
 from ..io.access.atomic import write_text
 from ..io.export.tables import csv_text
-from ..io.reading import is_product
 from ..jobs.running import Options
 from ..sar.image.patches import thinning
 from ..sar.statistics import MODELS, Fit, FitSettings

@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ..io.reading import is_series_folder
+from ..io.deliveries import is_series_folder
 from ..io.series import read_series
 from ..jobs.chains import chain_of
 from ..jobs.despeckle_series import SeriesJob

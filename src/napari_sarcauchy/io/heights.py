@@ -16,7 +16,9 @@ from ..sar.image.names import kind_of_file
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
 from .access.download import Download, fetched
-from .reading import images_in, is_product, read_heights
+from .choosing import is_product
+from .deliveries import images_in
+from .reading import read_heights
 
 _HOST = "https://cdn.proj.org"
 GEOIDS = {

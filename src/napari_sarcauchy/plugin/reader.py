@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import io
+from ..io.deliveries import delivered_in
 from ..io.export.project_file import SUFFIX
 from ..io.formats.vectors import is_vectors
-from ..io.reading import delivered_in
 from .dialogs import patiently
 from .layers.metadata import LayerData
 from .layers.opening import layers_of

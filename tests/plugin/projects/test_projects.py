@@ -93,7 +93,15 @@ def test_every_kind_of_layer_is_kept(viewer, dock, finish, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fault", "cause"), [("short", "cut short"), ("pickle", "does not hold numbers"), ("later", "Update")]
+    ("fault", "cause"),
+    [
+        ("short", "cut short"),
+        ("pickle", "does not hold numbers"),
+        ({"format": 99}, "Update"),
+        ({"active": 17}, "active layer"),
+        ({"camera": {"center": [0, 0], "zoom": 0}}, "camera"),
+        ({"camera": None}, "damaged"),
+    ],
 )
 def test_a_bad_project_costs_nothing(viewer, work, fault, cause):
     with zipfile.ZipFile(work / "a.sarproject") as archive:
@@ -101,7 +109,8 @@ def test_a_bad_project_costs_nothing(viewer, work, fault, cause):
     if fault == "pickle":
         np.save(buffer := io.BytesIO(), np.array([{}]), allow_pickle=True)
         members["arrays/0.npy"] = buffer.getvalue()
-    members["project.json"] = json.dumps(json.loads(members["project.json"]) | {"format": 2 + (fault == "later")})
+    if isinstance(fault, dict):
+        members["project.json"] = json.dumps(json.loads(members["project.json"]) | fault)
     with zipfile.ZipFile(path := work / "b.sarproject", "w") as archive:
         for name, content in members.items():
             archive.writestr(name, content)

@@ -1,6 +1,8 @@
 """Reading one tag of a TIFF, for those that GDAL does not pass on."""
 
 import struct
+import zipfile
+from contextlib import ExitStack
 from pathlib import Path
 
 from ...core.memory import check_metadata_size
@@ -10,9 +12,12 @@ _MOST_TAGS = 4096
 _LAYOUTS = {42: ("H", "I", 4), 43: ("Q", "Q", 8)}
 
 
-def text_tag(path: Path, wanted: int) -> bytes | None:
-    """Return the text in a tag of the first image."""
-    with path.open("rb") as file:
+def text_tag(path: Path, wanted: int, member: str | None = None) -> bytes | None:
+    """Return the text in a tag of the first image. ``member`` is a TIFF in the zip at ``path``."""
+    with ExitStack() as stack:
+        file = stack.enter_context(
+            stack.enter_context(zipfile.ZipFile(path)).open(member) if member else path.open("rb")
+        )
         order = "<" if file.read(2) == b"II" else ">"
 
         def unpacked(kinds: str) -> tuple[int, ...]:

@@ -46,6 +46,10 @@ class Band:
             self, details={**self.details, **{key: each for key, each in details.items() if each is not None}}
         )
 
+    def noting(self, *notes: str | None) -> Self:
+        """Return the band with these notes after its own."""
+        return self.knowing(notes=(*self.details.get("notes", ()), *filter(None, notes)) or None)
+
     @property
     def is_scaled(self) -> bool:
         return (self.scale, self.offset, self.logarithmic) != (1, 0, False)

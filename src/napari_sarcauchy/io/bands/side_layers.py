@@ -43,10 +43,14 @@ def radar_among(scenes: Sequence[Scene]) -> list[Scene]:
     """Return the backscatter, with a note on the first of what was left out."""
     radar = [each for each in scenes if each.domain != PLAIN]
     if radar and (left := [f"{each.name} ({each.kind})" for each in scenes if each.domain == PLAIN]):
-        more = f", and {len(left) - _MOST_NAMED} more" if len(left) > _MOST_NAMED else ""
-        note = f"Left out, as they are not backscatter: {', '.join(left[:_MOST_NAMED])}{more}."
+        note = f"Left out, as they are not backscatter: {listed(left)}."
         radar[0] = replace(radar[0], notes=(*radar[0].notes, note))
     return radar
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f", and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _is_colour(file: Sequence[Scene]) -> bool:

@@ -12,6 +12,7 @@ from ...sar.geometry.radar import LIGHT_SPEED, Viewing
 from ...sar.image.names import date_in, polarisation_in
 from ..access.hdf5 import holds_numbers, image_of, value_of
 from ..bands.band import Band, band_of
+from .factors import with_stated_factor
 
 
 def cosmo_bands(file: Any, name: str) -> list[Band]:
@@ -45,7 +46,8 @@ def _band(file: Any, image: Any, name: str) -> Band:
     details |= {"spacing": (down, across) if down + across > 0 else None, "looks": looks if looks > 0 else None}
     details["polarisation"] = polarisation_in(str(value_of(image.parent, "Polarisation", "")))
     details["date"] = date_in(str(value_of(file, "Scene Sensing Start UTC", "")))
-    return band_of(values, "amplitude", name).knowing(**details)
+    factors = {key: number(key) for key in ("Rescaling Factor", "Calibration Constant")}
+    return with_stated_factor(band_of(values, "amplitude", name).knowing(**details), factors)
 
 
 def _on_a_map(file: Any, image: Any, down: float, across: float) -> Georeference | None:

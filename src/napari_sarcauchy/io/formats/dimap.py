@@ -19,8 +19,10 @@ from ...sar.image.names import date_in
 from ..access.gdal import Raster, guarded
 from ..access.xml import Element, number_of, numbers_of, parse_xml, text_of
 from ..bands.band import Band, band_of
+from ..bands.side_layers import listed
 
 _UNSET = 99999.0
+_OF_PARTS = re.compile(r".*\b([iq])(\w*) ?\* ?\1\2 ?\+ ?([iq])\2 ?\* ?\3\2.*", re.S)  # i * i + q * q
 
 
 def read_dimap(path: Path) -> list[Band]:
@@ -36,7 +38,7 @@ def read_dimap(path: Path) -> list[Band]:
         (path, *(file for raster in rasters for file in raster.files)),
         cache(partial(_tie_points, path, root)),
     )
-    return [
+    bands = [
         _described(
             band_of(raster.band(1), None, "", sources=sources, georeference=_place(root, entry, tie_points)),
             entry,
@@ -45,15 +47,27 @@ def read_dimap(path: Path) -> list[Band]:
         )
         for entry, raster in zip(entries, rasters, strict=True)
     ]
+    return _with_virtual_named(bands, root)
 
 
 def described_by_dimap(bands: list[Band], root: Element, stem: str) -> list[Band]:
     """Return the bands of a GeoTIFF from SNAP, with what its document says. Some versions leave virtual bands out."""
-    listed = list(root.iter("Spectral_Band_Info"))
-    for entries in (listed, [entry for entry in listed if not _is_true(entry, "VIRTUAL_BAND")]):
+    every = list(root.iter("Spectral_Band_Info"))
+    for entries in (every, [entry for entry in every if not _is_true(entry, "VIRTUAL_BAND")]):
         if len(entries) == len(bands):
-            return [_described(band, entry, root, stem) for band, entry in zip(bands, entries, strict=True)]
-    return bands
+            described = [_described(band, entry, root, stem) for band, entry in zip(bands, entries, strict=True)]
+            return _with_virtual_named(described, root)
+    note = f"SNAP's description lists {len(every)} bands for these {len(bands)}, so its names and units are not used."
+    return [bands[0].noting(note), *bands[1:]]
+
+
+def _with_virtual_named(bands: list[Band], root: Element) -> list[Band]:
+    """SNAP adds the intensity of each complex band as a formula, and nothing is lost with that."""
+    read = {band.label for band in bands}
+    others = [each for each in root.iter("Spectral_Band_Info") if text_of(each, "BAND_NAME") not in read]
+    left = [text_of(each, "BAND_NAME") for each in others if not _OF_PARTS.fullmatch(each.findtext("EXPRESSION") or "")]
+    note = f"Left out, as the file holds no values for them: {listed(left)}. Use Convert Band in SNAP to store them."
+    return [bands[0].noting(note), *bands[1:]] if left else bands
 
 
 def _described(band: Band, entry: Element, root: Element, stem: str) -> Band:
@@ -65,6 +79,8 @@ def _described(band: Band, entry: Element, root: Element, stem: str) -> Band:
         scale, offset = float(entry.findtext("SCALING_FACTOR") or 1), float(entry.findtext("SCALING_OFFSET") or 0)
         band = replace(band, scale=scale, offset=offset, logarithmic=_is_true(entry, "LOG10_SCALED"))
     unit = (entry.findtext("PHYSICAL_UNIT") or "").strip()
+    if term := (entry.findtext("VALID_MASK_TERM") or "").strip():
+        band = band.noting(f"It is valid only where {term[:80]}, and that is not applied.")
     return replace(band, name=f"{stem} {label}", label=label, unit=unit, fills=(*fills, *band.fills)).knowing(
         date=date_in(label) or date_in(root.findtext("Production/PRODUCT_SCENE_RASTER_START_TIME") or ""),
         **_acquisition(root, band.details.get("georeference"), band.stored.shape),
@@ -124,17 +140,17 @@ def _tie_points(path: Path, root: Element, *names: str) -> Georeference | None:
 
 
 def _acquisition(root: Element, place: Georeference | None, shape: tuple[int, ...]) -> dict[str, Any]:
-    listed: dict[str, list[str]] = {}
+    stated: dict[str, list[str]] = {}
     for summary in root.findall(".//MDElem[@name='Abstracted_Metadata']")[:1]:
         for entry in summary.iter("MDATTR"):
-            listed.setdefault(entry.get("name", ""), []).append((entry.text or "").strip() or "nan")
+            stated.setdefault(entry.get("name", ""), []).append((entry.text or "").strip() or "nan")
 
     def value(name: str) -> float:
-        return next((float(text) for text in listed.get(name, ()) if float(text) != _UNSET), math.nan)
+        return next((float(text) for text in stated.get(name, ()) if float(text) != _UNSET), math.nan)
 
     looks = value("azimuth_looks") * value("range_looks")
     details: dict[str, Any] = {"looks": looks if looks > 0 else None}
-    states = [list(map(float, listed.get(f"{axis}_{kind}", ()))) for kind in ("pos", "vel") for axis in "xyz"]
+    states = [list(map(float, stated.get(f"{axis}_{kind}", ()))) for kind in ("pos", "vel") for axis in "xyz"]
     if len(set(map(len, states))) == 1:
         place = with_track(place, shape, Orbit.of(None, np.transpose(states[:3]), np.transpose(states[3:])))
     if place and not place.track and math.isfinite(heading := value("centre_heading")):

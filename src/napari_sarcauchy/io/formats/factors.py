@@ -1,4 +1,4 @@
-"""A factor that a raster states outside GDAL's own scale. Capella's is applied, and any other is named."""
+"""A factor that a file states beside its format's own scale. Capella's is applied, and any other is named."""
 
 import json
 import re
@@ -10,22 +10,28 @@ from typing import Any
 from ..access.text import number_in
 from ..bands.band import Band
 
-_FACTOR = re.compile(r"(scale|scaling|cal(ibration)?)_?(factor|const(ant)?)$|add_offset$", re.I)
+_FACTOR = re.compile(
+    r"(?<!projection )(scale|scaling|cal(ibration)?)[_ ]?(factor|const(ant)?|gain)$"
+    r"|add_offset$|^(scale|slope|gain|intercept)$",
+    re.I,
+)
 _CAPELLA = "collect.image.scale_factor"
 
 
-def with_stated_factor(band: Band, tags: Mapping[str, str]) -> Band:
+def with_stated_factor(band: Band, tags: Mapping[str, Any]) -> Band:
     if band.is_scaled:
         return band
-    stated = {key: number_in(str(value)) for key, value in _flat(tags, "") if _FACTOR.search(key)}
+    stated = {key: number_in(str(value).strip("[]")) for key, value in _flat(tags, "") if _FACTOR.search(key)}
     if scale := stated.get(f"TIFFTAG_IMAGEDESCRIPTION.{_CAPELLA}"):
         return replace(band, scale=scale, domain=None if band.stored.dtype.kind == "c" else "amplitude")
-    if unused := [
+    unused = [
         f"{key.rpartition('.')[2][:40]} = {value:g}" for key, value in stated.items() if value not in (None, 0, 1)
-    ]:
-        note = f"The file states {unused[0]}, which is not applied. If the values need it, state the scale."
-        return band.knowing(notes=(*band.details.get("notes", ()), note))
-    return band
+    ]
+    return band.noting(unapplied(" and ".join(unused[:2]))) if unused else band
+
+
+def unapplied(stated: str) -> str:
+    return f"The file states {stated}, which is not applied. If the values need it, state the scale."
 
 
 def _flat(value: Any, key: str) -> Iterator[tuple[str, Any]]:

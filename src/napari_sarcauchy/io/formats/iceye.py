@@ -19,6 +19,7 @@ from ...sar.geometry.sensors import Orbit
 from ...sar.image.names import date_in, polarisation_in, words_of
 from ..access.hdf5 import image_of, value_of
 from ..bands.band import Band
+from .factors import with_stated_factor
 
 _PROPERTIES = "ICEYE_PROPERTIES"
 
@@ -41,7 +42,9 @@ def iceye_bands(file: Any, name: str) -> list[Band]:
         details["georeference"] = with_track(Georeference.from_degrees(points), image.shape, orbit)
     polarisation, date = value_of(file, "polarization", ""), date_in(value_of(file, "zerodoppler_start_utc", ""))
     band = Band(image, f"{name} {polarisation}".strip(), label=polarisation, domain="complex")
-    return [band.knowing(date=date, **details)]
+    return [
+        with_stated_factor(band.knowing(date=date, **details), {"calibration_factor": number("calibration_factor")})
+    ]
 
 
 def is_iceye(tags: Mapping[str, str]) -> bool:
@@ -54,7 +57,8 @@ def with_iceye_tags(bands: list[Band], tags: Mapping[str, str], path: Path) -> l
     ):
         bands = [Band(_from_polar(*bands), path.stem, domain="complex", details=bands[0].details)]
     if properties := _properties(tags, path):
-        return [_with_properties(band, properties) for band in bands]
+        return [with_stated_factor(_with_properties(band, properties), properties) for band in bands]
+    bands = [with_stated_factor(band, tags) for band in bands]
 
     def numbers(key: str) -> list[float]:
         return list(map(float, tags.get(key.upper(), "").strip("[]").replace(",", " ").replace("...", "").split()))

@@ -35,8 +35,16 @@ def nisar_bands(file: Any, name: str) -> list[Band]:
                 details = _details(radar, product, group, group[key].shape)
                 title = f"{name} {key}" + ("" if frequency == "frequencyA" else f" {frequency[-1]}")
                 band = Band(image_of(group[key]), title, label=key, domain="intensity", mask=_mask(group, key))
+                band = replace(band, fills=_fills(group[key]))
+                if band.mask is None and "mask" in group:
+                    band = band.noting("Its mask is not of the image's size, and is not applied.")
                 bands.append(band.knowing(date=date, **details))
     return bands
+
+
+def _fills(image: Any) -> tuple[float, ...]:
+    stated = np.ravel(image.attrs.get("_FillValue", ()))
+    return tuple(stated.real.tolist()) if stated.dtype.kind in "uifc" else ()
 
 
 def _mask(group: Any, key: str) -> LazyImage | None:

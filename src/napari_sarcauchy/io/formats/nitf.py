@@ -22,6 +22,7 @@ from ..access.errors import check_length, is_our_fault
 from ..access.raw import raw_image
 from ..access.xml import Element, number_of, parse_xml, text_of
 from ..bands.band import Band, band_of
+from .factors import unapplied
 from .raster import as_grey, read_raster
 from .sicd_geometry import with_projection
 
@@ -51,6 +52,14 @@ def read_nitf(path: Path) -> list[Band]:
     if sidds:
         return _detected(path, container, sidds)
     return [_complex(path, container, sicds[0], documents[sicds[0]])] if sicds else read_raster(path)
+
+
+def _calibration_note(root: Element) -> str | None:
+    """A SICD or a SIDD may say what turns its power into σ⁰."""
+    terms = [float(each.text or 0) for each in root.iterfind(".//SigmaZeroSFPoly/Coef")]
+    if terms in ([], [1]) or not any(terms):
+        return None
+    return unapplied(f"SigmaZeroSFPoly = {terms[0]:g}, a factor of the power")
 
 
 def _resolution(sicd: Element, slants: tuple[float, float]) -> tuple[float, float] | None:
@@ -96,7 +105,7 @@ def _complex(path: Path, container: Any, sicd: Element, text: bytes) -> Band:
         viewing=Viewing.of(90 - math.degrees(graze), number_of(sicd, "SCPCOA/SlantRange"), velocity, azimuth_axis=1),
         georeference=place or corners,
         notes=() if place or not corners else (_UNPROJECTED,),
-    )
+    ).noting(_calibration_note(sicd))
 
 
 def _detected(path: Path, container: Any, sidds: list[Element]) -> list[Band]:
@@ -112,6 +121,8 @@ def _detected(path: Path, container: Any, sidds: list[Element]) -> list[Band]:
         if sum(map(len, images.values())) > 1:
             raise ValueError("it is a SIDD of several compressed or tiled segments. Convert it to GeoTIFF first.")
         return [_with_sidd(band, sidds[0]) for band in read_raster(path)]
+    if len(images) > len(sidds):
+        raise ValueError(f"it has {len(images)} images, but SIDD metadata for only {len(sidds)}, so it is damaged.")
     bands = []
     for number, (segments, sidd) in enumerate(zip(images.values(), sidds, strict=False), 1):
         name = path.stem if len(images) == 1 else f"{path.stem} {number}"
@@ -158,7 +169,7 @@ def _with_sidd(band: Band, sidd: Element) -> Band:
         georeference=_corners(sidd, band.stored.shape),
         polarisation=polarisation_in(sent + received),
         date=date_in(sidd.findtext(".//CollectionDateTime") or ""),
-    )
+    ).noting(_calibration_note(sidd))
 
 
 def _corners(root: Element, shape: tuple[int, ...]) -> Georeference | None:

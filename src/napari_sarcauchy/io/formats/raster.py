@@ -67,12 +67,7 @@ def read_raster(path: Path, member: str | None = None) -> list[Band]:
             band.stored[-1, -1]  # a large file that is cut short fails now, and not in the middle of a job
         if TAG in file.tags(1):
             bands = [with_record(band, file.tags(index).get(TAG)) for index, band in zip(indices, bands, strict=True)]
-        elif (
-            file.driver == "GTiff"
-            and not member
-            and (document := text_tag(path, _SNAP_TAG))
-            and b"<Dimap_Document" in document
-        ):
+        elif file.driver == "GTiff" and b"<Dimap_Document" in (document := text_tag(path, _SNAP_TAG, member) or b""):
             bands = described_by_dimap(bands, parse_xml(document.strip()), stem)
         else:
             bands = as_grey(bands, is_lossy=file.driver == "JPEG" or file.profile.get("compress") == "jpeg")
@@ -81,7 +76,10 @@ def read_raster(path: Path, member: str | None = None) -> list[Band]:
             elif tags.get("TIFFTAG_IMAGEDESCRIPTION", "").startswith("Sentinel-1") and file.dtypes[0] == "uint16":
                 bands = [replace(band, domain="amplitude") for band in bands]
             else:
-                bands = [with_stated_factor(band, tags) for band in bands]
+                bands = [
+                    with_stated_factor(band, tags | file.tags(index))
+                    for index, band in zip(indices, bands, strict=False)
+                ]
             if not member and len(bands) == 1:
                 bands = [with_annotation_beside(bands[0], path)]
     return [replace(bands[0], name=stem)] if len(bands) == 1 else bands

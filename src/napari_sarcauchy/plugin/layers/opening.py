@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ... import io
+from ...io.deliveries import is_series_folder
 from ...io.formats.phase_history import is_phase_history, read_channels
 from ...io.formats.vectors import is_vectors, read_vectors
-from ...io.reading import is_series_folder
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from .ground_frame import GroundFrame

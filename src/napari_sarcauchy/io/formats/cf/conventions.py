@@ -16,6 +16,7 @@ from ....sar.image.labelled import ATTRIBUTE, details_from
 from ....sar.image.names import date_in, domain_named, polarisation_in
 from ...access.errors import check_size
 from ...bands.band import Band
+from ..factors import with_stated_factor
 
 _SMALLEST_SIDE = 8  # beside a larger image, or with no coordinates, a matrix smaller than this is a parameter
 _DATE_ATTRIBUTES = "time_coverage_start", "start_datetime", "start_time", "acquisition_time", "date"
@@ -71,7 +72,10 @@ def _planes(
             if {"flag_values", "flag_masks"} & set(variable.attributes) or variable.dtype.kind == "b"
             else None,
         )
-        yield _with_record(band, variable, layout) if ATTRIBUTE in variable.attributes else band
+        if ATTRIBUTE in variable.attributes:
+            yield _with_record(band, variable, layout)
+        else:
+            yield with_stated_factor(band, {**shared, **variable.attributes})
 
 
 def _with_record(band: Band, variable: Variable, layout: Layout) -> Band:

@@ -1,11 +1,13 @@
 """The variables of an HDF5 file, which is what NetCDF-4 is."""
 
+import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 import h5py
 
+from ....core.progress import SarWarning
 from ....sar.geometry.cf.variables import Variable, Variables, as_text
 from ...access.hdf5 import reader_of
 
@@ -24,6 +26,9 @@ def hdf5_variables(file: Any) -> tuple[Variables, Mapping[str, Any]]:
         )
         if is_stored and not as_text(item.attrs.get("NAME", "")).startswith(_NO_VALUES):
             found[path] = _variable(path, item)
+        elif isinstance(item, h5py.Dataset) and (item.external or item.is_virtual):
+            told = f"{path} is left out, since its values are in another file. Open that one."
+            warnings.warn(told, SarWarning, stacklevel=2)
         return len(found) >= _MOST_VARIABLES or None
 
     file.visititems(note)

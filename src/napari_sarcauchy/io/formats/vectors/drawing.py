@@ -10,6 +10,8 @@ from ....core.arrays import Array
 from ....sar.geometry.locating import to_degrees
 from ...export.vectors import PART_OF
 
+_GAPS = {"", "-", "–", "?", "n/a", "#n/a", "na", "nan", "null", "none"}
+
 
 class Drawn(NamedTuple):
     kind: str
@@ -44,6 +46,25 @@ def in_degrees(items: list[Drawn], crs: str) -> list[Drawn]:
     if not (transformer := to_degrees(crs)):
         raise ValueError(f"its CRS, {crs[:80]}, is not known. Save it in WGS 84.")
     return [each._replace(points=np.column_stack(transformer.transform(*each.points.T))) for each in items]
+
+
+def with_gaps_empty(drawing: Drawing) -> Drawing:
+    """Among numbers, a word such as "n/a" means that there is none. It would make text of them all."""
+    columns: dict[str, set[type]] = {}
+    for item in drawing.items:
+        for name, value in item.properties.items():
+            columns.setdefault(name, set()).update([] if _is_gap(value) else [type(value)])
+    numeric = {name for name, kinds in columns.items() if kinds and kinds <= {int, float}}
+    # The parts of one feature share their properties, and go on doing so.
+    emptied = {
+        id(own): {name: None if name in numeric and _is_gap(value) else value for name, value in own.items()}
+        for own in (item.properties for item in drawing.items)
+    }
+    return drawing._replace(items=[each._replace(properties=emptied[id(each.properties)]) for each in drawing.items])
+
+
+def _is_gap(value: object) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().lower() in _GAPS)
 
 
 def _parts_of(geometry: shapely.Geometry, properties: Mapping[str, Any]) -> Iterator[Drawn]:

@@ -8,7 +8,7 @@ import numpy as np
 from ....core.memory import check_metadata_size
 from ...access.errors import naming
 from ...access.text import decoded
-from .drawing import Drawing
+from .drawing import Drawing, with_gaps_empty
 from .geojson import from_geojson
 from .kml import read_kml
 from .ogr import SIGNATURES, has_features, read_ogr
@@ -40,7 +40,7 @@ def read_vectors(path: Path) -> Drawing:
                 raise ValueError(
                     f"its feature {number} is not in degrees of longitude and latitude. Save it in WGS 84."
                 )
-        return drawing
+        return with_gaps_empty(drawing)
 
 
 def _drawing_in(path: Path) -> Drawing:
