@@ -20,6 +20,9 @@ nav:
       - preparing.md
       - despeckling.md
       - series.md
+      - masks.md
+      - band-maths.md
+      - figures.md
       - super-resolution.md
       - formation.md
       - ships.md

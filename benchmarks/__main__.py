@@ -11,6 +11,7 @@ NAMES = (
     "despeckling",
     "resampling",
     "series",
+    "mapping",
     "super_resolution",
     "formation",
     "autofocus",

@@ -8,6 +8,7 @@ The end-to-end test runs it. As a script it retakes the manual's screenshots, or
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,13 @@ from PIL import Image
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 
+import napari_sarcauchy as sc
 from napari_sarcauchy.plugin.app import PLUGIN, set_up
 from napari_sarcauchy.plugin.workbench.bench import bench_of
+from napari_sarcauchy.sar.simulation import samples
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
+SEA = IMAGES.parent.parent / "sample_data" / "simulated_ship_wake_db.tif"
 IN_THE_MANUAL = (
     "despeckle",
     "runs",
@@ -29,6 +33,8 @@ IN_THE_MANUAL = (
     "form",
     "wakes",
     "series",
+    "water",
+    "threshold",
     "statistics",
     "simulate",
     "prepare",
@@ -126,7 +132,7 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     ran(viewer, "Despeckle", "ship_wake")
     yield "despeckle, wakes", ran(viewer, "Detect wakes")
     viewer.layers.clear()
-    viewer.open(IMAGES.parent.parent / "sample_data" / "simulated_ship_wake_db.tif", plugin=PLUGIN)
+    viewer.open(SEA, plugin=PLUGIN)
     opened(viewer, "Prepare").form.set("crs", "EPSG:3035")
     yield "prepare", ran(viewer, "Prepare")
     dock = opened(viewer, "Inspect")
@@ -137,6 +143,18 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     dock = ran(viewer, "Time series", "flooded_town")
     settled(dock, dock.changes_button).show_history(dock.image.value.data_to_world((0, 150, 90)))
     yield "series", dock
+    viewer.layers.clear()
+    (town,) = viewer.open_sample(PLUGIN, "flooded_town")
+    viewer.dims.set_point(0, 3)
+    (dock := opened(viewer, "Find water")).earlier.value = town
+    yield "water", settled(cleared(dock), dock.run_button)
+    dock = opened(viewer, "Figure")
+    yield "figure", settled(dock, dock.preview_button)
+    ran(viewer, "Despeckle", "urban")
+    dock = opened(viewer, "Threshold")
+    dock.image.value = dock.view.top
+    dock.form.set("level", 0.13)
+    yield "threshold", settled(dock)
     viewer.layers.clear()
     yield "simulate", ran(viewer, "Simulate sea")
     yield "degrade", ran(viewer, "Degrade")
@@ -156,6 +174,17 @@ def main(folder: str | None = None, theme: str = "dark") -> None:
             picture = Image.fromarray(viewer.window.screenshot(flash=False)[..., :3])
             picture.save(Path(folder, f"{name}.png") if folder else IMAGES / f"{name}.jpg", quality=88)
     viewer.close()
+    if not folder:
+        draw_figure()
+
+
+def draw_figure() -> None:
+    """The sample is given a place, so that the figure has all its parts."""
+    place = sc.read(SEA)[0].georeference
+    before, after = (replace(each, georeference=place) for each in samples.flooded_town().planes[2:4])
+    water = sc.find_water(after, earlier=before)
+    restored = sc.despeckle_series([before, after])
+    sc.figure(restored, IMAGES / "figure.png", overlays=[water], title="A flood in a simulated town", dpi=150)
 
 
 if __name__ == "__main__":

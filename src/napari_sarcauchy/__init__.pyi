@@ -7,12 +7,16 @@ from .core.progress import SarWarning as SarWarning
 from .io import read as read
 from .io import read_phase_history as read_phase_history
 from .io import write as write
+from .jobs.band_maths import band_maths as band_maths
+from .jobs.colour import colour as colour
 from .jobs.degrade import degrade as degrade
 from .jobs.despeckle import despeckle as despeckle
 from .jobs.despeckle_series import despeckle_series as despeckle_series
 from .jobs.detect_changes import detect_changes as detect_changes
 from .jobs.detect_ships import detect_ships as detect_ships
 from .jobs.detect_wakes import detect_wakes as detect_wakes
+from .jobs.figure import figure as figure
+from .jobs.find_water import find_water as find_water
 from .jobs.fit_amplitude import fit_amplitude as fit_amplitude
 from .jobs.form_image import form_image as form_image
 from .jobs.geocode import geocode as geocode
@@ -20,6 +24,7 @@ from .jobs.join_bursts import join_bursts as join_bursts
 from .jobs.match_ais import match_ais as match_ais
 from .jobs.prepare import prepare as prepare
 from .jobs.process_scene import process_scene as process_scene
+from .jobs.regions import regions as regions
 from .jobs.remove_thermal_noise import remove_thermal_noise as remove_thermal_noise
 from .jobs.repeat import repeat as repeat
 from .jobs.reproduce import reproduce as reproduce
@@ -28,6 +33,7 @@ from .jobs.simulate_sea import simulate_sea as simulate_sea
 from .jobs.solve import solve as solve
 from .jobs.steps import steps as steps
 from .jobs.super_resolve import super_resolve as super_resolve
+from .jobs.threshold import threshold as threshold
 from .sar.formation import PhaseHistory as PhaseHistory
 from .sar.formation import project as project
 from .sar.formation import simulate_phase_history as simulate_phase_history
@@ -42,6 +48,7 @@ from .sar.image.metrics import rmse as rmse
 from .sar.image.metrics import smse as smse
 from .sar.image.metrics import ssim as ssim
 from .sar.image.scene import Scene as Scene
+from .sar.masks import within as within
 from .sar.simulation import Ship as Ship
 from .sar.statistics import cauchy_rician as cauchy_rician
 from .sar.wakes import score_wakes as score_wakes

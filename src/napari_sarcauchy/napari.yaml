@@ -36,6 +36,27 @@ contributions:
     - id: napari-sarcauchy.inspect
       title: Inspect
       python_name: napari_sarcauchy.plugin.docks.inspect:InspectDock
+    - id: napari-sarcauchy.colour
+      title: Colour
+      python_name: napari_sarcauchy.plugin.docks.colour:ColourDock
+    - id: napari-sarcauchy.find_water
+      title: Find water
+      python_name: napari_sarcauchy.plugin.docks.masks:WaterDock
+    - id: napari-sarcauchy.find_changes
+      title: Find changes
+      python_name: napari_sarcauchy.plugin.docks.changes:ChangesDock
+    - id: napari-sarcauchy.threshold
+      title: Threshold
+      python_name: napari_sarcauchy.plugin.docks.masks:ThresholdDock
+    - id: napari-sarcauchy.regions
+      title: Regions
+      python_name: napari_sarcauchy.plugin.docks.masks:RegionsDock
+    - id: napari-sarcauchy.band_maths
+      title: Band maths
+      python_name: napari_sarcauchy.plugin.docks.band_maths:MathsDock
+    - id: napari-sarcauchy.figure
+      title: Figure
+      python_name: napari_sarcauchy.plugin.docks.figure:FigureDock
     - id: napari-sarcauchy.save_project
       title: Save project…
       python_name: napari_sarcauchy.plugin.projects:save_command
@@ -107,6 +128,20 @@ contributions:
       display_name: Degrade
     - command: napari-sarcauchy.reproduce
       display_name: Reproduce
+    - command: napari-sarcauchy.colour
+      display_name: Colour
+    - command: napari-sarcauchy.find_water
+      display_name: Find water
+    - command: napari-sarcauchy.find_changes
+      display_name: Find changes
+    - command: napari-sarcauchy.threshold
+      display_name: Threshold
+    - command: napari-sarcauchy.regions
+      display_name: Regions
+    - command: napari-sarcauchy.band_maths
+      display_name: Band maths
+    - command: napari-sarcauchy.figure
+      display_name: Figure
   menus:
     napari/layers/filter:
       - command: napari-sarcauchy.despeckle

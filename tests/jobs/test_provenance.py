@@ -120,7 +120,7 @@ def test_the_command_takes_dated_files_for_one_series(dated_folder, tmp_path):
     assert main(["changes", str(dated_folder), str(tmp_path / "a.tif"), "--least", "3"]) == 0
     files = map(str, sorted(dated_folder.iterdir()))
     assert main(["repeat", str(tmp_path / "a.tif"), *files, "--out", str(tmp_path / "done")]) == 0
-    (again,) = (tmp_path / "done").iterdir()
+    (again,) = (tmp_path / "done").glob("*_changes.tif")
     np.testing.assert_array_equal(sc.read(again), sc.read(tmp_path / "a.tif"))
 
 

@@ -4,22 +4,29 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..jobs.band_maths import BandMaths
 from ..jobs.catalogue import JOBS
+from ..jobs.colour import Colour
 from ..jobs.degrade import Degrade
 from ..jobs.despeckle_series import DespeckleSeries, SeriesJob
 from ..jobs.detect_ships import DetectShips
 from ..jobs.detect_wakes import DetectWakes
+from ..jobs.figure import Figure
+from ..jobs.find_water import FindWater
 from ..jobs.fit_amplitude import FitAmplitude
 from ..jobs.form_image import FormImage
+from ..jobs.regions import ListRegions
 from ..jobs.reproduce import Reproduce
 from ..jobs.simulate_sea import SimulateSea
 from ..jobs.super_resolve import SuperResolve
 from . import info, repeat
-from .command import Command
+from .command import Command, TogetherCommand
 from .degrade import DegradeCommand
+from .figure import FigureCommand
 from .fit import FitCommand
 from .flags import Parser
 from .form import FormCommand
+from .masks import RegionsCommand, WaterCommand
 from .reproduce import ReproduceCommand
 from .series import DespeckleSeriesCommand, SeriesCommand
 from .simulate import SimulateCommand
@@ -30,6 +37,11 @@ _OWN_COMMANDS: dict[type, type[Command]] = {
     SuperResolve: SuperResolveCommand,
     DespeckleSeries: DespeckleSeriesCommand,
     SeriesJob: SeriesCommand,
+    FindWater: WaterCommand,
+    ListRegions: RegionsCommand,
+    BandMaths: TogetherCommand,
+    Colour: TogetherCommand,
+    Figure: FigureCommand,
     FormImage: FormCommand,
     DetectShips: ShipsCommand,
     DetectWakes: WakesCommand,

@@ -2,6 +2,7 @@
 
 import math
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from ..io.bands.scenes import Stated
@@ -10,6 +11,7 @@ from ..sar.image.nodata import find_missing
 from ..sar.image.patches import survey
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
+from ..sar.masks import within
 from .flags import with_flags
 from .running import tell
 
@@ -29,10 +31,20 @@ def chosen_backscatter(path: Path, flags: Namespace) -> list[Scene]:
 
 
 def chosen_bands(path: Path, flags: Namespace) -> list[Scene]:
-    scenes = read_stated(path, flags)
+    return chosen_among(read_stated(path, flags), flags, f"{path.name} has")
+
+
+def chosen_among(scenes: list[Scene], flags: Namespace, holder: str = "The inputs have") -> list[Scene]:
     if not all(1 <= band <= len(scenes) for band in flags.bands or ()):
-        raise ValueError(f"{path.name} has {len(scenes)} band(s). See them with: sarcauchy info")
-    return [scenes[band - 1] for band in flags.bands] if flags.bands else scenes
+        raise ValueError(f"{holder} {len(scenes)} band(s). See them with: sarcauchy info")
+    return limited([scenes[band - 1] for band in flags.bands] if flags.bands else scenes, flags)
+
+
+def limited(scenes: list[Scene], flags: Namespace) -> list[Scene]:
+    if not getattr(flags, "within", None):
+        return scenes
+    mask = read_scenes(flags.within, Stated())[0]
+    return [replace(within(each, mask), sources=(*each.sources, *mask.sources)) for each in scenes]
 
 
 def region_in(flags: Namespace) -> tuple[slice, slice] | None:

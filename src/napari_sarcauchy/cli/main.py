@@ -76,8 +76,9 @@ def _view(files: list[str]) -> None:
 
     import napari
 
-    from ..plugin.app import set_up
+    from ..plugin.app import make_room, set_up
 
     viewer = napari.Viewer(title="SAR Cauchy")
+    make_room(viewer)
     set_up(viewer, layers, project)
     napari.run()

@@ -13,10 +13,10 @@ from ..sar.image.scene import Scene
 from ..sar.series import ChangeSettings, SeriesSettings
 from .command import Command
 from .flags import Parser, add_flags, with_flags
-from .inputs import region_in
+from .inputs import limited, region_in
 from .running import for_each, is_folder, shown, tell
 
-_OF_CHANGES = "false_alarms", "least"
+_OF_CHANGES = "false_alarms", "least", "lasting", "major"
 
 
 class SeriesCommand(Command):
@@ -71,4 +71,4 @@ def _chosen_planes(inputs: list[Path], flags: Namespace) -> list[Scene]:
     planes = read_series(inputs, with_flags(Stated(), flags))
     if not all(1 <= band <= len(planes) for band in flags.bands or ()):
         raise ValueError(f"The series has {len(planes)} planes, counted in the order of their dates.")
-    return [planes[band - 1] for band in flags.bands] if flags.bands else planes
+    return limited([planes[band - 1] for band in flags.bands] if flags.bands else planes, flags)

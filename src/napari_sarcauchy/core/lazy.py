@@ -121,6 +121,15 @@ def view(image: Pixels, rows: slice, columns: slice, change: Callable[[Array], A
     return LazyImage((len(spans[0]), len(spans[1])), dtype, read, isinstance(image, LazyImage) and image.is_costly)
 
 
+def changed(image: Pixels, change: Callable[[Array], Array]) -> Any:
+    """Return ``change(image)``, lazy if the image is. ``change`` works pixel by pixel."""
+    if isinstance(image, LazyStack):
+        return LazyStack([changed(each, change) for each in image.planes])
+    if image.ndim == 2 and not isinstance(image, np.ndarray):
+        return view(image, slice(None), slice(None), change)
+    return change(np.asarray(image))
+
+
 def blank(shape: Sequence[int], dtype: DTypeLike) -> Array:
     """Return an image that takes no memory, for a result whose values are not known yet. It is NaN if it can be."""
     return np.broadcast_to(np.array(np.nan if np.dtype(dtype).kind in "fc" else 0, dtype), shape)

@@ -84,6 +84,11 @@ def relayed(work: Work[Result], change: Callable[[Progress], Progress]) -> Work[
             yield change(progress)
 
 
+def quietly(work: Work[Result], stage: str) -> Work[Result]:
+    """Run a trial inside other work. It can still be cancelled, but its steps, pictures and notes are dropped."""
+    return relayed(work, lambda _: Progress(stage, 0))
+
+
 def noting(work: Work[Result], chosen: dict[str, object]) -> Work[Result]:
     """Run one piece of work inside another, gathering what it chose."""
 

@@ -17,15 +17,17 @@ from ..sar.image.checking import Image, planes_first
 from ..sar.image.labelled import is_labelled
 from ..sar.image.radiometry import PLAIN, guess_domain
 from ..sar.image.scene import Scene
-from ..sar.series import Changes
+from ..sar.masks import Region, Regions, numbers_of
+from ..sar.series import BESIDE, Changes
 from ..sar.ships import Match, Matches, Vessel
 from ..sar.wakes import Wake
 from .access.atomic import write_text
+from .export.figures import PAGES, write_page
 from .export.geotiff import write_geotiff
 from .export.labelled import NETCDF, ZARR, write_labelled
 from .export.phase_history import write_phase_history
 from .export.tables import csv_text
-from .export.vectors import survey_features, write_features
+from .export.vectors import region_features, survey_features, write_features
 
 IMAGES, FEATURES = (".tif", ".tiff"), (".geojson", ".json", ".csv", ".gpkg", ".shp", ".kml")
 
@@ -42,7 +44,7 @@ class Row(Protocol):
 
 def write(
     path: str | os.PathLike[str],
-    scene: Image | Changes | PhaseHistory | Sequence[Image] | Sequence[Finding] | Sequence[Row],
+    scene: Image | Changes | PhaseHistory | Sequence[Image] | Sequence[Finding] | Sequence[Region] | Sequence[Row],
     *,
     source: Scene | None = None,
 ) -> None:
@@ -57,16 +59,27 @@ def write(
         (``.nc``) or Zarr (``.zarr``), with its place, no-data and provenance. A ``PhaseHistory`` goes to ``.mat``, in
         GOTCHA's layout. The list from ``detect_wakes``, ``detect_ships`` or ``match_ais`` goes to ``.geojson`` or
         ``.csv``, in degrees if its scene was georeferenced, and then also to ``.gpkg``, ``.shp`` or ``.kml``.
-        The list from ``fit_amplitude`` goes to CSV.
+        The list from ``regions`` goes to the same, or to a GeoTIFF of their numbers. That from ``fit_amplitude`` goes
+        to CSV. The ``major`` and the ``date`` of ``Changes`` go to ``NAME_major`` and ``NAME_date`` beside the rest.
     source : a scene that places ships which were found in a bare array.
     """
     path, items = Path(path), _listed(scene)
-    if not items and path.suffix.lower() in (*IMAGES, *NETCDF, *ZARR):
+    if not items and not isinstance(scene, Regions) and path.suffix.lower() in (*IMAGES, *NETCDF, *ZARR):
         raise ValueError("There is no image to save: the list is empty.")
     note = None
     if isinstance(scene, PhaseHistory):
         check_suffix(path, (".mat",), "Phase histories")
         note = write_phase_history(path, scene)
+    elif hasattr(scene, "savefig"):
+        check_suffix(path, PAGES, "Figures")
+        write_page(path, scene)  # type: ignore[arg-type]
+    elif isinstance(scene, Regions) or (items and all(isinstance(each, Region) for each in items)):
+        check_suffix(path, (*FEATURES, *IMAGES), "Regions")
+        mask = source or (scene if isinstance(scene, Regions) else items[0]).scene
+        if path.suffix.lower() in IMAGES:
+            note = write_geotiff(path, [numbers_of(items, mask)])
+        else:
+            write_features(path, region_features(items), mask, columns=("patch",))
     elif all(isinstance(each, Finding) for each in items):
         check_suffix(path, FEATURES, "Wakes" if items and isinstance(items[0], Wake) else "Ships")
         scenes = ((each.found if isinstance(each, Match) else each).scene for each in items)
@@ -81,6 +94,13 @@ def write(
         note = writer(path, [each if isinstance(each, Scene) else _as_scene(each) for each in items])
     if note:
         warnings.warn(note, SarWarning, stacklevel=2)
+    for name in BESIDE.values() if isinstance(scene, Changes) else ():
+        if (image := getattr(scene, name)) is not None:
+            write(named_beside(path, name), image if isinstance(image, Scene) else _plain(image))
+
+
+def named_beside(path: Path, ending: str | None) -> Path:
+    return path.with_stem(f"{path.stem}_{ending}") if ending else path
 
 
 def _listed(result: object) -> list[Any]:

@@ -19,7 +19,8 @@ from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
 from ..sar.preparation import has_bursts, joined
 from .declaring import ImageFunction, ImageJob, ViewJob, function_of
-from .declaring.bands import bands_in, is_on_disk
+from .declaring.bands import bands_in
+from .declaring.images import is_on_disk
 from .running import Options, Plan, Task
 
 

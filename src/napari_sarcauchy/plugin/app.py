@@ -9,6 +9,16 @@ from napari.layers import Layer
 from .layers.metadata import PLUGIN, LayerData
 from .workbench.bench import bench_of
 
+_WIDTH, _HEIGHT = 1366, 768  # screen pixels
+
+
+def make_room(viewer: Any) -> None:
+    """napari's first window is too small for a canvas between two docks."""
+    from qtpy.QtGui import QGuiApplication
+
+    screen, (_, _, width, height) = QGuiApplication.primaryScreen().availableSize(), viewer.window.geometry()
+    viewer.window.resize(max(width, min(_WIDTH, screen.width())), max(height, min(_HEIGHT, screen.height())))
+
 
 def set_up(viewer: Any, layers: Sequence[LayerData], project: Path | None = None) -> None:
     """Add the job dock and the results panel; and these layers or a project, or else a sample."""

@@ -12,6 +12,7 @@ from ..core.progress import SarWarning
 from ..io.export.vectors import Feature, write_features
 from ..io.writing import FEATURES as SUFFIXES
 from ..io.writing import check_suffix
+from ..sar.image.colours import is_colour
 from ..sar.image.scene import Scene
 from .dialogs import patiently
 from .layers.metadata import CORNER, FEATURES, FRAME, HISTORY, SCENE, LayerData, scene_behind
@@ -23,9 +24,9 @@ def write_images(path: str, layers: list[LayerData]) -> list[str]:
     bands = []
     for data, state, _ in layers:
         values = data[0] if state.get("multiscale") else data
-        if state.get("rgb"):
-            raise ValueError(f"{state['name']} is a colour picture. Save it with napari's own writer.")
         scene = scene_behind(values, state["metadata"])
+        if state.get("rgb") and not (scene and is_colour(scene)):
+            raise ValueError(f"{state['name']} is a colour picture with no scene. Save it with napari's own writer.")
         if state["metadata"].get(FRAME) and not (scene and scene.georeference):
             note = f"{state['name']} is saved with no CRS, since it is not on the grid of a georeferenced image."
             warnings.warn(note, SarWarning, stacklevel=2)

@@ -53,14 +53,18 @@ def faults_in(parent):
 def test_no_text_is_cut_nothing_scrolls_sideways_and_run_never_moves(viewer, bench, finish, lay_out, title):
     window = viewer.window._qt_window
     place = bench.front.run_button.mapTo(window, QPoint())
-    viewer.open_sample(PLUGIN, SAMPLES.get(title, "ship_wake"))
+    viewer.open_sample(
+        PLUGIN, SAMPLES.get(title, "flooded_town" if LISTED[title].group in ("Look", "Map") else "ship_wake")
+    )
+    if title == "Regions":
+        finish(bench.show("Threshold"))
     dock = bench.show(title)
     dock.runner.watch.setChecked(False)
     if title == "Prepare":
         dock.form.set("geocode", False)  # the sample has no place on the Earth
     for has_run in (False, True):
         if has_run and dock.job:
-            assert "Done" in finish(dock)
+            assert "Done" in finish(dock, dock.preview_button if title == "Figure" else "Run")
         for is_unfolded in (False, True):
             dock.panel.more_button.setChecked(is_unfolded)
             dock.panel.tools_button.setChecked(is_unfolded)

@@ -84,7 +84,8 @@ def _scene(band: Band, stem: str, stated: Stated, is_alone: bool, largest: float
     if kind := details.pop("kind", None) or _kind(band, stem, is_alone):
         details |= {"kind": kind, "unit": band.unit or None, "domain_guessed": False, "looks": None}
         details.setdefault("nodata", _nodata(band))
-        return Scene(_loaded(band.values, largest), PLAIN, name=band.name, **details)
+        values = band.stored if kind == "colour" else band.values  # a picture stays in bytes, with 0 for no-data
+        return Scene(_loaded(values, largest), PLAIN, name=band.name, **details)
     if is_stated := (stated.scale, stated.offset) != (None, None):
         scale, offset = stated.scale or band.scale, band.offset if stated.offset is None else stated.offset
         band = replace(

@@ -1,5 +1,7 @@
 """Telling the radar in a delivery from the layers that come with it: masks, angles, heights and colour pictures."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -40,12 +42,23 @@ def with_side_layers_told(files: Sequence[Sequence[Scene]]) -> list[Scene]:
 
 
 def radar_among(scenes: Sequence[Scene]) -> list[Scene]:
-    """Return the backscatter, with a note on the first of what was left out."""
-    radar = [each for each in scenes if each.domain != PLAIN]
-    if radar and (left := [f"{each.name} ({each.kind})" for each in scenes if each.domain == PLAIN]):
-        note = f"Left out, as they are not backscatter: {listed(left)}."
-        radar[0] = replace(radar[0], notes=(*radar[0].notes, note))
-    return radar
+    """Return the backscatter, with a note on the first of each polarisation of what was left out."""
+    radar, left = [each for each in scenes if each.domain != PLAIN], [each for each in scenes if each.domain == PLAIN]
+    if not (radar and left):
+        return radar
+    # A delivery has the same side layers on each date.
+    counts = Counter(f"{_ending(each.name)} ({each.kind})" for each in left)
+    names = [name if count == 1 else f"{count} × {name}" for name, count in counts.items()]
+    note, firsts = (
+        f"Left out, as they are not backscatter: {listed(names)}.",
+        {each.polarisation: each for each in reversed(radar)},
+    )
+    return [replace(each, notes=(*each.notes, note)) if each is firsts[each.polarisation] else each for each in radar]
+
+
+def _ending(name: str) -> str:
+    found = re.search(r"(_[a-z]+){1,3}(?=( \d)?$)", name)
+    return f"…{found[0]}" if found else name
 
 
 def listed(names: Sequence[str]) -> str:

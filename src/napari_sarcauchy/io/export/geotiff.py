@@ -59,6 +59,9 @@ class GeoTiffWriter:
         file.set_band_description(band + 1, scene.name)
         file.set_band_unit(band + 1, {"db": "dB", PLAIN: scene.unit or ""}.get(scene.domain, scene.domain))
         file.update_tags(band + 1, **{TAG: record_of(scene)})
+        file.update_tags(
+            band + 1, **{f"VALUE_{value}": name for value, name in scene.legend.items() if scene.kind != "colour"}
+        )
         tags = {"TIFFTAG_SOFTWARE": f"napari-sarcauchy {VERSION}", VERSION_TAG: VERSION}
         for record in scene.provenance[-1:]:
             tags |= {JOB_TAG: record["job"], f"{TAG}_SETTINGS": json.dumps(record["settings"])}
@@ -160,6 +163,8 @@ def _profile(bands: Sequence[Scene]) -> dict[str, Any]:
     if dtype.kind in "ui" and nodata is not None and not np.iinfo(dtype).min <= nodata <= np.iinfo(dtype).max:
         nodata = None
     profile = {"height": first.shape[0], "width": first.shape[1], "count": len(bands), "dtype": dtype, "nodata": nodata}
+    if [band.kind for band in bands] == ["colour"] * 3:
+        profile["photometric"] = "RGB"
     if (place := first.georeference) is None:
         return profile
     if place.rpcs:

@@ -17,6 +17,7 @@ from ...sar.geometry.georeference import Georeference
 from ...sar.geometry.ground import true_bearing
 from ...sar.geometry.locating import is_placed, locate
 from ...sar.image.scene import Scene
+from ...sar.masks import Region
 from ...sar.ships import AisRecord, Match, Vessel
 from ...sar.wakes import Wake
 from ..access.atomic import write_text
@@ -24,6 +25,9 @@ from .ogr import DRIVERS, Entry, write_ogr
 from .tables import csv_text
 
 FORMAT = 1
+_LONGEST_EDGE = 256  # pixels
+_SAME_POINT = 1e-9  # degrees or pixels
+_AT_ONCE = 100_000  # points that are located
 PART_OF = "part_of"
 """The property that the parts of one feature share once it is opened, by which saving joins them again."""
 
@@ -70,6 +74,16 @@ def survey_features(found: Sequence[Vessel | Wake | Match]) -> Iterator[Feature]
     yield from map(unseen_feature, getattr(found, "unseen", ()))
 
 
+def region_features(regions: Sequence[Region]) -> Iterator[Feature]:
+    for number, region in enumerate(regions, 1):
+        # A straight edge of the image's grid is curved in degrees.
+        polygon = shapely.segmentize(region.polygon, _LONGEST_EDGE)
+        outer, *holes = (each[:, ::-1] for each in map(shapely.get_coordinates, shapely.get_rings(polygon)))
+        points = np.concatenate([outer[:-1], *(part for hole in holes for part in (outer[:1], hole))])
+        about = {"patch": number, "kind": region.kind or region.value, "area_m2": region.area, "pixels": region.pixels}
+        yield Feature(points, about | ({} if region.level is None else {"level": region.level}), is_area=True)
+
+
 def _of_ais(record: AisRecord | None) -> dict[str, Any]:
     return (
         {f"ais_{name}": getattr(record, name) for name in ("mmsi", "name", "speed", "course", "length")}
@@ -79,14 +93,18 @@ def _of_ais(record: AisRecord | None) -> dict[str, Any]:
 
 
 def write_features(
-    path: Path, features: Iterable[Feature], scene: Scene | None, corner: Sequence[int] = (0, 0)
+    path: Path,
+    features: Iterable[Feature],
+    scene: Scene | None,
+    corner: Sequence[int] = (0, 0),
+    columns: Sequence[str] = ("ship", "kind", "row", "column"),
 ) -> None:
     """Write longitude and latitude where the scene is georeferenced, and else (column, row).
 
-    The scene's first pixel is written as ``corner``.
+    The scene's first pixel is written as ``corner``. A table of what was found in a scene starts with ``columns``.
     """
     place = scene.georeference if scene and is_placed(scene.georeference) else None
-    listed = [_located(each, place) if place else each for each in features]
+    listed = _located(list(features), place) if place else list(features)
     in_degrees = bool(place) or any(each.degrees is not None for each in listed)
     placed = [_Placed.of(each, corner) for each in listed]
     if path.suffix.lower() in DRIVERS:
@@ -98,21 +116,26 @@ def write_features(
         return
     if path.suffix.lower() == ".csv":
         rows = [each.as_row(has_pixels=bool(place) or not in_degrees, in_degrees=in_degrees) for each in placed]
-        text = csv_text(rows, ("ship", "kind", "row", "column") if scene or not rows else ())
+        text = csv_text(rows, columns if scene or not rows else ())
     else:
         about = {"format": FORMAT, "version": VERSION, "coordinates": "degrees" if in_degrees else "column, row"}
         about |= {"scene": scene.name, "provenance": scene.provenance} if scene else {}
-        entries = [
-            {"type": "Feature", "geometry": shapely.geometry.mapping(shape), "properties": properties}
+        lines = ",\n".join(
+            f'{{"type": "Feature", "properties": {json.dumps(properties)}, "geometry": {shapely.to_geojson(shape)}}}'
             for shape, properties in _joined(placed, in_degrees)
-        ]
-        text = json.dumps({"type": "FeatureCollection", "sarcauchy": about, "features": entries}, indent=1)
+        )
+        text = f'{{"type": "FeatureCollection",\n"sarcauchy": {json.dumps(about)},\n"features": [\n{lines}\n]}}\n'
     write_text(path, text, scene.sources if scene else ())
 
 
-def _located(feature: Feature, place: Georeference) -> Feature:
-    points = [*feature.points] if feature.ahead is None else [*feature.points, feature.ahead]
-    return feature._replace(degrees=locate(place, *np.array(points, float).T).T)
+def _located(features: list[Feature], place: Georeference) -> list[Feature]:
+    """They are located together, since a sensor model takes as long for one point as for a thousand."""
+    points = [np.array(each.points if each.ahead is None else [*each.points, each.ahead], float) for each in features]
+    pixels = np.concatenate([np.zeros((0, 2)), *points])
+    batches = np.array_split(pixels, len(pixels) // _AT_ONCE + 1)
+    degrees = np.concatenate([locate(place, *each.T).T for each in batches]) if features else pixels
+    pieces = np.split(degrees, np.cumsum(list(map(len, points)), dtype=int))
+    return [each._replace(degrees=own) for each, own in zip(features, pieces, strict=False)]
 
 
 class _Placed(NamedTuple):
@@ -143,7 +166,7 @@ class _Placed(NamedTuple):
             if in_degrees:
                 row[f"{prefix}longitude"], row[f"{prefix}latitude"] = self.positions[index].tolist()
         if len(self.pixels) > 2:
-            row["outline"] = shapely.to_wkt(self._shape(self.positions), rounding_precision=-1)
+            row["outline"] = shapely.to_wkt(shape_of(self.positions, self.is_area), rounding_precision=-1)
         return row
 
     def geometry(self, in_degrees: bool) -> shapely.Geometry:
@@ -151,21 +174,23 @@ class _Placed(NamedTuple):
         positions = self.positions
         if in_degrees and len(positions) > 1:
             positions = np.column_stack([np.unwrap(positions[:, 0], period=360), positions[:, 1]])
-        shape = self._shape(positions)
+        shape = shape_of(positions, self.is_area)
         if in_degrees and len(positions) > 1 and np.abs(positions[:, 0]).max() > 180:
             shape = _cut_at_the_antimeridian(shape)
         return shapely.orient_polygons(shape)
 
-    def _shape(self, positions: Array) -> shapely.Geometry:
-        if len(positions) == 1:
-            return shapely.Point(positions[0])
-        if not self.is_area:
-            return shapely.LineString(positions)
-        # A polygon with holes is held as one ring, which returns to its first vertex before it goes round each.
-        outer, *holes = np.split(positions, np.flatnonzero((self.pixels == self.pixels[0]).all(1))[1:])
-        if len(outer) > 2 and all(len(each) > 4 and np.array_equal(each[1], each[-1]) for each in holes):
-            return shapely.Polygon(outer, [each[1:] for each in holes])
-        return shapely.Polygon(positions)
+
+def shape_of(positions: Array, is_area: bool) -> shapely.Geometry:
+    """Take [point, (x, y)]."""
+    if len(positions) == 1:
+        return shapely.Point(positions[0])
+    if not is_area:
+        return shapely.LineString(positions)
+    # A polygon with holes is held as one ring, which returns to its first vertex before it goes round each.
+    outer, *holes = np.split(positions, np.flatnonzero(np.abs(positions - positions[0]).max(1) < _SAME_POINT)[1:])
+    if len(outer) > 2 and all(len(each) > 4 and np.abs(each[1] - each[-1]).max() < _SAME_POINT for each in holes):
+        return shapely.Polygon(outer, [each[1:-1] for each in holes])
+    return shapely.Polygon(positions)
 
 
 def _joined(placed: list[_Placed], in_degrees: bool) -> Iterator[Entry]:

@@ -2,7 +2,7 @@
 
 from .bands import BandJob, ViewJob
 from .functions import ImageFunction, Request, function_of, request_for
-from .images import ImageJob, TiledJob
+from .images import ImageJob, LocalJob, TiledJob
 from .job import Argument, Job, WholeJob
 from .labels import Labels
 from .regrouping import regrouped
@@ -14,6 +14,7 @@ __all__ = [
     "ImageJob",
     "Job",
     "Labels",
+    "LocalJob",
     "Request",
     "TiledJob",
     "ViewJob",

@@ -29,7 +29,7 @@ from ...sar.image.radiometry import PLAIN, floating
 from ...sar.image.scene import Scene, planes_of
 from ..running import Options, Piece, Plan, copying
 from .functions import Images
-from .images import ImageJob, TiledJob, scenes_in
+from .images import ImageJob, TiledJob, is_on_disk, scenes_in
 from .job import Argument, Measured
 from .regrouping import regrouped
 from .scene_lists import SceneList
@@ -158,10 +158,6 @@ def bands_in(source: object, function: str) -> list[Scene]:
     """Return a scene or a list of scenes as a list, and refuse anything else."""
     given = list(scenes_in(source)) if is_scene_list(source) else [source]
     return [require_scene(each, function) for each in given]
-
-
-def is_on_disk(source: object) -> bool:
-    return any(not isinstance(scene.data, np.ndarray) for scene in scenes_in(source))
 
 
 def _named(work: Work[Plan], name: str) -> Work[Plan]:

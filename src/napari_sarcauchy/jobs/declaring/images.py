@@ -2,17 +2,23 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
+
+from ...core.arrays import Array
 from ...core.memory import free_memory
-from ...core.progress import Progress, Work, part
+from ...core.progress import Progress, Work, part, silently
 from ...core.settings import AnySettings
 from ...core.tiling import Window
 from ...io.bands.scenes import largest_loaded
+from ...io.writing import named_beside
+from ...sar.image.patches import survey
+from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene, in_memory
 from ..running import (
     Options,
@@ -49,6 +55,10 @@ class ImageJob(Job[AnySettings]):
         """Tell whether the result is lazy when the caller does not say."""
         return False
 
+    def beside(self, result: Scene) -> str | None:
+        """Return what is added to the output's name, for a result that has a file of its own."""
+        return None
+
     def as_given(self, source: Any, planes: list[Scene], as_scenes: bool) -> Any:
         """Return the planes in the form of the source: as arrays if it was of arrays, unless ``as_scenes``."""
         return planes
@@ -67,16 +77,22 @@ class ImageJob(Job[AnySettings]):
         with workers_at(options.scheduler) as workers:
             plans = yield from part(self.planning(source, settings, options), (0, 0), None)
             if output is None:
-                return Outcome((yield from into_memory(plans, workers)), _measured_in(plans))
+                held = yield from into_memory(plans, workers)
+                yield Progress("Checking", 1, note=_emptiness(held))
+                return Outcome(held, _measured_in(plans))
             results = [scene for plan in plans for scene in plan.results]
             files = files_for(results, output, self.tag, options.file_for_each)
+            parts = tuple(dict.fromkeys(files))
+            if not options.file_for_each:
+                files = [named_beside(path, self.beside(each)) for path, each in zip(files, results, strict=True)]
             written = tuple(dict.fromkeys(files))
             for path in written:
                 check_output(path, inputs)
-            if len(written) > 1 and not options.file_for_each:
-                names = ", ".join(path.name for path in written)
+            if len(parts) > 1 and not options.file_for_each:
+                names = ", ".join(path.name for path in parts)
                 yield Progress("Checking", 0, note=f"Bands on different grids cannot share a file. They go to {names}.")
             saved = yield from into_files(plans, files, workers, self.name)
+        yield Progress("Checking", 1, note=_emptiness(saved))
         return Outcome(saved, _measured_in(plans), written)
 
     def returned(self, result: list[Scene], source: Any, options: Options) -> Any:
@@ -155,12 +171,49 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
         return None if self.working_bytes(source, settings) <= room else usual
 
 
+class LocalJob(TiledJob[AnySettings, Source, Measured], Generic[AnySettings, Source, Measured]):
+    """A job so light that its result is worked out as it is looked at. It is lazy if its source is on disk."""
+
+    BYTES: ClassVar[int] = 120
+    """That it needs for each pixel."""
+
+    def is_lazy_for(self, source: Any) -> bool:
+        return is_on_disk(source)
+
+    def plan(self, source: Source, settings: AnySettings, options: Options, is_step: bool = False) -> Work[Plan]:
+        plan = yield from super().plan(source, settings, options, is_step=True)
+        return replace(plan, is_quick=True, glimpse=partial(self.glimpse, source, settings, plan.measured))
+
+    def glimpse(self, source: Source, settings: AnySettings, measured: Any, window: Window) -> list[Array]:
+        """Return the results for every nth pixel. Neighbours there are as good to average as true ones."""
+        return silently(self.apply(self.read(source, window), settings, measured))
+
+    def working_bytes(self, source: Source, settings: AnySettings) -> float:
+        return self.BYTES * math.prod(next(scenes_in(source)).shape)
+
+    def usual_side(self, source: Source, settings: AnySettings) -> int:
+        return 768
+
+
+def is_on_disk(source: object) -> bool:
+    return any(not isinstance(scene.data, np.ndarray) for scene in scenes_in(source))
+
+
 def scenes_in(source: object) -> Iterator[Scene]:
     if isinstance(source, Scene):
         yield source
+    elif isinstance(source, Mapping):
+        yield from scenes_in(list(source.values()))
     elif isinstance(source, list | tuple):
         for each in source:
             yield from scenes_in(each)
+
+
+def _emptiness(results: list[Scene]) -> str | None:
+    radar = [each for each in results if each.domain != PLAIN]
+    if radar and all(np.isnan(survey(each.data)).all() for each in radar):
+        return "The result is empty, or nearly so: the source has no data in this area."
+    return None
 
 
 def _measured_in(plans: list[Plan]) -> tuple[object, ...]:

@@ -27,7 +27,8 @@ class Labels:
         if not self._arrays:
             return result
         if isinstance(result, Changes):
-            names = "where", "when", "decibels", "lasting"
+            every = "where", "when", "decibels", "lasting", "major", "date"
+            names = [name for name in every if getattr(result, name) is not None]
             return replace(result, **{name: self._like(0, getattr(result, name)).rename(name) for name in names})
         if isinstance(result, Scene):
             return self._like(0, result)

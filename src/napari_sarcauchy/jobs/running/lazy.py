@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage
+from ...core.lazy import LazyImage, is_for_display
 from ...core.progress import complete
+from ...core.tiling import Window
 from ...sar.image.scene import Scene
 from .executor import executing
 from .plan import Plan
@@ -27,11 +28,16 @@ def lazy_results(plan: Plan, scheduler: str | None = None) -> list[Scene]:
 class _Mosaic:
     def __init__(self, plan: Plan, scheduler: str | None) -> None:
         self._plan, self._scheduler = plan, scheduler
+        self._glimpsed: tuple[Window, list[Array]] = (), []
         self._starts = np.array([[axis.start for axis in window] for window in plan.windows])
         self._stops = np.array([[axis.stop for axis in window] for window in plan.windows])
 
     def read(self, band: int, *window: slice) -> Array:
         plan = self._plan
+        if plan.glimpse and is_for_display() and max(axis.step for axis in window) > 1:
+            if (glimpsed := self._glimpsed)[0] != window:  # the bands of a picture are read one after another
+                self._glimpsed = glimpsed = window, plan.glimpse(window)
+            return glimpsed[1][band]
         origin, step = np.array([(axis.start, axis.step) for axis in window]).T
         shape = [len(range(axis.start, axis.stop, axis.step)) for axis in window]
         # The pixels of the answer that lie in each tile, and the part of the tile that holds them.

@@ -55,6 +55,8 @@ class Plan:
     """Those whose lazy results the tasks read. They are best finished first."""
     views: list[Scene] | None = None
     """The results themselves, if they are lazy already."""
+    glimpse: Callable[[Window], list[Array]] | None = None
+    """Gives a likeness of every nth pixel of a window, for display, without working out all that lie between."""
     kept: KeptTiles = field(default_factory=KeptTiles)
 
     @property
@@ -68,7 +70,7 @@ class Plan:
         def task(window: Window) -> Task[list[Array]]:
             return partial(_changed, self.task(window), change)
 
-        return replace(self, results=results, task=task, views=None, kept=KeptTiles())
+        return replace(self, results=results, task=task, views=None, glimpse=None, kept=KeptTiles())
 
 
 def tiled(

@@ -14,6 +14,7 @@ from ...jobs.running import Options
 from ...sar.geometry.locating import is_map
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
+from ...sar.masks import within
 from ...sar.preparation import PrepareSettings
 from ..dialogs import ask_where_to_save
 from ..frame.saving import Saveable, saveable_images
@@ -38,9 +39,10 @@ class PrepareDock(JobDock):
         super().__init__(napari_viewer, PREPARE)
         self.image, self.region = self.add_input(), self.pickers.add_region()
         self.every_band = self.panel.main.add_tick("All bands", "Also take the other open bands of the same product.")
-        help = "An open map of heights. It takes the place of the file in the box DEM."
-        self.heights = self.pickers.add("Heights", help, _is_heights, "from DEM below")
         self.form = self.add_form(PrepareSettings)
+        help = "An open map of heights. It takes the place of the file in the box DEM."
+        self.heights = self.pickers.add("Heights", help, _is_heights, "from DEM above")
+        self.heights.changed.connect(lambda: self.form.controls["dem"].native.setEnabled(self.heights.value is None))
         help = "Work tile by tile into a GeoTIFF, and open that."
         (self.file_button,) = self.panel.main.add_buttons(("Run to a file…", help, self._ask_for_file))
 
@@ -74,7 +76,8 @@ class PrepareDock(JobDock):
 
     def as_python(self) -> str:
         options = self._options(None).changed()
-        scenes = ", ".join(f"viewer.layers[{layer.name!r}].metadata[{SCENE!r}]" for layer in self._layers())
+        mask = self._source().mask
+        scenes = ", ".join(replace(Source.of(layer), mask=mask).as_python() for layer in self._layers())
         return as_python(self.settings(), f"[{scenes}]", **options)
 
     def as_command(self) -> str:
@@ -107,7 +110,9 @@ class PrepareDock(JobDock):
         return list(bands.values())
 
     def _scenes(self) -> list[Scene]:
+        mask = self._source().mask
         scenes = [Source.of(layer).whole for layer in self._layers()]
+        scenes = [within(each, mask) for each in scenes] if mask else scenes
         if self.region.drawn and len({scene.shape for scene in scenes}) > 1:
             raise ValueError("A region is in one band's pixels, and these bands differ in size. Give a box instead.")
         return scenes
@@ -154,6 +159,7 @@ class _PrepareTask(Task):
         self._layer.contrast_limits_range = full_range(self._layer)
         if self._is_map and not is_any_running():
             self._view.set_north_up(True)
+            self._view.bring_into_view(self._layer)
         for other in result[1:]:
             self._results.add(Layer.create(other[0], other[1] | {"visible": False}, other[2]), select=False)
         scene = result[0][1]["metadata"][SCENE]
@@ -161,6 +167,8 @@ class _PrepareTask(Task):
         steps = ", ".join(list(chosen)[:-1]).replace("_", " ") or "none"
         report = [f"{scene.shape[0]}×{scene.shape[1]} pixels. Steps: {steps}."]
         report += [f"Map: {found['crs']}. Heights: {found['heights']}."] if (found := chosen.get("geocode")) else []
+        if scene.provenance[-1]["settings"]["flatten"]:
+            report.append("It is flattened to γ⁰.")
         return report + ([f"Saved as {self._path.name}."] if self._path else [])
 
     def abandon(self, ending: str) -> None:

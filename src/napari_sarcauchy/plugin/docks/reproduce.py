@@ -65,7 +65,7 @@ class ReproduceDock(JobDock):
             if not (inputs := list(map(str, history.sources))):
                 raise ValueError("The phase history is in no file.")
         elif layer is not None:
-            path, flags = Source.of(layer, None).as_flags(layer)
+            path, flags = Source.of(layer, None).as_flags()
             inputs = [path, *flags]
         return shlex.join(["sarcauchy", "reproduce", settings.experiment, *inputs, "--seed", str(settings.seed)])
 

@@ -13,7 +13,6 @@ from ...io.access.atomic import replacing, write_text
 from ...io.export.tables import csv_text
 from ...io.writing import check_suffix
 from .plot import ThemedPlot
-from .table import Table
 
 KINDS = "Numbers (*.csv);;Picture (*.png);;Drawing (*.svg)"
 
@@ -30,7 +29,7 @@ def export(widget: QWidget, path: Path) -> None:
 
 def _rows_in(widget: QWidget) -> list[dict[str, Any]]:
     parts = [each for each in (widget, *widget.findChildren(QWidget)) if not each.isHidden()]
-    if table := next((each for each in parts if isinstance(each, Table)), None):
+    if table := next((each for each in parts if hasattr(each, "as_rows")), None):
         return table.as_rows()
     curves = [curve for each in parts if isinstance(each, ThemedPlot) for curve in each.listDataItems()]
     rows = [

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from magicgui import widgets
-from napari.layers import Layer, Shapes
+from napari.layers import Labels, Layer, Shapes
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QLabel
 
@@ -126,8 +126,10 @@ class DrawingBox(LayerBox):
 class InputPicker(LayerBox):
     """The layer that a dock works on. Until one is chosen it follows the selection, but never onto a new result."""
 
-    def __init__(self, name: str, layers: Any, accepts: Accepts, results: Results, needs: str) -> None:
-        self._needs = needs
+    def __init__(
+        self, name: str, layers: Any, accepts: Accepts, results: Results, needs: str, offered: Accepts
+    ) -> None:
+        self._needs, self._is_offered = needs, offered
         self._results, self._is_removing, self._was_visible = results, False, False
         super().__init__(name, layers, accepts, None)
         self.about = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
@@ -155,7 +157,13 @@ class InputPicker(LayerBox):
     def follow_selection(self, _: Any = None) -> None:
         layer = self._layers.selection.active
         is_passing = self._is_removing or Results.is_adding
-        if layer is not None and not is_passing and layer not in self._results and layer.visible and is_offered(layer):
+        if (
+            layer is not None
+            and not is_passing
+            and layer not in self._results
+            and layer.visible
+            and self._is_offered(layer)
+        ):
             self.offer(layer)
 
     def note_removal(self, event: Any) -> None:
@@ -165,11 +173,15 @@ class InputPicker(LayerBox):
     def leave_unfit(self, _: Any = None) -> None:
         """The first layer to arrive is taken, whatever it is, until a better one does."""
         self.reset_choices()
-        if self.value is not None and not Results.is_adding and not (is_offered(self.value) and self._was_visible):
+        if (
+            self.value is not None
+            and not Results.is_adding
+            and not (self._is_offered(self.value) and self._was_visible)
+        ):
             self.offer(self._fallback())
 
     def _fallback(self) -> Any:
-        layers = list(filter(is_offered, self.choices)) or list(self.choices)
+        layers = list(filter(self._is_offered, self.choices)) or list(self.choices)
         return max(reversed(layers), key=lambda each: (each.visible, each not in self._results))
 
     def _describe_scene(self) -> None:
@@ -190,20 +202,29 @@ class LayerPickers:
         """Add a choice of layer. ``none`` names the choice of no layer."""
         return self._added(label, help, LayerBox(label.lower(), self._layers, accepts, none))
 
-    def add_drawing(self, label: str, help: str, accepts: Accepts, none: str) -> DrawingBox:
-        """A new drawing is taken up only by the dock that is in front, since it was drawn for that."""
+    def add_drawing(
+        self, label: str, help: str, accepts: Accepts, none: str, takes: Accepts = lambda _: True
+    ) -> DrawingBox:
+        """A new drawing that it ``takes`` is taken up only by the dock in front, since it was drawn for that."""
         box = self._added(label, help, DrawingBox(label.lower(), self._layers, accepts, none))
-        self._subscriptions.listen(
-            self._layers.events.inserted, lambda event: box.take_new(event) if self._rows.isVisible() else None
-        )
+
+        def take_up(event: Any) -> None:
+            if self._rows.isVisible() and accepts(event.value) and takes(event.value):
+                box.take_new(event)
+
+        self._subscriptions.listen(self._layers.events.inserted, take_up)
         return box
 
     def add_region(self) -> DrawingBox:
-        help = "A Shapes layer. The bounds of its selected shape, or else of its newest, are used."
-        return self.add_drawing("Region", help, lambda layer: is_region(layer, Shapes), "whole image")
+        help = "A Shapes layer. The bounds of its selected shape, or else of its newest, are used. Or a mask."
 
-    def add_input(self, label: str, accepts: Accepts, needs: str) -> InputPicker:
-        picker = InputPicker(label.lower(), self._layers, accepts, self._results, needs)
+        def accepts(layer: Layer) -> bool:
+            return is_region(layer, Shapes) or (is_region(layer, Labels) and layer.ndim == 2)
+
+        return self.add_drawing("Region", help, accepts, "whole image", lambda layer: isinstance(layer, Shapes))
+
+    def add_input(self, label: str, accepts: Accepts, needs: str, offered: Accepts = is_offered) -> InputPicker:
+        picker = InputPicker(label.lower(), self._layers, accepts, self._results, needs, offered)
         self._added(label, "The layer to work on. It is never changed.", picker)
         self._rows.add_wide(picker.about)
         self._subscriptions.listen(self._layers.selection.events.active, picker.follow_selection)

@@ -45,6 +45,7 @@ class Runner(QWidget):
         self._chosen: dict[str, Any] = {}
         self._waiting: Callable[[], Task] | None = None
         self._report: list[str] = []
+        self._last_report: list[str] = []
         self._notes: list[str] = []
         self._delays: list[QTimer] = []
         self._timer, self._repaints = QTimer(self), RepaintBudget(self)
@@ -116,7 +117,7 @@ class Runner(QWidget):
     def clear(self) -> None:
         """Take away the last run's report, unless another is under way."""
         if self.worker is None:
-            self._notes, self.last_chosen = [], {}
+            self._notes, self._last_report, self.last_chosen = [], [], {}
             self.say([])
             self.progress.setValue(0)
             self.progress.setFormat("Ready")
@@ -128,7 +129,7 @@ class Runner(QWidget):
 
     def recall(self, report: list[str], notes: list[str], chosen: dict[str, Any]) -> None:
         """Say again what an earlier run said."""
-        self._notes, self.last_chosen = list(notes), dict(chosen)
+        self._notes, self._last_report, self.last_chosen = list(notes), report, dict(chosen)
         self.progress.setValue(0)
         self.progress.setFormat("Ready")
         self.say(report)
@@ -141,6 +142,10 @@ class Runner(QWidget):
         self.panel.notes.display(lines, self._notes, failed)
         if failed:
             self.panel.turn_to(self.panel.notes)
+
+    def say_also(self, line: str) -> None:
+        """Put a line before the last run's report, which stays."""
+        self.say([line, *self._last_report])
 
     @property
     def _is_watched(self) -> bool:
@@ -205,6 +210,7 @@ class Runner(QWidget):
         elif news.ending == "done":
             timing = [f"{TIMING} {self._seconds:.1f} s."] if self._task.is_timed else []
             self.say(timing + self._task.finish(news.result))
+            self._last_report = self._report
         else:
             if news.picture is not None:
                 self._task.show(news.picture)

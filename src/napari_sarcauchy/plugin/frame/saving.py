@@ -11,6 +11,7 @@ from ..layers.names import SEPARATOR
 from ..writer import write_images, write_vectors
 
 NOTHING_YET = "There is no result to save. Press Run first."
+VECTOR_KINDS = "GeoJSON (*.geojson);;Table (*.csv);;GeoPackage (*.gpkg);;Shapefile (*.shp);;KML (*.kml)"
 
 
 class Saveable(NamedTuple):
@@ -26,16 +27,18 @@ def saveable_images(layers: Sequence[Layer]) -> Saveable:
 
 
 def saveable_vectors(layers: Sequence[Layer]) -> Saveable:
-    return _saveable(
-        layers,
-        ".geojson",
-        "GeoJSON (*.geojson);;Table (*.csv);;GeoPackage (*.gpkg);;Shapefile (*.shp);;KML (*.kml)",
-        write_vectors,
-    )
+    return _saveable(layers, ".geojson", VECTOR_KINDS, write_vectors)
+
+
+def file_name(layer: Layer, suffix: str) -> str:
+    return re.sub(r'[\\/:*?"<>|]', "_", layer.name.replace(SEPARATOR, " - ")) + suffix
 
 
 def _saveable(layers: Sequence[Layer], suffix: str, kinds: str, write: Callable[[str, Any], Any]) -> Saveable:
     if not layers:
         raise ValueError(NOTHING_YET)
-    name = re.sub(r'[\\/:*?"<>|]', "_", layers[0].name.replace(SEPARATOR, " - ")) + suffix
-    return Saveable(name, kinds, lambda path: write(str(path), [each.as_layer_data_tuple() for each in layers]))
+    return Saveable(
+        file_name(layers[0], suffix),
+        kinds,
+        lambda path: write(str(path), [each.as_layer_data_tuple() for each in layers]),
+    )

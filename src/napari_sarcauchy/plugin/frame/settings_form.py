@@ -144,7 +144,8 @@ class _PenaltyList(QObject):
         with self._box.changed.blocked():
             chosen, self._box.choices = self._box.value, list(self._spec.choices or ())
             self._box.value = chosen
-        self._box.changed.emit(chosen)
+        if self._box.native.window().isVisible():  # in a closed window, what listens may be gone
+            self._box.changed.emit(chosen)
 
 
 def _control(name: str, spec: Spec) -> Any:

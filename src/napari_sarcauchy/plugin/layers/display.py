@@ -14,6 +14,7 @@ _POWERS = {"intensity": 1.0, "amplitude": 0.5}  # of the intensity
 _SPAN = 25.0  # dB from white to black
 _STEEPEST = 0.2  # the least gamma that napari's slider has; it spreads dark values over enough of a colormap
 _COLOURS = 256
+CYCLIC = "twilight"
 DIVERGING = {"name": "darker to brighter", "colors": ["blue", "white", "red"]}
 
 

@@ -108,13 +108,6 @@ def twin_layers(observed: Scene, truth: Scene) -> list[LayerData]:
     return [image_layer(truth, visible=False, contrast_limits=top[1]["contrast_limits"]), top]
 
 
-def band_layers(scenes: Sequence[Scene]) -> list[LayerData]:
-    """Return a file's bands. Plain ones start hidden, as do all large ones but the first, which are slow to read."""
-    shown = [scene for scene in scenes if scene.domain != PLAIN] or scenes
-    shown = [scene for scene in shown if scene is shown[0] or isinstance(scene.data, np.ndarray)]
-    return [image_layer(scene, visible=scene in shown) for scene in scenes]
-
-
 def distinct_first(names: Sequence[str]) -> list[str]:
     """Move the words in which names differ to the front, since the layer list cuts out the middle of a long one."""
     split = [re.findall(r"[^\s_]+", name) for name in names]

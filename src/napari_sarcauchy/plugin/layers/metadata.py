@@ -1,13 +1,16 @@
 """What we keep in a layer's metadata."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from napari.layers import Image
 
 from ...sar.geometry.locating import is_placed
+from ...sar.image.colours import is_colour
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
+from ...sar.polarimetry import band_name
 
 LayerData = tuple[Any, dict[str, Any], str]
 PLUGIN = "napari-sarcauchy"
@@ -46,11 +49,14 @@ TOUR = "tour"
 """The key, in a sample's last layer until a viewer has it, of its job, a hint, and the number of its layers."""
 FEATURES = "ships"
 """The key in a layer of wakes of their ships, as features to save with it."""
+_SHARED_BY_SIBLINGS = "shape", "date", "dates", "georeference", "in_source"
 
 
 def scene_behind(data: Any, metadata: dict[str, Any]) -> Scene | None:
     """Return a layer's scene, with the layer's own values unless those only picture it."""
     scene = metadata.get(SCENE)
+    if isinstance(scene, Scene) and is_colour(scene):
+        return scene if scene.shape[1:] == tuple(data.shape[:2]) else None
     if not isinstance(scene, Scene) or scene.shape != tuple(data.shape):
         return None
     return scene if scene.domain == "complex" or DECIBELS in metadata else replace(scene, data=data)
@@ -83,3 +89,20 @@ def placed_scene_of(layer: Any) -> Scene | None:
     """Return the scene of an image that has a place on the Earth."""
     scene = scene_of(layer) if is_image(layer) else None
     return scene if scene and is_placed(scene.georeference) else None
+
+
+def siblings_of(layer: Any, layers: Iterable[Any]) -> list[Any]:
+    """Return the other polarisations or matrix elements of an image, each once, with the cross polarisation first."""
+    if layer is None or (own := scene_of(layer)) is None or not (band := band_name(own)):
+        return []
+    found: dict[str, Any] = {}
+    for other in filter(is_image, layers):
+        scene = scene_of(other)
+        if scene and scene.domain != PLAIN and (name := band_name(scene)) and name != band:
+            is_alike = all(getattr(own, each) == getattr(scene, each) for each in _SHARED_BY_SIBLINGS)
+            if is_alike and [each["job"] for each in own.provenance] == [each["job"] for each in scene.provenance]:
+                is_of_its_run = (
+                    other.metadata.get(RUN) == layer.metadata.get(RUN) and scene.sources[:1] == own.sources[:1]
+                )
+                found[name] = other if is_of_its_run else found.get(name, other)
+    return [found[name] for name in sorted(found, key=lambda name: name[0] != band[0])]

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable, Collection
+from pathlib import PurePath
 
-from ...core.settings import Settings, plain, unread_in, values_of
+from ...core.settings import BETWEEN_PATHS, Settings, plain, unread_in, values_of
 
 SEPARATOR = " · "
 _WORDS = "method", "penalty", "solver"  # whose values speak for themselves
+_FILES = "dem", "geoid"  # which go by their names alone
 _JOINS = " _-,·"
 _WORD = re.compile(rf"(?:\d+(?:\.\d+)?|[^\W\d_]+|.)[{re.escape(_JOINS)}]*", re.DOTALL)  # with what joins it to the next
 _MOST = 3  # settings in a layer's name
@@ -34,6 +36,7 @@ def _told(name: str, value: object) -> str:
         case bool(is_on):
             return label if is_on else f"no {label}"
         case str(text):
+            text = " and ".join(PurePath(each).name for each in text.split(BETWEEN_PATHS)) if name in _FILES else text
             return text if name in _WORDS and text != "none" else f"{label} {text}"
         case int():
             return f"{label} {value}"

@@ -9,13 +9,17 @@ from ... import io
 from ...io.deliveries import is_series_folder
 from ...io.formats.phase_history import is_phase_history, read_channels
 from ...io.formats.vectors import is_vectors, read_vectors
+from ...sar.image.colours import with_pictures_joined
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from .ground_frame import GroundFrame
-from .images import band_layers, distinct_first, quick_look_layer
+from .images import distinct_first, quick_look_layer
+from .kinds import band_layers
 from .metadata import OPENED, SCENE, LayerData
 from .stacks import stack_layers
 from .vectors import vector_layers
+
+_FEW = 4  # layers, that the list shows at once
 
 
 def layers_of(paths: Sequence[Path], as_stack: bool = False, frames: Sequence[GroundFrame] = ()) -> list[LayerData]:
@@ -53,14 +57,21 @@ def _images_in(path: Path) -> list[LayerData]:
 
 
 def _coarse_under(layers: list[LayerData]) -> list[LayerData]:
-    """A band with far fewer pixels, such as NISAR's second frequency, must not cover the main one."""
+    """A band with far fewer pixels, such as NISAR's second frequency, must not cover the main one.
+
+    A delivery's side layers go under its radar too, which is then the one that is selected.
+    """
     sizes = [math.prod(arguments["metadata"][SCENE].shape) for _, arguments, _ in layers]
-    order = sorted(range(len(layers)), key=lambda index: 2 * sizes[index] > max(sizes))
+    is_side = [
+        len(layers) > _FEW and not arguments["visible"] and arguments["metadata"][SCENE].domain == PLAIN
+        for _, arguments, _ in layers
+    ]
+    order = sorted(range(len(layers)), key=lambda index: (not is_side[index], 2 * sizes[index] > max(sizes)))
     return [layers[index] for index in order]
 
 
 def bands_of(path: Path, stated: Mapping[str, Any] | None = None, scenes: list[Scene] | None = None) -> list[LayerData]:
-    layers = band_layers(scenes or io.read(path, **stated or {}))
+    layers = band_layers(with_pictures_joined(scenes or io.read(path, **stated or {}), path.stem))
     for index, (_, arguments, _) in enumerate(layers):
         arguments["metadata"][OPENED] = path.absolute(), index, dict(stated or {})
     return layers

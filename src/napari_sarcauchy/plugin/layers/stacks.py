@@ -65,13 +65,12 @@ def without_dates_axis(place: dict[str, Any]) -> dict[str, Any]:
     return own | {"affine": place["affine"][-3:, -3:], "rotate": np.asarray(place["rotate"])[-2:, -2:]}
 
 
-def date_shown(layer: Any, dims: Any) -> int:
-    """Return the number of the plane that the slider shows."""
-    return (
-        int(np.clip(round(layer.world_to_data(dims.point)[0]), 0, layer.level_shapes[0][0] - 1))
-        if layer.ndim > 2
-        else 0
-    )
+def plane_shown(layer: Any, dims: Any) -> int:
+    """Return the number of the plane that the sliders show."""
+    if layer.ndim == 2:
+        return 0
+    place = np.rint(layer.world_to_data(dims.point)[:-2]).astype(int)
+    return int(np.ravel_multi_index(tuple(place), layer.level_shapes[0][: layer.ndim - 2], mode="clip"))
 
 
 def label_slider(viewer: Any) -> None:
@@ -80,6 +79,6 @@ def label_slider(viewer: Any) -> None:
         each for each in reversed(viewer.layers) if each.ndim == 3 and (scene := scene_of(each)) and any(scene.dates)
     )
     if (layer := max(dated, key=lambda each: each.visible, default=None)) is not None and viewer.dims.ndim >= 3:
-        dates, index = layer.metadata[SCENE].dates, date_shown(layer, viewer.dims)
+        dates, index = layer.metadata[SCENE].dates, plane_shown(layer, viewer.dims)
         if index < len(dates) and dates[index]:
             viewer.dims.set_axis_label(viewer.dims.ndim - 3, f"{dates[index]:%Y-%m-%d}")

@@ -15,9 +15,11 @@ from ...io.export.scene_record import scene_from
 from ...io.export.vectors import Feature
 from ...jobs.saved_settings import settings_in
 from ...sar.formation import PhaseHistory
+from ...sar.image.colours import is_colour, with_opacity
 from ..dialogs import patiently
 from ..layers.ground_frame import GroundFrame
 from ..layers.images import in_decibels
+from ..layers.kinds import meanings_of
 from ..layers.metadata import DECIBELS, FEATURES, FRAME, HISTORY, SCENE, TWIN, UNSETTLED, placed_scene_of
 from ..layers.opening import bands_of
 from ..layers.pyramid import viewable
@@ -156,6 +158,7 @@ def _layer(record: dict[str, Any], project: Unpacking, frames: list[GroundFrame]
         if "scene" in record:
             scene = metadata[SCENE] = scene_from(record["scene"], data, project.file)
             data = in_decibels(scene, metadata[DECIBELS]) if DECIBELS in metadata else viewable(data)
+            data = with_opacity(data) if is_colour(scene) else data
         if history := record.get("history"):
             arrays = {name: project.array(each) for name, each in history["arrays"].items()}
             metadata[HISTORY] = PhaseHistory(
@@ -171,6 +174,8 @@ def _layer(record: dict[str, Any], project: Unpacking, frames: list[GroundFrame]
             )
             metadata[FEATURES] = [Feature(*each) for each in record["ships"]]
     layer = Layer.create(data, arguments | {"metadata": metadata}, kind)
+    if kind == "labels" and SCENE in metadata and metadata[SCENE].legend:
+        layer.features = meanings_of(metadata[SCENE])
     if kind == "image":
         layer.colorbar.visible = bool(record["look"].get("colour_bar"))
     return layer

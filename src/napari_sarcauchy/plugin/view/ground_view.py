@@ -78,10 +78,11 @@ class GroundView:
         if canvas := widget_of(viewer):
             from .colour_bar import ColourBar
             from .compass import Compass
+            from .key import Key
             from .reading_ahead import ReadingAhead
 
             self.compass, self._reader = Compass(canvas), ReadingAhead(canvas)
-            self.colour_bar = ColourBar(canvas)
+            self.colour_bar, self.key = ColourBar(canvas), Key(canvas)
         for layer in viewer.layers:
             self._take(layer)
         self._update()
@@ -213,6 +214,10 @@ class GroundView:
             layer.units = (*layer.units[:-2], "m", "m")
         if isinstance(layer, Shapes | Points) and not layer.metadata.get(RESULT):
             layer.events.data.connect(self._follow_drawing)
+        if isinstance(layer, Labels):
+            layer.events.visible.connect(self._update)
+            if self._reader:
+                self._reader.serve(layer)
         if isinstance(layer, Shapes):
             self._outline(layer, bool(unsettled))
         elif isinstance(layer, Points) and not len(layer.data):
@@ -223,7 +228,7 @@ class GroundView:
             layer.events.visible.connect(self._update)
             if scene_of(layer):
                 layer.events.visible.connect(self._follow_eye)
-                layer.contrast_limits_range = full_range(layer)
+                layer.contrast_limits_range = (0, 255) if layer.rgb else full_range(layer)
                 self.viewer.canvas.overlays.scale_bar.visible |= str(layer.units[-1]) == "meter"
             if self._reader:
                 self._reader.serve(layer)
@@ -238,7 +243,7 @@ class GroundView:
             layer.metadata[FRAME], layer.units = top.metadata.get(FRAME), (*layer.units[:-2], *top.units[-2:])
 
     def _settle(self, layer: Any, unsettled: Any, under: Any) -> None:
-        if scene := placed_scene_of(layer):
+        if (scene := scene_of(layer)) and scene.located_by and unsettled is True:
             frame = layer.metadata[FRAME] = frame_for(scene, self.frames)
             frame.is_north_up = self._is_north_up
             for name, value in frame.placement(scene).items():
@@ -312,6 +317,9 @@ class GroundView:
         if self._reader:
             self.compass.point_for(None if self.grid.shown else self.top)
             self._draw_colour_bar()
+            self.key.draw_for(
+                [] if self.grid.shown else [each for each in reversed(self.viewer.layers) if each.visible]
+            )
         self.changed.emit()
 
 

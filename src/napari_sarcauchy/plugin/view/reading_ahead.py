@@ -35,7 +35,7 @@ class ReadingAhead(QObject):
         level = layer.data[layer.data_level]
         read, (first, last) = getattr(level, "read", None), layer.corner_pixels[:, -2:].tolist()
         wanted = [
-            slice(start, min(stop + 1, side), 1) for start, stop, side in zip(first, last, level.shape, strict=True)
+            slice(start, min(stop + 1, side), 1) for start, stop, side in zip(first, last, level.shape[:2], strict=True)
         ]
         if not (layer.visible and isinstance(read, Remembered)) or read.held(*wanted) is not None:
             type(layer).refresh(layer, *arguments, **options)
@@ -43,7 +43,7 @@ class ReadingAhead(QObject):
             spares = (round(_BEYOND * (axis.stop - axis.start)) for axis in wanted)
             wide = [
                 slice(max(axis.start - spare, 0), min(axis.stop + spare, side))
-                for axis, spare, side in zip(wanted, spares, level.shape, strict=True)
+                for axis, spare, side in zip(wanted, spares, level.shape[:2], strict=True)
             ]
             self._reading[layer] = self._thread.submit(read.fetch, *wide)
             self._timer.start()

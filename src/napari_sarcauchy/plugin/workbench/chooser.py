@@ -18,10 +18,17 @@ class Listed(NamedTuple):
 
 LISTED = {
     "Inspect": Listed("Look", "Inspect", "Reads values under the cursor, and measures lines, regions and points."),
+    "Colour": Listed("Look", "Colour", "Shows polarisations, dates or any three layers in colour."),
     "Prepare": Listed("Restore", "Prepare", "Takes a product to a clean image on a map."),
     "Despeckle": Listed("Restore", "Despeckle", "Removes speckle, and keeps edges and bright targets."),
     "Time series": Listed("Restore", "Time series", "Despeckles dates together, and finds what changed."),
     "Super-resolve": Listed("Restore", "Super-resolve", "Resamples on a finer grid, and undoes the blur."),
+    "Find water": Listed("Map", "Find water", "Marks open water and floods, and gives their area."),
+    "Find changes": Listed("Map", "Find changes", "Outlines what changed between dates, and says when."),
+    "Threshold": Listed("Map", "Threshold", "Makes a mask by a level, which you drag on the histogram."),
+    "Regions": Listed("Map", "Regions", "Lists a mask's patches with their areas, and saves their outlines."),
+    "Band maths": Listed("Map", "Band maths", "Works out an expression over layers, such as db(a) - db(b)."),
+    "Figure": Listed("Map", "Figure", "Draws the view as a map for a report. Run asks where to save it."),
     "Detect wakes": Listed("Analyse", "Detect ships and wakes", "Lists the ships, with headings and speeds."),
     "Fit statistics": Listed("Analyse", "Fit statistics", "Ranks distributions of the amplitude in each region."),
     "Form image": Listed("Make", "Form image", "Forms and focuses an image from phase history."),
@@ -39,7 +46,7 @@ class Chooser(QWidget):
     def __init__(self, title: str) -> None:
         """A dock that is not listed has a chooser that starts empty."""
         super().__init__()
-        self._title, self.box = title, QComboBox(maxVisibleItems=20)
+        self._title, self.box = title, QComboBox(maxVisibleItems=32)
         self.hint = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText, alignment=Qt.AlignmentFlag.AlignTop)
         self.box.setAccessibleName("Job")
         self.box.setToolTip("The job. Each keeps its settings while you use another.")

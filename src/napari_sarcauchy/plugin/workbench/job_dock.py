@@ -111,7 +111,7 @@ class JobDock(QWidget):
             return as_command(self.settings(), [])
         if self.pickers.in_use() - {self._input.name, "region", "reference"}:
             raise ValueError("It reads a layer that is in no file.")
-        path, flags = self._input.source(self.pickers.region()).as_flags(self._input.value)
+        path, flags = self._input.source(self.pickers.region()).as_flags()
         return as_command(self.settings(), [path], flags)
 
     def recall(self, run: RunRecord) -> None:
@@ -165,13 +165,19 @@ class JobDock(QWidget):
     def save_result(self, path: Path) -> None:
         def action() -> None:
             self.result_to_save().write(path)
-            self.runner.say([f"Saved {path.name}."])
+            self.runner.say_also(f"Saved {path.name}.")
 
         self.runner.attempt(action)
 
-    def add_input(self, label: str = "Image", accepts: Accepts = is_image, needs: str = _NEEDS_IMAGE) -> InputPicker:
+    def add_input(
+        self,
+        label: str = "Image",
+        accepts: Accepts = is_image,
+        needs: str = _NEEDS_IMAGE,
+        offered: Accepts = is_offered,
+    ) -> InputPicker:
         """The message is of one image, and goes when the dock leaves that. The Runs tab keeps it."""
-        self._input = self.pickers.add_input(label, accepts, needs)
+        self._input = self.pickers.add_input(label, accepts, needs, offered)
         self._input.changed.connect(self.runner.clear)
         return self._input
 

@@ -3,7 +3,17 @@
 from .grid import MapGrid, local_zone, map_grid, missed, whereabouts, window_of_box, window_on_dem
 from .mapping import Geocoding, MapTile, require_geometry
 from .mesh import Mesh, Nodes
-from .regridding import is_on, mosaic_of, on_grid_of, pixel_in, resampled, spread_over, widened
+from .regridding import (
+    aligned_to,
+    is_on,
+    mosaic_of,
+    on_grid_of,
+    pixel_in,
+    resampled,
+    spread_over,
+    warp_between,
+    widened,
+)
 from .settings import GeocodeSettings
 from .terrain import Terrain
 
@@ -15,6 +25,7 @@ __all__ = [
     "Mesh",
     "Nodes",
     "Terrain",
+    "aligned_to",
     "is_on",
     "local_zone",
     "map_grid",
@@ -25,6 +36,7 @@ __all__ = [
     "require_geometry",
     "resampled",
     "spread_over",
+    "warp_between",
     "whereabouts",
     "widened",
     "window_of_box",

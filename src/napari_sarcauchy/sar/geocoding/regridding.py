@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, view
+from ...core.lazy import LazyImage, blank, view
 from ..image.measured import lazy_as, measured
 from ..image.radiometry import from_intensity
 from ..image.scene import Scene, moved
@@ -17,12 +17,51 @@ _NODES = 32  # pixels between the places at which two grids are related exactly
 _BAND = 512  # rows that are worked out at once
 _WIDEST = 500_000  # pixels a side, of a mosaic
 
+_UNMOVED = 0, 0, 1, 1  # the ``in_source`` of an image that was not cut from another
+
 Warp = Callable[[Array, Array], tuple[Array, Array]]
 
 
 def on_grid_of(grid: Scene, plane: Scene, nearest: bool = True) -> Scene:
     """Return ``plane`` on that grid, with NaN where it does not reach."""
     return resampled(plane, grid, partial(pixel_in, plane, grid), nearest)
+
+
+def aligned_to(grid: Scene, plane: Scene) -> Scene:
+    """Return a plane on the grid of a scene or a stack, by their places, or else by the image they were cut from.
+
+    Masks and phases take the nearest pixel, and other values are averaged.
+    """
+    grid = replace(grid, data=blank(grid.shape[-2:], float))
+    is_sampled = plane.kind in ("mask", "phase", "colour") or plane.dtype == bool
+    if grid.located_by and plane.located_by:
+        if (plane.shape, plane.georeference) == (grid.shape, grid.georeference) or is_on(plane, grid):
+            return plane
+    elif plane.shape == grid.shape and len({plane.in_source, grid.in_source} - {_UNMOVED}) < 2:
+        return plane
+    elif plane.in_source == grid.in_source:
+        sizes = " and ".join("×".join(map(str, each.shape)) for each in (plane, grid))
+        raise ValueError(f"{plane.name} and {grid.name} have {sizes} pixels, and no place to match them by.")
+    if not _overlaps(plane, grid, mapping := warp_between(grid, plane)):
+        raise ValueError(f"{plane.name} does not overlap {grid.name}.")
+    return resampled(plane, grid, mapping, is_sampled)
+
+
+def warp_between(grid: Scene, plane: Scene) -> Warp:
+    """Return the function from the rows and columns of a grid to those of a plane."""
+    return partial(pixel_in if grid.located_by and plane.located_by else _through_source, plane, grid)
+
+
+def _overlaps(plane: Scene, grid: Scene, mapping: Warp) -> bool:
+    """Tell whether the box around the grid, in the plane's pixels, meets the plane."""
+    pixels = np.array(mapping(*spread_over(grid)))
+    pixels = pixels[:, np.isfinite(pixels).all(0)]
+    return bool(pixels.size and (pixels.max(1) > -1).all() and (pixels.min(1) < plane.shape).all())
+
+
+def _through_source(plane: Scene, grid: Scene, rows: Array, columns: Array) -> tuple[Array, Array]:
+    (top, left, down, across), (own_top, own_left, own_down, own_across) = grid.in_source, plane.in_source
+    return (top + down * rows - own_top) / own_down, (left + across * columns - own_left) / own_across
 
 
 def pixel_in(plane: Scene, grid: Scene, rows: Array, columns: Array) -> tuple[Array, Array]:

@@ -35,5 +35,5 @@ class GeocodeSettings(Settings):
         is_path=True,
     )
     flatten: bool = setting(
-        False, "Flatten", "Turn σ⁰ into γ⁰ with the brightness of slopes taken out. It needs a DEM.", advanced=True
+        False, "Flatten", "Turn σ⁰ into γ⁰ with the brightness of slopes taken out. It needs a DEM."
     )

@@ -1,22 +1,27 @@
 """From what a caller gives, an array or a scene, to a scene whose domain and values can be trusted."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, view
+from ...core.lazy import LazyImage, changed, view
 from ...core.progress import Progress, Work
 from ...core.settings import Settings, setting
+from .nodata import has_dark_zeros
 from .patches import SURVEY_SIDE, survey
 from .plausibility import decibel_scale, fill_note, implausible, undeclared_fills, without
-from .radiometry import DOMAINS, PLAIN, as_image, domain_note, guess_domain
+from .radiometry import DOMAINS, PLAIN, as_image, domain_note, floating, guess_domain
 from .scene import Scene, in_memory, part_of, whole_of
 from .thermal_noise import removed_noise
 
 Image = Scene | ArrayLike
+
+_ROUNDED_AWAY = 0.3  # of the first level: about the mean of what rounds to zero
+_DARK_ZEROS = "The values fade into the areas that are 0, so those are taken for dark ground. If not, state no-data 0."
 
 
 def domain_setting() -> Any:
@@ -52,7 +57,8 @@ def checked(image: Image, domain: str | None = None, looks: float | None = None)
         domain, is_guess = domain or scene.domain, False
         note = domain_note(sample, domain)
     yield Progress("Preparing", 0, chosen={"domain": domain}, note=note)
-    return replace(plausible, domain=domain, domain_guessed=is_guess, kind="backscatter")
+    known = replace(plausible, domain=domain, domain_guessed=is_guess, kind="backscatter")
+    return (yield from _with_dark_zeros(known))
 
 
 def _ready_to_survey(scene: Scene) -> Scene:
@@ -79,6 +85,22 @@ def _made_plausible(scene: Scene) -> Work[Scene]:
     if (scale := decibel_scale(sample)) != 1:
         raise ValueError(implausible(sample, scale))
     return scene
+
+
+def _with_dark_zeros(scene: Scene) -> Work[Scene]:
+    """Give zeros that are dark ground a value below the first level, so that no job takes them for no-data."""
+    whole, corner = whole_of(scene)
+    sample = survey(whole)
+    if scene.domain == "db" or scene.nodata == 0 or not has_dark_zeros(sample := sample.reshape(-1, sample.shape[-1])):
+        return scene
+    yield Progress("Preparing", 0, note=_DARK_ZEROS)
+    lift = partial(_at_least, least=_ROUNDED_AWAY * float(sample[sample > 0].min()))
+    data = changed(scene.data, lift)
+    return part_of(replace(scene, data=data), data if whole is scene.data else changed(whole, lift), corner)
+
+
+def _at_least(values: Array, least: float) -> Array:
+    return np.maximum(floating(values), least)
 
 
 def guess_note(domain: str) -> str:

@@ -96,5 +96,10 @@ def date_in(text: str) -> datetime | None:
     return None
 
 
+def is_credit(note: str) -> bool:
+    """Tell whether a scene's note says whose data it is."""
+    return bool(re.match(r"Contains modified |Image by |©", note))
+
+
 def _named(table: Mapping[str, str], words: Sequence[str]) -> str | None:
     return next((meaning for meaning, names in table.items() if set(words) & set(names.split())), None)

@@ -9,6 +9,10 @@ from ...core.arrays import Array
 
 _SHORTEST_RUN = 12  # zeros in a line; fewer are never taken for a region
 _COMMON = 0.2  # the chance of a zero past which zeros join up by themselves
+_FEW_LEVELS, _LEVELS = 32, 256  # different values in an 8-bit picture
+_FAINT = 2  # levels above zero, at the rim of a region of speckle that rounds to zero
+_DIM = 10  # likewise, at the rim of a region where brighter ground fades out
+_INLAND = 4  # pixels from a region, within which that fading ends
 
 
 class NoDataError(ValueError):
@@ -39,6 +43,24 @@ def solid_regions(zero: Array) -> Array:
             cores |= ndimage.maximum_filter(centres, (rows, columns))
     # Where zeros are common they join up by chance, so a region may then grow only a little.
     return ndimage.binary_dilation(cores, mask=zero, iterations=0 if chance < _COMMON else 2)
+
+
+def has_dark_zeros(sample: Array) -> bool:
+    """Tell whether an 8-bit picture's regions of zeros are dark ground: values fade into those, and stop at no-data."""
+    if sample.dtype.kind == "c" or not (zero := sample == 0).any() or not 0 <= np.nanmin(sample) < np.nanmax(sample):
+        return False
+    known = np.isfinite(sample)
+    if (
+        len(np.unique(sample[known][:: sample.size // 20_000 + 1])) > _LEVELS
+        or not (regions := solid_regions(zero)).any()
+    ):
+        return False
+    levels, ranks = np.unique(np.where(known, sample, 0), return_inverse=True)
+    distance, ranks = ndimage.distance_transform_cdt(~regions), ranks.reshape(sample.shape)
+    rim, inland = (ranks[(distance == each) & known & ~zero] for each in (1, _INLAND))
+    if not (_FEW_LEVELS < len(levels) <= _LEVELS and rim.size and inland.size):
+        return False
+    return bool(np.median(rim) <= _FAINT or np.median(rim) <= min(_DIM, np.median(inland) / 2))
 
 
 def _has_run(mask: Array) -> bool:

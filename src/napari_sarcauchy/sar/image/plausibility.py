@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import Pixels, view
+from ...core.lazy import Pixels, changed
 from .nodata import solid_regions
 from .radiometry import floating, sample_of, spread_and_skew
 
@@ -75,11 +75,7 @@ def without(image: Pixels, fills: Sequence[float]) -> Any:
             floating(values),
         )
 
-    return (
-        view(image, slice(None), slice(None), blanked)
-        if image.ndim == 2 and not isinstance(image, np.ndarray)
-        else blanked(np.asarray(image))
-    )
+    return changed(image, blanked)
 
 
 def fill_note(fills: Sequence[float]) -> str:

@@ -49,8 +49,9 @@ class Scene:
     data : [row, column], or a stack of such planes. A large file's band stays on disk, and is read as it is sliced.
     domain : "intensity", "amplitude", "db" or "complex"; or "plain" if the values are not backscatter.
     name : what layers and saved bands are called.
-    kind : what a plain band holds: "angle", "mask", "phase", "height" or "other".
+    kind : what a plain band holds: "angle", "mask", "phase", "height", "colour" or "other".
     unit : of a plain band, as the file gives it.
+    legend : what each value of a mask stands for, or each channel of a colour picture.
     polarisation : such as "VV".
     date : when it was acquired, in UTC.
     dates : those of a stack's planes.
@@ -74,6 +75,7 @@ class Scene:
     name: str = "scene"
     kind: str = "backscatter"
     unit: str | None = None
+    legend: Mapping[int, str] = field(default_factory=dict, repr=False)
     polarisation: str | None = None
     date: datetime | None = None
     dates: tuple[datetime | None, ...] = field(default=(), repr=False)
@@ -127,6 +129,11 @@ class Scene:
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.data.shape)
+
+    @property
+    def planes(self) -> list[Scene]:
+        """Those of a stack, each with its own date; or the scene itself."""
+        return planes_of(self)
 
     def locate(self, row: Numbers, column: Numbers, *, height: ArrayLike | None = None) -> tuple[Numbers, Numbers]:
         """Find where pixel centres lie on the Earth.

@@ -61,6 +61,11 @@ class Speckle:
         far = 2 * math.ceil(self.reach)
         return float(self.correlation_at(np.moveaxis(np.mgrid[-far : far + 1, -far : far + 1], 0, -1)).sum())
 
+    def looks_in(self, window: int) -> float:
+        """Return those of the mean of a square with this side."""
+        lags = np.moveaxis(np.mgrid[1 - window : window, 1 - window : window], 0, -1)
+        return self.looks * window**4 / float((self.correlation_at(lags) * np.prod(window - np.abs(lags), -1)).sum())
+
     def draw(self, shape: tuple[int, ...], random: np.random.Generator, law: str = "gamma") -> Array:
         """Return a float32 field of this speckle over the last two axes of ``shape``."""
         if law == "lognormal":

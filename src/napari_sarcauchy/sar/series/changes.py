@@ -1,25 +1,24 @@
 """Finding what changed in a series: the test that suits its speckle, and the images that answer."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import blank
 from ...core.progress import Progress, Work
 from ...core.tiling import Window, windows_at
 from ..image.measured import measured
 from ..image.nodata import NoDataError
+from ..image.plain_bands import plain_on
 from ..image.provenance import is_despeckled
-from ..image.radiometry import PLAIN
 from ..image.scene import Scene
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import MOST_LOOKS, estimate_speckle
 from ..image.thermal_noise import with_noise
-from .omnibus import ChangeTest, expected_looks, measured_looks
+from .omnibus import ChangeTest, measured_noise
 from .settings import ChangeSettings
 from .stack import Series
 
@@ -29,6 +28,9 @@ _DESPECKLED = (
     "The series is despeckled already, so small changes are lost, and the rate of false alarms does not hold. "
     "Test the speckled one."
 )
+_MAJOR, _DAY = "major change", "day of change"
+BESIDE = {_MAJOR: "major", _DAY: "date"}
+"""By an image's name, its field in ``Changes``, for those that are saved in files of their own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +47,14 @@ class Changes:
     lasting: Scene | np.ndarray
     """True where a step explains the history better than one odd date."""
     dates: tuple[datetime | None, ...] = ()
+    major: Scene | np.ndarray | None = None
+    """True where it changed by much, with sharp edges. It is None if it was turned off."""
+    date: Scene | np.ndarray | None = None
+    """``when`` as a number such as 20240531, and 0 where nothing changed. It is None if the dates are not known."""
 
     @property
     def images(self) -> list[Scene | np.ndarray]:
+        """The four that are saved in one file."""
         return [self.where, self.when, self.decibels, self.lasting]
 
 
@@ -76,13 +83,13 @@ def planning_test(series: Series, settings: ChangeSettings) -> Work[ChangeTest]:
         raise NoDataError("No pixel has data on two dates.")
     speckle = estimate_speckle(fullest)
     speckle = speckle if speckle.looks < MOST_LOOKS else Speckle(1)  # too small to measure
-    window = settings.window or next(
-        (each for each in range(3, 31, 2) if expected_looks(speckle, each) >= _ENOUGH_LOOKS), 31
-    )
-    looks = [measured_looks(each, window, speckle) for each in stacks]
+    window = settings.window or next((each for each in range(3, 31, 2) if speckle.looks_in(each) >= _ENOUGH_LOOKS), 31)
+    noises = [measured_noise(each, window, speckle) for each in stacks]
     if any(map(is_despeckled, series.planes)):
         yield Progress("Measuring speckle", 0, note=_DESPECKLED)
-    return ChangeTest(window, looks, settings.false_alarms, settings.least)
+    return ChangeTest(
+        window, speckle, noises, len(series.shifts), settings.false_alarms, settings.least, settings.lasting
+    )
 
 
 def _coverage(series: Series, window: Window) -> float:
@@ -90,28 +97,24 @@ def _coverage(series: Series, window: Window) -> float:
     return round(sum(float(np.isfinite(measured(series.planes[n])[rows, window[1]]).mean()) for n in (0, -1)), 1)
 
 
-def change_images(series: Series) -> list[Scene]:
+def days_of(series: Series) -> list[int] | None:
+    """Return each date as a number such as 20240531, if all are known."""
+    days = [int(f"{date:%Y%m%d}") for date in series.dates if date]
+    return days if len(days) == len(series.dates) else None
+
+
+def change_images(series: Series, with_major: bool) -> list[Scene]:
     """Return the images of ``Changes``, in their place but with no values."""
-    first = series.planes[0]
-    sources = tuple(dict.fromkeys(path for each in series.planes for path in each.sources))
-
-    def image(name: str, dtype: type, kind: str, unit: str | None = None) -> Scene:
-        return Scene(
-            blank(first.shape, dtype),
-            PLAIN,
-            name=name,
-            kind=kind,
-            unit=unit,
-            georeference=first.georeference,
-            spacing=first.spacing,
-            in_source=first.in_source,
-            sources=sources,
-            provenance=first.provenance,
-        )
-
-    return [
-        image("changed", bool, "mask"),
-        image("date of change", np.int16, "other"),
+    image = partial(plain_on, series.planes)
+    dates = {number: f"{date:%Y-%m-%d}" if date else f"date {number + 1}" for number, date in enumerate(series.dates)}
+    images = [
+        replace(image("changed", bool, "mask"), legend={1: "changed"}),
+        replace(image("date of change", np.int16, "other"), legend=dates),
         image("change", np.float32, "other", "dB"),
-        image("lasting", bool, "mask"),
+        replace(image("lasting", bool, "mask"), legend={1: "lasting change"}),
     ]
+    if with_major:
+        images.append(replace(image(_MAJOR, bool, "mask"), legend={1: "major change"}))
+    if days := days_of(series):
+        images.append(replace(image(_DAY, np.int32, "mask"), legend=dict(zip(days, dates.values(), strict=True))))
+    return images

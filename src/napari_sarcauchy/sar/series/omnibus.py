@@ -1,34 +1,61 @@
 """The omnibus likelihood-ratio test of Conradsen, Nielsen and Skriver.
 
 Each pixel is first divided by its mean over the dates. That takes out the ground's texture, which would otherwise make
-a window count for fewer looks in a town than in a field. The looks of a window are then measured in the series itself.
+a window count for fewer looks in a town than in a field. The looks of a window are then measured in the series itself,
+over all of it and again around each pixel.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from numpy.typing import ArrayLike
+from scipy import ndimage, special
 
 from ...core.arrays import Array
 from ...core.kernels.smoothing import box
+from ...core.tiling import Window
 from ..image.speckle import Speckle
 
 _FEWEST_SAMPLES = 300  # independent ones, from which a window's looks are measured
 _QUANTILE = 0.8  # of the differences between windows, that measures them; changes have edges in few places
+_LOCAL_SAMPLES, _FEWEST_LOCAL = 600, 60  # independent steps in a neighbourhood: as wanted, and at the least
+_NARROWEST, _WIDEST = 15, 127  # pixels, of a neighbourhood
+_BY_CHANCE = 1e-6  # for a patch, which was picked for its difference from among many
+_PLAINLY = 2.5  # standard errors
+_MEASURABLE = 0.02, 0.9  # the shares of the steps, above the scene's usual one, between which looks can be told
+
+
+class Noise(NamedTuple):
+    """How the dates of one polarisation and track differ where nothing changed, over the whole scene."""
+
+    looks: float
+    """Of a window."""
+    step: float
+    """The difference between two pixels' histories that ``_QUANTILE`` of them stay below; 0 if it is not known."""
 
 
 class ChangeTest(NamedTuple):
     window: int
-    looks: list[float]
-    """Of a window, for each polarisation."""
+    speckle: Speckle
+    noises: list[Noise]
+    dates: int
     false_alarms: float
     least: float
+    only_lasting: bool
 
+    @property
+    def reach(self) -> int:
+        return 2 * self.window + math.ceil(self.speckle.reach) + self.neighbourhood(self.window)
 
-def expected_looks(speckle: Speckle, window: int) -> float:
-    lags = np.moveaxis(np.mgrid[1 - window : window, 1 - window : window], 0, -1)
-    return speckle.looks * window**4 / float((speckle.correlation_at(lags) * np.prod(window - np.abs(lags), -1)).sum())
+    def pixels_per_sample(self, window: int) -> float:
+        return window**2 + self.speckle.grain
+
+    def neighbourhood(self, window: int) -> int:
+        """Return the side over which the looks are measured again, around each pixel."""
+        side = math.sqrt(_LOCAL_SAMPLES * self.pixels_per_sample(window) / (2 * (self.dates - 1)))
+        return int(np.clip(side, _NARROWEST, _WIDEST)) | 1
 
 
 def _shares(stack: Array, window: int) -> tuple[Array, Array]:
@@ -49,22 +76,66 @@ def _shares(stack: Array, window: int) -> tuple[Array, Array]:
     return shares * is_known.sum(0, np.float32) / np.maximum(np.nansum(shares, 0), 1e-6), filled * inside**1.5
 
 
-def measured_looks(stack: Array, window: int, speckle: Speckle) -> float:
-    """Windows a little apart have the same history but their own speckle. The cube root of a share is near normal."""
+def _steps(stack: Array, window: int, speckle: Speckle) -> Iterator[tuple[Array, Window]]:
+    """Yield how windows a little apart differ, down and across, with the places half way between them.
+
+    They have the same history but their own speckle. The cube root of a share is near normal.
+    """
     shares, filled = _shares(stack, window)
-    count, gap = np.maximum(np.isfinite(shares).sum(0), 2), window + math.ceil(speckle.reach)
+    count, gap = np.maximum(np.isfinite(shares).sum(0), 2), window + math.ceil(speckle.reach) - (window == 1)
     roots = np.where(filled > 0.99, np.cbrt(shares) * np.sqrt(count / (count - 1), dtype=np.float32), np.nan)
-    pairs = roots[:, gap:] - roots[:, :-gap], roots[:, :, gap:] - roots[:, :, :-gap]
-    steps = np.concatenate(
-        [
-            np.abs(each[np.isfinite(each)])
-            for each in (pair[:, :: window // 2 + 1, :: window // 2 + 1] for pair in pairs)
-        ]
-    )
-    if len(steps) < 4 * _FEWEST_SAMPLES or not (step := np.quantile(steps, _QUANTILE)):
-        return expected_looks(speckle, window)
-    variance = 9 * (step / special.ndtri((1 + _QUANTILE) / 2)) ** 2 / 2
-    return float(1 / variance)
+    between = slice(gap // 2, gap // 2 - gap)
+    yield np.abs(roots[:, gap:] - roots[:, :-gap]), (between, slice(None))
+    yield np.abs(roots[:, :, gap:] - roots[:, :, :-gap]), (slice(None), between)
+
+
+def _usual_step(stack: Array, window: int, speckle: Speckle) -> float:
+    stride = window // 2 + 1
+    both = (each[:, ::stride, ::stride] for each, _ in _steps(stack, window, speckle))
+    steps = np.concatenate([each[np.isfinite(each)] for each in both])
+    return float(np.quantile(steps, _QUANTILE)) if len(steps) >= 4 * _FEWEST_SAMPLES else 0.0
+
+
+def measured_noise(stack: Array, window: int, speckle: Speckle) -> Noise:
+    step = _usual_step(stack, window, speckle)
+    looks = 2 / 9 * (_in_deviations(_QUANTILE) / step) ** 2 if step else speckle.looks_in(window)
+    return Noise(float(looks), _usual_step(stack, 1, speckle))
+
+
+def _in_deviations(share_below: ArrayLike) -> Array:
+    """Return the size that this share of normal values stay below."""
+    return special.ndtri(np.add(1, share_below) / 2)
+
+
+def _local_looks(stack: Array, noise: Noise, test: ChangeTest) -> Array:
+    """Return a window's looks at each pixel. A town's speckle lasts from date to date, and a sea's does not.
+
+    Windows measure that best, but they differ across the edge of a change too, as few single pixels do. So the looks
+    fall only as far as single pixels bear out.
+    """
+    of_windows = _calmness(stack, test.window, _in_deviations(_QUANTILE) * math.sqrt(2 / 9 / noise.looks), test)
+    of_pixels = _calmness(stack, 1, noise.step, test) if noise.step else 1
+    return noise.looks * np.maximum(of_windows, np.minimum(of_pixels, 1) ** 2)
+
+
+def _calmness(stack: Array, window: int, usual_step: float, test: ChangeTest) -> Array:
+    """Return the scene's variance over that around each pixel, which is 1 unless the two plainly differ.
+
+    Of all the neighbourhoods that hold a pixel the noisiest counts, so that a coast is tested as its sea is.
+    """
+    above, count = np.zeros((2, *stack.shape[1:]), np.float32)
+    for steps, place in _steps(stack, window, test.speckle):
+        above[place] += (steps > usual_step).sum(0)
+        count[place] += np.isfinite(steps).sum(0)
+    side = test.neighbourhood(window)
+    above, count = box(above, side), box(count, side)
+    samples = count * (1 - 1 / len(stack)) * side**2 / test.pixels_per_sample(window)
+    error = np.sqrt(_QUANTILE * (1 - _QUANTILE) / np.maximum(samples, 1))
+    # The highest of several estimates is too high by about one error.
+    share = ndimage.maximum_filter(np.where(samples > _FEWEST_LOCAL, above / np.maximum(count, 1e-6) - error, -1), side)
+    is_plain = (share > -1) & (np.abs(share - (1 - _QUANTILE)) > _PLAINLY * error)
+    ratio = _in_deviations(1 - share.clip(*_MEASURABLE)) / _in_deviations(_QUANTILE)
+    return np.where(is_plain, ratio**2, 1).astype(np.float32)
 
 
 def tested(stacks: list[Array], test: ChangeTest) -> list[Array]:
@@ -72,8 +143,9 @@ def tested(stacks: list[Array], test: ChangeTest) -> list[Array]:
     shape = stacks[0].shape
     statistic, freedom = np.zeros(shape[1:], np.float32), np.zeros(shape[1:], int)
     gains = np.zeros((2, *shape), np.float32)  # of one odd date, and of a step
-    for stack, looks in zip(stacks, test.looks, strict=True):
+    for stack, noise in zip(stacks, test.noises, strict=True):
         shares, filled = _shares(stack, test.window)
+        looks = _local_looks(stack, noise, test)
         count, weight = np.isfinite(shares).sum(0), 2 * looks * filled
         bartlett = 1 + (1 + 1 / np.maximum(count, 2)) / (6 * looks)
         statistic -= weight * np.nansum(np.log(shares), 0) / bartlett
@@ -90,7 +162,36 @@ def tested(stacks: list[Array], test: ChangeTest) -> list[Array]:
     when = np.where(where, np.where(lasting, gains[1].argmax(0), gains[0].argmax(0)), -1).astype(np.int16)
     decibels = _decibels(stacks, test.window, when, lasting)
     where &= ~(np.abs(decibels) < test.least)
+    if test.only_lasting:
+        where &= lasting
     return [where, np.where(where, when, -1), np.where(freedom > 0, decibels * where, np.nan), lasting & where]
+
+
+def differing_patches(stacks: list[Array], patches: Array, count: int, test: ChangeTest) -> Array:
+    """Test each numbered patch as one window. Return whether its dates differ, by its number."""
+    statistic, freedom = np.zeros((2, count + 1))
+    for stack, noise in zip(stacks, test.noises, strict=True):
+        shares, _ = _shares(stack, 1)
+        weights = np.where(np.isnan(shares), 0, _local_looks(stack, noise, test) / test.window**2)
+        looks, totals = (_sums(patches, count, each) for each in (weights, weights * np.nan_to_num(shares)))
+        means = np.where(looks > 0, totals, 1) / np.where(looks > 0, looks, 1)
+        overall = np.maximum(totals.sum(0), 1e-30) / np.maximum(looks.sum(0), 1e-30)
+        statistic -= 2 * (looks * np.log(means / overall)).sum(0)
+        freedom += np.maximum((looks > 0).sum(0) - 1, 0)
+    return (freedom > 0) & (statistic > special.chdtri(np.maximum(freedom, 1), _BY_CHANCE))
+
+
+def lasting_patches(patches: Array, stacks: list[Array], test: ChangeTest) -> Array:
+    """Return the numbered patches in which most of what changed has lasted."""
+    where, _, _, lasting = tested(stacks, test._replace(least=0, only_lasting=False))
+    changed, lasted = _sums(patches, patches.max(), np.array([where, lasting]))
+    return (patches > 0) & (2 * lasted > changed)[patches]
+
+
+def _sums(patches: Array, count: int, planes: Array) -> Array:
+    """Return [plane, patch]. What lies in no patch counts for nothing."""
+    inside = patches > 0
+    return np.array([np.bincount(patches[inside], each[inside], count + 1) for each in planes])
 
 
 def _split(total: Array, number: Array, count: Array) -> Array:

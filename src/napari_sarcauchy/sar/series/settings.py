@@ -51,6 +51,13 @@ class ChangeSettings(Settings):
     least: float = setting(
         0.0, "Least change", "A smaller change is not marked, however sure it is.", limits=(0, 30), unit="dB"
     )
+    lasting: bool = setting(False, "Lasting only", "Leave out what differs on one date alone, such as a ship.")
+    major: bool = setting(
+        True,
+        "Major changes",
+        "Also outline what changed by much. It despeckles the series, which takes longer.",
+        advanced=True,
+    )
     window: int | None = setting(
         None,
         "Test window",

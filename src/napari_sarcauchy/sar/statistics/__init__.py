@@ -1,7 +1,7 @@
 """Fitting distributions to amplitudes."""
 
 from .cauchy_rician import cauchy_rician
-from .fitting import Fit, Fitted, fitting, observing
+from .fitting import Fit, Fitted, distribution_of, fitting, observing
 from .models import MODELS
 from .observations import Observations
 from .settings import FitSettings
@@ -13,6 +13,7 @@ __all__ = [
     "Fitted",
     "Observations",
     "cauchy_rician",
+    "distribution_of",
     "fitting",
     "observing",
 ]

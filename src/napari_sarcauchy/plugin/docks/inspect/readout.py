@@ -86,6 +86,7 @@ class Readout:
                 if level == level
                 else "no value"
             )
+            text = probe.scene.legend.get(level, "none") if probe.scene.legend and level is not None else text
             lines.append(f"{text.strip()}   {name}")
         self.native.setText("\n".join(lines) or "No image is under the cursor.")
 

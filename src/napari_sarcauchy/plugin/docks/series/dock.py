@@ -10,25 +10,24 @@ import numpy as np
 from napari import Viewer
 from napari.layers import Layer
 
-from .... import io
 from ....jobs.as_python import as_python
 from ....jobs.despeckle_series import DESPECKLE_SERIES
 from ....jobs.running import Options
-from ....sar.image.scene import Scene
 from ....sar.series import ChangeSettings, SeriesSettings
 from ...dialogs import ask_where_to_save
 from ...frame.saving import Saveable, saveable_images
 from ...frame.settings_form import SettingsForm
 from ...frame.subscriptions import MouseDrags
 from ...frame.task import Task
-from ...layers.metadata import AUXILIARY, SCENE, is_image, scene_of
+from ...layers.metadata import AUXILIARY, is_image, scene_of, siblings_of
 from ...layers.names import SEPARATOR
 from ...layers.source import Source, in_view
-from ...layers.stacks import date_shown
+from ...layers.stacks import plane_shown
 from ...tools.toolbox import Toolbox
 from ...workbench.job_dock import JobDock
+from ..changes import saveable_changes
 from .bound import BoundSeries
-from .composites import CompositeTask, Pick
+from .composites import CompositeTask
 from .history import History
 from .tasks import ChangesTask, SeriesTask, WholeSeriesTask
 
@@ -50,7 +49,10 @@ class SeriesDock(JobDock):
         )
         self.form = self.add_form(SeriesSettings, ("method", "strength"))
         self.change_form = SettingsForm(
-            ChangeSettings, self.panel, ("false_alarms", "least"), only=("false_alarms", "least", "window")
+            ChangeSettings,
+            self.panel,
+            ("false_alarms", "least", "lasting"),
+            only=("false_alarms", "least", "lasting", "window"),
         )
         self.tools = Toolbox(
             self.viewer,
@@ -67,7 +69,7 @@ class SeriesDock(JobDock):
         self.changes_button, self.whole_button = self.panel.main.add_buttons(
             (
                 "Find changes",
-                "Add layers of where, when and by how much the speckled series changed.",
+                "Outline the major changes, and add layers of where, when and by how much.",
                 self.find_changes,
             ),
             (
@@ -79,7 +81,7 @@ class SeriesDock(JobDock):
         self.composite_buttons = self.panel.main.add_buttons(
             (
                 "VV, VH",
-                "A colour composite of both polarisations and their ratio, on the slider's date.",
+                "A colour picture of both polarisations, on the slider's date.",
                 partial(self.compose, "polarisations"),
             ),
             (
@@ -93,7 +95,7 @@ class SeriesDock(JobDock):
                 partial(self.compose, "difference"),
             ),
         )
-        self.history = History()
+        self.history = History(self.viewer, self.results)
         self.runner.add_output("History", self.history)
         self._changes: ChangesTask | None = None
         self.runner.chose.connect(self.change_form.show_chosen)
@@ -135,16 +137,13 @@ class SeriesDock(JobDock):
             self.runner.panel.turn_to(self.history)
 
     def result_to_save(self) -> Saveable:
-        if (active := self.viewer.layers.selection.active) in self.results and getattr(active, "rgb", False):
-            raise ValueError(f"{active.name} is a colour picture. Save it with File > Save Selected Layers, as a PNG.")
-        layers = [each for each in self.results.to_save if is_image(each)]
-        if (
-            self._changes
-            and (changes := self._changes.changes)
-            and any(each.metadata.get(SCENE) is changes.decibels for each in layers)
-        ):
-            return Saveable("changes.tif", "GeoTIFF (*.tif)", lambda path: io.write(path, changes))
+        layers = self.results.to_save
+        if self._changes and self._changes.changes and set(layers) & set(self._changes.layers):
+            return saveable_changes(self._changes.changes)
         return saveable_images(layers)
+
+    def closed(self) -> None:
+        self.history.unmark()
 
     def as_python(self) -> str:
         images = [each.as_python() for each in self._sources(self.region.drawn)]
@@ -187,23 +186,23 @@ class SeriesDock(JobDock):
             (each for each in whole if each.ndim == layer.ndim and not each.name.startswith("(") and is_its(each)), None
         )
 
-    def _picks(self, kind: str) -> list[Pick]:
+    def _picks(self, kind: str) -> list[Source]:
         """A composite is of the restored series, once there is one."""
         self.image.source()
         restored = [each for each in map(self._restored, self._layers()) if each is not None]
         layers = restored if len(restored) == len(self._layers()) else self._layers()
-        picks = [(Source.of(each, self.region.drawn), date_shown(each, self.viewer.dims)) for each in layers]
-        (source, shown), count = picks[0], math.prod(picks[0][0].whole.shape[:-2])
+        stacks, dims = [Source.beside(each, layers[0], self.region.drawn) for each in layers], self.viewer.dims
+        first = stacks[0]
         if kind == "dates":
-            if count < 3:
+            if first.planes < 3:
                 raise ValueError("This needs a series of three dates or more.")
-            return [(source, each) for each in (0, shown if 0 < shown < count - 1 else count // 2, count - 1)]
-        if kind == "difference" and count > 1 and (len(picks) == 1 or not self.other.is_chosen):
-            return [(source, max(shown, 1)), (source, max(shown, 1) - 1)]
-        if len(picks) == 1:
+            return first.three_dates(dims)
+        if kind == "difference" and first.planes > 1 and (len(stacks) == 1 or not self.other.is_chosen):
+            later = max(plane_shown(layers[0], dims), 1)
+            return [first.at(later), first.at(later - 1)]
+        if len(stacks) == 1:
             raise ValueError("Choose the second layer, under With.")
-        is_cross = kind == "polarisations" and getattr(source.whole, "polarisation", None) in ("VH", "HV")
-        return list(reversed(picks)) if is_cross else picks
+        return [each.at_slider(dims) for each in stacks]
 
     def _on_press(self, _: Any, event: Any) -> Iterator[None]:
         start, world = np.array(event.pos), event.position
@@ -223,15 +222,4 @@ class SeriesDock(JobDock):
         self._offer_twin()
 
     def _offer_twin(self, _: Any = None) -> None:
-        self.other.reset_choices()
-        own = self.image.scene
-
-        def is_twin(other: Scene | None) -> bool:
-            if not (own and other and own.polarisation and other.polarisation not in (None, own.polarisation)):
-                return False
-            is_alike = all(
-                getattr(own, name) == getattr(other, name) for name in ("shape", "date", "dates", "georeference")
-            )
-            return is_alike and len(own.provenance) == len(other.provenance)
-
-        self.other.offer(next((each for each in self.other.choices if each and is_twin(scene_of(each))), None))
+        self.other.offer(next(iter(siblings_of(self.image.value, self.viewer.layers)), None))

@@ -41,7 +41,11 @@ class WakeDock(JobDock):
         super().__init__(napari_viewer, DETECT_WAKES)
         self.image, self.region = self.add_input(), self.pickers.add_region()
         self.ships = self.pickers.add_drawing(
-            "Ships", "A Points layer with a point on each ship.", lambda layer: isinstance(layer, Points), "find them"
+            "Ships",
+            "A Points layer with a point on each ship.",
+            lambda layer: isinstance(layer, Points),
+            "find them",
+            lambda layer: "ship" not in layer.features,
         )
         self.land = self.pickers.add(
             "Land",
@@ -194,7 +198,9 @@ class WakeDock(JobDock):
     def _ships_in(self, source: Source) -> Array | None:
         if (points := self.ships.drawn) is None:
             return None
-        places = in_pixels(self.image.value, points, points.data) - source.corner
+        # A saved list also holds the AIS tracks that had no ship.
+        is_ship = np.asarray(points.features["kind"] != "ais") if "kind" in points.features else slice(None)
+        places = in_pixels(self.image.value, points, points.data[is_ship]) - source.corner
         places = places[((places >= -0.5) & (places <= np.subtract(source.shape, 0.5))).all(1)]
         if not len(places):
             raise ValueError(f"{points.name} has no point on the image. Click on each ship, or let the dock find them.")

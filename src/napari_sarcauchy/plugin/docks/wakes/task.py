@@ -68,7 +68,15 @@ class SurveyTask(Task):
         if survey.wakes:
             findings.show_ship(0)
             self._search.raise_ships()
-        return [*lines, pairing_text(self._search.review)] if traffic else lines
+        if not traffic:
+            return lines
+        lines.append(pairing_text(self._search.review))
+        tracks = (map(round, each.position) for each in self._search.review.unseen if each.position)
+        if ashore := survey.fleet and sum(
+            survey.fleet.land((slice(row, row + 1), slice(column, column + 1))).any() for row, column in tracks
+        ):
+            lines.append(f"Of those with no ship, {ashore} lie in the land that was left out.")
+        return lines
 
     def abandon(self, ending: str) -> None:
         if (survey := self._search.survey) and not self.is_orphaned():
