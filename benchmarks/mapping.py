@@ -123,7 +123,8 @@ def whole_rows(folder: Path) -> Iterator[list[Any]]:
         rows, columns = (np.arange(*axis.indices(side)) % 1000 for axis, side in zip(window, shape, strict=True))
         return np.where(patch[np.ix_(rows, columns)], np.float32(-22), np.float32(-9))
 
-    sc.write(folder / "in.tif", sc.Scene(LazyImage(shape, np.float32, read), "db", spacing=(10, 10)))
+    (placed,) = sc.read(Path(__file__).parent.parent / "sample_data" / "simulated_ship_wake_db.tif")
+    sc.write(folder / "in.tif", sc.Scene(LazyImage(shape, np.float32, read), "db", georeference=placed.georeference))
     files = {name: str(folder / name) for name in ("in.tif", "mask.tif", "patches.gpkg")}
     for command in (
         ["threshold", files["in.tif"], files["mask.tif"], "--level=-15"],
