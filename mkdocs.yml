@@ -23,6 +23,7 @@ nav:
       - masks.md
       - band-maths.md
       - figures.md
+      - complex.md
       - super-resolution.md
       - formation.md
       - ships.md

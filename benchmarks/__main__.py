@@ -12,6 +12,8 @@ NAMES = (
     "resampling",
     "series",
     "mapping",
+    "polarimetry",
+    "interferometry",
     "super_resolution",
     "formation",
     "autofocus",

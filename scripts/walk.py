@@ -35,6 +35,8 @@ IN_THE_MANUAL = (
     "series",
     "water",
     "threshold",
+    "spectrum",
+    "entropy",
     "statistics",
     "simulate",
     "prepare",
@@ -155,6 +157,16 @@ def walk(viewer: Any) -> Iterator[tuple[str, Any]]:
     dock.image.value = dock.view.top
     dock.form.set("level", 0.13)
     yield "threshold", settled(dock)
+    yield "colour", ran(viewer, "Colour", "quad_town")
+    (dock := opened(viewer, "Complex views")).form.set("view", "sub-aperture colour")
+    yield "spectrum", settled(settled(cleared(dock)), dock.run_button)
+    dock = opened(viewer, "Despeckle covariance")
+    yield "covariance", settled(dock, dock.run_button)
+    settled(dock := opened(viewer, "Decompose"), dock.run_button)
+    settled(pauli := opened(viewer, "Colour"), pauli.run_button)
+    opened(viewer, "Decompose").decomposed.plot.box.setPos((0.05, 47))
+    dock.bench.panel.turn_to(dock.decomposed.plot)
+    yield "entropy", settled(dock)
     viewer.layers.clear()
     yield "simulate", ran(viewer, "Simulate sea")
     yield "degrade", ran(viewer, "Degrade")

@@ -8,9 +8,14 @@ from .io import read as read
 from .io import read_phase_history as read_phase_history
 from .io import write as write
 from .jobs.band_maths import band_maths as band_maths
+from .jobs.coherence import coherence as coherence
 from .jobs.colour import colour as colour
+from .jobs.complex_view import complex_view as complex_view
+from .jobs.decompose import decompose as decompose
+from .jobs.decompose import entropy_alpha as entropy_alpha
 from .jobs.degrade import degrade as degrade
 from .jobs.despeckle import despeckle as despeckle
+from .jobs.despeckle_covariance import despeckle_covariance as despeckle_covariance
 from .jobs.despeckle_series import despeckle_series as despeckle_series
 from .jobs.detect_changes import detect_changes as detect_changes
 from .jobs.detect_ships import detect_ships as detect_ships

@@ -54,6 +54,18 @@ contributions:
     - id: napari-sarcauchy.band_maths
       title: Band maths
       python_name: napari_sarcauchy.plugin.docks.band_maths:MathsDock
+    - id: napari-sarcauchy.complex_views
+      title: Complex views
+      python_name: napari_sarcauchy.plugin.docks.complex_views:ComplexDock
+    - id: napari-sarcauchy.despeckle_covariance
+      title: Despeckle covariance
+      python_name: napari_sarcauchy.plugin.docks.polarimetry:CovarianceDock
+    - id: napari-sarcauchy.decompose
+      title: Decompose
+      python_name: napari_sarcauchy.plugin.docks.polarimetry:DecomposeDock
+    - id: napari-sarcauchy.coherence
+      title: Coherence
+      python_name: napari_sarcauchy.plugin.docks.complex_views:CoherenceDock
     - id: napari-sarcauchy.figure
       title: Figure
       python_name: napari_sarcauchy.plugin.docks.figure:FigureDock
@@ -102,6 +114,9 @@ contributions:
     - id: napari-sarcauchy.sample_low_resolution
       title: Make the low-resolution sample
       python_name: napari_sarcauchy.plugin.samples:low_resolution
+    - id: napari-sarcauchy.sample_quad_town
+      title: Open the polarimetric sample
+      python_name: napari_sarcauchy.plugin.samples:quad_town
     - id: napari-sarcauchy.sample_flooded_town
       title: Make the time series sample
       python_name: napari_sarcauchy.plugin.samples:flooded_town
@@ -142,6 +157,14 @@ contributions:
       display_name: Band maths
     - command: napari-sarcauchy.figure
       display_name: Figure
+    - command: napari-sarcauchy.complex_views
+      display_name: Complex views
+    - command: napari-sarcauchy.despeckle_covariance
+      display_name: Despeckle covariance
+    - command: napari-sarcauchy.decompose
+      display_name: Decompose
+    - command: napari-sarcauchy.coherence
+      display_name: Coherence
   menus:
     napari/layers/filter:
       - command: napari-sarcauchy.despeckle
@@ -199,6 +222,9 @@ contributions:
     - command: napari-sarcauchy.sample_low_resolution
       key: low_resolution
       display_name: Low resolution and its original (simulated)
+    - command: napari-sarcauchy.sample_quad_town
+      key: quad_town
+      display_name: Polarimetric town (simulated)
     - command: napari-sarcauchy.sample_flooded_town
       key: flooded_town
       display_name: Eight dates of a town, with a flood (simulated)

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 from ..jobs.band_maths import BandMaths
 from ..jobs.catalogue import JOBS
+from ..jobs.coherence import Coherence
 from ..jobs.colour import Colour
+from ..jobs.decompose import Decompose
 from ..jobs.degrade import Degrade
+from ..jobs.despeckle_covariance import DespeckleCovariance
 from ..jobs.despeckle_series import DespeckleSeries, SeriesJob
 from ..jobs.detect_ships import DetectShips
 from ..jobs.detect_wakes import DetectWakes
@@ -41,6 +44,9 @@ _OWN_COMMANDS: dict[type, type[Command]] = {
     ListRegions: RegionsCommand,
     BandMaths: TogetherCommand,
     Colour: TogetherCommand,
+    DespeckleCovariance: TogetherCommand,
+    Decompose: TogetherCommand,
+    Coherence: TogetherCommand,
     Figure: FigureCommand,
     FormImage: FormCommand,
     DetectShips: ShipsCommand,

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from itertools import accumulate
 from numbers import Integral
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -37,6 +37,15 @@ class Pixels(Protocol):
     def __array__(self) -> Array: ...
 
 
+class Tiling(NamedTuple):
+    """How a costly image is worked out, so that a display can show it tile by tile."""
+
+    windows: Sequence[tuple[slice, ...]]
+    is_done: Callable[[int], bool]
+    draft: Callable[[tuple[slice, ...]], Array]
+    """Gives a quick likeness of any window."""
+
+
 @dataclass(frozen=True, eq=False)
 class LazyImage:
     """Indexing reads only what is asked for, and gives an ordinary array."""
@@ -47,6 +56,7 @@ class LazyImage:
     """Takes two slices that lie within the image, are not empty, and have all three numbers, with a positive step."""
     is_costly: bool = False
     """Whether a solver works out what is read, so that reading far from what is wanted should be avoided."""
+    tiling: Tiling | None = field(default=None, repr=False)
     ndim = 2
 
     def __post_init__(self) -> None:

@@ -11,6 +11,7 @@ from .formats.matlab import read_mat
 from .formats.nitf import read_nitf
 from .formats.npy import read_npy
 from .formats.phase_history import is_phase_history
+from .formats.polsarpro import CONFIG, is_polsarpro, read_polsarpro
 from .formats.raster import read_raster
 from .formats.sentinel1 import read_safe
 
@@ -52,6 +53,11 @@ def reader_for(path: Path) -> Reader:
         return _reader_of_folder(path) or read_raster
     if path.name in ("zarr.json", ".zgroup", ".zarray"):
         return cf.read_zarr
+    has_header = path.with_suffix(".hdr").exists() or path.with_name(f"{path.name}.hdr").exists()
+    if (path.name.lower() == CONFIG or (path.suffix.lower() == ".bin" and not has_header)) and is_polsarpro(
+        path.parent
+    ):
+        return read_polsarpro
     if path.suffix.lower() in READERS:
         return READERS[path.suffix.lower()]
     with path.open("rb") as file:
@@ -66,6 +72,8 @@ def is_product(folder: Path) -> bool:
 def _reader_of_folder(folder: Path) -> Reader | None:
     if folder.suffix.lower() == ".data" and folder.with_suffix(".dim").is_file():
         return read_dimap
+    if is_polsarpro(folder):
+        return read_polsarpro
     if cf.is_zarr(folder):
         return cf.read_zarr
     return read_safe if folder.suffix.lower() == ".safe" or (folder / "manifest.safe").is_file() else None

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..core.penalties import missing_note
 from ..core.progress import SarWarning
 from ..sar.formation import quick_look
+from ..sar.image.elements import with_elements_joined
 from ..sar.image.names import date_in, kind_of_file
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
@@ -55,8 +56,8 @@ def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
         files = delivered_in(path)
         if not files and path.is_dir() and not is_product(path):
             raise ValueError(
-                "it is a folder, but not a Sentinel-1, BEAM-DIMAP or Zarr product, nor phase history. A series "
-                "needs two images or more, with dates in its files' names, as 20240531 or 2024-05-31."
+                "it is a folder, but not a Sentinel-1, BEAM-DIMAP, PolSARpro or Zarr product, nor phase history. "
+                "A series needs two images or more, with dates in its files' names, as 20240531 or 2024-05-31."
             )
     if files:
         scenes = told_of(left_out_of(path, files), read_together(files, stated, **limit))
@@ -70,7 +71,7 @@ def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
             parts = [_dated_by(f"{each} {path.name}", part) for each, part in zip(members, parts, strict=True)]
             scenes = _noted(left_in_zip(path), _radar_first(with_side_layers_told(parts)))
         else:
-            scenes = scenes_of(reader_for(path)(path.absolute()), path.stem, stated, **limit)
+            scenes = with_elements_joined(scenes_of(reader_for(path)(path.absolute()), path.stem, stated, **limit))
     for scene in scenes:
         for note in scene.notes if not scene.provenance else ():
             warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=3)

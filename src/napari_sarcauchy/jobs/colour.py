@@ -8,7 +8,16 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.progress import Progress, Work
 from ..core.tiling import Window
-from ..sar.colour import Chosen, Colouring, ColourSettings, chosen_for, colour_planes, coloured, measuring_colour
+from ..sar.colour import (
+    OF_MATRICES,
+    Chosen,
+    Colouring,
+    ColourSettings,
+    chosen_for,
+    colour_planes,
+    coloured,
+    measuring_colour,
+)
 from ..sar.geocoding import aligned_to
 from ..sar.image.colours import picture_of
 from ..sar.image.measured import with_nan
@@ -43,7 +52,10 @@ class Colour(LocalJob[ColourSettings, Chosen, Colouring]):
         return measured.window // 2
 
     def read(self, source: Chosen, window: Window) -> list[Array]:
-        return [with_nan(each)[window] for each in source.planes]
+        return [
+            np.asarray(each.data[window]) if source.scheme in OF_MATRICES else with_nan(each)[window]
+            for each in source.planes
+        ]
 
     def apply(self, piece: list[Array], settings: ColourSettings, measured: Colouring) -> Work[list[Array]]:
         yield Progress(self.stage, 0.5)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import pywt
 
 from ..core.arrays import Array
-from ..core.progress import Work, part
+from ..core.progress import Progress, Work, part
 from ..core.tiling import Window
 from ..sar.despeckling import (
     DENOISER,
@@ -19,6 +19,7 @@ from ..sar.despeckling import (
     measuring_speckle,
 )
 from ..sar.image.checking import Image, checked
+from ..sar.image.elements import is_off_diagonal
 from ..sar.image.scene import Scene
 from ..sar.image.thermal_noise import removed_noise, without_noise
 from ..sar.restoration import RestorationSettings
@@ -90,7 +91,10 @@ class Despeckle(BandJob[DespeckleSettings, Speckled]):
         return NoisyPiece.of(source, window)
 
     def checked(self, image: Image, settings: DespeckleSettings) -> Work[Scene]:
-        return checked(image, settings.domain, settings.looks)
+        if isinstance(image, Scene) and is_off_diagonal(image):
+            note = f"{image.name} is an element of a matrix, whose phase this loses. Despeckle the covariance instead."
+            yield Progress("Checking", 0, note=note)
+        return (yield from checked(image, settings.domain, settings.looks))
 
     def result_domain(self, domain: str) -> str:
         return despeckled_domain(domain)

@@ -8,6 +8,7 @@ from ..sar.image.scene import Scene
 from ..sar.simulation import samples
 from .dialogs import patiently
 from .layers.images import quick_look_layer, twin_layers
+from .layers.kinds import band_layers
 from .layers.metadata import OPENED, SCENE, TOUR, LayerData
 from .layers.opening import layers_of
 from .layers.stacks import stack_layer
@@ -70,6 +71,11 @@ def low_resolution() -> list[LayerData]:
 def flooded_town() -> list[LayerData]:
     layers = [stack_layer(patiently(samples.flooded_town, "Simulating"))]
     return _toured(layers, "Time series", "Press Run, then Find changes. The fourth date has a flood.")
+
+
+def quad_town() -> list[LayerData]:
+    layers = band_layers(patiently(samples.quad_town, "Simulating"))
+    return _toured(layers, "Colour", "Press Run. Walls are red, overgrown fields green, and bare ones blue.")
 
 
 def _in_metres(observed: Scene, truth: Scene) -> tuple[Scene, Scene]:

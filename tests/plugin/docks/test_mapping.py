@@ -84,7 +84,7 @@ def test_painted_labels_are_listed_and_limit_a_job(viewer, lake, dock, finish, a
     image, painted = lake[0], np.zeros((160, 160), np.uint8)
     painted[20:90, 30:110], painted[40:50, 40:50] = 1, 0
     labels = viewer.add_labels(painted, scale=image.scale, translate=image.translate, units=image.units)
-    assert "0.5504 km² in 1 patch" in finish(dock("Regions"))  # a UTM metre is 0.9996 of one on the ground here
+    assert "0.55 km² in 1 patch" in finish(dock("Regions"))
     despeckle = dock("Despeckle")
     despeckle.image.value, despeckle.region.value = image, labels
     result = added(despeckle)
@@ -152,3 +152,23 @@ def test_a_series_saves_as_an_animation(viewer, dated_folder, dock, finish, tmp_
     assert "Saved a.gif" in finish(widget, None)
     with Image.open(tmp_path / "a.gif") as animation:
         assert animation.n_frames == 5
+
+
+def test_undoing_a_stroke_lists_the_patches_again(viewer, lake, dock, added, until):
+    widget = dock("Find water")
+    mask, tab = added(widget), widget.listing.tab
+    before = tab.patches.found.area
+    mask.paint(np.argwhere(mask.data == 0)[5000], 1)
+    until(lambda: tab.patches.found.area > before)
+    mask.undo()
+    until(lambda: tab.patches.found.area == before)
+    assert sum(each.pixels for each in tab.patches.found) == mask.data.sum()
+
+
+def test_a_pair_in_the_wrong_boxes_is_refused(viewer, speckled, dock, finish):
+    before, after = (viewer.add_image(speckled(), name=name) for name in ("before", "after"))
+    widget = dock("Find changes")
+    widget.image.value = after
+    assert "as Earlier" in finish(widget)
+    widget.other.value = before
+    assert "With is for another polarisation" in finish(widget)

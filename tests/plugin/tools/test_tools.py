@@ -157,7 +157,9 @@ def test_the_other_docks_copy_their_python_too(viewer, dock, finish, tmp_path, c
 def test_a_new_users_walk(viewer):
     viewer.theme = "light"
     for stop, widget in walk(viewer):
-        assert widget.message.text().startswith({"inspect": "Length", "threshold": "Press Run"}.get(stop, "Done")), stop
+        assert widget.message.text().startswith(
+            {"inspect": "Length", "threshold": "Press Run", "entropy": "The layer"}.get(stop, "Done")
+        ), stop
         assert viewer.canvas.size[1] > 600, stop
         assert viewer.screenshot(flash=False)[..., 0].std() > 10, stop
     assert stop == "reproduce"

@@ -20,7 +20,9 @@ SAMPLES = {
     "Form image": "point_targets",
     "Detect wakes": "ship_wake",
     "Time series": "flooded_town",
+    "Colour": "quad_town",
 }
+OF_COMPLEX_DATA = "Complex views", "Despeckle covariance", "Decompose", "Coherence"
 
 
 @pytest.fixture
@@ -53,17 +55,19 @@ def faults_in(parent):
 def test_no_text_is_cut_nothing_scrolls_sideways_and_run_never_moves(viewer, bench, finish, lay_out, title):
     window = viewer.window._qt_window
     place = bench.front.run_button.mapTo(window, QPoint())
-    viewer.open_sample(
-        PLUGIN, SAMPLES.get(title, "flooded_town" if LISTED[title].group in ("Look", "Map") else "ship_wake")
-    )
+    usual = "flooded_town" if LISTED[title].group == "Map" else "ship_wake"
+    bands = viewer.open_sample(PLUGIN, "quad_town" if title in OF_COMPLEX_DATA else SAMPLES.get(title, usual))
     if title == "Regions":
         finish(bench.show("Threshold"))
     dock = bench.show(title)
     dock.runner.watch.setChecked(False)
+    if title == "Coherence":
+        dock.image.value, dock.second.value = bands[::2]
     if title == "Prepare":
         dock.form.set("geocode", False)  # the sample has no place on the Earth
     for has_run in (False, True):
         if has_run and dock.job:
+            finish(dock, None)
             assert "Done" in finish(dock, dock.preview_button if title == "Figure" else "Run")
         for is_unfolded in (False, True):
             dock.panel.more_button.setChecked(is_unfolded)

@@ -7,9 +7,9 @@ from scipy import fft, ndimage, signal
 import napari_sarcauchy as sc
 from benchmarks.targets import pair, shown_apart
 from napari_sarcauchy.core.penalties import PENALTIES
+from napari_sarcauchy.sar.image.band import Band
 from napari_sarcauchy.sar.simulation import samples
 from napari_sarcauchy.sar.simulation.town import single_look
-from napari_sarcauchy.sar.super_resolution.band import Band
 
 PAPER = sc.gaussian_psf(2, 5)
 

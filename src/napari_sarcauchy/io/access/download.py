@@ -40,7 +40,7 @@ def fetched(download: Download, tell: Callable[[int, int], None]) -> Path:
 
     name, folder = (
         download.address.rpartition("/")[2],
-        os.environ.get("SARCAUCHY_CACHE") or pooch.os_cache("napari-sarcauchy"),
+        cache_folder(),
     )
     address = f"{os.environ.get('SARCAUCHY_MIRROR', download.host).rstrip('/')}/{download.address}"
     downloader = pooch.HTTPDownloader(progressbar=_Progress(tell), chunk_size=1 << 16, timeout=_PATIENCE)
@@ -55,3 +55,10 @@ def fetched(download: Download, tell: Callable[[int, int], None]) -> Path:
         ) from error
     except ValueError as error:
         raise OSError(f"{name} arrived with the wrong checksum, and was deleted. Try again.") from error
+
+
+def cache_folder() -> Path:
+    """Return where downloads and overviews are kept."""
+    import pooch
+
+    return Path(os.environ.get("SARCAUCHY_CACHE") or pooch.os_cache("napari-sarcauchy"))

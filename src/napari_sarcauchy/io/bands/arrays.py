@@ -1,13 +1,16 @@
 """From a bare array to bands."""
 
 import math
+import re
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage
+from ...core.lazy import LazyImage, changed
 from ...sar.image.checking import has_bands_last
+from ...sar.image.elements import not_hermitian
 from ...sar.image.patches import survey
 from ..access.errors import check_size
 from .band import Band
@@ -28,6 +31,13 @@ def is_grey(channels: Array, tolerance: float = 0) -> bool:
 def planes_of(array: Array, name: str, label: str = "") -> list[Band]:
     """Return a band for each plane."""
     array = array.squeeze()
+    if (
+        array.ndim == 4
+        and array.shape[2:] in ((2, 2), (3, 3))
+        and min(array.shape[:2]) > 4
+        and not not_hermitian(array)
+    ):
+        return _elements_of(array, name)
     if has_bands_last(array):
         array = np.moveaxis(array, 2, 0)
     check_size(array.shape[-2], array.shape[-1], math.prod(array.shape[:-2]))
@@ -36,6 +46,24 @@ def planes_of(array: Array, name: str, label: str = "") -> list[Band]:
         planes = planes[:1]
     names = [name] if len(planes) == 1 else [f"{name} {number + 1}" for number in range(len(planes))]
     return [Band(_lazy(plane), name, label=label) for plane, name in zip(planes, names, strict=True)]
+
+
+def _elements_of(matrices: Array, name: str) -> list[Band]:
+    """The array does not say which basis it is in, unless by its name."""
+    check_size(*matrices.shape[:2])
+    basis = "T" if re.search(r"(?i)(?<![a-z\d])(t[23]|coherency)(?![a-z\d])", name) else "C"
+    bands = []
+    for row, column in combinations_with_replacement(range(matrices.shape[-1]), 2):
+        plane = matrices[..., row, column]
+        values = changed(_lazy(plane), np.real if row == column else lambda each: each.astype(np.complex64))
+        bands.append(
+            Band(values, f"{name} {basis}{row + 1}{column + 1}", domain="intensity" if row == column else "complex")
+        )
+    if basis == "C" and matrices.shape[-1] == 3:
+        bands[0] = bands[0].noting(
+            "The matrices are taken for covariances of (HH, √2·HV, VV). Put T3 in a coherency's name."
+        )
+    return bands
 
 
 def _lazy(plane: Array) -> Any:

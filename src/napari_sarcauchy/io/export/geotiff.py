@@ -19,6 +19,7 @@ from ...core.release import VERSION
 from ...core.tiling import Window, tiles
 from ...sar.geometry.ground import with_control_points
 from ...sar.geometry.sensors import Rpcs
+from ...sar.image.elements import with_elements_split
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene, planes_of
 from ..access.atomic import replacing
@@ -77,7 +78,7 @@ def write_geotiff(path: Path, scenes: Sequence[Scene]) -> str | None:
     """Return the writer's note."""
     if shapes := [scene.shape for scene in scenes if scene.ndim < 2 or 0 in scene.shape]:
         raise ValueError(f"An image needs rows and columns, but this one has shape {shapes[0]}.")
-    bands = [plane for scene in scenes for plane in planes_of(scene)]
+    bands = with_elements_split([plane for scene in scenes for plane in planes_of(scene)])
     with creating(path, bands) as writer:
         for number, scene in enumerate(bands):
             for tile in tiles(scene.shape, 8 * BLOCK, 0, BLOCK):

@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...core.lazy import blank
 from ...core.progress import Progress, Work, at_once, relayed
 from ...core.settings import Settings
 from ...core.tiling import Window
+from ...io.overviews import Overviews
 from ...sar.image.checking import (
     BandSettings,
     Image,
@@ -28,6 +30,7 @@ from ...sar.image.provenance import recorded
 from ...sar.image.radiometry import PLAIN, floating
 from ...sar.image.scene import Scene, planes_of
 from ..running import Options, Piece, Plan, copying
+from ..running.likeness import likeness
 from .functions import Images
 from .images import ImageJob, TiledJob, is_on_disk, scenes_in
 from .job import Argument, Measured
@@ -75,6 +78,13 @@ class BandJob(TiledJob[AnyBandSettings, Scene, Measured], Generic[AnyBandSetting
 
     def working_bytes(self, source: Scene, settings: AnyBandSettings) -> float:
         return _WORKING_BYTES * self.factor(settings) ** 2 * math.prod(source.shape)
+
+    def plan(self, source: Scene, settings: AnyBandSettings, options: Options, is_step: bool = False) -> Work[Plan]:
+        plan = yield from super().plan(source, settings, options, is_step)
+        if not options.lazy or is_step or isinstance(source.data, np.ndarray):
+            return plan
+        glimpse = partial(likeness, Overviews.of(source), self.factor(settings), plan.results[0].domain)
+        return replace(plan, glimpse=glimpse, has_drafts=True)
 
     def planning(self, source: Image, settings: AnyBandSettings, options: Options) -> Work[list[Plan]]:
         planes = yield from self._planes(source, settings, options)

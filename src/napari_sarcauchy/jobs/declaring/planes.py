@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.progress import Work
 from ...sar.image.checking import checked, is_scene_list, planes_first
+from ...sar.image.elements import is_off_diagonal
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene, planes_of
 from .images import scenes_in
@@ -28,7 +29,27 @@ def planes_in(source: Any, domain: str | None = None) -> Work[list[Scene]]:
         for plane in (plane for scene in scenes_in(each) for plane in planes_of(scene)):
             if domain == PLAIN and plane.domain != PLAIN:
                 plane = replace(plane, domain=PLAIN, kind="other")
-            planes.append(plane if plane.domain == PLAIN else (yield from checked(plane, domain)))
+            planes.append(
+                plane if plane.domain == PLAIN or is_off_diagonal(plane) else (yield from checked(plane, domain))
+            )
+    return planes
+
+
+def complex_planes_in(source: Any, purpose: str) -> list[Scene]:
+    """Return the complex images. ``purpose`` starts the message for a source that has none."""
+    if source is None:
+        return []
+    if not (scenes := list(scenes_in(source))):
+        values = planes_first(source)
+        scenes = [Scene(values, "complex" if values.dtype.kind == "c" else "intensity", name="the image")]
+    planes = [
+        plane for each in scenes if each.domain == "complex" and not is_off_diagonal(each) for plane in planes_of(each)
+    ]
+    if not planes:
+        raise ValueError(
+            f"{purpose} needs a complex image, and {scenes[0].name} is detected, so its phase is gone. "
+            "Open the SLC product."
+        )
     return planes
 
 

@@ -14,6 +14,7 @@ from ...io.bands.scenes import Stated
 from ...io.export.geotiff import BLOCK, GeoTiffWriter, creating
 from ...io.reading import read_scenes
 from ...io.writing import IMAGES, check_suffix
+from ...sar.image.elements import with_elements_split
 from ...sar.image.scene import Scene
 from .computing import computing
 from .into_memory import holding
@@ -64,7 +65,7 @@ def into_files(plans: list[Plan], files: list[Path], workers: Workers, job: str)
         yield Progress("Saving", 1)
     for writer in writers.values():
         yield Progress("Saving", 1, note=writer.note)
-    saved = {path: read_scenes(path, Stated(), largest=0) for path in writers}
+    saved = {path: with_elements_split(read_scenes(path, Stated(), largest=0)) for path in writers}
     return [saved[path][band] for path, band in zip(files, bands, strict=True)]
 
 

@@ -27,10 +27,15 @@ class KeptTiles:
             self._tiles.move_to_end(tile)
             return self._tiles[tile][band]
 
-    def put(self, tile: int, bands: list[Array]) -> None:
+    def has(self, tile: int) -> bool:
+        return tile in self._tiles
+
+    def put(self, tile: int, bands: list[Array], is_passing: bool = False) -> None:
+        """A passing tile is the first to go, so that saving does not push out tiles that it has yet to reach."""
         with self._lock:
             if tile not in self._tiles:
                 self._tiles[tile] = bands
+                self._tiles.move_to_end(tile, last=not is_passing)
                 self._bytes += sum(each.nbytes for each in bands)
             while self._bytes > BUDGET and len(self._tiles) > 1:
                 _, oldest = self._tiles.popitem(last=False)

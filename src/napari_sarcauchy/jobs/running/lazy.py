@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, is_for_display
+from ...core.lazy import LazyImage, Tiling, is_for_display
 from ...core.progress import complete
 from ...core.tiling import Window
 from ...sar.image.scene import Scene
@@ -14,15 +14,19 @@ from .executor import executing
 from .plan import Plan
 from .workers import Finished, Task, workers_at
 
+_MANY = 9  # tiles; a read of more is on its way through the whole image, as saving is
+
 
 def lazy_results(plan: Plan, scheduler: str | None = None) -> list[Scene]:
     if plan.views:
         return plan.views
     mosaic, is_costly = _Mosaic(plan, scheduler), not plan.is_quick or bool(plan.before)
-    return [
-        replace(each, data=LazyImage((each.shape[0], each.shape[1]), each.dtype, partial(mosaic.read, band), is_costly))
-        for band, each in enumerate(plan.results)
-    ]
+    results = []
+    for band, scene in enumerate(plan.results):
+        tiling = Tiling(plan.windows, plan.kept.has, partial(mosaic.draft, band)) if plan.has_drafts else None
+        image = LazyImage((scene.shape[0], scene.shape[1]), scene.dtype, partial(mosaic.read, band), is_costly, tiling)
+        results.append(replace(scene, data=image))
+    return results
 
 
 class _Mosaic:
@@ -31,6 +35,10 @@ class _Mosaic:
         self._glimpsed: tuple[Window, list[Array]] = (), []
         self._starts = np.array([[axis.start for axis in window] for window in plan.windows])
         self._stops = np.array([[axis.stop for axis in window] for window in plan.windows])
+
+    def draft(self, band: int, window: Window) -> Array:
+        assert self._plan.glimpse
+        return self._plan.glimpse(tuple(slice(each.start, each.stop, 1) for each in window))[band]
 
     def read(self, band: int, *window: slice) -> Array:
         plan = self._plan
@@ -57,7 +65,7 @@ class _Mosaic:
 
         def take(tile: int, finished: Finished[list[Array]]) -> None:
             if not plan.takes_any_window:
-                plan.kept.put(tile, finished.result)
+                plan.kept.put(tile, finished.result, is_passing=len(unknown) > _MANY)
             paste(tile, finished.result[band])
 
         unknown = []

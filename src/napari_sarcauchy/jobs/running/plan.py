@@ -57,6 +57,8 @@ class Plan:
     """The results themselves, if they are lazy already."""
     glimpse: Callable[[Window], list[Array]] | None = None
     """Gives a likeness of every nth pixel of a window, for display, without working out all that lie between."""
+    has_drafts: bool = False
+    """Whether the glimpse is quick for every pixel of a window too, and can be shown until its tiles are done."""
     kept: KeptTiles = field(default_factory=KeptTiles)
 
     @property
@@ -70,7 +72,7 @@ class Plan:
         def task(window: Window) -> Task[list[Array]]:
             return partial(_changed, self.task(window), change)
 
-        return replace(self, results=results, task=task, views=None, glimpse=None, kept=KeptTiles())
+        return replace(self, results=results, task=task, views=None, glimpse=None, has_drafts=False, kept=KeptTiles())
 
 
 def tiled(

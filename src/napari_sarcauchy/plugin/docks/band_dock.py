@@ -15,18 +15,20 @@ from ...sar.image.patches import survey
 from ...sar.image.radiometry import guess_domain
 from ...sar.image.scene import Scene
 from ..dialogs import ask_where_to_save
-from ..frame.task import Task
+from ..frame.task import Ending, Task
 from ..layers.images import image_layer
 from ..layers.metadata import OPENED, SCENE, TWIN, LayerData, is_image, is_twin
 from ..layers.names import SEPARATOR
 from ..layers.results import Results
 from ..layers.source import Source, in_view
 from ..tools.bound_job import BoundJob
+from ..tools.live import LiveTask, is_for_live
 from ..tools.stated_values import StatedValues
 from ..tools.toolbox import Toolbox
 from ..workbench.job_dock import JobDock
 from .bound_bands import BoundBands
 
+_SETTLING = 400  # ms without a change of setting, after which a live layer follows
 _PREVIEW = 640  # the most pixels a side in a preview's result
 
 
@@ -62,6 +64,10 @@ class BandDock(JobDock):
             self.subscriptions.listen(event, self.tools.preview.request)
         self.image.changed.connect(self.tools.preview.restart)
         self.image.changed.connect(self._take_image)
+        self._live: LiveTask | None = None
+        self.runner.ended.connect(self._note_ending)
+        self._renewing = self.runner.delayed(self._renew_live, _SETTLING)
+        self.form.on_change(lambda *_: self._renewing.start() if self._live else None)
         self._take_image()
 
     def bound_to(self, source: Source, options: Options) -> BoundBands:
@@ -72,7 +78,10 @@ class BandDock(JobDock):
         return None
 
     def prepare(self) -> Task:
-        return self.tools.run_task()
+        source = self.image.source(self.region.drawn)
+        if not is_for_live(source, self._declared.factor(self.settings())):
+            return self.tools.run_task()
+        return self._live_task(source, None)
 
     def as_python(self) -> str:
         return as_python(self.settings(), self.image.source(self.region.drawn).as_python(), **self.options().changed())
@@ -83,6 +92,25 @@ class BandDock(JobDock):
             return _FileTask(self._declared, source, self.settings(), self.options(path), self.results)
 
         self.runner.start(task)
+
+    def _live_task(self, source: Source, earlier: Layer | None) -> Task:
+        tag = self._declared.tag.capitalize()
+        return LiveTask(self._declared, tag, source, self.settings(), self.options(), self.results, earlier)
+
+    def _renew_live(self) -> None:
+        """A change of setting replaces the last live layer, while the dock is on its image."""
+        live = self._live
+        layer = live and live.layer and live.layer()
+        if not live or layer not in self.viewer.layers or live.source.layer is not self.image.value:
+            return
+        if self.runner.is_running:
+            self._renewing.start()
+        elif self.runner.attempt(self.settings) not in (None, live.settings):
+            self.runner.start(lambda: self._live_task(live.source, layer))
+
+    def _note_ending(self, ending: Ending) -> None:
+        if isinstance(ending.task, LiveTask) and ending.how == "done":
+            self._live = ending.task
 
     def _bind(self) -> BoundJob:
         return self.bound_to(self.image.source(self.region.drawn), self.options())

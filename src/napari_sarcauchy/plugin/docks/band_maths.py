@@ -1,11 +1,10 @@
 """The Band maths dock."""
 
-from dataclasses import replace
-
 from napari import Viewer
 from napari.layers import Labels, Layer
 
 from ...jobs.band_maths import BAND_MATHS
+from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
 from ..layers.metadata import is_image
 from ..layers.names import SEPARATOR
@@ -39,7 +38,10 @@ class _Worked(Outcome):
         return f"{result.name}{SEPARATOR}{task.first.name}"
 
     def report(self, layers: list[Layer], task: SceneTask) -> list[str]:
-        return [f"{replace(task.run.result[0], spacing=None, georeference=None).summary()}."]
+        result = task.run.result[0]
+        what = "a mask" if result.kind == "mask" else "plain numbers" if result.domain == PLAIN else "backscatter"
+        unit = result.unit if result.domain == PLAIN else result.domain.replace("db", "dB")
+        return [f"The result is {what}{f', as {unit}' if unit else ''}."]
 
 
 def _is_band(layer: Layer) -> bool:

@@ -13,13 +13,14 @@ from ...core.lazy import changed
 from ...core.progress import Progress, Work
 from ...jobs.detect_changes import DETECT_CHANGES
 from ...sar.image.patches import survey
+from ...sar.image.provenance import is_despeckled
 from ...sar.image.scene import Scene
 from ...sar.series import Changes
 from ..dialogs import patiently
 from ..frame.saving import Saveable
 from ..layers.display import DIVERGING
 from ..layers.kinds import layer_for
-from ..layers.metadata import LayerData, is_image, siblings_of
+from ..layers.metadata import LayerData, is_image, is_offered, scene_of, siblings_of
 from ..layers.names import SEPARATOR
 from ..layers.source import Source
 from .scene_dock import Inputs, Outcome, SceneDock, SceneTask
@@ -32,7 +33,7 @@ class ChangesDock(SceneDock):
 
     def __init__(self, napari_viewer: Viewer) -> None:
         needs = "It needs a series, or two images. Open a folder of dated files, or the sample."
-        super().__init__(napari_viewer, DETECT_CHANGES, "Series", needs=needs)
+        super().__init__(napari_viewer, DETECT_CHANGES, "Series", offered=_is_speckled, needs=needs)
         self.other = self.add_twin("With", "The other polarisation.")
         help = "For a single image: the same place on an earlier date."
         self.earlier = self.pickers.add("Earlier", help, is_image, "none")
@@ -41,6 +42,13 @@ class ChangesDock(SceneDock):
 
     def inputs(self) -> Inputs:
         now, before = (self.image.value, self.other.value), self.earlier.value
+        twin = self.other.value
+        if twin is not None and twin not in siblings_of(self.image.value, self.viewer.layers):
+            names = {each and each.polarisation for each in map(scene_of, filter(None, now))}
+            if len(names) == 1 and self.image.value.ndim == 2:
+                raise ValueError("With is for another polarisation. Choose the other date as Earlier.")
+        if before is None and self.image.source().planes == 1:
+            raise ValueError("This is one date. Choose a series, or choose the image from before as Earlier.")
         earlier = [before, *siblings_of(before, self.viewer.layers)[: self.other.value is not None]]
         return {"images": self.sources(*earlier, *now, whole_stacks=True)}
 
@@ -56,10 +64,11 @@ class _Found(Outcome):
         yield Progress("Showing", 1)
         self._layers.clear()
         self._changes, self._lines = result, changes_report(result, task.settings.false_alarms)
-        return change_layers(result, task.first)
+        sources = task.inputs["images"]
+        return change_layers(result, sources[len(sources) // 2 * (task.first.planes == 1)])  # of a pair, the later
 
     def report(self, layers: list[Layer], task: SceneTask) -> list[str]:
-        self.dock.bench.offer(layers[-1])
+        self.dock.bench.offer(next(each for each in layers if each.visible))
         self._layers.update(layers)
         return self._lines
 
@@ -69,12 +78,16 @@ class _Found(Outcome):
         return super().to_save()
 
 
+def _is_speckled(layer: Layer) -> bool:
+    return is_offered(layer) and not ((scene := scene_of(layer)) and is_despeckled(scene))
+
+
 def saveable_changes(changes: Changes) -> Saveable:
     return Saveable("changes.tif", "GeoTIFF (*.tif)", lambda path: patiently(lambda: io.write(path, changes), "Saving"))
 
 
 def change_layers(changes: Changes, source: Source) -> list[LayerData]:
-    """The major changes come last, and they alone are shown."""
+    """The major changes come first, and they alone are shown. Any other then covers them as it is turned on."""
     where, when, decibels, _ = (each for each in changes.images if isinstance(each, Scene))
     place = source.flat_placement if source.is_grid_of(where) else {}
     sizes = np.abs(survey(decibels.data))
@@ -92,10 +105,13 @@ def change_layers(changes: Changes, source: Source) -> list[LayerData]:
         ),
     }
     if isinstance(changes.major, Scene):
-        scenes["Major changes"] = changes.major, {"colormap": {None: "transparent", 1: _MAJOR}}
+        scenes = {"Major changes": (changes.major, {"colormap": {None: "transparent", 1: _MAJOR}})} | scenes
     return [
         layer_for(
-            replace(scene, name=f"{title}{SEPARATOR}{source.name}"), visible=title == [*scenes][-1], **place, **look
+            replace(scene, name=f"{title}{SEPARATOR}{source.name}"),
+            visible=title == next(iter(scenes)),
+            **place,
+            **look,
         )
         for title, (scene, look) in scenes.items()
     ]

@@ -4,6 +4,7 @@ from napari import Viewer
 from napari.layers import Layer
 
 from ...jobs.colour import COLOUR
+from ...sar.colour import OF_MATRICES
 from ...sar.image.colours import COLOURS
 from ...sar.image.scene import Scene
 from ...sar.polarimetry import is_fully_polarimetric
@@ -27,7 +28,7 @@ class ColourDock(SceneDock):
         bands = [image, *siblings_of(image, self.viewer.layers)]
         is_left_to_us = not self.second.is_chosen and self.third.value is None
         is_quad = is_fully_polarimetric(list(filter(None, map(scene_of, filter(None, bands)))))
-        if is_left_to_us and (scheme == "pauli" or (scheme is None and is_quad)):
+        if is_left_to_us and (scheme in OF_MATRICES or (scheme is None and is_quad)):
             return {"images": self.sources(*bands)}
         (stack,) = self.sources(image, whole_stacks=True)
         if stack.planes > 1 and (scheme == "dates" or (scheme is None and self.second.value is None)):

@@ -94,6 +94,8 @@ class FigureDock(JobDock):
         base, options = self._layers()[0], self._options(path)
         is_animated = path is not None and path.suffix.lower() == ANIMATION
         images = [_picture(each, base, None if is_animated else self.viewer.dims) for each in self._layers()]
+        if images[1:] and _are_alike(*images):
+            images[0] = replace(images[0], look=images[1].look)  # so that the same grey means the same in both
         overlays = [overlay for layer in self._overlays() for overlay in _overlays_of(layer, base, self.viewer.dims)]
         return _FigureTask(FIGURE.running(images, self.settings(), options, overlays=overlays), self.proof, path)
 
@@ -165,6 +167,18 @@ class _FigureTask(Task):
         return pixels_of((yield from work).result)
 
 
+def _are_alike(one: Picture, other: Picture) -> bool:
+    """Tell whether two images are of one kind, and are shown over much the same range."""
+    if not (one.look and other.look) or (one.scene.unit, one.scene.polarisation) != (
+        other.scene.unit,
+        other.scene.polarisation,
+    ):
+        return False
+    (low, high), (its_low, its_high) = one.look.span, other.look.span
+    is_radar = PLAIN not in (one.scene.domain, other.scene.domain)
+    return is_radar and min(high, its_high) - max(low, its_low) > (max(high, its_high) - min(low, its_low)) / 2
+
+
 def _is_raster(layer: Layer) -> bool:
     return is_image(layer) or isinstance(layer, Labels)
 
@@ -188,7 +202,11 @@ def _picture(layer: Any, base: Layer, dims: Any) -> Picture:
     if dims is not None and scene.ndim > 2:
         scene = scene.planes[plane_shown(layer, dims)]
     if isinstance(layer, Labels):
-        return Picture(scene, colours={value: layer.get_color(value)[:3] for value in scene.legend or (1,)})
+        return Picture(
+            scene,
+            colours={value: layer.get_color(value)[:3] for value in scene.legend or (1,)},
+            is_filled=not layer.contour,
+        )
     domain, limits = domain_held(layer), np.array(layer.contrast_limits, float)
     if zero := layer.metadata.get(DECIBELS):
         limits += 20 * np.log10(zero)

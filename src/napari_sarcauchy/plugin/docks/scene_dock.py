@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from napari import Viewer
-from napari.layers import Layer
+from napari.layers import Labels, Layer
 
-from ...core.progress import Progress, Work, part
+from ...core.progress import Progress, Work, relayed
 from ...jobs.as_command import as_command
 from ...jobs.as_python import as_python
 from ...jobs.declaring import Job
@@ -157,6 +157,8 @@ class SceneTask(Task):
         return layer_for(replace(scene, name=name), **self.first.flat_placement if is_on_it else {}, **look)
 
     def finish(self, result: list[LayerData]) -> list[str]:
+        for earlier in (each for each in self._dock.results if result and isinstance(each, Labels)):
+            earlier.visible = False  # it has the new one's colour
         layers = [self._dock.results.add(Layer.create(*each)) for each in result]
         if shown := [each for each in layers if each.visible]:
             self._dock.viewer.layers.selection.active = shown[-1]
@@ -172,7 +174,9 @@ class SceneTask(Task):
         given = {name: [each.scene() for each in sources] for name, sources in self.inputs.items() if sources}
         others = {name: scenes[0] if name in single else scenes for name, scenes in given.items()}
         source = others.pop(job.takes[0].name)
-        self.run = yield from part(job.running(source, self.settings, self._options, **others), (0, 1), None)
+        work = job.running(source, self.settings, self._options, **others)
+        # The steps are those of many solvers within the job, and make no one curve.
+        self.run = yield from relayed(work, lambda each: replace(each, step=None, picture=None))
         layers = yield from self._dock.outcome.layers_from(job.returned(self.run.result, source, self._options), self)
         if len(layers) == len(self.run.files) == 1 and isinstance(layers[0][0], list):
             layers[0][1]["metadata"][OPENED] = self.run.files[0].absolute(), 0, {}  # so that a project keeps its path

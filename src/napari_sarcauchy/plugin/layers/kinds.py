@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from napari.utils.colormaps import ensure_colormap
 
-from ...core.lazy import changed
+from ...core.lazy import LazyStack, changed
 from ...sar.figures import PALETTE
 from ...sar.image.colours import is_colour, with_opacity
+from ...sar.image.elements import is_off_diagonal
 from ...sar.image.patches import survey
 from ...sar.image.radiometry import PLAIN, floating
 from ...sar.image.scene import Scene
@@ -17,6 +18,7 @@ from .display import CYCLIC, DIVERGING
 from .images import image_layer, merged, placement_of
 from .metadata import SCENE, LayerData
 from .pyramid import colour_pyramid_of, pyramid_of
+from .stacks import stack_layer, with_dates_axis
 
 _LARGEST_PAINTED = 40_000_000  # pixels; a larger mask is shown as a pyramid, which cannot be painted
 _STRETCH = 0.01, 0.99  # the quantiles at the ends of the colours
@@ -29,6 +31,9 @@ def layer_for(scene: Scene, **arguments: Any) -> LayerData:
         return _colour_layer(scene, arguments)
     if scene.kind == "mask" and scene.legend:
         return _labels_layer(scene, arguments)
+    if scene.ndim == 3:
+        stack = replace(scene, data=LazyStack([each.data for each in scene.planes]))
+        return stack_layer(stack, **with_dates_axis(arguments, "part") if "scale" in arguments else arguments)
     is_made = scene.domain == PLAIN and scene.kind != "mask" and scene.provenance and not scene.legend
     data, own, kind = image_layer(scene, **arguments)
     look = _plain_look(scene, data[-1] if isinstance(data, list) else data) if is_made else {}
@@ -37,7 +42,7 @@ def layer_for(scene: Scene, **arguments: Any) -> LayerData:
 
 def band_layers(scenes: Sequence[Scene]) -> list[LayerData]:
     """Return a file's bands. Plain ones start hidden, as do all large ones but the first, which are slow to read."""
-    shown = [scene for scene in scenes if scene.domain != PLAIN] or scenes
+    shown = [scene for scene in scenes if scene.domain != PLAIN and not is_off_diagonal(scene)] or scenes
     shown = [scene for scene in shown if scene is shown[0] or isinstance(scene.data, np.ndarray)]
     return [layer_for(scene, visible=scene in shown) for scene in scenes]
 

@@ -8,12 +8,13 @@ from napari.layers import Image
 
 from ...sar.geometry.locating import is_placed
 from ...sar.image.colours import is_colour
+from ...sar.image.elements import band_name
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
-from ...sar.polarimetry import band_name
 
 LayerData = tuple[Any, dict[str, Any], str]
 PLUGIN = "napari-sarcauchy"
+from .pyramid import pyramid_behind
 
 SCENE = "scene"
 """The key in a layer's metadata of the scene behind it, which holds complex data and georeferencing."""
@@ -59,7 +60,8 @@ def scene_behind(data: Any, metadata: dict[str, Any]) -> Scene | None:
         return scene if scene.shape[1:] == tuple(data.shape[:2]) else None
     if not isinstance(scene, Scene) or scene.shape != tuple(data.shape):
         return None
-    return scene if scene.domain == "complex" or DECIBELS in metadata else replace(scene, data=data)
+    is_pictured = (pyramid := pyramid_behind(data)) is not None and pyramid.image is scene.data
+    return scene if is_pictured or scene.domain == "complex" or DECIBELS in metadata else replace(scene, data=data)
 
 
 def is_twin(layer: Any, twin: object) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from ...core.lazy import LazyStack, for_display
 from ...core.progress import Progress, relayed, silently
@@ -53,9 +54,11 @@ def stack_layer(stack: Scene, **arguments: Any) -> LayerData:
     return stack.data if is_plain else levels if count > 1 else levels[0], merged(own, place, look, arguments), "image"
 
 
-def with_dates_axis(place: dict[str, Any]) -> dict[str, Any]:
+def with_dates_axis(place: dict[str, Any], label: str = "date") -> dict[str, Any]:
     place = {"translate": (0, 0), "units": ("pixel", "pixel"), "axis_labels": ("y", "x")} | place
-    firsts = {"scale": 1, "translate": 0, "units": "pixel", "axis_labels": "date"}
+    firsts = {"scale": 1, "translate": 0, "units": "pixel", "axis_labels": label}
+    for key in place.keys() & {"affine", "rotate"}:
+        place[key] = linalg.block_diag(1, place[key])
     return place | {key: (first, *place[key]) for key, first in firsts.items()}
 
 

@@ -11,7 +11,7 @@ from qtpy.QtWidgets import QWidget
 from ..layers.metadata import is_image, scene_of
 
 _MARGIN, _SWATCH, _WIDEST = 6, 12, 280  # screen pixels
-_MOST = 12  # lines; of a longer list every nth is shown
+_MOST = 24  # lines; of a longer list every nth is shown
 
 
 class Key(QWidget):

@@ -11,20 +11,23 @@ from ...core.progress import Progress, Work
 from ..image.averaging import averaged, window_for
 from ..image.calibration import is_calibrated
 from ..image.colours import COLOURS, as_bytes
+from ..image.elements import band_name
 from ..image.measured import with_nan
 from ..image.nodata import NoDataError
 from ..image.patches import survey
 from ..image.plain_bands import plain_on
 from ..image.radiometry import PLAIN, to_intensity
 from ..image.scene import Scene
-from ..polarimetry import Layout, band_name, matrices_of
+from ..polarimetry import Layout, averaged_matrices, freeman_durden, matrices_of
 from ..water import water_levels
-from .choosing import Chosen
+from .choosing import OF_MATRICES, Chosen
 from .settings import ColourSettings
 
 _LOOKS = 8  # with fewer, speckle shows as coloured grain
 _STRETCH = 0.02, 0.98  # the quantiles that are black and full colour
-_PAULI_STRETCH = 0.02, 0.99
+_PAULI_SPAN = -8.0, 12.0  # dB about a channel's middle
+_EVENED = 0.9  # of the differences between the channels' medians, that the stretch takes out
+_WEAKER = 3.0  # dB under the darkest ground's strongest kind of scattering, where black is
 # In dB of σ⁰. Fields are then olive, forest green, and towns orange or white.
 _LIKE, _CROSS = (-16.0, 1.0), (-25.0, -7.0)
 _DARKNESS = -18.5, -26.0  # from no blue to all of it, in a mean of the two that leans on the cross polarisation
@@ -39,26 +42,31 @@ class Colouring(NamedTuple):
     limits: list[tuple[float, float]]
     """The levels of no colour and of full colour, for red, green and blue."""
     layout: Layout | None = None
-    """For a Pauli picture."""
+    """For a picture of matrices."""
 
 
 def measuring_colour(chosen: Chosen, settings: ColourSettings) -> Work[Colouring]:
     yield Progress("Measuring", 0)
     scheme, planes = chosen
-    layout = matrices_of(planes, "A Pauli picture", 3).layout if scheme == "pauli" else None
-    window = settings.window or window_for(planes[0], _LOOKS)
+    layout = matrices_of(planes, OF_MATRICES[scheme], 3).layout if scheme in OF_MATRICES else None
+    window = settings.window or window_for(planes[0], _LOOKS * (3 if scheme == "freeman-durden" else 1))
     colouring = Colouring(scheme, [each.domain for each in planes], window, [], layout)
-    levels = _levels([survey(with_nan(each)) for each in planes], colouring)
+    levels = _levels([survey(each.data if layout else with_nan(each)) for each in planes], colouring)
     if not (known := np.isfinite(levels).all(0)).any():
         raise NoDataError("No pixel has data in all of these images.")
     if scheme == "dual":
         limits = yield from _dual_limits(levels)
     elif scheme == "layers":
         limits = [_limits(each[known], _STRETCH) for each in levels]
+    elif scheme == "freeman-durden":  # one stretch, so that the strongest kind gives the colour
+        limits = [_limits(levels.max(0)[known], _STRETCH)] * 3
+        limits = [(low - _WEAKER, high) for low, high in limits]
     elif scheme == "dates":
         limits = [_limits(levels[:, known], _STRETCH)] * 3
     else:
-        limits = [_limits(each[known], _PAULI_STRETCH) for each in levels]
+        medians = np.median(levels[:, known], 1)
+        middles = medians.mean() + _EVENED * (medians - medians.mean())
+        limits = [(float(each) + _PAULI_SPAN[0], float(each) + _PAULI_SPAN[1]) for each in middles]
     return colouring._replace(limits=limits)
 
 
@@ -72,6 +80,8 @@ def colour_planes(chosen: Chosen, colouring: Colouring) -> list[Scene]:
     """Return the three planes, with their key but no values."""
     if chosen.scheme == "pauli":
         names = ["HH − VV, double bounce", "HV, volume", "HH + VV, surface"]
+    elif chosen.scheme == "freeman-durden":
+        names = ["double bounce", "volume", "surface"]
     elif chosen.scheme == "dual":
         like, cross = (band_name(each) or each.name for each in chosen.planes)
         names = [f"{like}, towns", f"{cross}, vegetation", "dark in both, water"]
@@ -93,6 +103,10 @@ def colour_planes(chosen: Chosen, colouring: Colouring) -> list[Scene]:
 
 def _levels(values: Sequence[Array], colouring: Colouring) -> Array:
     """Return [(red, green, blue), row, column] in dB, or in a plain band's own unit."""
+    if colouring.layout and colouring.scheme == "freeman-durden":
+        matrices = averaged_matrices(colouring.layout.matrices(values), colouring.window)
+        surface, double, volume = freeman_durden(colouring.layout.as_covariance(matrices))
+        return np.array([_decibels(each, "intensity", 1) for each in (double, volume, surface)])
     if colouring.layout:
         surface, double, volume = colouring.layout.pauli_powers(values)
         return np.array([_decibels(each, "intensity", colouring.window) for each in (double, volume, surface)])

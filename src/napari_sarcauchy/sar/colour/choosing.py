@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..image.calibration import CROSS
+from ..image.elements import band_name
 from ..image.radiometry import PLAIN
 from ..image.scene import Scene
-from ..polarimetry import band_name, is_fully_polarimetric, matrices_of
+from ..polarimetry import is_fully_polarimetric, matrices_of
 
+OF_MATRICES = {"pauli": "A Pauli picture", "freeman-durden": "Freeman and Durden's picture"}
 _TWINS = {
     "VV": "VH",
     "HH": "HV",
@@ -27,8 +29,8 @@ def chosen_for(planes: Sequence[Scene], scheme: str | None) -> Chosen:
     radar = [each for each in planes if each.domain != PLAIN]
     dates = {each.date.date() for each in radar if each.date}
     scheme = scheme or _suited(planes, radar, len(dates))
-    if scheme == "pauli":
-        return Chosen(scheme, matrices_of(radar, "A Pauli picture", 3).planes)
+    if scheme in OF_MATRICES:
+        return Chosen(scheme, matrices_of(radar, OF_MATRICES[scheme], 3).planes)
     if scheme == "dual":
         return Chosen(scheme, _like_and_cross(radar, len(dates)))
     if scheme == "dates":

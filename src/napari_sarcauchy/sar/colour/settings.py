@@ -11,9 +11,10 @@ class ColourSettings(Settings):
     scheme: str | None = setting(
         None,
         "Scheme",
-        "Dual has water blue, vegetation green and towns orange. Pauli needs complex quad polarisation. Dates shows "
-        "change as colour. Layers takes any three images. Auto goes by what is given.",
-        choices=("dual", "pauli", "dates", "layers"),
+        "Dual has water blue, vegetation green and towns orange. Pauli and Freeman-Durden need complex quad "
+        "polarisation. Dates shows change as colour. Layers takes any three images. "
+        "Auto goes by what is given.",
+        choices=("dual", "pauli", "freeman-durden", "dates", "layers"),
     )
     window: int | None = setting(
         None,

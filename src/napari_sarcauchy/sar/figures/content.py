@@ -21,6 +21,7 @@ class Picture:
     look: Look | None = None
     colours: Mapping[int, Colour] = field(default_factory=dict)
     """Of a mask's values."""
+    is_filled: bool = True
 
 
 class Marks(NamedTuple):

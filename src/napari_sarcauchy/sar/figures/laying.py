@@ -79,5 +79,5 @@ def _raster(
     if picture.look and limits:
         look = Look(PLAIN if scene.domain == PLAIN else "db", limits, look.colours)
     what = scene.name if scene.domain == PLAIN else f"{scene.polarisation or ''} backscatter".strip()
-    unit = scene.unit if scene.domain == PLAIN else "dB"
+    unit = scene.unit if scene.domain == PLAIN else "dB, uncalibrated" if look.span[0] > 0 else "dB"
     return Raster(look.coloured(levels), look, f"{what} ({unit})" if unit else what, {})

@@ -12,6 +12,7 @@ _MARGIN, _GAP = 0.08, 0.1
 _TICKS = 0.22  # for the graticule's labels
 _BAR = 0.68  # for a colour bar and its labels
 _LETTER, _LINE = 0.6 / 72, 1.5 / 72  # for each point of a font's size
+_BOLD = 1.2  # times as wide, as a title of capitals and digits is
 _SWATCH = 0.45
 _MOST_ACROSS = 3  # panels
 _TALLEST = 1.25  # times the width, for the maps of a figure whose height is on auto
@@ -85,7 +86,8 @@ class Page:
         return 1 - _MARGIN / self.width, _MARGIN / self.height
 
     def wrapped(self, text: str, points: float, inches: float | None = None, lines: int = 3) -> str:
-        letters = max(int((inches or self.width - 2 * _MARGIN) / (_LETTER * points)), 8)
+        letter = _LETTER * points * (_BOLD if points == TITLE else 1)
+        letters = max(int((inches or self.width - 2 * _MARGIN) / letter), 8)
         printable = "".join(each if each.isprintable() else " " for each in text)
         return textwrap.fill(printable, letters, max_lines=lines, placeholder="…")
 

@@ -90,7 +90,9 @@ def outlines_on(sheet: Scene, mask: Picture) -> Iterator[Marks]:
         found.setdefault(int(number), []).append(shapely.geometry.shape(shape))
     for number, shapes in sorted(found.items()):
         value = int(values[number - 1]) if is_classed else 1
-        yield Marks(names[value] if is_classed else mask.scene.name, shapes, False, mask.colours.get(value), True)
+        yield Marks(
+            names[value] if is_classed else mask.scene.name, shapes, False, mask.colours.get(value), mask.is_filled
+        )
 
 
 def marks_on(sheet: Scene, marks: Marks, first: Scene) -> Marks:

@@ -2,6 +2,7 @@
 
 import math
 import weakref
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,6 +16,7 @@ SIDE = 16  # pixels: a patch holds enough speckle to measure, and fits in a smal
 _BLOCK = 64  # pixels a side, of the blocks by which a larger image is sampled
 _BLOCKS = 16  # along each axis
 SURVEY_SIDE = _BLOCK * _BLOCKS
+_TILES, _LARGEST_WORKED_OUT = 4, 17_000_000  # along each axis, for the survey of a lazy result with more pixels
 _MOST_PATCHES = 400  # that are needed for a figure of the whole image
 _FEWEST_FLAT = 36  # patches of that side, or fewer of a larger one, however small the share asked for
 _OUTLIER = 2.5  # standard deviations by which a patch with an edge or a ship varies more than the flat ones
@@ -26,6 +28,9 @@ _surveys: weakref.WeakKeyDictionary[LazyImage, Array] = weakref.WeakKeyDictionar
 def survey(image: Pixels) -> Array:
     """Return the mosaic of blocks that all estimates use, reading little else of an image that is on disk."""
     if isinstance(image, LazyImage) and image in _surveys:
+        return _surveys[image]
+    if isinstance(image, LazyImage) and image.tiling and image.size > _LARGEST_WORKED_OUT:
+        _surveys[image] = _tiles_from(image, image.tiling.windows)
         return _surveys[image]
     down, across = (
         [slice(0, side)] if side <= SURVEY_SIDE else [slice(at, at + _BLOCK) for at in _starts(side, _BLOCK, _BLOCKS)]
@@ -39,6 +44,15 @@ def survey(image: Pixels) -> Array:
     if isinstance(image, LazyImage):
         _surveys[image] = mosaic
     return mosaic
+
+
+def _tiles_from(image: LazyImage, windows: Sequence[Window]) -> Array:
+    """Return a survey of a few large blocks, each within one tile, since whole rows would have most tiles worked out."""
+    side, starts = min(SURVEY_SIDE // _TILES, *image.shape), []
+    for axis, length in enumerate(image.shape):
+        own = np.unique([each[axis].start for each in windows])
+        starts.append(np.minimum(own[(2 * np.arange(_TILES) + 1) * len(own) // (2 * _TILES)], length - side).tolist())
+    return np.block([[image[top : top + side, left : left + side] for left in starts[1]] for top in starts[0]])
 
 
 def middle_of(image: Pixels) -> Window:

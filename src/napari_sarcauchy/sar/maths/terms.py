@@ -99,7 +99,7 @@ def _named(name: str, images: Mapping[str, Scene]) -> Term:
         unit = unit_of(images[name])
         return Term(unit._replace(is_mask=images[name].kind == "mask"), lambda values: values[name])
     if name not in _CONSTANTS:
-        raise _WrongError(f"No image is called {name}.{_nearest(name, images)}")
+        raise _WrongError(f"No image is called {name}.{_nearest(name, images)} Choose more images if one is lacking.")
     return _constant(_CONSTANTS[name])
 
 

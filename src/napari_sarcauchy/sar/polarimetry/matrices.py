@@ -5,23 +5,29 @@ A covariance C is that of (HH, √2·HV, VV), or of two channels as they are. A 
 """
 
 import math
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.lazy import blank
+from ...core.tiling import Window
+from ..image.averaging import averaged
 from ..image.calibration import CROSS
-from ..image.radiometry import PLAIN, to_intensity
-from ..image.scene import Scene
+from ..image.checking import is_scene_list
+from ..image.elements import ELEMENT, PRODUCT, not_hermitian
+from ..image.nodata import find_missing
+from ..image.patches import survey
+from ..image.radiometry import PLAIN, as_image, to_intensity
+from ..image.scene import Scene, planes_of, whole_of
+from .eigen import trace
 
 _ROOT_TWO = math.sqrt(2)
 _PAULI = np.array([[1, 0, 1], [1, 0, -1], [0, _ROOT_TWO, 0]], np.float32) / np.float32(_ROOT_TWO)
 _WEIGHTS = np.outer([1, _ROOT_TWO, 1], [1, _ROOT_TWO, 1]).astype(np.float32)
-_ELEMENT = re.compile(r"(?<![A-Za-z\d])([CT])([1-4])([1-4])(?![A-Za-z\d])")
-_PRODUCT = re.compile(r"(?<![A-Za-z])([HV]{2})([HV]{2})(?![A-Za-z])")  # NISAR's names for them, such as HHHV
 _ORDER = "HH", "HV", "VH", "VV"
 
 
@@ -36,6 +42,8 @@ class Layout(NamedTuple):
     """The planes' polarisations, if they are complex channels. Otherwise they are the upper triangle, by rows."""
     lacks_root_two: bool = False
     """Whether the elements are those of HV itself."""
+    is_like_pair: bool = False
+    """Whether it is of HH and VV alone."""
 
     @property
     def places(self) -> list[tuple[int, ...]]:
@@ -53,7 +61,7 @@ class Layout(NamedTuple):
                 matrices[..., column, row] = matrices[..., row, column].conj()
         if self.lacks_root_two:
             matrices *= _WEIGHTS
-        matrices[np.isnan(values).any(0)] = np.nan
+        matrices[~np.isfinite(matrices).all((-2, -1)) | find_missing(trace(matrices), "intensity")] = np.nan
         return matrices
 
     def elements(self, matrices: Array) -> list[Array]:
@@ -67,7 +75,7 @@ class Layout(NamedTuple):
 
     def as_coherency(self, matrices: Array) -> Array:
         """A like and a cross channel stay as they are, as is usual for dual polarisation."""
-        if self.basis == "T" or (self.size == 2 and set(self.channels) != {"HH", "VV"}):
+        if self.basis == "T" or (self.size == 2 and not self.is_like_pair):
             return matrices
         return transformed(matrices, _PAULI if self.size == 3 else _PAULI[:2, ::2])
 
@@ -76,9 +84,6 @@ class Layout(NamedTuple):
 
     def pauli_powers(self, values: Sequence[Array]) -> list[Array]:
         """Return those of the surface, of the double bounce and of the volume."""
-        if self.channels:
-            hh, hv, vv = self._vector(values)
-            return [to_intensity(each, "complex") for each in ((hh + vv) / _ROOT_TWO, (hh - vv) / _ROOT_TWO, hv)]
         coherency = self.as_coherency(self.matrices(values))
         return [coherency[..., each, each].real for each in range(3)]
 
@@ -94,6 +99,45 @@ class Matrices(NamedTuple):
     layout: Layout
     planes: list[Scene]
 
+    def read(self, window: Window) -> list[Array]:
+        """Return the planes' own values. Zeros in one of them alone are data, so ``Layout`` tells what is missing."""
+        return [np.asarray(each.data[window]) for each in self.planes]
+
+    def survey(self) -> Array:
+        """Return matrices from all over the image, or over the one that it was cut from."""
+        for images in ([whole_of(each)[0] for each in self.planes], [each.data for each in self.planes]):
+            if len({each.shape for each in images}) == 1:
+                sample = self.layout.matrices(list(map(survey, images)))
+                if np.isfinite(sample).any():
+                    break
+        return sample
+
+    def elements(self) -> list[Scene]:
+        """Return the scenes of the upper triangle, by rows and with no values."""
+        first, layout, scenes = self.planes[0], self.layout, []
+        stem = " ".join(first.name.replace(first.polarisation or " ", " ").split())
+        sources = tuple(dict.fromkeys(path for each in self.planes for path in each.sources))
+        for number, (row, column) in enumerate(layout.places):
+            own = first if layout.channels else self.planes[number]
+            if layout.channels:
+                polarisation = layout.channels[row] if layout.size == 2 and row == column else None
+                own = replace(own, name=f"{stem} C{row + 1}{column + 1}".strip(), polarisation=polarisation)
+            domain, dtype = ("intensity", np.float32) if row == column else ("complex", np.complex64)
+            about: dict[str, Any] = {"sources": sources, "domain_guessed": False, "_product": None}
+            scenes.append(replace(own, data=blank(first.shape, dtype), domain=domain, **about))
+        return scenes
+
+
+def averaged_matrices(matrices: Array, window: int) -> Array:
+    """Return the boxcar's mean. At the image's edge it takes the pixels that there are."""
+    result, reach = np.empty_like(matrices), window // 2
+    inside = tuple(slice(reach, reach + side) for side in matrices.shape[:2])
+    for row, column in combinations_with_replacement(range(matrices.shape[-1]), 2):
+        element = matrices[..., row, column].real if row == column else matrices[..., row, column]
+        result[..., row, column] = averaged(np.pad(element, reach, constant_values=np.nan), window)[inside]
+        result[..., column, row] = result[..., row, column].conj()
+    return result
+
 
 def transformed(matrices: Array, basis: Array) -> Array:
     """Return B·M·Bᴴ for each matrix M, as one product."""
@@ -102,15 +146,44 @@ def transformed(matrices: Array, basis: Array) -> Array:
     return (matrices.reshape(-1, size**2) @ both).reshape(matrices.shape)
 
 
-def band_name(scene: Scene) -> str | None:
-    """Return such as "VV", "T12" or "HHHV"."""
-    found = [*_ELEMENT.findall(scene.name), *_PRODUCT.findall(scene.name)]
-    return "".join(found[-1]) if found else scene.polarisation
-
-
 def is_fully_polarimetric(planes: Sequence[Scene]) -> bool:
     channels = {each.polarisation for each in planes if each.domain == "complex"}
     return ({"HH", "VV"} <= channels and bool(channels & set(CROSS))) or (2, 2) in _elements_in(planes)[1]
+
+
+def as_matrices(given: Any, purpose: str) -> Array:
+    """Return an array [..., n, n], or say why it is no covariance."""
+    matrices = np.ma.filled(given, np.nan) if np.ma.isMaskedArray(given) else np.asarray(given)
+    if matrices.dtype.kind not in "iufc" or matrices.shape[-2:] not in ((2, 2), (3, 3), (4, 4)) or not matrices.size:
+        raise ValueError(
+            f"{purpose} needs Hermitian matrices as [row, column, n, n], with n from 2 to 4, or a list of scenes of "
+            f"complex channels. This has the shape {matrices.shape}."
+        )
+    if cause := not_hermitian(matrices):
+        raise ValueError(f"{purpose} needs covariance or coherency matrices, and {cause}.")
+    return matrices
+
+
+def matrices_in(source: Any, purpose: str, size: int | None = None, basis: str = "C") -> Matrices:
+    """Take what a job was given. An array has no names, and is of this ``basis``."""
+    if isinstance(source, Scene) or is_scene_list(source):
+        scenes = [source] if isinstance(source, Scene) else source
+        return matrices_of([plane for each in scenes for plane in planes_of(each)], purpose, size)
+    if np.ndim(source) == 3 and len(source) <= len(_ORDER):
+        domain = "complex" if np.iscomplexobj(source) else "intensity"
+        return matrices_of([Scene(as_image(each), domain, name="the array") for each in source], purpose, size)
+    if (matrices := as_matrices(source, purpose)).ndim != 4 or matrices.shape[-1] < (size or 0):
+        raise ValueError(
+            f"{purpose} needs an image of {size or 'n'}×{size or 'n'} matrices, and this is {matrices.shape}."
+        )
+    layout = Layout(basis, matrices.shape[-1], ())
+    planes = [
+        Scene(matrices[..., row, column].real, "intensity", name=f"{basis}{row + 1}{row + 1}")
+        if row == column
+        else Scene(matrices[..., row, column].astype(np.complex64), "complex", name=f"{basis}{row + 1}{column + 1}")
+        for row, column in layout.places
+    ]
+    return Matrices(layout._replace(domains=tuple(each.domain for each in planes)), planes)
 
 
 def matrices_of(planes: Sequence[Scene], purpose: str, size: int | None = None) -> Matrices:
@@ -131,7 +204,7 @@ def matrices_of(planes: Sequence[Scene], purpose: str, size: int | None = None) 
 
 def _elements_in(planes: Sequence[Scene]) -> tuple[str, dict[tuple[int, ...], Scene]]:
     """Return the basis, and the elements by their places. NISAR's basis is "HV"."""
-    named = [(found, each) for each in planes for found in _ELEMENT.findall(each.name)[-1:]]
+    named = [(found, each) for each in planes for found in ELEMENT.findall(each.name)[-1:]]
     basis = max("TC", key=[found[0] for found, _ in named].count)
     if named:
         elements: dict[tuple[int, ...], Scene] = {
@@ -140,7 +213,7 @@ def _elements_in(planes: Sequence[Scene]) -> tuple[str, dict[tuple[int, ...], Sc
         if len(elements) < sum(found[0] == basis for found, _ in named):
             raise ValueError("These are the matrices of several dates or swaths. Give those of one.")
         return basis, elements
-    products = [(found, each) for each in planes for found in _PRODUCT.findall(each.name)[-1:]]
+    products = [(found, each) for each in planes for found in PRODUCT.findall(each.name)[-1:]]
     channels = sorted({channel for found, _ in products for channel in found}, key=_ORDER.index)
     return "HV", {tuple(map(channels.index, found)): each for found, each in reversed(products)}
 
@@ -156,7 +229,8 @@ def _of_elements(basis: str, elements: dict[tuple[int, ...], Scene], purpose: st
             what = "a real power" if row == column else "a complex band, with its real and its imaginary part"
             raise ValueError(f"{purpose} needs the element {letter}{row + 1}{column + 1} too, as {what}.")
     planes = [elements[place] for place in layout.places]
-    return Matrices(layout._replace(domains=tuple(each.domain for each in planes)), planes)
+    is_like_pair = size == 2 and [each.polarisation for each in planes[::2]] == ["HH", "VV"]
+    return Matrices(layout._replace(domains=tuple(each.domain for each in planes), is_like_pair=is_like_pair), planes)
 
 
 def _of_channels(planes: Sequence[Scene], purpose: str) -> Matrices:
@@ -177,5 +251,7 @@ def _of_channels(planes: Sequence[Scene], purpose: str) -> Matrices:
         order = sorted(named, key=_ORDER.index)
     else:
         raise ValueError(f"{purpose} needs two polarisations, or HH, HV and VV. It has {', '.join(names) or 'none'}.")
-    layout = Layout("C", min(len(order), 3), ("complex",) * len(order), tuple(order))
+    layout = Layout(
+        "C", min(len(order), 3), ("complex",) * len(order), tuple(order), is_like_pair=order == ["HH", "VV"]
+    )
     return Matrices(layout, [named[name] for name in order])

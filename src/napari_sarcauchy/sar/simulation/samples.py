@@ -9,11 +9,12 @@ from ...core.arrays import energy
 from ...core.lazy import LazyStack
 from ...core.progress import complete
 from ..formation import PhaseHistory, simulate_phase_history
+from ..geometry.radar import Viewing
 from ..image.degradation import add_speckle, degrade, gaussian_psf
 from ..image.scene import Scene
 from .sea import Simulation, simulating
 from .settings import PRESETS, SeaSettings
-from .town import single_look, town
+from .town import polarimetric_town, single_look, town
 
 
 def ship_wake() -> Simulation:
@@ -53,6 +54,23 @@ def flooded_town() -> Scene:
     dates = tuple(datetime(2024, 5, 1, tzinfo=UTC) + timedelta(12 * each) for each in range(len(truth)))
     planes = LazyStack(list(np.asarray(add_speckle(truth, 4.4, correlation=0.4, seed=0))))
     return Scene(planes, "intensity", name="simulated town", polarisation="VV", dates=dates, spacing=(10, 10))
+
+
+def quad_town() -> list[Scene]:
+    """Return the complex channels HH, HV and VV."""
+    surface, double, volume = np.moveaxis(polarimetric_town()[0], -1, 0) / np.float32(2**0.5)
+    channels = {"HH": surface + double, "HV": volume, "VV": surface - double}
+    return [
+        Scene(
+            values,
+            "complex",
+            name=f"{name} simulated town",
+            polarisation=name,
+            spacing=(2, 2),
+            viewing=Viewing(35, 50, 0),
+        )
+        for name, values in channels.items()
+    ]
 
 
 def point_targets() -> PhaseHistory:

@@ -1,5 +1,7 @@
 """A made-up riverside town, for samples. It has the look and the statistics of one, not its physics."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from scipy import fft, ndimage, spatial
 
@@ -9,10 +11,40 @@ _BLOCK = 46  # pixels from street to street
 _STREET = 5  # pixels across one
 _LOT = 20  # pixels along a building's plot
 _STREET_BEARING = 0.35  # radians
+_SURFACE, _DOUBLE_BOUNCE = (0.97, -0.24, 0), (0.2, 0.95, 0.24)  # in Pauli's basis; the walls are a little askew
+_VOLUME = 0.5, 0.25, 0.25  # the shares of a cloud of dipoles in that basis
+
+
+class _Town(NamedTuple):
+    diffuse: Array
+    steady: Array
+    volume: Array
+    double_bounce: Array
+    """The shares of the diffuse power. The rest comes from a surface."""
 
 
 def town(size: int = 512, seed: int = 0) -> tuple[Array, Array]:
     """Return the diffuse reflectivity, and the power of the steady scatterers on top of it."""
+    return _laid_out(size, seed)[:2]
+
+
+def polarimetric_town(size: int = 384, seed: int = 0) -> tuple[Array, Array]:
+    """Return one look of Pauli's vector as [row, column, 3], and the coherency matrices that it averages to."""
+    diffuse, steady, volume, double_bounce = _laid_out(size, seed)
+    parts: list[tuple[Any, Array, Any]] = [
+        (_SURFACE, diffuse * (1 - volume - double_bounce), 0),
+        (_DOUBLE_BOUNCE, diffuse * double_bounce, steady),
+    ]
+    parts += [(axis, share * diffuse * volume, 0) for axis, share in zip(np.eye(3), _VOLUME, strict=True)]
+    vector, coherency = np.zeros((size, size, 3), np.complex64), np.zeros((size, size, 3, 3), np.complex64)
+    for number, (direction, spread, fixed) in enumerate(parts):
+        image, mean = single_look(2 * spread, np.asarray(fixed), 10 * seed + number)
+        vector += image[..., None] * np.asarray(direction)
+        coherency += mean[..., None, None] * np.outer(direction, direction)
+    return vector, coherency
+
+
+def _laid_out(size: int, seed: int) -> _Town:
     random = np.random.default_rng(seed)
     rows, columns = np.indices((size, size))
     places = np.stack([rows + 0.3 * columns, columns], -1)
@@ -48,7 +80,10 @@ def town(size: int = 512, seed: int = 0) -> tuple[Array, Array]:
     points = random.random((size, size)) < np.where(built, 0.012, np.where(river < 0.03 * size, 4e-4, 3e-5))
     tail = random.random((size, size)) ** -1.0  # Pareto's law
     steady = (walls | bridges) * 2.5 * np.exp(1.5 * height) + points * np.minimum(6 * tail, 1500)
-    return ground.astype(np.float32), steady.astype(np.float32)
+    # The brighter a field is, the more it is overgrown.
+    volume = np.where(urban, 0.25, np.clip(0.45 + 0.4 * np.log(ground / 0.08), 0.06, 0.92))
+    volume[ground < 0.013] = 0.06
+    return _Town(ground.astype(np.float32), steady.astype(np.float32), volume, np.where(built, 0.6, 0.02))
 
 
 def single_look(diffuse: Array, steady: Array, seed: int = 0) -> tuple[Array, Array]:

@@ -18,8 +18,8 @@ from ...core.penalties import L1, PENALTIES, Penalty
 from ...core.progress import Progress, Work, part, solving
 from ...core.solvers import Step, accelerated, until_settled
 from ...core.solvers.problem import LeastSquares, Problem
+from ..image.band import Band
 from ..restoration import Plane, Sample, Tuning
-from .band import Band
 from .interpolation import cubic
 from .point_spread import Blur
 from .settings import SuperResolveSettings

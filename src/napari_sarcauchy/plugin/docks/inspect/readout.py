@@ -18,6 +18,7 @@ from .probes import Probe, probes_of
 _POLL = 4  # ms between looks at a read
 _LINES = 4  # that it always takes, so that the dock does not jump
 _WAITING = "…"
+_COMPLEX = " as I and Q"
 
 
 class Readout:
@@ -34,7 +35,7 @@ class Readout:
         """What is shown, by name."""
         self._probes: list[Probe] = []
         self._world = np.zeros((1, 2))
-        self._reading: tuple[Array, Future[dict[str, float]]] | None = None
+        self._reading: tuple[Array, Future[dict[str, complex]]] | None = None
         self._polling = runner.delayed(self._collect, _POLL)
 
     def follow(self, _: Any = None) -> None:
@@ -50,7 +51,7 @@ class Readout:
         self._probes = [probe for probe in probes_of(self._view) if probe.covers(world)]
         self.values = _place(self._probes, world)
         for probe in self._probes:
-            self.values[probe.name] = _level(probe, world) if isinstance(probe.scene.data, np.ndarray) else None
+            self.values |= _read([probe], world) if isinstance(probe.scene.data, np.ndarray) else {probe.name: None}
         self._show()
         self._collect()
 
@@ -62,7 +63,7 @@ class Readout:
                 self._show()
         if not self._reading and (waiting := [each for each in self._probes if each.name in self._waiting()]):
             world = self._world
-            self._reading = world, self._thread.submit(lambda: {each.name: _level(each, world) for each in waiting})
+            self._reading = world, self._thread.submit(_read, waiting, world)
         if self._reading:
             self._polling.start()
 
@@ -88,6 +89,8 @@ class Readout:
             )
             text = probe.scene.legend.get(level, "none") if probe.scene.legend and level is not None else text
             lines.append(f"{text.strip()}   {name}")
+            if (value := values.get(probe.name + _COMPLEX)) is not None and level == level:
+                lines.append(f"   I {value.real:.4g}, Q {value.imag:.4g}, phase {np.angle(value, deg=True):.0f}°")
         self.native.setText("\n".join(lines) or "No image is under the cursor.")
 
 
@@ -108,5 +111,11 @@ def _place(probes: list[Probe], world: Array) -> dict[str, Any]:
     return found
 
 
-def _level(probe: Probe, world: Array) -> float:
-    return float(decibels_at(probe.scene, probe.pixels_at(world))[0])
+def _read(probes: list[Probe], world: Array) -> dict[str, complex]:
+    values: dict[str, complex] = {}
+    for probe in probes:
+        pixels = probe.pixels_at(world)
+        values[probe.name] = float(decibels_at(probe.scene, pixels)[0])
+        if probe.scene.dtype.kind == "c":
+            values[probe.name + _COMPLEX] = complex(probe.scene.data[*np.floor(pixels[0] + 0.5).astype(int).tolist()])
+    return values

@@ -19,7 +19,7 @@ from ...frame.task import Score, Task
 from ...layers.aligning import scene_beside, scene_in
 from ...layers.metadata import LayerData
 from ..scene_dock import Outcome, SceneDock, SceneTask
-from .patches import Patches, PatchesTab
+from .patches import Patches, PatchesTab, checksum_of
 
 _AFTER_PAINTING = 400  # ms without a stroke, after which the patches are listed again
 
@@ -32,7 +32,7 @@ class Listing(Outcome):
         runner, dock.keepers[""] = dock.runner, self
         self.tab = PatchesTab(dock.viewer, dock.results)
         runner.add_output("Regions", self.tab)
-        self._relisting = runner.delayed(lambda: runner.start(lambda: _Relisting(self)), _AFTER_PAINTING)
+        self._relisting = runner.delayed(self._relist, _AFTER_PAINTING)
         self.paint_button, self.figure_button = dock.panel.main.add_buttons(
             ("Paint", "Paint on the mask. Press E to erase, and Ctrl+Z to undo.", lambda: runner.attempt(self.paint)),
             ("Figure…", "Go on to a figure of what is shown.", lambda: dock.bench.show("Figure")),
@@ -62,8 +62,10 @@ class Listing(Outcome):
     def show_kept(self, kept: Patches) -> None:
         self.tab.display(kept)
         if isinstance(mask := kept.mask(), Labels):
-            for event in (mask.events.paint, mask.events.labels_update):
+            for event in (mask.events.paint, mask.events.labels_update, mask.events.set_data):  # undo gives the last
                 event.connect(self._note_painting)
+            if self._is_stale():  # it was painted while another run's table was shown
+                self._relisting.start()
 
     def stored(self, kept: Patches, layers: Sequence[Layer]) -> dict[str, Any] | None:
         """The patches are listed again from the mask."""
@@ -82,11 +84,12 @@ class Listing(Outcome):
         scene = scene_in(mask).crop(slice(top, top + rows), slice(left, left + columns), lazy=True)
         image = image if image and image.ndim == 2 else None
         found = patiently(lambda: complete(quietly(_listing(scene, image, work["least_area"]), "")), "Listing patches")
-        return Patches(found, weakref.ref(mask), (top, left), image, work["least_area"])
+        return Patches(found, weakref.ref(mask), (top, left), image, work["least_area"], checksum_of(mask))
 
     def to_save(self) -> Saveable:
         mask, patches = self.mask(), self.tab.patches
-        if self._relisting.isActive() or self.dock.worker is not None:
+        if self._is_stale():
+            self._relisting.start()
             raise ValueError("The patches are being listed again. Save them in a moment.")
 
         def write(path: Path) -> None:
@@ -109,12 +112,20 @@ class Listing(Outcome):
         return mask
 
     def listed(self, patches: Patches, task: Task) -> list[str]:
-        task.kept = patches
+        task.kept = patches = patches._replace(checksum=checksum_of(patches.mask()))
         if patches.found.area is not None:
             task.scores = (Score("Area", None, patches.found.area / 1e6, "km²"),)
         self.show_kept(patches)
         self.dock.runner.panel.turn_to(self.tab)
         return [f"{area_text(patches.found)}."]
+
+    def _is_stale(self) -> bool:
+        patches = self.tab.patches
+        return patches is not None and patches.mask() is not None and patches.checksum != checksum_of(patches.mask())
+
+    def _relist(self) -> None:
+        if self._is_stale() and not self.dock.runner.is_running:
+            self.dock.runner.start(lambda: _Relisting(self))
 
     def _note_painting(self, event: Any) -> None:
         if self.tab.patches and event.source is self.tab.patches.mask():
@@ -128,12 +139,12 @@ class _Relisting(Task):
         self._tab, self._runs, patches = listing.tab, listing.dock.bench.runs, listing.tab.patches
         if patches is None or (mask := patches.mask()) is None:
             raise ValueError("The mask is gone.")
-        self._patches = patches
+        self._patches, self._checksum = patches, checksum_of(mask)
         window = (slice(at, at + side) for at, side in zip(patches.corner, patches.found.scene.shape, strict=True))
         self.job = _listing(scene_in(mask).crop(*window), patches.image, patches.least_area)
 
     def finish(self, result: Regions) -> list[str]:
-        patches = self._patches._replace(found=result)
+        patches = self._patches._replace(found=result, checksum=self._checksum)
         for run in (each for each in self._runs if each.kept is self._patches):
             run.kept, run.report = patches, [f"After painting, {area_text(result)}."]
             run.scores = () if result.area is None else (Score("Area, painted", None, result.area / 1e6, "km²"),)

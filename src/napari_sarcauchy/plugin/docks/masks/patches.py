@@ -1,6 +1,7 @@
 """The tab of a mask's patches. A row goes to its patch."""
 
 import weakref
+import zlib
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,14 @@ class Patches(NamedTuple):
     image: Scene | None
     """Whose levels they have."""
     least_area: float | None = None
+    checksum: int = 0
+    """Of the mask as it was listed."""
+
+
+def checksum_of(mask: Any) -> int:
+    """A mask that cannot be painted has 0."""
+    values = getattr(mask, "data", None)
+    return zlib.crc32(np.ascontiguousarray(values).data) if isinstance(values, np.ndarray) else 0
 
 
 class PatchesTab(QWidget):

@@ -35,6 +35,7 @@ class History(ThemedPlot):
         self.curves: dict[str, Array] = {}
         """Levels in dB, by the layer's name."""
         self.dates: list[datetime | None] = []
+        self._place: dict[str, float] = {}
         self.mark: Any = None
         """The layer that shows the place."""
 
@@ -50,6 +51,7 @@ class History(ThemedPlot):
                     scene = scene_of(layer)
                     label = html.escape(scene.polarisation) if scene and scene.polarisation and layer is raw else None
                     self.plot(self._times(), self.curves[layer.name], name=label, connect="finite", **style)
+        self._place = _place_of(pairs[0][0], outline)
         axis = pyqtgraph.DateAxisItem(utcOffset=0) if all(self.dates) else pyqtgraph.AxisItem("bottom")
         self.setAxisItems({"bottom": axis})
         self.set_theme(self._viewer.theme)
@@ -58,6 +60,7 @@ class History(ThemedPlot):
     def as_rows(self) -> list[dict[str, Any]]:
         return [
             {"date": f"{date:%Y-%m-%d %H:%M:%S}" if date else number + 1}
+            | self._place
             | {
                 f"{name} (dB)": float(levels[number]) if np.isfinite(levels[number]) else None
                 for name, levels in self.curves.items()
@@ -95,6 +98,14 @@ class History(ThemedPlot):
                 [[*outline, outline[0]]], shape_type="path", edge_color="yellow", edge_width=_LINE / zoom, **about
             )
         self.mark = self._results.add(mark, select=False)
+
+
+def _place_of(layer: Layer, outline: Array) -> dict[str, float]:
+    """Return the middle of the place, in degrees if the layer has them."""
+    (row, column), scene = to_pixels(layer, outline).mean(0).tolist(), scene_of(layer)
+    if scene and scene.located_by:
+        return dict(zip(("longitude", "latitude"), map(float, scene.locate(row, column)), strict=True))
+    return {"row": round(row), "column": round(column)}
 
 
 def _history(layer: Layer, outline: Array) -> tuple[list[Any], Array] | None:

@@ -3,7 +3,7 @@
 Frequencies are in cycles per sample.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -63,6 +63,14 @@ class Band:
         if width == 1 and clutter is not None and clutter.min() < _DIP:
             centre = float(ndimage.uniform_filter1d(clutter, 3, mode="wrap").argmin() / len(clutter) - 0.5)
         return cls(sweep, centre, width, None if clutter is None else np.sqrt(clutter))
+
+    def seen_from(self, start: int) -> Self:
+        """Return the band of the samples from ``start`` on. Only a sweep makes that differ."""
+        if not self.sweep:
+            return self
+        centre = (self.centre + self.sweep * start + 0.5) % 1 - 0.5
+        turn = round((centre - self.centre) * len(self.taper)) if self.taper is not None else 0
+        return replace(self, centre=centre, taper=None if self.taper is None else np.roll(self.taper, turn))
 
     def carrier(self, positions: Array) -> Array:
         """Return the wave that moves the band from around zero to where it is."""
