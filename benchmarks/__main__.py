@@ -28,6 +28,7 @@ NAMES = (
     "geocoding",
     "streaming",
     "inspecting",
+    "live",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -2,7 +2,9 @@
 
 import os
 import platform
+import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -34,6 +36,34 @@ def network_rate() -> tuple[str, str, str]:
     return "the network", f"{ours / 1e9:.0f} GFLOPS", f"{ours / peer:.0%} of NumPy's single-precision matrix product"
 
 
+def beside_onnx() -> tuple[str, str, str]:
+    features = np.random.default_rng(0).normal(size=(400, 400, 4)).astype(np.float32)
+    ours, peer = partial(trained(WEIGHTS), features, np.zeros(4)), peers.onnx_network(WEIGHTS, features)
+    np.testing.assert_allclose(ours(), peer(), atol=1e-2)
+    taken, its = seconds(ours, 9), seconds(peer, 9)
+    return "the network, 400²", f"{1e3 * taken:.0f} ms", f"{its / taken:.1f}× as fast as ONNX Runtime"
+
+
+def file_to_file(image: np.ndarray, bm3d: float) -> tuple[str, str, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        sc.write(source := Path(folder, "in.tif"), sc.Scene(np.tile(image, (6, 6))[:4000, :4000], "intensity"))
+        taken = seconds(partial(sc.process_scene, "despeckle", source, Path(folder, "out.tif")), 2)
+    return (
+        "despeckle 16 megapixels, file to file",
+        f"{taken:.1f} s",
+        f"{bm3d / image.size * 16e6 / taken:.0f}× bm3d's rate",
+    )
+
+
+def starting() -> tuple[str, str, str]:
+    sample = Path(__file__).parent.parent / "sample_data" / "simulated_ship_wake_db.tif"
+    info, peer = (
+        seconds(partial(subprocess.run, [sys.executable, "-c", code], check=True, capture_output=True), 7)
+        for code in (f"from napari_sarcauchy.cli.main import main; main(['info', {str(sample)!r}])", "import rasterio")
+    )
+    return "sarcauchy info", f"{info:.2f} s", f"{info / peer:.1f}× importing rasterio"
+
+
 def processor() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines() if sys.platform == "linux" else []
     name = next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.machine())
@@ -55,6 +85,9 @@ def rows() -> Iterator[tuple[str, str, str]]:
         taken = seconds(partial(sc.despeckle, image, method=method), 5)
         yield f"despeckle 700², {method}", f"{taken:.3f} s", f"{bm3d / taken:.0f}× as fast as bm3d"
     yield network_rate()
+    yield beside_onnx()
+    yield file_to_file(image, bm3d)
+    yield starting()
     coarse = sc.degrade(data.reference("CL1").astype(np.float32), seed=0)
     resolve = partial(sc.super_resolve, psf=sc.gaussian_psf(2, 5))
     taken = seconds(partial(resolve, coarse))

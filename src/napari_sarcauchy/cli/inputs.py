@@ -11,7 +11,6 @@ from ..sar.image.nodata import find_missing
 from ..sar.image.patches import survey
 from ..sar.image.radiometry import PLAIN
 from ..sar.image.scene import Scene
-from ..sar.masks import within
 from .flags import with_flags
 from .running import tell
 
@@ -43,6 +42,8 @@ def chosen_among(scenes: list[Scene], flags: Namespace, holder: str = "The input
 def limited(scenes: list[Scene], flags: Namespace) -> list[Scene]:
     if not getattr(flags, "within", None):
         return scenes
+    from ..sar.masks import within  # which the command info should not wait for
+
     mask = read_scenes(flags.within, Stated())[0]
     return [replace(within(each, mask), sources=(*each.sources, *mask.sources)) for each in scenes]
 

@@ -35,6 +35,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
+    if arguments[:1] == ["info"]:  # it needs none of the jobs, which take seconds to load
+        from . import info
+
+        return info.run(info.parser().parse_intermixed_args(arguments[1:]))
+
     from .commands import commands  # it takes a second to load, in which Ctrl-C should show no traceback
 
     known, first = commands(), arguments[0] if arguments else ""

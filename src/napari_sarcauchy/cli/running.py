@@ -10,8 +10,7 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 from ..core.progress import Work
-from ..io.access.atomic import check_target
-from ..io.writing import check_suffix
+from ..io.access.atomic import check_suffix, check_target
 
 Result = TypeVar("Result")
 

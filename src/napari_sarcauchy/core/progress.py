@@ -1,14 +1,18 @@
 """Work is a generator of progress. A script runs it to the end, and a dock streams it into a layer."""
 
+from __future__ import annotations
+
 import logging
 import warnings
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .arrays import Array
-from .solvers import Step
+
+if TYPE_CHECKING:  # the solvers load numba, which reading a file does not need
+    from .solvers import Step
 
 _log = logging.getLogger("napari_sarcauchy")
 

@@ -1,9 +1,5 @@
 """Reading and writing SAR files. It knows nothing of napari."""
 
-from .access.errors import UnreadableFileError
-from .choosing import is_product
-from .formats.phase_history import read_phase_history
-from .reading import read
-from .writing import write
+import lazy_loader
 
-__all__ = ["UnreadableFileError", "is_product", "read", "read_phase_history", "write"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,14 +1,12 @@
 """Choosing the reader for a path."""
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from .bands.band import Band
 from .formats import cf, mstar
 from .formats.dimap import read_dimap
-from .formats.hdf5 import read_hdf5
-from .formats.matlab import read_mat
-from .formats.nitf import read_nitf
 from .formats.npy import read_npy
 from .formats.phase_history import is_phase_history
 from .formats.polsarpro import CONFIG, is_polsarpro, read_polsarpro
@@ -16,6 +14,18 @@ from .formats.raster import read_raster
 from .formats.sentinel1 import read_safe
 
 Reader = Callable[[Path], list[Band]]
+
+
+def _on_use(module: str, name: str) -> Reader:
+    """Return a reader whose libraries are slow to load, without loading them."""
+    return lambda path: getattr(import_module(f".formats.{module}", __package__), name)(path)
+
+
+read_hdf5, read_mat, read_nitf = (
+    _on_use("hdf5", "read_hdf5"),
+    _on_use("matlab", "read_mat"),
+    _on_use("nitf", "read_nitf"),
+)
 
 
 def _read_zip(path: Path) -> list[Band]:

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.penalties import missing_note
 from ..core.progress import SarWarning
-from ..sar.formation import quick_look
 from ..sar.image.elements import with_elements_joined
 from ..sar.image.names import date_in, kind_of_file
 from ..sar.image.radiometry import PLAIN
@@ -65,6 +63,8 @@ def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
         return sorted(radar_among(scenes), key=_time_of) if is_series else _radar_first(scenes)
     with naming(path):
         if is_phase_history(path):
+            from ..sar.formation import quick_look
+
             return [quick_look(history) for history in read_channels([path]).values()]
         if members := tiffs_in(path):
             parts = [scenes_of(read_raster(path, each), Path(each).stem, stated, **limit) for each in members]
@@ -75,10 +75,18 @@ def read_scenes(path: Path, stated: Stated, **limit: int) -> list[Scene]:
     for scene in scenes:
         for note in scene.notes if not scene.provenance else ():
             warnings.warn(f"{scene.name}: {note}", SarWarning, stacklevel=3)
-    penalties = (record.get("settings", {}).get("penalty") for scene in scenes for record in scene.provenance)
-    for note in dict.fromkeys(filter(None, map(missing_note, penalties))):
+    for note in _missing_penalties(scenes):
         warnings.warn(f"{path.name} is whole, but its job cannot be repeated. {note}", SarWarning, stacklevel=3)
     return [replace(scene, sources=(path.absolute(), *scene.sources)) for scene in scenes]
+
+
+def _missing_penalties(scenes: list[Scene]) -> list[str]:
+    names = [record.get("settings", {}).get("penalty") for scene in scenes for record in scene.provenance]
+    if all(name in (None, "cauchy") for name in names):
+        return []
+    from ..core.penalties import missing_note  # it loads numba
+
+    return list(dict.fromkeys(filter(None, map(missing_note, names))))
 
 
 def read_together(files: Sequence[Path], stated: Stated, **limit: int) -> list[Scene]:

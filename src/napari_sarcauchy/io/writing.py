@@ -21,7 +21,7 @@ from ..sar.masks import Region, Regions, numbers_of
 from ..sar.series import BESIDE, Changes
 from ..sar.ships import Match, Matches, Vessel
 from ..sar.wakes import Wake
-from .access.atomic import write_text
+from .access.atomic import check_suffix, write_text
 from .export.figures import PAGES, write_page
 from .export.geotiff import write_geotiff
 from .export.labelled import NETCDF, ZARR, write_labelled
@@ -111,11 +111,6 @@ def _listed(result: object) -> list[Any]:
 
 def _plain(image: ArrayLike) -> Scene:
     return Scene.from_xarray(image, PLAIN) if is_labelled(image) else Scene(np.asarray(image), PLAIN, kind="other")
-
-
-def check_suffix(path: Path, allowed: tuple[str, ...], what: str) -> None:
-    if path.suffix.lower() not in allowed:
-        raise ValueError(f"{what} are saved as {' or '.join(allowed)}, so {path.name} needs another suffix.")
 
 
 def _as_scene(array: ArrayLike) -> Scene:

@@ -16,6 +16,7 @@ from ..sar.image.measured import with_nan
 from ..sar.image.plain_bands import plain_on
 from ..sar.image.provenance import recorded
 from ..sar.image.scene import Scene, whole_of
+from ..sar.image.speckle import Speckle
 from ..sar.interferometry import LARGEST_SHIFT, REACH, CoherenceSettings, Pair, estimating_coherence, measuring_pair
 from .declaring import Argument, TiledJob, function_of
 from .declaring.images import scenes_in
@@ -49,6 +50,7 @@ class Coherence(TiledJob[CoherenceSettings, list[Scene], Pair]):
     )
     command, purpose = "coherence", "estimate the coherence and the phase of a pair"
     tag, stage = "coherence", "Estimating coherence"
+    CAN_BE_GLIMPSED = True
 
     def work(self, source: Any, settings: CoherenceSettings, options: Options, **others: Any) -> Work[Any]:
         planes = [*complex_planes_in(source, "Coherence"), *complex_planes_in(others.get("second"), "Coherence")]
@@ -71,6 +73,11 @@ class Coherence(TiledJob[CoherenceSettings, list[Scene], Pair]):
     def apply(self, piece: Pieces, settings: CoherenceSettings, measured: Pair) -> Work[list[Array]]:
         result = yield from estimating_coherence(*piece, settings, measured)
         return [np.abs(result), np.angle(result)]
+
+    def glimpse(self, source: list[Scene], settings: CoherenceSettings, measured: Pair, window: Window) -> list[Array]:
+        """Fringes alias between pixels far apart, and are still found. A shift cannot be removed there."""
+        apart = replace(measured, shift=(0, 0), speckle=Speckle(1))
+        return super().glimpse(source, CoherenceSettings(), apart, window)
 
     def results(self, source: list[Scene], settings: CoherenceSettings, measured: Pair) -> list[Scene]:
         planes = (

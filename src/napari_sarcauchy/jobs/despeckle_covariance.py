@@ -60,6 +60,7 @@ class DespeckleCovariance(TiledJob[CovarianceSettings, Matrices, Measured]):
     )
     command, purpose = "covariance", "remove speckle from polarimetric matrices"
     tag, stage = "covariance", "Despeckling"
+    CAN_BE_GLIMPSED = True
 
     def reads_labels(self, source: Any) -> bool:
         return np.ndim(source) != 4 if hasattr(source, "dims") and not hasattr(source, "data_vars") else True
@@ -90,6 +91,14 @@ class DespeckleCovariance(TiledJob[CovarianceSettings, Matrices, Measured]):
             work = despeckling_matrices(matrices, piece.corner, measured.speckled)
         elements = measured.layout.elements((yield from work))
         return [part for each in elements for part in ((each.real, each.imag) if np.iscomplexobj(each) else (each,))]
+
+    def glimpse(
+        self, source: Matrices, settings: CovarianceSettings, measured: Measured, window: Window
+    ) -> list[Array]:
+        """Zoomed out, a small boxcar has the same means, in a hundredth of the time."""
+        return super().glimpse(
+            source, CovarianceSettings(method="boxcar", window=3), Measured(source.layout, None), window
+        )
 
     def results(self, source: Matrices, settings: CovarianceSettings, measured: Measured) -> list[Scene]:
         speckle = measured.speckled and measured.speckled.speckle

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..core.memory import require_memory
 from ..core.progress import Progress, Work
-from ..io.access.atomic import check_target
+from ..io.access.atomic import check_suffix, check_target
 from ..io.export.figures import ANIMATION, GLOBE, PAGES, write_animation, write_kmz, write_page
 from ..io.export.geotiff import write_geotiff
 from ..io.overlays import overlays_in
-from ..io.writing import IMAGES, check_suffix
+from ..io.writing import IMAGES
 from ..sar.figures import FigureSettings, Marks, Page, Panel, Picture, aspect_of, caption_of, laying, sheet_for
 from ..sar.image.colours import is_colour, with_pictures_joined
 from ..sar.image.names import is_credit

@@ -12,11 +12,11 @@ import numpy as np
 
 from ..core.progress import Progress, Work, complete, part, share
 from ..core.settings import values_of
-from ..io.access.atomic import check_target
+from ..io.access.atomic import check_suffix, check_target
 from ..io.access.workspace import workspace
 from ..io.formats.phase_history import is_phase_history, read_phase_history
 from ..io.reading import read
-from ..io.writing import check_suffix, write
+from ..io.writing import write
 from ..sar.formation import PhaseHistory
 from ..sar.image.checking import checked, is_scene_list, planes_first
 from ..sar.image.scene import Scene

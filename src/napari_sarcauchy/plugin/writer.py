@@ -9,9 +9,9 @@ import numpy as np
 
 from .. import io
 from ..core.progress import SarWarning
+from ..io.access.atomic import check_suffix
 from ..io.export.vectors import Feature, write_features
 from ..io.writing import FEATURES as SUFFIXES
-from ..io.writing import check_suffix
 from ..sar.image.colours import is_colour
 from ..sar.image.scene import Scene
 from .dialogs import patiently

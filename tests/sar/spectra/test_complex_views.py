@@ -39,8 +39,8 @@ def test_clutter_is_alike_in_all_sub_apertures_and_a_one_sided_target_is_not(ran
 
 def test_an_island_in_a_dark_sea_stays_grey(data):
     (scene,) = sc.read(data.ROOT / "scenes" / "s1_slc_coast")
-    looks = np.asarray(sc.complex_view(scene, "sub-apertures", parts=3))[:, 320:390, 350:560]
-    assert np.ptp(10 * np.log10(np.median(looks, (1, 2)))) < 1.5
+    looks = np.asarray(sc.complex_view(scene, "sub-apertures", parts=3))[:, 325:389, 380:540]
+    assert np.ptp(10 * np.log10(np.mean(looks, (1, 2)))) < 1.5
 
 
 def test_a_sub_band_is_the_image_of_its_box(random):

@@ -82,3 +82,8 @@ def check_target(path: Path, inputs: Collection[Path] = ()) -> None:
 def write_text(path: Path, text: str, inputs: Collection[Path] = ()) -> None:
     with replacing(path, inputs) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def check_suffix(path: Path, allowed: tuple[str, ...], what: str) -> None:
+    if path.suffix.lower() not in allowed:
+        raise ValueError(f"{what} are saved as {' or '.join(allowed)}, so {path.name} needs another suffix.")

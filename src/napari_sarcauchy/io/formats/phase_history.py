@@ -4,11 +4,12 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ...sar.formation import PhaseHistory
-from ...sar.formation.history import joined
 from ..access.errors import UnreadableFileError, naming
-from . import afrl, cphd
+
+if TYPE_CHECKING:  # every file is asked whether it is phase history, and few need what forms an image of it
+    from ...sar.formation import PhaseHistory
 
 AnyPath = str | os.PathLike[str]
 _EXPECTED = "GOTCHA, Backhoe or Civilian Vehicle .mat files, or CPHD"
@@ -16,7 +17,7 @@ _EXPECTED = "GOTCHA, Backhoe or Civilian Vehicle .mat files, or CPHD"
 
 def read_phase_history(
     paths: AnyPath | Iterable[AnyPath], *, channel: str | None = None, autofocus: bool = False
-) -> PhaseHistory:
+) -> "PhaseHistory":
     """Read GOTCHA, Backhoe or Civilian Vehicle ``.mat`` files, or frequency-domain CPHD.
 
     Parameters
@@ -37,7 +38,10 @@ def read_phase_history(
     return history.focused() if autofocus else history
 
 
-def read_channels(paths: Iterable[AnyPath]) -> dict[str, PhaseHistory]:
+def read_channels(paths: Iterable[AnyPath]) -> dict[str, "PhaseHistory"]:
+    from ...sar.formation.history import joined
+    from . import afrl, cphd
+
     found: dict[str, list[PhaseHistory]] = {}
     files = [file for path in map(Path, paths) for file in (_files_in(path) if path.is_dir() else [path])]
     if not files:
@@ -57,7 +61,11 @@ def is_phase_history(path: Path) -> bool:
     if path.is_dir():
         return any(map(is_phase_history, _files_in(path)[:1]))
     with naming(path):
-        return _is_cphd(path) or (path.suffix.lower() == ".mat" and afrl.is_afrl(path))
+        if (is_cphd := _is_cphd(path)) or path.suffix.lower() != ".mat":
+            return is_cphd
+        from .afrl import is_afrl
+
+        return is_afrl(path)
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -67,4 +75,4 @@ def _files_in(folder: Path) -> list[Path]:
 
 def _is_cphd(path: Path) -> bool:
     with path.open("rb") as file:
-        return path.suffix.lower() == ".cphd" or file.read(5) == cphd.SIGNATURE
+        return path.suffix.lower() == ".cphd" or file.read(5) == b"CPHD/"

@@ -107,6 +107,8 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
     """A job whose results lie on the grid of their source, or on a finer one, and depend only on what is near."""
 
     stage: ClassVar[str] = "Working"
+    CAN_BE_GLIMPSED: ClassVar[bool] = False
+    """Whether a zoomed-out view of a lazy result comes from ``glimpse``, and not from all of its tiles."""
     is_grid_kept = True
 
     @abstractmethod
@@ -158,7 +160,12 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
         if len(plan.windows) > 1 and (note := self.seams(source, measured)):
             yield Progress("Measuring", 0, note=note)
             plan = replace(plan, results=[replace(each, notes=(*each.notes, note)) for each in results])
-        return replace(plan, measured=measured)
+        glimpse = partial(self.glimpse, source, settings, measured) if self.CAN_BE_GLIMPSED else None
+        return replace(plan, measured=measured, glimpse=glimpse)
+
+    def glimpse(self, source: Source, settings: AnySettings, measured: Any, window: Window) -> list[Array]:
+        """Return the results for every nth pixel. Neighbours there are as good to average as true ones."""
+        return silently(self.apply(self.read(source, window), settings, measured))
 
     def _side(self, source: Source, settings: AnySettings, options: Options, is_step: bool) -> int | None:
         """One piece is preferred, since only there can the solver be watched."""
@@ -174,6 +181,7 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
 class LocalJob(TiledJob[AnySettings, Source, Measured], Generic[AnySettings, Source, Measured]):
     """A job so light that its result is worked out as it is looked at. It is lazy if its source is on disk."""
 
+    CAN_BE_GLIMPSED = True
     BYTES: ClassVar[int] = 120
     """That it needs for each pixel."""
 
@@ -182,11 +190,7 @@ class LocalJob(TiledJob[AnySettings, Source, Measured], Generic[AnySettings, Sou
 
     def plan(self, source: Source, settings: AnySettings, options: Options, is_step: bool = False) -> Work[Plan]:
         plan = yield from super().plan(source, settings, options, is_step=True)
-        return replace(plan, is_quick=True, glimpse=partial(self.glimpse, source, settings, plan.measured))
-
-    def glimpse(self, source: Source, settings: AnySettings, measured: Any, window: Window) -> list[Array]:
-        """Return the results for every nth pixel. Neighbours there are as good to average as true ones."""
-        return silently(self.apply(self.read(source, window), settings, measured))
+        return replace(plan, is_quick=True)
 
     def working_bytes(self, source: Source, settings: AnySettings) -> float:
         return self.BYTES * math.prod(next(scenes_in(source)).shape)

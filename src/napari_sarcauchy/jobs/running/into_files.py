@@ -9,11 +9,11 @@ from pathlib import Path
 from ...core.arrays import Array
 from ...core.progress import Progress, Work, part, share
 from ...core.tiling import all_of
-from ...io.access.atomic import check_target
+from ...io.access.atomic import check_suffix, check_target
 from ...io.bands.scenes import Stated
 from ...io.export.geotiff import BLOCK, GeoTiffWriter, creating
 from ...io.reading import read_scenes
-from ...io.writing import IMAGES, check_suffix
+from ...io.writing import IMAGES
 from ...sar.image.elements import with_elements_split
 from ...sar.image.scene import Scene
 from .computing import computing

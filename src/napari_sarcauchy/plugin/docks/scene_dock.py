@@ -22,6 +22,7 @@ from ..layers.kinds import layer_for
 from ..layers.metadata import OPENED, LayerData, is_image, is_offered, siblings_of
 from ..layers.names import result_name
 from ..layers.source import Source
+from ..tools.live import is_for_live
 from ..workbench.job_dock import JobDock
 
 Inputs = Mapping[str, Sequence[Source]]
@@ -62,6 +63,8 @@ class SceneDock(JobDock):
     """The arguments that take one image, and not a list."""
     SAID: ClassVar[tuple[str, ...]] = ()
     """The settings that a result's name leaves out, or has in other words."""
+    CAN_BE_LIVE: ClassVar[bool] = False
+    """Whether its result of a large scene is worked out as it is looked at, though a script's would not be."""
 
     def __init__(
         self,
@@ -111,7 +114,10 @@ class SceneDock(JobDock):
         return [each if whole_stacks else each.at_slider(self.viewer.dims) for each in own]
 
     def prepare(self, path: Path | None = None) -> Task:
-        return SceneTask(self, self.inputs(), self.settings(), self.options(path))
+        inputs, options = self.inputs(), self.options(path)
+        if self.CAN_BE_LIVE and path is None and is_for_live(next(iter(inputs.values()))[0]):
+            options = replace(options, lazy=True)
+        return SceneTask(self, inputs, self.settings(), options)
 
     def process_to(self, path: Path) -> None:
         self.runner.start(lambda: self.prepare(path))

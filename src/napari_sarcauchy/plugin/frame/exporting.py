@@ -9,9 +9,8 @@ from qtpy.QtGui import QPainter
 from qtpy.QtSvg import QSvgGenerator
 from qtpy.QtWidgets import QWidget
 
-from ...io.access.atomic import replacing, write_text
+from ...io.access.atomic import check_suffix, replacing, write_text
 from ...io.export.tables import csv_text
-from ...io.writing import check_suffix
 from .plot import ThemedPlot
 
 KINDS = "Numbers (*.csv);;Picture (*.png);;Drawing (*.svg)"

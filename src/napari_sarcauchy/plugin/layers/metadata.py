@@ -11,10 +11,10 @@ from ...sar.image.colours import is_colour
 from ...sar.image.elements import band_name
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
+from .pyramid import pyramid_behind
 
 LayerData = tuple[Any, dict[str, Any], str]
 PLUGIN = "napari-sarcauchy"
-from .pyramid import pyramid_behind
 
 SCENE = "scene"
 """The key in a layer's metadata of the scene behind it, which holds complex data and georeferencing."""

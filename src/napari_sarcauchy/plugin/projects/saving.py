@@ -10,9 +10,9 @@ import numpy as np
 
 from ...core.lazy import LazyStack
 from ...core.settings import plain, values_of
+from ...io.access.atomic import check_suffix
 from ...io.export.project_file import SUFFIX, Packing
 from ...io.export.scene_record import scene_record
-from ...io.writing import check_suffix
 from ...sar.image.provenance import provenance
 from ...sar.image.scene import Scene
 from ..dialogs import patiently

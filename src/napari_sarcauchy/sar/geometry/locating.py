@@ -7,9 +7,9 @@ from typing import Protocol
 
 import numpy as np
 import pyproj
+import scipy  # which loads each of its modules on first use
 from numpy.typing import ArrayLike
 from pyproj.exceptions import ProjError
-from scipy.interpolate import RBFInterpolator
 
 from ...core.arrays import Array
 from .frames import inverted, local_axes, up, wrapped
@@ -149,7 +149,7 @@ class _Spline:
     """Joins control points by a thin-plate spline. It runs through the Earth, so no meridian or pole breaks it."""
 
     def __init__(self, pixels: Array, directions: Array) -> None:
-        self._spline, self._middle = RBFInterpolator(pixels, directions), pixels.mean(0)
+        self._spline, self._middle = scipy.interpolate.RBFInterpolator(pixels, directions), pixels.mean(0)
 
     def locate(self, rows: Array, columns: Array, heights: Array | None) -> Array:
         x, y, z = self._spline(np.column_stack([rows, columns])).T

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy  # which loads each of its modules on first use
 
 from ...core.arrays import Array
 
@@ -38,11 +38,11 @@ def solid_regions(zero: Array) -> Array:
     side = math.ceil(math.sqrt(run))
     cores = np.zeros_like(zero)
     for rows, columns in ((1, run | 1), (run | 1, 1), (side | 1, side | 1)):
-        centres = ndimage.minimum_filter(zero, (rows, columns), mode="constant")
+        centres = scipy.ndimage.minimum_filter(zero, (rows, columns), mode="constant")
         if centres.any():
-            cores |= ndimage.maximum_filter(centres, (rows, columns))
+            cores |= scipy.ndimage.maximum_filter(centres, (rows, columns))
     # Where zeros are common they join up by chance, so a region may then grow only a little.
-    return ndimage.binary_dilation(cores, mask=zero, iterations=0 if chance < _COMMON else 2)
+    return scipy.ndimage.binary_dilation(cores, mask=zero, iterations=0 if chance < _COMMON else 2)
 
 
 def has_dark_zeros(sample: Array) -> bool:
@@ -56,7 +56,7 @@ def has_dark_zeros(sample: Array) -> bool:
     ):
         return False
     levels, ranks = np.unique(np.where(known, sample, 0), return_inverse=True)
-    distance, ranks = ndimage.distance_transform_cdt(~regions), ranks.reshape(sample.shape)
+    distance, ranks = scipy.ndimage.distance_transform_cdt(~regions), ranks.reshape(sample.shape)
     rim, inland = (ranks[(distance == each) & known & ~zero] for each in (1, _INLAND))
     if not (_FEW_LEVELS < len(levels) <= _LEVELS and rim.size and inland.size):
         return False
@@ -72,7 +72,7 @@ def fill_missing(plane: Array, missing: Array) -> None:
 
     That carries on both the level and the speckle, where a constant would leave an edge.
     """
-    nearest = ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
+    nearest = scipy.ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
     holes = np.nonzero(missing)
     edges = tuple(axis[holes] for axis in nearest)
     del nearest

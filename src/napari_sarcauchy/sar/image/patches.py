@@ -5,8 +5,8 @@ import weakref
 from collections.abc import Sequence
 
 import numpy as np
+import scipy  # which loads each of its modules on first use
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, Pixels
@@ -47,7 +47,7 @@ def survey(image: Pixels) -> Array:
 
 
 def _tiles_from(image: LazyImage, windows: Sequence[Window]) -> Array:
-    """Return a survey of a few large blocks, each within one tile, since whole rows would have most tiles worked out."""
+    """Return a few large blocks, each within one tile, since whole rows would have most tiles worked out."""
     side, starts = min(SURVEY_SIDE // _TILES, *image.shape), []
     for axis, length in enumerate(image.shape):
         own = np.unique([each[axis].start for each in windows])
@@ -90,7 +90,7 @@ def flattest_patches(image: Array, share: float = 0.03, side: int = SIDE) -> Arr
         return grid[usable].astype(float)
     with np.errstate(all="ignore"):
         own = np.where(usable, np.log(np.maximum((roots / level[..., None, None]).var((2, 3)), 1e-14)), 0)
-    around, count = (9 * ndimage.uniform_filter(x, 3, mode="constant") - x for x in (own, usable * 1.0))
+    around, count = (9 * scipy.ndimage.uniform_filter(x, 3, mode="constant") - x for x in (own, usable * 1.0))
     typical = np.median(own[usable])
     rank = ((around + typical / 2) / (count + 1 / 2))[usable]
     chosen = np.argsort(rank)[: max(round(share * len(rank)), _FEWEST_FLAT * SIDE // side)]

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # which loads each of its modules on first use
 
 from ...core.arrays import Array, as_inexact, energy
 from .patches import flattest_patches, patches
@@ -141,11 +141,11 @@ def _is_amplitude(image: Array, looks: float | None) -> bool:
     if not _AMPLITUDE_VARIANCE[0] < variance < _AMPLITUDE_VARIANCE[1]:
         return False
     if looks is not None:
-        return variance < _BETWEEN_VARIANCES * float(special.polygamma(1, looks))
+        return variance < _BETWEEN_VARIANCES * float(scipy.special.polygamma(1, looks))
     # At the same variance of the logarithm, amplitude speckle has about twice the third moment.
     return third < -math.sqrt(_third_cumulant(variance) * _third_cumulant(4 * variance) / 8)
 
 
 def _third_cumulant(variance: float) -> float:
-    looks = optimize.brentq(lambda looks: special.zeta(2, looks) - variance, 0.1, 1e3)
-    return float(special.polygamma(2, looks))
+    looks = scipy.optimize.brentq(lambda looks: scipy.special.zeta(2, looks) - variance, 0.1, 1e3)
+    return float(scipy.special.polygamma(2, looks))

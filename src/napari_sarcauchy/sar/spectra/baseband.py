@@ -64,11 +64,17 @@ def _band_along(rows: Array) -> Band:
     """Under a TOPS ramp, the width and the window are measured again once the band has been followed."""
     if not (band := Band.of_rows(rows)).sweep:
         return band
-    steady = Band.of_rows(rows * carrier_along(rows, band, 0).conj())
-    if steady.sweep or steady.taper is None:
+    steady = rows * carrier_along(rows, band, 0).conj()
+    pieces = steady[:, : steady.shape[1] // _STRETCH * _STRETCH].reshape(-1, _STRETCH)
+    power = energy(fft.fft(pieces * np.hanning(_STRETCH)))
+    totals = power.sum(1)
+    if not (is_bright := totals > np.median(totals) if len(totals) else totals > 0).any():
         return band
-    taper = np.sqrt(steady.taper * np.roll(steady.taper[::-1], 1))  # a window is even, whatever ghosts the clutter has
-    return replace(band, width=steady.width, taper=np.roll(taper, round(band.centre * len(taper))))
+    # The brighter half shows the window best. In dark sea, noise and ghosts fill the band's edges.
+    window = (power[is_bright] / totals[is_bright, None]).mean(0)
+    window = np.sqrt(window * np.roll(window[::-1], 1))  # it is even
+    taper = np.roll(np.sqrt(window / window.max()), round(band.centre * _STRETCH))
+    return replace(band, width=Band.of_rows(steady).width, taper=taper)
 
 
 def middle_window(scene: Scene) -> tuple[Array, tuple[int, int]]:

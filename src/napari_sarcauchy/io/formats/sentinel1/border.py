@@ -1,7 +1,7 @@
 """The fringe of faint values that a GRD from before March 2018 has along its edges."""
 
 import numpy as np
-from scipy import ndimage
+import scipy  # which loads each of its modules on first use
 
 from ....core.arrays import Array
 from ....core.lazy import LazyImage
@@ -29,7 +29,7 @@ def without_fringe(band: LazyImage) -> LazyImage:
         is_faint = np.zeros(values[kept].shape, bool)
         for axis, is_near in ((0, across), (1, down[:, None])):
             if is_near.any():
-                is_faint |= is_near & (ndimage.uniform_filter1d(values, _RUN, axis, np.float32)[kept] < _FAINT)
+                is_faint |= is_near & (scipy.ndimage.uniform_filter1d(values, _RUN, axis, np.float32)[kept] < _FAINT)
         return np.where(is_faint & (values[kept] <= _BRIGHTEST), 0, values[kept])
 
     return LazyImage(band.shape, band.dtype, read)

@@ -6,7 +6,6 @@ from napari.layers import Layer
 
 from ....core.progress import Progress, Work
 from ....jobs.coherence import COHERENCE
-from ....sar.image.patches import survey
 from ....sar.image.scene import Scene
 from ...layers.metadata import LayerData, is_image, scene_of
 from ...layers.names import SEPARATOR
@@ -15,7 +14,7 @@ from .dock import is_complex
 
 
 class CoherenceDock(SceneDock):
-    TITLE, SINGLE = "Coherence", ("first", "second")
+    TITLE, SINGLE, CAN_BE_LIVE = "Coherence", ("first", "second"), True
 
     def __init__(self, napari_viewer: Viewer) -> None:
         needs = "It needs two complex images of one place, which are co-registered."
@@ -48,11 +47,13 @@ class _Estimated(Outcome):
     def layers_from(self, result: Scene, task: SceneTask) -> Work[list[LayerData]]:
         yield Progress("Showing", 1)
         (coherence, phase), of = task.run.result, f"{SEPARATOR}{task.first.name}"
-        self._mean = float(np.nanmean(survey(coherence.data)))
-        return [
+        layers = [
             task.layer_of(coherence, f"Coherence{of}", colormap="gray", contrast_limits=(0, 1)),
             task.layer_of(phase, f"Phase{of}", visible=False),
         ]
+        shown = layers[0][0]
+        self._mean = float(np.nanmean(shown[-1] if isinstance(shown, list) else shown))
+        return layers
 
     def report(self, layers: list[Layer], task: SceneTask) -> list[str]:
         return [f"The mean coherence is {self._mean:.2f}. Show the layer Phase for the fringes."]

@@ -19,7 +19,7 @@ _NEEDS = "It needs complex polarisations, or a matrix such as PolSARpro's T3. Tr
 
 
 class CovarianceDock(SceneDock):
-    TITLE = "Despeckle covariance"
+    TITLE, CAN_BE_LIVE = "Despeckle covariance", True
 
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, DESPECKLE_COVARIANCE, "Any band", needs=_NEEDS)

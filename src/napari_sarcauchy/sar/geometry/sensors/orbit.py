@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import scipy  # which loads each of its modules on first use
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicHermiteSpline
 
 from ....core.arrays import Array
 from ..frames import as_tuples
@@ -56,6 +56,6 @@ class Orbit:
         return np.where(np.abs(step) < 10 * _SETTLED, times, np.nan)
 
     @cached_property
-    def _spline(self) -> CubicHermiteSpline:
+    def _spline(self) -> "scipy.interpolate.CubicHermiteSpline":
         states = np.array(self.states)
-        return CubicHermiteSpline(self.times, states[:, :3], states[:, 3:])
+        return scipy.interpolate.CubicHermiteSpline(self.times, states[:, :3], states[:, 3:])

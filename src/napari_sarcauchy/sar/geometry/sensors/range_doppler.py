@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
+import scipy  # which loads each of its modules on first use
 
 from ....core.arrays import Array
 from ..frames import cartesian, geodetic, unit, up
@@ -98,5 +98,7 @@ class RangeDoppler:
         return value + slope * (share - within), slope
 
     @cached_property
-    def _terrain(self) -> RegularGridInterpolator:
-        return RegularGridInterpolator((self.height_lines, self.height_columns), self.heights, bounds_error=False)
+    def _terrain(self) -> "scipy.interpolate.RegularGridInterpolator":
+        return scipy.interpolate.RegularGridInterpolator(
+            (self.height_lines, self.height_columns), self.heights, bounds_error=False
+        )

@@ -1,0 +1,131 @@
+import os
+import zipfile
+
+import numpy as np
+import pytest
+
+import napari_sarcauchy as sc
+from napari_sarcauchy.core.progress import complete
+from napari_sarcauchy.io import overviews
+from napari_sarcauchy.io.bands import scenes
+from napari_sarcauchy.jobs.despeckle import DESPECKLE
+from napari_sarcauchy.plugin.app import PLUGIN
+from napari_sarcauchy.plugin.view import reading_ahead, view_of
+
+SHAPE = 2560, 4200
+WINDOW = np.s_[1100:1300, 2100:2400]
+
+
+@pytest.fixture
+def product(geotiff, speckled, tmp_path, monkeypatch):
+    """A zipped band of single-look amplitude with a dark half, which is too large to be read at once."""
+    monkeypatch.setattr(scenes, "_LARGEST_LOADED", 1_000_000)
+    monkeypatch.setenv("SARCAUCHY_CACHE", str(tmp_path / "cache"))
+    values = np.sqrt(speckled(1, SHAPE) * np.where(np.arange(SHAPE[1]) < 1000, 0.1, 1)).astype("f4")
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.write(geotiff(values, units=["amplitude"]), "a.tif")
+    return tmp_path / "a.zip"
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The corners of the windows that are despeckled, in order."""
+    corners, apply = [], DESPECKLE.apply
+    monkeypatch.setitem(
+        vars(DESPECKLE), "apply", lambda piece, *rest: corners.append(piece.corner) or apply(piece, *rest)
+    )
+    return corners
+
+
+@pytest.fixture
+def look(viewer, until, lay_out):
+    """Return a function that shows a place at a zoom, and waits until all of it is there."""
+
+    def show(centre, zoom=1.5):
+        reader = view_of(viewer)._reader
+        viewer.scene.camera.update({"center": (0, *centre), "zoom": zoom})
+        viewer.screenshot(flash=False)
+        lay_out()
+        until(lambda: not reader.is_busy and not reader.building.is_busy)
+        return viewer.screenshot(flash=False)[200:-200, 200:-200, 0]
+
+    return show
+
+
+def test_only_what_is_in_view_is_worked_out_from_the_middle(viewer, product, dock, added, look, solved, tmp_path):
+    viewer.open(product, plugin=PLUGIN)
+    widget = dock("Despeckle", method="lee")
+    noisy, layer = look((1280, 2300)), added(widget)
+    clean = look((1280, 2300))
+    assert clean.std() < noisy.std() / 2
+    assert 0 < len(solved) <= 6
+    assert any(0 < 1280 - top < 576 and 0 < 2300 - left < 576 for top, left in solved[:2])
+    whole = sc.despeckle(sc.read(product)[0], method="lee", lazy=True)
+    np.testing.assert_allclose(layer.data[0][WINDOW], whole[WINDOW], rtol=1e-5)
+    np.testing.assert_allclose(layer.data[0][:9, :9], whole[:9, :9], rtol=1e-5)  # a script never gets a draft
+
+    seen = set(solved)
+    solved.clear()
+    widget.save_result(tmp_path / "all.tif")
+    assert solved
+    assert not seen & set(solved)
+    np.testing.assert_allclose(sc.read(tmp_path / "all.tif")[0][WINDOW], whole[WINDOW], rtol=1e-5)
+
+
+def test_zoomed_out_it_is_multi_looked_and_as_bright(viewer, product, dock, added, look, solved):
+    viewer.open(product, plugin=PLUGIN)
+    layer = added(dock("Despeckle"))
+    look((1280, 2100), 0.1)
+    assert not solved
+    for level, step in zip(layer.data, (1, 2, 4, 8), strict=True):
+        values = level[1030 // step : 1500 // step, 2060 // step : 2500 // step]
+        assert np.mean(values**2) == pytest.approx(1, abs=0.02)
+        assert np.std(values**2) < (1.1 / step if step > 1 else 0.2)
+
+
+def test_a_change_of_setting_replaces_it_and_another_job_takes_it(viewer, product, dock, added, until, finish, solved):
+    viewer.open(product, plugin=PLUGIN)
+    widget = dock("Despeckle", method="lee")
+    first = added(widget)
+    widget.form.set("window", 11)
+    until(lambda: first not in viewer.layers)
+    finish(widget, None)
+    (second,) = widget.results
+    assert second.metadata["scene"].provenance[-1]["settings"]["window"] == 11
+    maths = dock("Band maths", expression="db(a)")
+    maths.image.value = second
+    np.testing.assert_allclose(added(maths).data[0][WINDOW], 20 * np.log10(second.data[0][WINDOW]), atol=1e-4)
+
+
+def test_an_error_shows_once_and_the_rest_stays_usable(viewer, product, dock, added, look, monkeypatch):
+    def read(source, window):
+        if window[1].stop > 3000:
+            raise OSError("It is damaged.")
+        return type(DESPECKLE).read(DESPECKLE, source, window)
+
+    monkeypatch.setattr(reading_ahead, "show_error", (errors := []).append)
+    monkeypatch.setitem(vars(DESPECKLE), "read", read)
+    viewer.open(product, plugin=PLUGIN)
+    noisy = look((600, 1500))
+    added(dock("Despeckle", method="lee"))
+    look((600, 3500))
+    look((1900, 3500))
+    assert len(errors) == 1
+    assert "It is damaged" in errors[0]
+    assert look((600, 1500)).std() < noisy.std() / 2
+
+
+def test_overviews_are_built_once_and_the_cache_keeps_to_its_limit(viewer, product, look, tmp_path, monkeypatch):
+    (layer,) = viewer.open(product, plugin=PLUGIN)
+    look((1280, 2100), 0.1)
+    means = np.square(np.asarray(sc.read(product)[0])).reshape(320, 8, 525, 8).mean((1, 3))
+    np.testing.assert_allclose(layer.data[3] ** 2, means, rtol=1e-4)
+    (built,) = (tmp_path / "cache" / "overviews").iterdir()
+    assert not overviews.Overviews.of(sc.read(product)[0]).is_due
+    assert overviews.Overviews.of(sc.read(product, scale=2)[0]).is_due
+
+    os.utime(product, (0, 0))
+    monkeypatch.setattr(overviews, "LIMIT", 1.5 * built.stat().st_size)
+    complete(overviews.Overviews.of(sc.read(product)[0]).building())
+    (rebuilt,) = built.parent.iterdir()
+    assert rebuilt != built
