@@ -31,11 +31,13 @@ NAMES = (
     "live",
 )
 
-parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")
-names = parser.parse_args().names or NAMES
-if unknown := set(names) - set(NAMES):
-    parser.error(f"no benchmark is named {', '.join(unknown)}")
-warnings.simplefilter("ignore", sc.SarWarning)
-for name in names:
-    import_module(f".{name}", __package__).main()
+
+if __name__ == "__main__":  # a cluster's workers import this module again
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")
+    names = parser.parse_args().names or NAMES
+    if unknown := set(names) - set(NAMES):
+        parser.error(f"no benchmark is named {', '.join(unknown)}")
+    warnings.simplefilter("ignore", sc.SarWarning)
+    for name in names:
+        import_module(f".{name}", __package__).main()

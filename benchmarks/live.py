@@ -1,4 +1,4 @@
-"""A live layer of a whole zipped product: how soon a view is clean, and how the window and memory fare. It needs a display."""
+"""A live layer of a whole zipped product: its speed, the window's waits, and memory. It needs a display."""
 
 import os
 import tempfile

@@ -1,7 +1,12 @@
 """How far a run in small tiles is from a run in one piece, for each kind of method."""
 
+import os
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +15,7 @@ from napari_sarcauchy.sar.image.metrics import intensity_of
 
 from . import data
 from .resampling import bent, resampled
-from .tools import table
+from .tools import seconds, table
 
 TILE = 128
 _RIM = 64  # pixels of the input
@@ -73,7 +78,29 @@ def rows() -> Iterator[list[str]]:
         yield [name, *(f"{each:.3f}" for each in figures)]
 
 
+def cluster_rows() -> Iterator[list[Any]]:
+    """Each worker is held to a core of its own, as if it were a machine."""
+    from distributed import Client, LocalCluster
+
+    image = sc.Scene(np.tile(sc.simulate_sea(shape=(500, 500)).speckled.data, (6, 6)), "intensity")
+    alone = None
+    for count in (1, 2):
+        with LocalCluster(n_workers=count, threads_per_worker=1, dashboard_address=None) as cluster:
+            with Client(cluster) as client:
+                for core, worker in zip(sorted(os.sched_getaffinity(0)), client.nthreads(), strict=False):
+                    client.run(_hold_to, core, workers=[worker])
+            taken = seconds(partial(sc.despeckle, image, scheduler=cluster.scheduler_address, tile=512), 2)
+        yield [count, f"{taken:.1f} s", f"{(alone := alone or taken) / taken:.2f}×"]
+
+
+def _hold_to(core: int) -> None:
+    for thread in Path("/proc/self/task").iterdir():
+        os.sched_setaffinity(int(thread.name), {core})
+
+
 def main() -> None:
+    if sys.platform == "linux" and find_spec("distributed"):
+        table("9 megapixels on a loopback cluster", ("workers", "time", "rate"), cluster_rows())
     table(
         "Tiles beside one piece, in dB",
         ("run", "mean", f"worst, {_RIM} pixels from the image's edge", "worst of all"),

@@ -47,6 +47,7 @@ def test_from_channels_to_a_selection_on_the_plane(viewer, town, dock, finish, u
     until(lambda: widget.decomposed.selection is not None)
     expected = (entropy >= 0.2) & (entropy <= 0.7) & (alpha >= 30) & (alpha <= 72.5)
     assert expected.any()
+    assert len(widget.results.to_save) == 3
     assert np.array_equal(widget.decomposed.selection.data, expected)
 
     counts = widget.decomposed.plane.counts

@@ -59,6 +59,7 @@ def test_only_what_is_in_view_is_worked_out_from_the_middle(viewer, product, doc
     clean = look((1280, 2300))
     assert clean.std() < noisy.std() / 2
     assert 0 < len(solved) <= 6
+    assert not view_of(viewer)._reader.notice.isVisible()
     assert any(0 < 1280 - top < 576 and 0 < 2300 - left < 576 for top, left in solved[:2])
     whole = sc.despeckle(sc.read(product)[0], method="lee", lazy=True)
     np.testing.assert_allclose(layer.data[0][WINDOW], whole[WINDOW], rtol=1e-5)
@@ -77,6 +78,7 @@ def test_zoomed_out_it_is_multi_looked_and_as_bright(viewer, product, dock, adde
     layer = added(dock("Despeckle"))
     look((1280, 2100), 0.1)
     assert not solved
+    assert "multi-looked" in view_of(viewer)._reader.notice.text()
     for level, step in zip(layer.data, (1, 2, 4, 8), strict=True):
         values = level[1030 // step : 1500 // step, 2060 // step : 2500 // step]
         assert np.mean(values**2) == pytest.approx(1, abs=0.02)

@@ -60,8 +60,8 @@ def _elements_of(matrices: Array, name: str) -> list[Band]:
             Band(values, f"{name} {basis}{row + 1}{column + 1}", domain="intensity" if row == column else "complex")
         )
     if basis == "C" and matrices.shape[-1] == 3:
-        bands[0] = bands[0].noting(
-            "The matrices are taken for covariances of (HH, √2·HV, VV). Put T3 in a coherency's name."
+        bands[-1] = bands[-1].noting(
+            "The matrices are taken for covariances of (HH, √2·HV, VV). For coherencies, put T3 in the file's name."
         )
     return bands
 

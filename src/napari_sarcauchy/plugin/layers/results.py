@@ -43,10 +43,19 @@ class Results:
         self._latest.append(weakref.ref(layer))
         return layer
 
+    def add_apart(self, layer: Layer) -> Layer:
+        """Add a layer that is saved by itself, and not with the run."""
+        self.add(layer, select=False).metadata[RUN] = [None, uuid.uuid4().hex]
+        self._latest.pop()
+        return layer
+
     def adopt(self, layers: Sequence[Layer]) -> None:
         """Count layers that are in the viewer already as the last run's."""
         self._own.update(layers)
         self._latest, self._earlier = list(map(weakref.ref, layers)), []
+
+    def is_active(self, layer: Layer) -> bool:
+        return self._layers.selection.active == layer
 
     def raise_up(self, layer: Layer) -> None:
         self._layers.move(self._layers.index(layer), len(self._layers))

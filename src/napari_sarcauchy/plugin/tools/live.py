@@ -53,8 +53,13 @@ class LiveTask(Task):
         is_alike = like.metadata.get(SHOWN_AS) is None and DECIBELS not in like.metadata
         if is_alike and (self._earlier or self.source.whole.domain == layer.metadata["scene"].domain):
             layer.contrast_limits, layer.gamma, layer.colormap = like.contrast_limits, like.gamma, like.colormap
-        self.layer = weakref.ref(self._results.add(layer, select=self._earlier is None))
+        self.layer = weakref.ref(
+            self._results.add(layer, select=self._earlier is None or self._results.is_active(self._earlier))
+        )
+        is_selected = self._results.is_active(layer)
         self._results.remove(self._earlier)
+        if is_selected:
+            self._results.raise_up(layer)
         self._earlier = None
         return [LIVE]
 

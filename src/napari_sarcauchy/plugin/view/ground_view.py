@@ -317,6 +317,7 @@ class GroundView:
         if self._reader:
             self.compass.point_for(None if self.grid.shown else self.top)
             self._draw_colour_bar()
+            self._reader.renew_notice()
             self.key.draw_for(
                 [] if self.grid.shown else [each for each in reversed(self.viewer.layers) if each.visible]
             )

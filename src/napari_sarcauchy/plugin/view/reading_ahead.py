@@ -9,21 +9,24 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from napari.utils.notifications import show_error
-from qtpy.QtCore import QObject, QTimer
+from qtpy.QtCore import QObject, Qt, QTimer
+from qtpy.QtWidgets import QLabel, QWidget
 
 from ...core.arrays import Array
 from ...core.tiling import Window
+from ..layers.metadata import is_image
 from ..layers.pyramid import Progressive, Remembered, drawing, pyramid_behind
 from .building import Building
 from .napari_private import divert_refresh
 
 _POLL = 15  # ms
 _BEYOND = 0.15  # of the view, that is read on each side of it, so that a small pan needs no more
+_NOTICE_LEFT = 110  # screen pixels, which leave room for the compass
 _AT_ONCE = 2  # tiles. Each already uses every core, and the second fills the gaps.
 
 
 class ReadingAhead(QObject):
-    def __init__(self, parent: QObject, layers: Any) -> None:
+    def __init__(self, parent: QWidget, layers: Any) -> None:
         super().__init__(parent)
         self._layers, self.building = layers, Building(self, layers)
         self._reader, self._solvers = (ThreadPoolExecutor(n, "sarcauchy zoom") for n in (1, _AT_ONCE))
@@ -32,6 +35,9 @@ class ReadingAhead(QObject):
         self._failed: weakref.WeakSet[Any] = weakref.WeakSet()
         self._timer = QTimer(self, interval=_POLL)
         self._timer.timeout.connect(self._poll)
+        self.notice = QLabel(parent, textFormat=Qt.TextFormat.PlainText, visible=False)
+        self.notice.setStyleSheet("background: rgba(0, 0, 0, 170); color: white; padding: 4px")
+        self.notice.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
 
     @property
     def is_busy(self) -> bool:
@@ -50,6 +56,7 @@ class ReadingAhead(QObject):
             with drawing():
                 type(layer).refresh(layer, *arguments, **options)
             self._start_tiles()
+            self.renew_notice()
         elif layer not in self._reading:
             spares = (round(_BEYOND * (axis.stop - axis.start)) for axis in wanted)
             wide = [
@@ -58,6 +65,20 @@ class ReadingAhead(QObject):
             ]
             self._reading[layer] = self._reader.submit(read.fetch, *wide)
             self._timer.start()
+
+    def renew_notice(self) -> None:
+        """Say on the canvas when the top image is live, and what shows is not yet its result."""
+        top, text = next((each for each in reversed(self._layers) if each.visible and is_image(each)), None), ""
+        if top is not None and top.multiscale and isinstance(getattr(top.data[0], "read", None), Progressive):
+            read, wanted = _shown_of(top)
+            if not isinstance(read, Progressive):
+                text = "This is the input, multi-looked. Zoom in for the result."
+            elif due := len(read.due_in(wanted)):
+                text = f"Working out {due} tile{'s' * (due > 1)}…"
+        self.notice.setText(text)
+        self.notice.adjustSize()
+        self.notice.move(_NOTICE_LEFT, 6)
+        self.notice.setVisible(bool(text))
 
     def _build_for(self, layer: Any) -> None:
         if layer.visible and (pyramid := pyramid_behind(layer.data[0])) and pyramid.overviews:

@@ -65,15 +65,15 @@ def _band_along(rows: Array) -> Band:
     if not (band := Band.of_rows(rows)).sweep:
         return band
     steady = rows * carrier_along(rows, band, 0).conj()
-    pieces = steady[:, : steady.shape[1] // _STRETCH * _STRETCH].reshape(-1, _STRETCH)
-    power = energy(fft.fft(pieces * np.hanning(_STRETCH)))
+    length = min(_SEGMENT, steady.shape[1])
+    power = energy(fft.fft(steady[:, : steady.shape[1] // length * length].reshape(-1, length) * np.hanning(length)))
     totals = power.sum(1)
-    if not (is_bright := totals > np.median(totals) if len(totals) else totals > 0).any():
+    if not (is_bright := totals > np.median(totals)).any():
         return band
     # The brighter half shows the window best. In dark sea, noise and ghosts fill the band's edges.
     window = (power[is_bright] / totals[is_bright, None]).mean(0)
     window = np.sqrt(window * np.roll(window[::-1], 1))  # it is even
-    taper = np.roll(np.sqrt(window / window.max()), round(band.centre * _STRETCH))
+    taper = np.roll(np.sqrt(window / window.max()), round(band.centre * length))
     return replace(band, width=Band.of_rows(steady).width, taper=taper)
 
 

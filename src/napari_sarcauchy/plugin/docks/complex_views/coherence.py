@@ -56,4 +56,9 @@ class _Estimated(Outcome):
         return layers
 
     def report(self, layers: list[Layer], task: SceneTask) -> list[str]:
-        return [f"The mean coherence is {self._mean:.2f}. Show the layer Phase for the fringes."]
+        rows, columns = task.run.result[0].provenance[-1]["chosen"]["shift"]
+        return [
+            f"The mean coherence is {self._mean:.2f}. Show the layer Phase for the fringes.",
+            f"The phase is that of {task.first.name} less that of {task.inputs['second'][0].name}, from −π to π.",
+            f"The shift that was removed is {rows:.2f} rows and {columns:.2f} columns.",
+        ]

@@ -76,7 +76,8 @@ class ComplexDock(SceneDock):
     def _follow_box(self) -> None:
         def task() -> Task:
             layer = self.image.source().layer
-            source = Source.of(layer, in_view(self.viewer, layer, _LIVE)).at_slider(self.viewer.dims)
+            side = max(_LIVE, _LIVE**2 // min(Source.of(layer).full_shape))  # a narrow image is taken further along
+            source = Source.of(layer, in_view(self.viewer, layer, side)).at_slider(self.viewer.dims)
             return _Glance(source, self.settings(), self._show_live)
 
         if not self.runner.is_running:

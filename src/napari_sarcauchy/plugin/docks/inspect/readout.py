@@ -89,7 +89,7 @@ class Readout:
             )
             text = probe.scene.legend.get(level, "none") if probe.scene.legend and level is not None else text
             lines.append(f"{text.strip()}   {name}")
-            if (value := values.get(probe.name + _COMPLEX)) is not None and level == level:
+            if (value := values.get(probe.name + _COMPLEX)) is not None and value == value:
                 lines.append(f"   I {value.real:.4g}, Q {value.imag:.4g}, phase {np.angle(value, deg=True):.0f}°")
         self.native.setText("\n".join(lines) or "No image is under the cursor.")
 

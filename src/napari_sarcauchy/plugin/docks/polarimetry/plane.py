@@ -1,11 +1,13 @@
 """The layers of a decomposition, and the entropy-α plane, in which a box lights up its pixels on the image."""
 
+import html
 import weakref
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyqtgraph
 from napari.layers import Layer
 
 from ....core.arrays import Array
@@ -26,6 +28,8 @@ from ..scene_dock import Outcome, SceneDock, SceneTask
 _RANGES = {"entropy": (0, 1), "anisotropy": (0, 1), "alpha": (0, 90)}
 _BINS = 90, 100  # of α and of the entropy
 _SETTLING = 60  # ms
+_LONGEST_NAME = 60  # letters
+_KINDS = {"surface": 12, "dipoles": 45, "double bounce": 78}  # and the α at which each is written
 # Cloude and Pottier's zones for quad polarisation: each line's two entropies and two values of α.
 _ZONES = (
     ((0.5, 0.5), (0, 90)),
@@ -50,6 +54,10 @@ class Decomposed(Outcome):
         help = "How many pixels have each entropy and α. Drag the box or its corners, and its pixels light up."
         self.plot, dock.keepers[""] = BoxPlot(_RANGES["entropy"], _RANGES["alpha"], ("entropy", "α (°)"), help), self
         self.plot.place_box((0, 0.5), (47.5, 90))
+        self._labels = [pyqtgraph.TextItem(name, "white", anchor=(0, 0.5)) for name in _KINDS]
+        for label, alpha in zip(self._labels, _KINDS.values(), strict=True):
+            label.setPos(0.01, alpha)
+            self.plot.addItem(label)
         dock.runner.add_output("Entropy-α", self.plot)
         self.plane: Plane | None = None
         self.selection: Any = None
@@ -86,6 +94,10 @@ class Decomposed(Outcome):
         self.plot.show_image(np.log1p(kept.counts), (0, float(np.log1p(max(kept.counts.max(), 1)))))
         for line in _ZONES * kept.has_zones:
             self.plot.curve(*line, "white", width=1)
+        for label in self._labels:
+            label.setVisible(kept.has_zones)
+        name = getattr(kept.alpha(), "name", "").partition(SEPARATOR)[2]
+        self.plot.setLabel("bottom", html.escape(f"entropy of {name[:_LONGEST_NAME]}"))
         self.plot.show()
 
     def stored(self, kept: Plane, layers: Sequence[Layer]) -> dict[str, Any] | None:
@@ -113,7 +125,7 @@ class _Selecting(Task):
     def finish(self, result: LayerData) -> list[str]:
         outcome, results = self._outcome, self._outcome.dock.results
         results.remove(outcome.selection)
-        outcome.selection = results.add(Layer.create(*result), select=False)
+        outcome.selection = results.add_apart(Layer.create(*result))
         return ["The layer Selection is a mask, which Regions can list."]
 
 
