@@ -104,10 +104,6 @@ def swath_rows() -> Iterator[list[str]]:
             "from napari_sarcauchy.plugin.layers.kinds import layer_for\n"
             f"bands = sc.read({product!r})\n"
             "bands = [each for each in bands if each.shape == bands[0].shape]\n"
-            "if not bands[1:]:\n"
-            "    from dataclasses import replace\n"
-            "    first = replace(bands[0], polarisation='VV')\n"
-            "    bands = [first, replace(first, polarisation='VH')]\n"
             f"for level in layer_for({call})[0]:\n"
             "    level[:768, :1024] if level.shape[-1] == 4 or level.ndim == 2 else level[0, :768, :1024]\n"
         )

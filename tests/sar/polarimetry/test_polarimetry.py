@@ -118,3 +118,9 @@ def test_what_is_lacking_is_named(random, speckled):
 def test_the_entropy_of_one_look_draws_a_warning():
     with pytest.warns(sc.SarWarning, match="one look each"):
         sc.entropy_alpha(speckled(np.broadcast_to(DIPOLES, (16, 16, 3, 3))))
+
+
+def test_channels_with_no_speckle_are_not_averaged():
+    ramp = np.outer(np.linspace(1, 1.001, 128), np.linspace(1, 1.002, 128)) + 0j
+    planes = sc.decompose([sc.Scene(ramp, "complex", polarisation=name) for name in ("VV", "VH")])
+    assert planes[0].provenance[-1]["chosen"]["window"] == 1

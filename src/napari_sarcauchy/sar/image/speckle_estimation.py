@@ -196,7 +196,9 @@ def _fitted(lags: Array, contrasts: Array, repeats: bool, pixels: int) -> _Fit:
         def misfit(unknowns: Array) -> Array:
             speckle = speckle_of(unknowns)
             lagged, looks = speckle.correlation_at(lags[used]), speckle.looks
-            own = (1 - lagged) * special.hyp2f1(1, 1.5, looks + 1.5, lagged) / (2 * looks + 1)
+            # With thousands of looks SciPy's series overflows, where its value is all but 1.
+            series = np.nan_to_num(special.hyp2f1(1, 1.5, looks + 1.5, lagged), nan=1, posinf=1, neginf=1)
+            own = (1 - lagged) * series / (2 * looks + 1)
             return (own + texture(unknowns, lags[used])) / contrasts[used] - 1
 
         limits = [(0.02, 3), (0, WIDEST_CORRELATION), (0, WIDEST_CORRELATION), (-_MOST_SKEW, _MOST_SKEW)]

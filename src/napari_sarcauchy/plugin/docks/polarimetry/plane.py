@@ -29,7 +29,7 @@ _RANGES = {"entropy": (0, 1), "anisotropy": (0, 1), "alpha": (0, 90)}
 _BINS = 90, 100  # of α and of the entropy
 _SETTLING = 60  # ms
 _LONGEST_NAME = 60  # letters
-_KINDS = {"surface": 12, "dipoles": 45, "double bounce": 78}  # and the α at which each is written
+_KINDS = {"surface": 12, "double bounce": 78}  # and the α at which each is written
 # Cloude and Pottier's zones for quad polarisation: each line's two entropies and two values of α.
 _ZONES = (
     ((0.5, 0.5), (0, 90)),
@@ -133,7 +133,7 @@ def _selecting(sources: list[Source], entropies: Span, alphas: Span) -> Work[Lay
     settings = MathsSettings(expression="{:g} <= a <= {:g} and {:g} <= b <= {:g}".format(*entropies, *alphas))
     (mask,) = (yield from quietly(BAND_MATHS.running([each.scene() for each in sources], settings), "Selecting")).result
     legend = {1: "entropy {:.2f} to {:.2f}, α {:.0f}° to {:.0f}°".format(*entropies, *alphas)}
-    look = {"colormap": {None: "transparent", 1: "#ff3b30"}, "opacity": 0.9}
+    look = {"colormap": {None: "transparent", 1: "#00ffff"}, "opacity": 0.9}
     return layer_for(replace(mask, name="Selection", legend=legend), **look, **sources[0].flat_placement)
 
 
