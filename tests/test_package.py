@@ -85,6 +85,6 @@ viewer.close()
 """
     assert run_outside(installed, "-c", code).split()[-3:] == [
         str(installed / PACKAGE.name / "plugin" / "app.py"),
-        "6",
-        "14",
+        "7",
+        "17",
     ]

@@ -3,6 +3,7 @@ import pytest
 
 import napari_sarcauchy as sc
 from benchmarks.interferometry import made_pair
+from napari_sarcauchy.io.bands import scenes
 from napari_sarcauchy.plugin.app import PLUGIN
 from napari_sarcauchy.plugin.projects import open_project, save_project
 from napari_sarcauchy.plugin.workbench.bench import bench_of
@@ -67,3 +68,20 @@ def test_a_pair_is_found_and_gives_coherence_and_phase(viewer, dock, finish, tmp
     widget.image.value = viewer.layers["a"]
     assert "mean coherence is" in finish(widget)
     assert [np.median(each.data) for each in widget.results.latest] == pytest.approx([0.8, np.pi / 2], abs=0.04)
+
+
+@pytest.mark.parametrize("job", ["Coherence", "Despeckle covariance"])
+def test_a_scene_on_disk_is_worked_out_where_it_is_read(viewer, dock, finish, tmp_path, monkeypatch, job):
+    monkeypatch.setattr(scenes, "_LARGEST_LOADED", 10_000)
+    pair = made_pair(np.full((200, 1100), 0.8j))
+    for name, values in zip(("VV", "VH"), pair, strict=True):
+        np.save(tmp_path / f"{name}.npy", values.astype(np.complex64))
+    (first,), (second,) = (viewer.open(tmp_path / f"{name}.npy", plugin=PLUGIN) for name in ("VV", "VH"))
+    widget = dock(job)
+    widget.image.value = first
+    if job == "Coherence":
+        widget.second.value = second
+    assert "Done" in finish(widget)
+    layer, expected = widget.results.latest[0], 0.8 if job == "Coherence" else 2
+    assert layer.metadata["scene"].data.is_costly
+    assert [np.mean(level[20:80, 20:200]) for level in layer.data] == pytest.approx([expected] * 2, rel=0.04)

@@ -92,7 +92,7 @@ def test_what_cannot_be_drawn_is_refused_and_nothing_is_written(scene, speckled,
     ):
         with pytest.raises((ValueError, FileExistsError), match=message):
             sc.figure(image, tmp_path / name)
-    assert list(tmp_path.iterdir()) == list(scene.sources)
+    assert set(tmp_path.iterdir()) == set(scene.sources)
 
 
 def test_the_command_needs_no_display(scene, tmp_path):
