@@ -10,6 +10,7 @@ from napari_sarcauchy.io import overviews
 from napari_sarcauchy.io.bands import scenes
 from napari_sarcauchy.jobs.despeckle import DESPECKLE
 from napari_sarcauchy.plugin.app import PLUGIN
+from napari_sarcauchy.plugin.projects import open_project, save_project
 from napari_sarcauchy.plugin.view import reading_ahead, view_of
 
 SHAPE = 2560, 4200
@@ -131,3 +132,23 @@ def test_overviews_are_built_once_and_the_cache_keeps_to_its_limit(viewer, produ
     complete(overviews.Overviews.of(sc.read(product)[0]).building())
     (rebuilt,) = built.parent.iterdir()
     assert rebuilt != built
+
+
+def test_a_finer_result_lies_on_its_source_and_is_as_bright_at_every_level(viewer, product, dock, added):
+    (source,) = viewer.open(product, plugin=PLUGIN)
+    layer = added(dock("Super-resolve", method="cubic"))
+    assert layer.data_to_world((200, 300)) == pytest.approx(source.data_to_world((100, 150)))
+    for level, step in zip(layer.data, (1, 2, 4, 8, 16), strict=True):
+        assert np.mean(level[2100 // step : 3000 // step, 4100 // step : 5000 // step] ** 2) == pytest.approx(
+            1, abs=0.1
+        )
+
+
+def test_a_project_holds_the_true_values_of_a_live_layer(viewer, product, dock, added, look, tmp_path):
+    viewer.open(product, plugin=PLUGIN)
+    layer = added(dock("Despeckle", method="boxcar"))
+    look((300, 300))
+    save_project(viewer, tmp_path / "a.sarproject")
+    viewer.layers.clear()
+    open_project(viewer, tmp_path / "a.sarproject")
+    np.testing.assert_array_equal(viewer.layers[layer.name].metadata["scene"][WINDOW], layer.data[0][WINDOW])
