@@ -50,7 +50,7 @@ def test_tiles_cover_each_pixel_once(shape):
     assert (visits == 1).all()
 
 
-@pytest.mark.parametrize("shape", [(1, 4, 4, 16), (7, 53, 16, 32), (130, 50, 32, 16)])
+@pytest.mark.parametrize("shape", [(1, 4, 4, 16), (9, 26, 15, 16), (7, 53, 16, 32), (130, 50, 32, 16)])
 def test_a_convolution_of_any_size_matches_scipys(shape, random):
     rows, columns, inputs, outputs = shape
     image = np.pad(random.normal(size=(rows, columns, inputs)).astype("f"), ((1, 1), (1, 1), (0, 0)))
@@ -77,7 +77,8 @@ def test_the_running_sums_fill_the_registers_and_leave_room_for_the_operands(mac
 
 def test_the_widest_blocking_gives_the_same_result(tmp_path):
     """LLVM splits vectors that are too wide for this processor, so AVX-512's blocking runs anywhere."""
-    code = "from napari_sarcauchy.core.kernels import convolution as c; c._PIXELS, c._VECTORS = 12, 2; import runpy;"
+    code = "from napari_sarcauchy.core.kernels import convolution as c; c._BLOCK = c._PATCHES = 12; c._VECTORS = 2;"
+    code += "import runpy;"
     code += f"runpy.run_path({__file__!r})['test_a_convolution_of_any_size_matches_scipys']"
     code += "((9, 61, 16, 64), c.np.random.default_rng(0))"
     subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})

@@ -19,6 +19,14 @@ def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
         return numba.njit(**_OPTIONS, **options)(function)
 
 
+def bare_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a kernel that makes no array, without reference counts.
+
+    numba counts each array that is handed to an inlined function. Threads that share the array then wait on each other.
+    """
+    return kernel(function, _nrt=False)
+
+
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     return kernel(function, inline="always")
 

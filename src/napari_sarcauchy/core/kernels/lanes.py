@@ -4,12 +4,16 @@ numba vectorises loops, but cannot keep a block of running sums in vector regist
 needs. LLVM maps this type onto whatever registers the processor has. Indices are flat and unchecked.
 """
 
+import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+
+from ..arrays import Array
 
 WIDTH = 16
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
@@ -29,6 +33,14 @@ class _LanesModel(models.PrimitiveModel):
 _LANES = _Lanes()
 
 
+def aligned(shape: tuple[int, ...]) -> Array:
+    """Return a float32 array, not yet set, that starts on a cache line, so that no lanes straddle two."""
+    size = math.prod(shape)
+    spare = np.empty(size + WIDTH, np.float32)
+    first = -spare.ctypes.data // spare.itemsize % WIDTH
+    return spare[first : first + size].reshape(shape)
+
+
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
 
@@ -45,16 +57,34 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def store(_: Any, lanes: Any, array: Any, index: Any, floor: Any) -> Any:
-    """Set array.flat[index : index + WIDTH] to max(lanes, floor)."""
+def store(_: Any, lanes: Any, array: Any, index: Any) -> Any:
+    """Set array.flat[index : index + WIDTH]."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values, floors = arguments[0], _spread(builder, arguments[3])
-        address = builder.bitcast(_address(context, builder, array, *arguments[1:3]), _VECTOR.as_pointer())
-        builder.store(builder.select(builder.fcmp_ordered(">", values, floors), values, floors), address, align=4)
+        address = builder.bitcast(_address(context, builder, array, *arguments[1:]), _VECTOR.as_pointer())
+        builder.store(arguments[0], address, align=4)
         return context.get_dummy_value()
 
-    return types.none(lanes, array, types.intp, types.float32), emit
+    return types.none(lanes, array, types.intp), emit
+
+
+@intrinsic
+def at_least(_: Any, lanes: Any, floor: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, floors = arguments[0], _spread(builder, arguments[1])
+        return builder.select(builder.fcmp_ordered(">", values, floors), values, floors)
+
+    return _LANES(lanes, types.float32), emit
+
+
+@intrinsic
+def added(_: Any, one: Any, other: Any) -> Any:
+    return _LANES(one, other), lambda _, builder, __, arguments: builder.fadd(*arguments)
+
+
+@intrinsic
+def minus(_: Any, one: Any, other: Any) -> Any:
+    return _LANES(one, other), lambda _, builder, __, arguments: builder.fsub(*arguments)
 
 
 @intrinsic
@@ -66,6 +96,11 @@ def add_scaled(_: Any, total: Any, lanes: Any, array: Any, index: Any) -> Any:
         return _fused(builder, arguments[0], arguments[1], _spread(builder, scale))
 
     return _LANES(total, lanes, array, types.intp), emit
+
+
+@intrinsic
+def add_product(_: Any, total: Any, one: Any, other: Any) -> Any:
+    return _LANES(total, one, other), lambda _, builder, __, arguments: _fused(builder, *arguments)
 
 
 @intrinsic
@@ -85,7 +120,7 @@ def multiply_block(
     """Set a block of a matrix product, whose running sums all stay in registers.
 
     The block has ``rows`` rows of ``vectors`` · WIDTH values, and both must be constants. ``places`` says where the
-    blocks of out, left and right start, and ``pitches`` how far apart their rows lie. Those of left may overlap.
+    blocks of out, left and right start, and ``pitches`` how far apart their rows lie.
     """
     if not isinstance(rows, types.IntegerLiteral) or not isinstance(vectors, types.IntegerLiteral):
         return None
@@ -139,13 +174,24 @@ def pair_sums(_: Any, left: Any, right: Any) -> Any:
     pair = types.UniTuple(types.float32, 2)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        total, size = builder.fmul(*arguments), WIDTH
-        while (size := size // 2) >= 2:
-            halves = (builder.shuffle_vector(total, total, _indices(range(at, at + size))) for at in (0, size))
-            total = builder.fadd(*halves)
-        return context.make_tuple(builder, pair, [builder.extract_element(total, ir.IntType(32)(i)) for i in (0, 1)])
+        return context.make_tuple(builder, pair, _folded(builder, builder.fmul(*arguments), 2))
 
     return pair(left, right), emit
+
+
+@intrinsic
+def lane_sum(_: Any, lanes: Any) -> Any:
+    return types.float32(lanes), lambda _, builder, __, arguments: _folded(builder, arguments[0], 1)[0]
+
+
+def _folded(builder: Any, lanes: Any, count: int) -> list[Any]:
+    """Add one half of the lanes to the other, until ``count`` are left."""
+    size = WIDTH
+    while (size := size // 2) >= count:
+        lanes = builder.fadd(
+            *(builder.shuffle_vector(lanes, lanes, _indices(range(at, at + size))) for at in (0, size))
+        )
+    return [builder.extract_element(lanes, ir.IntType(32)(lane)) for lane in range(count)]
 
 
 def _fused(builder: Any, total: Any, one: Any, other: Any) -> Any:

@@ -186,7 +186,7 @@ def _scatter(
         for tap in range(_TAPS):
             at = cells[i] + tap * stride
             total = lanes.add_scaled(lanes.load(grid, at), line, bumps, row * lanes.WIDTH + 2 * tap)
-            lanes.store(total, grid, at, np.float32(-np.inf))
+            lanes.store(total, grid, at)
 
 
 @kernel

@@ -83,8 +83,17 @@ class Cauchy:
         return self.weight * np.log1p(energy / self.gamma**2)
 
     def stiffness(self, energy: Array) -> Array:
-        total = energy + self.gamma**2
-        return np.divide(2 * self.weight, total, out=total)
+        energy = as_inexact(energy)
+        stiffness, real = np.empty(energy.shape, energy.dtype), energy.dtype.type
+        in_bands(_stiffness, stiffness.ravel(), energy.ravel(), real(2 * self.weight), real(self.gamma**2))
+        return stiffness
+
+
+@kernel
+def _stiffness(out: Array, energy: Array, above: float, below: float, start: int, stop: int) -> None:
+    out, energy = out[start:stop], energy[start:stop]
+    for i in range(len(out)):
+        out[i] = above / (energy[i] + below)
 
 
 @lru_cache(maxsize=64)

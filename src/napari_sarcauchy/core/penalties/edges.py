@@ -31,18 +31,21 @@ class EdgePenalty:
         return float(self.penalty.smoothed(self._energy(x)).sum(dtype=np.float64))
 
     def gradient(self, x: Array) -> Array:
-        stiffness = self._pooled(self.penalty.stiffness(self._energy(x)))
-        pull = np.empty_like(x)
-        in_bands(_pull, x, stiffness, pull)
-        return pull
+        return self._pulled(x, 0, 1)
+
+    def descended(self, x: Array, step: float) -> Array:
+        """Return x − step · gradient(x), in one pass."""
+        return self._pulled(x, 1, -step)
+
+    def _pulled(self, x: Array, of_x: float, of_gradient: float) -> Array:
+        stiffness, out, real = self.penalty.stiffness(self._energy(x)), np.empty_like(x), x.dtype.type
+        in_bands(_pull, out, x, stiffness, self.penalty.pools_edges, real(of_x), real(of_gradient))
+        return out
 
     def _energy(self, x: Array) -> Array:
         energy = np.empty_like(x)
-        in_bands(_energy, x, energy)
-        return self._pooled(energy)
-
-    def _pooled(self, values: Array) -> Array:
-        return mean_3x3(values) if self.penalty.pools_edges else values
+        in_bands(_energy, energy, x, self.penalty.pools_edges)
+        return energy
 
 
 def mean_3x3(image: Array) -> Array:
@@ -52,7 +55,8 @@ def mean_3x3(image: Array) -> Array:
     return mean
 
 
-# Each kernel treats the first and last column apart, which leaves a loop with no branch to vectorise.
+# These loops wait for memory more than for arithmetic. So what is only needed on the way is kept in a ring of three
+# rows, and not in an image. Each treats its first and last column apart, which leaves no branch in the rest.
 
 _Rows = tuple[Array, Array, Array]
 
@@ -63,21 +67,25 @@ def _rows_around(image: Array, row: int) -> _Rows:
 
 
 @inlined
-def _mean_at(x: _Rows, left: int, j: int, right: int) -> float:
+def _ring_around(ring: Array, row: int, rows: int) -> _Rows:
+    return ring[max(row - 1, 0) % 3], ring[row % 3], ring[min(row + 1, rows - 1) % 3]
+
+
+@inlined
+def _mean_row(out: Array, x: _Rows, sums: Array) -> None:
     up, mid, down = x
-    total = up[left] + up[j] + up[right] + mid[left] + mid[j] + mid[right] + down[left] + down[j] + down[right]
-    return total * np.float32(1 / 9)
+    for j in range(len(out)):
+        sums[j + 1] = up[j] + mid[j] + down[j]
+    sums[0], sums[-1] = sums[1], sums[-2]
+    for j in range(len(out)):
+        out[j] = (sums[j] + sums[j + 1] + sums[j + 2]) * np.float32(1 / 9)
 
 
 @kernel
 def _mean(image: Array, out: Array, start: int, stop: int) -> None:
-    last = image.shape[1] - 1
+    sums = np.empty(image.shape[1] + 2, image.dtype)
     for i in range(start, stop):
-        x, target = _rows_around(image, i), out[i]
-        for j in range(last - 1):
-            target[j + 1] = _mean_at(x, j, j + 1, j + 2)
-        for j in (0, last):
-            target[j] = _mean_at(x, max(j - 1, 0), j, min(j + 1, last))
+        _mean_row(out[i], _rows_around(image, i), sums)
 
 
 @inlined
@@ -94,15 +102,27 @@ def _energy_at(x: _Rows, left: int, j: int, right: int) -> float:
     return _AXIAL * axial + _DIAGONAL * diagonal
 
 
+@inlined
+def _energy_row(out: Array, x: _Rows) -> None:
+    last = len(out) - 1
+    for j in range(last - 1):
+        out[j + 1] = _energy_at(x, j, j + 1, j + 2)
+    for j in (0, last):
+        out[j] = _energy_at(x, max(j - 1, 0), j, min(j + 1, last))
+
+
 @kernel
-def _energy(image: Array, out: Array, start: int, stop: int) -> None:
-    last = image.shape[1] - 1
+def _energy(out: Array, image: Array, is_pooled: bool, start: int, stop: int) -> None:
+    rows, columns = image.shape
+    ring, sums, filled = np.empty((3, columns), image.dtype), np.empty(columns + 2, image.dtype), max(start - 1, 0)
     for i in range(start, stop):
-        x, target = _rows_around(image, i), out[i]
-        for j in range(last - 1):
-            target[j + 1] = _energy_at(x, j, j + 1, j + 2)
-        for j in (0, last):
-            target[j] = _energy_at(x, max(j - 1, 0), j, min(j + 1, last))
+        if not is_pooled:
+            _energy_row(out[i], _rows_around(image, i))
+            continue
+        while filled < min(i + 2, rows):
+            _energy_row(ring[filled % 3], _rows_around(image, filled))
+            filled += 1
+        _mean_row(out[i], _ring_around(ring, i, rows), sums)
 
 
 @inlined
@@ -117,11 +137,19 @@ def _pull_at(x: _Rows, k: _Rows, left: int, j: int, right: int) -> float:
 
 
 @kernel
-def _pull(image: Array, stiffness: Array, out: Array, start: int, stop: int) -> None:
-    last = image.shape[1] - 1
+def _pull(
+    out: Array, image: Array, stiffness: Array, is_pooled: bool, of_x: float, of_pull: float, start: int, stop: int
+) -> None:
+    rows, columns = image.shape
+    ring, sums = np.empty((3, columns), stiffness.dtype), np.empty(columns + 2, stiffness.dtype)
+    filled, last = max(start - 1, 0), columns - 1
     for i in range(start, stop):
-        x, k, target = _rows_around(image, i), _rows_around(stiffness, i), out[i]
+        while is_pooled and filled < min(i + 2, rows):
+            _mean_row(ring[filled % 3], _rows_around(stiffness, filled), sums)
+            filled += 1
+        x, target = _rows_around(image, i), out[i]
+        k = _ring_around(ring, i, rows) if is_pooled else _rows_around(stiffness, i)
         for j in range(last - 1):
-            target[j + 1] = _pull_at(x, k, j, j + 1, j + 2)
+            target[j + 1] = of_x * x[1][j + 1] + of_pull * _pull_at(x, k, j, j + 1, j + 2)
         for j in (0, last):
-            target[j] = _pull_at(x, k, max(j - 1, 0), j, min(j + 1, last))
+            target[j] = of_x * x[1][j] + of_pull * _pull_at(x, k, max(j - 1, 0), j, min(j + 1, last))

@@ -95,6 +95,8 @@ def gmc_saddle(data: LeastSquares, penalty: GMC, start: Array, step: float) -> I
 
 
 def _descend(problem: Problem, x: Array, step: float) -> Array:
+    if descended := getattr(problem.smooth, "descended", None):  # a term may take the step in the same pass
+        return problem.proximable.prox(descended(x, step), step)
     moved = problem.smooth.gradient(x) * -step
     moved += x
     return problem.proximable.prox(moved, step)

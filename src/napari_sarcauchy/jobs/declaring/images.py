@@ -215,9 +215,15 @@ def scenes_in(source: object) -> Iterator[Scene]:
 
 def _emptiness(results: list[Scene]) -> str | None:
     radar = [each for each in results if each.domain != PLAIN]
-    if radar and all(np.isnan(survey(each.data)).all() for each in radar):
+    if radar and all(map(_seems_empty, radar)):
         return "The result is empty, or nearly so: the source has no data in this area."
     return None
+
+
+def _seems_empty(scene: Scene) -> bool:
+    """The middle pixel mostly settles it, and a survey of a file would read much of it."""
+    middle = scene.data[..., scene.shape[-2] // 2, scene.shape[-1] // 2]
+    return bool(np.isnan(middle).all() and np.isnan(survey(scene.data)).all())
 
 
 def _measured_in(plans: list[Plan]) -> tuple[object, ...]:

@@ -8,10 +8,11 @@ from scipy import ndimage, special
 
 from ...core.arrays import Array
 from ...core.kernels import in_bands, kernel
+from ...core.kernels.exponential import exp
 
 SPECKLE_LAWS = ("gamma", "lognormal")
 _NEGLIGIBLE = 1e-12  # correlation
-_SERIES_LIMIT = 0.2  # up to here the rational form of Lambert's W is exact in single precision
+_SERIES_LIMIT = np.float32(0.2)  # up to here the rational form of Lambert's W is exact in single precision
 
 
 @dataclass(frozen=True)
@@ -115,28 +116,22 @@ class GammaLikelihood:
     def prox(self, x: Array, step: float) -> Array:
         """Solve u − x + step·(1 − y·exp(−u)) = 0, whose root is u = x − step + W(step·y·exp(step − x))."""
         out = np.empty_like(x)
-        in_bands(_prox_band, x, self.intensity, out, x.dtype.type(step))
+        in_bands(_add_lambert, x, self.intensity, out, x.dtype.type(step))
         return out
 
 
-def _prox_band(x: Array, intensity: Array, out: Array, step: float, start: int, stop: int) -> None:
-    x, out = x[start:stop], out[start:stop]
-    np.exp(np.subtract(step, x, out=out), out=out)  # NumPy's exp is vectorised, and numba's is not
-    _add_lambert(x, intensity[start:stop], out, step)
-
-
 @kernel
-def _add_lambert(x: Array, intensity: Array, out: Array, step: float) -> None:
+def _add_lambert(x: Array, intensity: Array, out: Array, step: float, start: int, stop: int) -> None:
     z = np.empty(x.shape[1], x.dtype)
-    for i in range(len(x)):
-        large = 0
+    for i in range(start, stop):
+        has_large = False
         for j in range(len(z)):
-            t = z[j] = step * intensity[i, j] * out[i, j]
+            t = z[j] = step * intensity[i, j] * exp(step - x[i, j])
             above = t * (np.float32(60) + t * (np.float32(114) + np.float32(17) * t))
             below = np.float32(60) + t * (np.float32(174) + np.float32(101) * t)
             out[i, j] = x[i, j] - step + above / below
-            large += t > _SERIES_LIMIT
-        for j in range(len(z) if large else 0):
+            has_large |= t > _SERIES_LIMIT
+        for j in range(len(z) if has_large else 0):
             if z[j] > _SERIES_LIMIT:
                 logarithm = math.log(step * np.float64(intensity[i, j])) + step - x[i, j]
                 w = math.log1p(math.exp(min(logarithm, 700.0)))

@@ -8,7 +8,7 @@ from ...core.arrays import Array
 from ...core.progress import Progress, Work
 from ...core.tiling import Window, tiles
 
-_SIDES = 128, 384  # pixels. A smaller window is mostly margin, and a larger one leaves the processor's cache.
+_SIDES = 128, 576  # pixels. A smaller window is mostly margin, and a larger one leaves the processor's cache.
 
 
 def refining(image: Array, refined: Callable[[Window], Array]) -> Work[None]:
