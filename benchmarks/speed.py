@@ -108,9 +108,10 @@ def rows() -> Iterator[tuple[str, str, str]]:
         sc.simulate_sea(shape=(700, 700)).speckled.data,
         seconds(partial(radon, picture, angles, circle=False), 1),
     )
-    for method in ("adaptive", "published"):
-        taken = seconds(partial(sc.detect_wakes, sea, method=method))
-        yield f"one wake in 700², {method}", f"{taken:.2f} s", f"{peer / taken:.0f}× as fast as scikit-image's Radon"
+    taken, despeckling = (seconds(partial(job, sea), 7) for job in (sc.detect_wakes, sc.despeckle))
+    yield "one wake in 700², adaptive", f"{taken:.2f} s", f"{taken / despeckling:.2f}× despeckling that image"
+    taken = seconds(partial(sc.detect_wakes, sea, method="published"))
+    yield "one wake in 700², published", f"{taken:.2f} s", f"{peer / taken:.0f}× as fast as scikit-image's Radon"
 
     for side in (512, 1024, 2048):
         taken = seconds(partial(sc.simulate_sea, shape=(side, side)))

@@ -5,7 +5,7 @@ from skimage import draw, transform
 
 from napari_sarcauchy.core.operators import BandLimit, BlurDecimate, Identity, Wavelet
 from napari_sarcauchy.core.operators.radon import FilteredBackProjection, Radon
-from napari_sarcauchy.core.operators.scattered import Bridge
+from napari_sarcauchy.core.operators.scattered import FINE, QUICK, Bridge
 from napari_sarcauchy.core.operators.warp import KERNELS, Warp
 from napari_sarcauchy.sar.formation import simulate_phase_history
 from napari_sarcauchy.sar.formation.projection import Projection
@@ -60,13 +60,17 @@ def test_blur_is_scipys_convolution_sampled_from_the_first_pixel(border, mode, f
     np.testing.assert_allclose(BlurDecimate(x.shape, LOPSIDED, factor, border).forward(x), expected, atol=1e-12)
 
 
-def test_scattered_points_are_joined_by_the_fourier_sum(random):
+@pytest.mark.parametrize(("accuracy", "error"), [(FINE, 1e-3), (QUICK, 6e-3)])
+def test_scattered_points_are_joined_by_the_fourier_sum(accuracy, error, random):
     places, waves = random.uniform((-3, 40), (9, 41), (300, 2)), random.uniform((100, -20), (130, 5), (200, 2))
     values, phase = random.normal(size=(300, 2)).astype("f").view("F")[:, 0], random.uniform(0, 1e4, 200)
-    bridge, sums = Bridge(*(np.array([each.min(0), each.max(0)]) for each in (places, waves))), np.zeros(200, "F")
+    bridge, sums = (
+        Bridge(*(np.array([each.min(0), each.max(0)]) for each in (places, waves)), accuracy),
+        np.zeros(200, "F"),
+    )
     bridge.carry(values, bridge.positions(*places.T.copy()), bridge.frequencies(*waves.T.copy(), phase), sums, False)
     expected = np.exp(-1j * (waves @ places.T + phase[:, None])) @ values
-    assert np.linalg.norm(sums - expected) < 1e-3 * np.linalg.norm(expected)
+    assert np.linalg.norm(sums - expected) < error * np.linalg.norm(expected)
 
 
 def test_a_wavelet_with_no_exact_adjoint_is_refused():

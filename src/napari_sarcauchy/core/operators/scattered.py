@@ -1,31 +1,42 @@
 """The Fourier sum between two sets of scattered points in the plane: y(κ) = Σ x(q)·exp(−i κ·q).
 
 Each set is tied to a small regular grid by a compact bump, and an FFT joins the two grids. The adjoint runs the
-same steps backwards, so it is exact, while the sum itself is good to a part in a thousand.
+same steps backwards, so it is exact, while the sum itself is not.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from ..arrays import Array
-from ..kernels import inlined, kernel, lanes
+from ..kernels import bare_kernel, inlined, kernel, lanes
 
-_TAPS, _OVERSAMPLING, _FRACTIONS = 6, 1.5, 4096
-_SHARPNESS = 0.97 * math.pi * _TAPS * (1 - 0.5 / _OVERSAMPLING)
+_TAPS = 5  # cells a side that a bump covers. With three more they fill a vector, so it can start at any fourth cell.
 _LEAST_SIZE = 32  # a shorter FFT would not hold the band and its bumps
-_SPARE = lanes.WIDTH // 2  # cells after the last row, which a vector may run into
+_CELLS = lanes.WIDTH // 2  # that one vector holds
+
+
+class Accuracy(NamedTuple):
+    oversampling: float
+    """Of each grid. The FFT's work grows with its fourth power."""
+    fractions: int
+    """Of a cell, for which the bump is tabled. A short table stays in the nearest cache."""
+
+
+FINE = Accuracy(1.6, 4096)  # the sum is good to −67 dB
+QUICK = Accuracy(1.25, 256)  # and here to −47 dB
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
     """One set of points, tied to its grid."""
 
-    cells: Array
-    fractions: Array
+    places: Array
+    """[point, 3]: where its first vector is in the grid, and where its two bumps are in their table."""
     factors: Array
     ramps: tuple[Array, Array]
     """What multiplies the grid's rows and its columns. Their lengths are its shape."""
@@ -34,13 +45,14 @@ class Side:
 class Bridge:
     """The grids for positions q and frequencies κ within given bounds, each [(least, greatest), axis]."""
 
-    def __init__(self, positions: Array, frequencies: Array) -> None:
-        self._centres = positions.mean(0), frequencies.mean(0)
+    def __init__(self, positions: Array, frequencies: Array, accuracy: Accuracy = FINE) -> None:
+        self._centres, self._accuracy = (positions.mean(0), frequencies.mean(0)), accuracy
+        oversampling = accuracy.oversampling
         reach, band = (np.maximum(np.ptp(each, axis=0) / 2, 1e-9) for each in (positions, frequencies))
-        pitch = np.minimum(math.pi / (_OVERSAMPLING * band), reach)
+        pitch = np.minimum(math.pi / (oversampling * band), reach)
         half = np.ceil(reach / pitch).astype(int) + _TAPS // 2 + 1
         self.size = np.array(
-            [fft.next_fast_len(max(math.ceil(2 * _OVERSAMPLING * n), _LEAST_SIZE), real=True) for n in half]
+            [fft.next_fast_len(max(math.ceil(2 * oversampling * n), _LEAST_SIZE), real=True) for n in half]
         )
         self._scales = 1 / pitch, self.size * pitch / (2 * math.pi)
         self._halves = half, np.ceil(band * self._scales[1]).astype(int) + _TAPS // 2 + 1
@@ -51,7 +63,10 @@ class Bridge:
         ramps = []
         for own, other, size in zip(*self._halves, self.size, strict=True):
             cell = np.arange(2 * own + 1)
-            ramps.append(np.exp(2j * math.pi * cell * other / size) * _correction((cell - own) / size))
+            ramps.append(
+                np.exp(2j * math.pi * cell * other / size)
+                * _correction((cell - own) / size, self._accuracy.oversampling)
+            )
         return self._side(0, first, second, np.append(carrier, -carrier @ origin), ramps)
 
     def frequencies(self, first: Array, second: Array, phase: Array) -> Side:
@@ -61,57 +76,89 @@ class Bridge:
             for other, own, size in zip(*self._halves, self.size, strict=True)
         ]
         side = self._side(1, first, second, np.append(self._centres[0], 0), ramps)
-        _finish(side.factors, first, second, phase, self._centres[1], self._scales[1] / self.size, _series())
+        _finish(
+            side.factors,
+            first,
+            second,
+            phase,
+            self._centres[1],
+            self._scales[1] / self.size,
+            _series(self._accuracy.oversampling),
+        )
         return side
 
     def carry(self, values: Array, source: Side, target: Side, out: Array, conjugate: bool) -> None:
         """Add the sums to ``out``. Both arrays are flat complex64. The adjoint swaps the sides, and conjugates."""
-        sign = np.float32(-1 if conjugate else 1)
-        rows, columns = map(len, source.ramps)
-        grid = np.zeros(rows * columns + _SPARE, np.complex64)
-        _scatter(values, source.cells, source.fractions, source.factors, sign, _bumps(), grid.view("f"), 2 * columns)
-        padded = np.zeros(self.size, np.complex64)
-        _ramped(grid[:-_SPARE].reshape(rows, columns), *source.ramps, padded)
+        sign, bumps = np.float32(-1 if conjugate else 1), _bumps(*self._accuracy)
+        grid, padded = _grid_for(source), np.zeros(self.size, np.complex64)
+        _scatter(grid, values, source.places, source.factors, sign, bumps)
+        _ramped(grid.view(np.complex64), *source.ramps, padded)
+        rows, columns = len(source.ramps[0]), len(target.ramps[1])
         padded[:rows] = fft.fft(padded[:rows], axis=1, overwrite_x=True)
-        rows, columns = map(len, target.ramps)
-        spectrum = fft.fft(padded[:, :columns], axis=0, overwrite_x=True)
-        grid = np.zeros(rows * columns + _SPARE, np.complex64)
-        _ramped(spectrum, *target.ramps, grid[:-_SPARE].reshape(rows, columns))
-        _gather(out, target.cells, target.fractions, target.factors, sign, _bumps(), grid.view("f"), 2 * columns)
+        spectrum, grid = fft.fft(padded[:, :columns], axis=0, overwrite_x=True), _grid_for(target)
+        _ramped(spectrum, *target.ramps, grid.view(np.complex64))
+        _gather(out.view(np.float32), grid, target.places, target.factors, sign, bumps)
 
     def _side(self, which: int, first: Array, second: Array, phase: Array, ramps: list[Array]) -> Side:
         count, down, across = len(first), *(ramp.astype(np.complex64) for ramp in ramps)
-        side = Side(np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, np.complex64), (down, across))
-        offset = self._halves[which] - self._centres[which] * self._scales[which] - (_TAPS // 2 - 1)
-        shape = len(down), len(across)
-        _tie(side.cells, side.fractions, side.factors, first, second, self._scales[which], offset, shape, phase)
+        side = Side(np.empty((count, 3), np.uint32), np.empty(count, np.complex64), (down, across))
+        offset = self._halves[which] - self._centres[which] * self._scales[which] - (_TAPS / 2 - 1)
+        shape = len(down), len(across), _pitch(len(across))
+        _tie(
+            side.places,
+            side.factors,
+            first,
+            second,
+            self._scales[which],
+            offset,
+            shape,
+            phase,
+            self._accuracy.fractions,
+        )
         return side
 
 
-def _bump(offset: Array) -> Array:
+def _pitch(columns: int) -> int:
+    """Return the cells from one row of a grid to the next. Rows start on cache lines, and have a vector to spare."""
+    return columns + -columns % _CELLS + _CELLS
+
+
+def _grid_for(side: Side) -> Array:
+    """Return zeros, as pairs of float32."""
+    grid = lanes.aligned((len(side.ramps[0]), 2 * _pitch(len(side.ramps[1]))))
+    grid.fill(0)
+    return grid
+
+
+def _bump(offset: Array, oversampling: float) -> Array:
     """The exponential of a semicircle, of Barnett, Magland and af Klinteberg."""
-    return np.exp(_SHARPNESS * (np.sqrt(np.maximum(1 - (2 * offset / _TAPS) ** 2, 0)) - 1))
+    sharpness = 0.97 * math.pi * _TAPS * (1 - 0.5 / oversampling)
+    return np.exp(sharpness * (np.sqrt(np.maximum(1 - (2 * offset / _TAPS) ** 2, 0)) - 1))
 
 
 @cache
-def _bumps() -> Array:
-    """Return [fraction, lane]: the weight of each tap twice, for the real and the imaginary part."""
-    table = np.zeros((_FRACTIONS, lanes.WIDTH), np.float32)
-    fraction = (np.arange(_FRACTIONS)[:, None] + 0.5) / _FRACTIONS
-    table[:, : 2 * _TAPS] = _bump(np.arange(_TAPS) - (_TAPS // 2 - 1) - fraction).repeat(2, 1)
+def _bumps(oversampling: float, fractions: int) -> Array:
+    """Return [1 + fraction, lane]: the weight of each tap twice, for the real and the imaginary part, and then zeros.
+
+    So a vector that is read from a little before a row holds the bump shifted by whole cells.
+    """
+    table = lanes.aligned((1 + fractions, lanes.WIDTH))
+    table.fill(0)
+    fraction = (np.arange(fractions)[:, None] + 0.5) / fractions
+    table[1:, : 2 * _TAPS] = _bump(np.arange(_TAPS) - (_TAPS / 2 - 1) - fraction, oversampling).repeat(2, 1)
     return table
 
 
 @cache
-def _series() -> Array:
+def _series(oversampling: float) -> Array:
     """Return the inverse of the bump's spectrum, as a polynomial in the squared frequency."""
-    frequency, offset = np.linspace(0, 0.51 / _OVERSAMPLING, 40), np.linspace(-_TAPS / 2, _TAPS / 2, 601)
-    spectrum = np.trapezoid(_bump(offset) * np.cos(2 * math.pi * frequency[:, None] * offset), offset)
+    frequency, offset = np.linspace(0, 0.51 / oversampling, 40), np.linspace(-_TAPS / 2, _TAPS / 2, 601)
+    spectrum = np.trapezoid(_bump(offset, oversampling) * np.cos(2 * math.pi * frequency[:, None] * offset), offset)
     return np.polynomial.polynomial.polyfit(frequency**2, 1 / spectrum, 6, w=spectrum)
 
 
-def _correction(frequency: Array) -> Array:
-    return np.polynomial.polynomial.polyval(frequency**2, _series())
+def _correction(frequency: Array, oversampling: float) -> Array:
+    return np.polynomial.polynomial.polyval(frequency**2, _series(oversampling))
 
 
 @inlined
@@ -127,26 +174,27 @@ def _phasor(phase: float) -> complex:
 
 @kernel
 def _tie(
-    cells: Array,
-    fractions: Array,
+    places: Array,
     factors: Array,
     first: Array,
     second: Array,
     scale: Array,
     offset: Array,
-    shape: tuple[int, int],
+    shape: tuple[int, int, int],
     phase: Array,
+    fractions: int,
 ) -> None:
-    (down, across), (top, left), (rows, columns), (a, b, c) = scale, offset, shape, phase
-    for i in range(len(cells)):
+    (down, across), (top, left), (rows, columns, pitch), (a, b, c) = scale, offset, shape, phase
+    for i in range(len(places)):
         # The other kernels do not check their indices, so a point beyond the stated bounds is held to them.
         row = min(max(first[i] * down + top, 0.0), rows - _TAPS)
         column = min(max(second[i] * across + left, 0.0), columns - _TAPS)
-        whole_row, whole_column = np.floor(row), np.floor(column)
-        cells[i] = np.int32(2 * (whole_row * columns + whole_column))
-        coarse, fine = np.int32((row - whole_row) * _FRACTIONS), np.int32((column - whole_column) * _FRACTIONS)
-        fractions[i] = coarse * _FRACTIONS + fine
-    for i in range(len(cells)):
+        whole_row, whole_column = np.int32(row), np.int32(column)
+        early = whole_column & 3  # an aligned vector is quicker to store
+        places[i, 0] = 2 * (whole_row * pitch + whole_column - early)
+        places[i, 1] = lanes.WIDTH * (1 + np.int32((row - whole_row) * fractions))
+        places[i, 2] = lanes.WIDTH * (1 + np.int32((column - whole_column) * fractions)) - 2 * early
+    for i in range(len(places)):
         factors[i] = _phasor(a * first[i] + b * second[i] + c)
 
 
@@ -171,36 +219,28 @@ def _ramped(grid: Array, down: Array, across: Array, out: Array) -> None:
             target[j] = source[j] * across[j] * down[i]
 
 
-@kernel
-def _scatter(
-    values: Array, cells: Array, fractions: Array, factors: Array, sign: float, bumps: Array, grid: Array, stride: int
-) -> None:
+@bare_kernel
+def _scatter(grid: Array, values: Array, places: Array, factors: Array, sign: float, bumps: Array) -> None:
     for i in range(len(values)):
         real, imaginary, factor = values[i].real, sign * values[i].imag, factors[i]
-        row, column = divmod(fractions[i], _FRACTIONS)
+        first, down, across = places[i, 0], places[i, 1], places[i, 2]
         line = lanes.times_pair(
-            lanes.load(bumps, column * lanes.WIDTH),
+            lanes.load(bumps, across),
             real * factor.real - imaginary * factor.imag,
             real * factor.imag + imaginary * factor.real,
         )
         for tap in range(_TAPS):
-            at = cells[i] + tap * stride
-            total = lanes.add_scaled(lanes.load(grid, at), line, bumps, row * lanes.WIDTH + 2 * tap)
-            lanes.store(total, grid, at)
+            at = first + tap * grid.shape[1]
+            lanes.store(lanes.add_scaled(lanes.load(grid, at), line, bumps, down + 2 * tap), grid, at)
 
 
-@kernel
-def _gather(
-    out: Array, cells: Array, fractions: Array, factors: Array, sign: float, bumps: Array, grid: Array, stride: int
-) -> None:
-    pairs = out.view(np.float32)
-    for i in range(len(out)):
-        row, column = divmod(fractions[i], _FRACTIONS)
+@bare_kernel
+def _gather(pairs: Array, grid: Array, places: Array, factors: Array, sign: float, bumps: Array) -> None:
+    for i in range(len(places)):
+        first, down, across = places[i, 0], places[i, 1], places[i, 2]
         total, factor = lanes.zeros(), factors[i]
         for tap in range(_TAPS):
-            total = lanes.add_scaled(
-                total, lanes.load(grid, cells[i] + tap * stride), bumps, row * lanes.WIDTH + 2 * tap
-            )
-        real, imaginary = lanes.pair_sums(total, lanes.load(bumps, column * lanes.WIDTH))
+            total = lanes.add_scaled(total, lanes.load(grid, first + tap * grid.shape[1]), bumps, down + 2 * tap)
+        real, imaginary = lanes.pair_sums(total, lanes.load(bumps, across))
         pairs[2 * i] += real * factor.real - imaginary * factor.imag
         pairs[2 * i + 1] += sign * (real * factor.imag + imaginary * factor.real)

@@ -33,7 +33,8 @@ _OTHER_IMAGES = ".jp2", ".jpg", ".jpeg", ".png", ".img", ".ntf", ".nitf"
 _PLAUSIBLE_DB = 90  # within this of zero, a no-data value may also be a good one
 _FEWEST_POINTS = 10  # control points that can follow a radar's geometry
 _LAYOUT = {"tiled": True, "blockxsize": BLOCK, "blockysize": BLOCK, "interleave": "band", "bigtiff": "if_safer"}
-_COMPRESSION = {"compress": "deflate", "zlevel": 1}  # speckle hardly compresses, so the quickest level serves
+# Speckle hardly compresses, so the quickest level serves.
+_COMPRESSION = {"compress": "deflate", "zlevel": 1, "num_threads": "all_cpus"}
 
 
 class GeoTiffWriter:

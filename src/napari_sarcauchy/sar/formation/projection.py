@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.kernels import CORES, kernel, pool
-from ...core.operators.scattered import Bridge, Side
+from ...core.operators.scattered import FINE, QUICK, Bridge, Side
 from .history import PhaseHistory
 from .norm import norm_estimates
 
@@ -51,7 +51,7 @@ class Projection:
         halves = np.array_split(np.argsort(history.azimuths, kind="stable"), 2)
         self._runs = [run for half in halves if len(half) for run in self._split(half)]
         self._kept: dict[_Run, tuple[Side, Side]] = {}
-        self._room = int(_KEPT_BYTES / 16 / (x.size * y.size + history.samples.size / len(self._runs)))
+        self._room = int(_KEPT_BYTES / 20 / (x.size * y.size + history.samples.size / len(self._runs)))
 
     def forward(self, x: Array) -> Array:
         values, samples = np.ascontiguousarray(x, np.complex64).ravel(), np.empty(self._wavenumbers.shape, np.complex64)
@@ -101,7 +101,8 @@ class Projection:
         error = np.sqrt(np.mean(((basis @ mix - ranges) * band[1]) ** 2, 1)).max()
         if len(pulses) <= 2 or (error <= self._tolerance and len(pulses) * self._wavenumbers.shape[1] <= _MOST_SAMPLES):
             spectrum = (mix[:2, None] * band).reshape(2, -1)
-            bridge = Bridge(self._bounds(pair), np.array([spectrum.min(1), spectrum.max(1)]))
+            accuracy = FINE if self._tolerance <= EXACT else QUICK
+            bridge = Bridge(self._bounds(pair), np.array([spectrum.min(1), spectrum.max(1)]), accuracy)
             # A wide arc fills little of the rectangle around it, and is cheaper in pieces.
             if len(pulses) <= 2 or bridge.size.prod() <= 6 * self._x.size * self._y.size + 1e6:
                 yield _Run(pulses, pair, mix, bridge)

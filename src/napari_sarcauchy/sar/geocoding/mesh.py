@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.kernels import in_bands, inlined, kernel
+from ...core.kernels import bare_kernel, in_bands, inlined
 from ...core.tiling import Window
 
 _TORN = 50  # times the usual step between nodes: a map's edge, such as the 180th meridian, lies between these
@@ -78,7 +78,12 @@ class Mesh:
         out = np.empty(self.nodes.shape, np.float32)
         level = np.zeros((1, out.shape[1]), np.float32) if level is None else np.ascontiguousarray(level, np.float32)
         values = np.require(values, np.float32, ["C", "W"])
-        in_bands(_resample, out, values, self.terms, level, self.nodes.step, *self.nodes.offsets, nearest)
+
+        def band(out: Array, start: int, stop: int) -> None:
+            line = np.empty(self.terms.shape[1:])
+            _resample(out, values, self.terms, line, level, self.nodes.step, *self.nodes.offsets, nearest, start, stop)
+
+        in_bands(band, out)
         return out
 
 
@@ -92,11 +97,12 @@ def between_nodes(nodes: Nodes, values: Array) -> Array:
     return values
 
 
-@kernel
+@bare_kernel
 def _resample(
     out: Array,
     values: Array,
     terms: Array,
+    line: Array,
     level: Array,
     step: int,
     top: int,
@@ -105,8 +111,8 @@ def _resample(
     start: int,
     stop: int,
 ) -> None:
+    """``line`` is room for the terms along one row of pixels."""
     rows, columns = values.shape
-    line = np.empty(terms.shape[1:])
     for i in range(start, stop):
         above, down = (i + top) // step, (i + top) % step / step
         for node, term in np.ndindex(line.shape):
@@ -141,7 +147,7 @@ def _blend(line: Array, node: int, term: int, share: float) -> float:
     return line[node, term] + share * (line[node + 1, term] - line[node, term])
 
 
-@kernel
+@inlined
 def _box_mean(values: Array, row: float, column: float, tall: float, wide: float) -> float:
     """A box of one pixel has no data if the pixel nearest to it has none, and a larger box if half of it has none."""
     total = weight = 0.0

@@ -1,5 +1,6 @@
 """The steps before despeckling, for one band, and the one after geocoding."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from .settings import PrepareSettings
 FLOOR = -50.0
 """dB, for intensity that noise removal has left at or below zero."""
 
+_DB_PER_NEPER = 10 / math.log(10)  # NumPy vectorises its natural logarithm on more processors than its decimal one
 _CONTEXT = 32  # pixels around a box that is to be geocoded, so that despeckling sees past its edge
 
 
@@ -61,7 +63,7 @@ def in_decibels(values: Array, domain: str) -> Array:
         return values
     intensity = to_intensity(values, domain)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(intensity <= 0, np.float32(FLOOR), 10 * np.log10(intensity))
+        return np.where(intensity <= 0, np.float32(FLOOR), _DB_PER_NEPER * np.log(intensity))
 
 
 def _carried(scene: Scene, region: Window, band: Scene, looks: tuple[int, int]) -> list[slice]:
