@@ -1,20 +1,23 @@
 """An image that is read a window at a time."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from itertools import accumulate
 from numbers import Integral
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from .arrays import Array
+from .tiling import tiles
+
+_TOGETHER = 1024  # pixels a side
 
 Read = Callable[[slice, slice], Array]
-_displaying = ContextVar("displaying", default=False)
 
 
 class Pixels(Protocol):
@@ -37,13 +40,17 @@ class Pixels(Protocol):
     def __array__(self) -> Array: ...
 
 
-class Tiling(NamedTuple):
-    """How a costly image is worked out, so that a display can show it tile by tile."""
+@dataclass(eq=False)
+class Display:
+    """What the reads for one picture have met on their way, however many images lie between."""
 
-    windows: Sequence[tuple[slice, ...]]
-    is_done: Callable[[int], bool]
-    draft: Callable[[tuple[slice, ...]], Array]
-    """Gives a quick likeness of any window."""
+    has_likeness: bool = False
+    """Whether a costly image gave a quick likeness in place of its values."""
+    overviews: set[Any] = field(default_factory=set)
+    """Those that were asked for a level, and so are worth building."""
+
+
+_display: ContextVar[Display | None] = ContextVar("display", default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +63,6 @@ class LazyImage:
     """Takes two slices that lie within the image, are not empty, and have all three numbers, with a positive step."""
     is_costly: bool = False
     """Whether a solver works out what is read, so that reading far from what is wanted should be avoided."""
-    tiling: Tiling | None = field(default=None, repr=False)
     ndim = 2
 
     def __post_init__(self) -> None:
@@ -110,7 +116,12 @@ class LazyStack:
         return len(self.planes)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.asarray(self[:], dtype)
+        if not is_costly(self):
+            return np.asarray(self[:], dtype)
+        values = np.empty(self.shape, dtype or self.dtype)
+        for tile in tiles(self.shape[1:], _TOGETHER, 0):  # the planes are worked out together, and few tiles are kept
+            values[:, *tile.own] = self[:, *tile.own]
+        return values
 
     def __getitem__(self, index: Any) -> Array:
         first, *window = _spelled_out(index, 3)
@@ -128,7 +139,13 @@ def view(image: Pixels, rows: slice, columns: slice, change: Callable[[Array], A
         return change(np.asarray(image[tuple(slice(part.start, part.stop, part.step) for part in parts)]))
 
     dtype = change(np.ones((1, 1), image.dtype)).dtype
-    return LazyImage((len(spans[0]), len(spans[1])), dtype, read, isinstance(image, LazyImage) and image.is_costly)
+    return LazyImage((len(spans[0]), len(spans[1])), dtype, read, is_costly(image))
+
+
+def is_costly(*images: object) -> bool:
+    """Tell whether a solver works out any of these as it is read."""
+    planes = (plane for each in images for plane in (each.planes if isinstance(each, LazyStack) else [each]))
+    return any(isinstance(each, LazyImage) and each.is_costly for each in planes)
 
 
 def changed(image: Pixels, change: Callable[[Array], Array]) -> Any:
@@ -146,22 +163,32 @@ def blank(shape: Sequence[int], dtype: DTypeLike) -> Array:
 
 
 def for_display(image: Pixels, step: int, change: Callable[[Array], Array]) -> LazyImage:
-    """Return a ``view`` of every nth pixel, for which a file may give its own overviews, though they be averages."""
+    """Return a ``view`` of every nth pixel, that is read while ``displaying``."""
     thinned = view(image, slice(None, None, step), slice(None, None, step), change)
 
     def read(*window: slice) -> Array:
-        before = _displaying.set(True)
-        try:
+        with displaying():
             return thinned[window]
-        finally:
-            _displaying.reset(before)
 
     return LazyImage(thinned.shape, thinned.dtype, read)
 
 
-def is_for_display() -> bool:
-    """Tell whether the read in progress is from ``for_display``, however many images lie between."""
-    return _displaying.get()
+@contextmanager
+def displaying(display: Display | None = None) -> Iterator[None]:
+    """Within this, a read costs as little as it can.
+
+    For every nth pixel, a file may give its overviews, though they be averages, and a costly image a likeness. For a
+    plain window, a costly image works out only that, and not all of the tiles that it touches.
+    """
+    before = _display.set(display or _display.get() or Display())
+    try:
+        yield
+    finally:
+        _display.reset(before)
+
+
+def current_display() -> Display | None:
+    return _display.get()
 
 
 def stacked_rows(parts: Sequence[Any]) -> LazyImage:
@@ -189,7 +216,7 @@ def paired(real: Pixels, imaginary: Pixels) -> LazyImage:
         values.imag = imaginary[window]
         return values
 
-    return LazyImage((real.shape[0], real.shape[1]), dtype, read)
+    return LazyImage((real.shape[0], real.shape[1]), dtype, read, is_costly(real, imaginary))
 
 
 def _spelled_out(index: Any, axes: int) -> list[Any]:

@@ -17,9 +17,7 @@ class Tile:
     @property
     def kept(self) -> Window:
         """Where the tile's own pixels lie within those that it read."""
-        return tuple(
-            slice(own.start - read.start, own.stop - read.start) for own, read in zip(self.own, self.read, strict=True)
-        )
+        return inside(self.own, self.read)
 
 
 def all_of(shape: tuple[int, ...]) -> Window:
@@ -53,3 +51,34 @@ def windows_at(shape: tuple[int, ...], side: int, shares: Iterable[Iterable[int]
         tuple(slice(at, min(at + side, length)) for at, length in zip(corner, shape, strict=True))
         for corner in product(*starts)
     ]
+
+
+def shape_of(window: Window) -> tuple[int, ...]:
+    return tuple(len(range(axis.start, axis.stop, axis.step or 1)) for axis in window)
+
+
+def shared_by(one: Window, other: Window) -> Window | None:
+    both = tuple(slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(one, other, strict=True))
+    return both if all(each.start < each.stop for each in both) else None
+
+
+def inside(part: Window, whole: Window) -> Window:
+    """Return where a part lies in an array that holds the whole."""
+    return tuple(slice(a.start - b.start, a.stop - b.start, a.step) for a, b in zip(part, whole, strict=True))
+
+
+def coarser(window: Window, factor: int) -> Window:
+    """Return the least window that covers this one, on a grid ``factor`` times as coarse."""
+    return tuple(slice(axis.start // factor, -(-axis.stop // factor)) for axis in window)
+
+
+def around(windows: Iterable[Window]) -> Window:
+    """Return the least window that holds all of these."""
+    axes = zip(*windows, strict=True)
+    return tuple(slice(min(each.start for each in axis), max(each.stop for each in axis)) for axis in axes)
+
+
+def split(window: Window, size: int, stride: int) -> list[Window]:
+    """Cut a window as ``tiles`` cuts an image."""
+    back = tuple(slice(-axis.start, None) for axis in window)
+    return [inside(tile.own, back) for tile in tiles(shape_of(window), size, 0, stride)]

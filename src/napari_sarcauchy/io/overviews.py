@@ -5,12 +5,13 @@ import os
 import tempfile
 import weakref
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.lazy import LazyImage, for_display
+from ..core.lazy import LazyImage, current_display, for_display, is_costly
 from ..core.progress import Progress, Work
 from ..core.tiling import Window
 from ..sar.image.radiometry import to_intensity
@@ -32,7 +33,7 @@ class Overviews:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self._is_costly = isinstance(scene.data, LazyImage) and scene.data.is_costly
+        self._is_costly = is_costly(scene.data)
         self._path = None if self._is_costly else _path_for(scene)
         self._levels: dict[int, LazyImage] = {}
         self._open()
@@ -45,6 +46,11 @@ class Overviews:
             known = _known[id(scene.data)] = cls(scene)
         return known
 
+    @classmethod
+    def of_plane(cls, plane: Scene, number: int) -> "Overviews":
+        """The planes of a stack share their name and their files, and may have no dates."""
+        return cls.of(replace(plane, name=f"{plane.name} {number}"))
+
     @property
     def is_due(self) -> bool:
         """Whether they can be built, and are not yet."""
@@ -55,6 +61,8 @@ class Overviews:
 
     def intensity(self, step: int, window: Window) -> Array:
         """Return a window of the level with this step, which is a power of two."""
+        if display := current_display():
+            display.overviews.add(self)
         if step in self._levels:
             try:
                 return self._levels[step][window]
@@ -70,6 +78,9 @@ class Overviews:
     def building(self) -> Work[None]:
         """It reads the band once from top to bottom, which is the only quick way through a zip."""
         assert self._path
+        self._open()
+        if self._levels:  # another reading of the same band had them built meanwhile
+            return
         self._path.parent.mkdir(parents=True, exist_ok=True)
         rows, places = self.scene.shape[0], self._places()
         _make_room(self._path.parent, self.scene.data.size // 3)
@@ -121,7 +132,17 @@ def _path_for(scene: Scene) -> Path | None:
         row = np.asarray(scene.data[min(_PROBED, scene.shape[0] // 2)])
     except OSError:
         return None
-    about = _FORMAT, files, scene.name, scene.shape, scene.domain, scene.in_source, scene.provenance, scene.nodata
+    about = (
+        _FORMAT,
+        files,
+        scene.name,
+        scene.date,
+        scene.shape,
+        scene.domain,
+        scene.in_source,
+        scene.provenance,
+        scene.nodata,
+    )
     return cache_folder() / "overviews" / f"{hashlib.sha256(repr(about).encode() + row.tobytes()).hexdigest()[:32]}.f4"
 
 

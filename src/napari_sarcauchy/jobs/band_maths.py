@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.lazy import LazyImage
+from ..core.lazy import LazyImage, is_costly
 from ..core.progress import Progress, Work
 from ..sar.geocoding import aligned_to
 from ..sar.image.measured import with_nan
@@ -97,8 +97,7 @@ def _result(term: Term, expression: str, images: Mapping[str, Scene]) -> Scene:
             result = term.value({name: each[window] for name, each in values.items()})
             return result > 0 if unit.is_mask else np.where(np.isfinite(result), result, np.nan)
 
-    is_costly = any(isinstance(each.data, LazyImage) and each.data.is_costly for each in planes)
-    data = LazyImage((planes[0].shape[0], planes[0].shape[1]), dtype, read, is_costly)
+    data = LazyImage((planes[0].shape[0], planes[0].shape[1]), dtype, read, is_costly(*values.values()))
     plain = replace(plain_on(planes, expression, dtype, "mask" if unit.is_mask else "other"), data=data)
     if unit.domain == PLAIN:
         return replace(plain, unit="dB" if unit.is_db else None, legend={1: expression} if unit.is_mask else {})

@@ -15,7 +15,7 @@ from ..sar.geocoding import aligned_to
 from ..sar.image.measured import with_nan
 from ..sar.image.plain_bands import plain_on
 from ..sar.image.provenance import recorded
-from ..sar.image.scene import Scene, whole_of
+from ..sar.image.scene import Scene, corner_of
 from ..sar.image.speckle import Speckle
 from ..sar.interferometry import LARGEST_SHIFT, REACH, CoherenceSettings, Pair, estimating_coherence, measuring_pair
 from .declaring import Argument, TiledJob, function_of
@@ -50,7 +50,6 @@ class Coherence(TiledJob[CoherenceSettings, list[Scene], Pair]):
     )
     command, purpose = "coherence", "estimate the coherence and the phase of a pair"
     tag, stage = "coherence", "Estimating coherence"
-    CAN_BE_GLIMPSED = True
 
     def work(self, source: Any, settings: CoherenceSettings, options: Options, **others: Any) -> Work[Any]:
         planes = [*complex_planes_in(source, "Coherence"), *complex_planes_in(others.get("second"), "Coherence")]
@@ -66,9 +65,8 @@ class Coherence(TiledJob[CoherenceSettings, list[Scene], Pair]):
         return REACH if settings.method == "adaptive" else settings.window // 2 + LARGEST_SHIFT + _RINGING
 
     def read(self, source: list[Scene], window: Window) -> Pieces:
-        top, left = whole_of(source[0])[1]
         first, second = (with_nan(each)[window] for each in source)
-        return Pieces(first, second, (top + window[0].start, left + window[1].start))
+        return Pieces(first, second, corner_of(source[0], window))
 
     def apply(self, piece: Pieces, settings: CoherenceSettings, measured: Pair) -> Work[list[Array]]:
         result = yield from estimating_coherence(*piece, settings, measured)

@@ -14,7 +14,7 @@ from ..sar.image.colours import picture_of
 from ..sar.image.measured import with_nan
 from ..sar.image.provenance import recorded
 from ..sar.image.radiometry import PLAIN
-from ..sar.image.scene import Scene, whole_of
+from ..sar.image.scene import Scene, corner_of
 from ..sar.spectra import (
     APERTURES,
     PHASE,
@@ -74,8 +74,7 @@ class ComplexView(LocalJob[ComplexViewSettings, Scene, Viewed]):
         return 0 if settings.view == PHASE else REACH * (1 + settings.parts // 6)
 
     def read(self, source: Scene, window: Window) -> Piece:
-        top, left = whole_of(source)[1]
-        return Piece(with_nan(source)[window], (top + window[0].start, left + window[1].start))
+        return Piece(with_nan(source)[window], corner_of(source, window))
 
     def apply(self, piece: Piece, settings: ComplexViewSettings, measured: Viewed) -> Work[list[Array]]:
         yield Progress(self.stage, 0.5)

@@ -14,7 +14,7 @@ from ..core.tiling import Window
 from ..sar.despeckling import Grain
 from ..sar.image.elements import with_elements_joined, with_elements_split
 from ..sar.image.provenance import recorded
-from ..sar.image.scene import Scene, whole_of
+from ..sar.image.scene import Scene, corner_of
 from ..sar.polarimetry import (
     CovarianceSettings,
     Layout,
@@ -60,7 +60,6 @@ class DespeckleCovariance(TiledJob[CovarianceSettings, Matrices, Measured]):
     )
     command, purpose = "covariance", "remove speckle from polarimetric matrices"
     tag, stage = "covariance", "Despeckling"
-    CAN_BE_GLIMPSED = True
 
     def reads_labels(self, source: Any) -> bool:
         return np.ndim(source) != 4 if hasattr(source, "dims") and not hasattr(source, "data_vars") else True
@@ -80,8 +79,7 @@ class DespeckleCovariance(TiledJob[CovarianceSettings, Matrices, Measured]):
         return 2 * REACH * Grain(measured.speckled.speckle, Zeros(0, 1)).coarseness  # the span's, and then the ratio's
 
     def read(self, source: Matrices, window: Window) -> Pieces:
-        top, left = whole_of(source.planes[0])[1]
-        return Pieces(source.read(window), (top + window[0].start, left + window[1].start))
+        return Pieces(source.read(window), corner_of(source.planes[0], window))
 
     def apply(self, piece: Pieces, settings: CovarianceSettings, measured: Measured) -> Work[list[Array]]:
         matrices = measured.layout.matrices(piece.values)

@@ -11,6 +11,7 @@ from ..core.lazy import blank
 from ..core.progress import Work, part
 from ..core.tiling import Window
 from ..io.export.geotiff import BLOCK
+from ..io.overviews import Overviews
 from ..sar.image.provenance import recorded
 from ..sar.image.radiometry import floating
 from ..sar.image.scene import Scene
@@ -31,6 +32,8 @@ from .declaring.images import scenes_in
 from .declaring.job import Measured
 from .despeckle import REACH, SEAMS, NoisyPiece, reach_for
 from .running import Options, Plan
+from .running.likeness import likeness
+from .running.plan import Glimpse
 
 AnySeriesSettings = TypeVar("AnySeriesSettings", SeriesSettings, ChangeSettings)
 
@@ -95,6 +98,10 @@ class DespeckleSeries(SeriesJob[SeriesSettings, SpeckledSeries]):
 
         work = despeckling_series([each.values for each in piece], piece[0].corner, settings, measured)
         return cleaned((yield from part(work, (0, 1), cleaned)))
+
+    def glimpsing(self, source: Series, settings: SeriesSettings, measured: SpeckledSeries) -> Glimpse:
+        overviews = [Overviews.of_plane(each, source.layout.dates[n]) for n, each in enumerate(source.planes)]
+        return lambda plane, window: likeness(overviews[plane], 1, measured.units[plane].target, window)
 
     def results(self, source: Series, settings: SeriesSettings, measured: SpeckledSeries) -> list[Scene]:
         results = []

@@ -64,7 +64,8 @@ class Figure(Job[FigureSettings]):
             check_target(path, inputs)
         _check_count(len(images), suffix, first := images[0].scene)
         area, dpi = _area(first, options), settings.dpi or (_ANIMATION_DPI if suffix == ANIMATION else _DPI)
-        title = settings.title if settings.title is not None else caption_of(first) if len(images) == 1 else ""
+        if (title := settings.title) is None:
+            title = caption_of(first) if len(images) == 1 else ""
         credit = _credit(scenes) if settings.credit is None else settings.credit
         count = len(images) if suffix in PAGES else 1
         page = Page(settings, count, aspect_of(area, settings.north_up, suffix == GLOBE), title, credit)

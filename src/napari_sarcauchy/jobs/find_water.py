@@ -10,11 +10,13 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.progress import Work, part, share
 from ..core.tiling import Window
+from ..io.overviews import Overviews
 from ..sar.despeckling import DespeckleSettings, Speckled, despeckling, measuring_speckle
 from ..sar.image.measured import measured as intensity_in
 from ..sar.image.plain_bands import plain_on
 from ..sar.image.provenance import is_despeckled, recorded
 from ..sar.image.scene import Scene
+from ..sar.image.thermal_noise import with_noise
 from ..sar.masks import Tidying
 from ..sar.water import (
     REACH,
@@ -31,6 +33,8 @@ from .declaring import Argument, TiledJob, function_of
 from .declaring.planes import one_plane, planes_in
 from .despeckle import NoisyPiece, reach_for
 from .running import Options, Plan
+from .running.likeness import likeness
+from .running.plan import Glimpse
 
 Bands = np.ndarray | Scene | list[Scene]
 
@@ -108,9 +112,20 @@ class FindWater(TiledJob[WaterSettings, Sorted, Wetness]):
                 work = despeckling(values, corner, _DESPECKLING, found)
                 values, found = (yield from part(work, share(number, len(piece.bands)), None)), found.unit.target
             planes.append(np.asarray(intensity_in(Scene(values, found))))
-        now, earlier = mean_decibels(planes[: measured.bands]), planes[measured.bands :]
-        now = now if piece.shadow is None else np.where(piece.shadow, np.nan, now)
-        return classes_of(now, mean_decibels(earlier) if earlier else None, measured.water, measured.tidying)
+        return _classes(planes, piece.shadow, measured)
+
+    def glimpsing(self, source: Sorted, settings: WaterSettings, measured: Wetness) -> Glimpse:
+        """Multi-looking stands in for despeckling. Small patches are too small to be tidied."""
+        overviews = [Overviews.of(with_noise(each)) for each in (*source.bands, *source.earlier)]
+
+        def glimpse(_: int, window: Window) -> Array:
+            planes = [Scene(likeness(each, 1, "intensity", window), "intensity") for each in overviews]
+            shadow = source.shadow[window] > 0 if source.shadow else None
+            return _classes(
+                [intensity_in(each)[...] for each in planes], shadow, measured._replace(tidying=Tidying(0, 0))
+            )
+
+        return glimpse
 
     def results(self, source: Sorted, settings: WaterSettings, measured: Wetness) -> list[Scene]:
         first, level = source.bands[0], measured.water.threshold
@@ -127,6 +142,12 @@ class FindWater(TiledJob[WaterSettings, Sorted, Wetness]):
 
     def as_given(self, source: object, planes: list[Scene], as_scenes: bool) -> Scene:
         return planes[0]
+
+
+def _classes(intensities: list[Array], shadow: Array | None, measured: Wetness) -> Array:
+    now, earlier = mean_decibels(intensities[: measured.bands]), intensities[measured.bands :]
+    now = now if shadow is None else np.where(shadow, np.nan, now)
+    return classes_of(now, mean_decibels(earlier) if earlier else None, measured.water, measured.tidying)
 
 
 FIND_WATER = FindWater()

@@ -1,5 +1,6 @@
 """From a product to a map-ready image: a chain of other jobs, each reading the last one's lazy result."""
 
+import math
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -64,7 +65,15 @@ class Prepare(ImageJob[PrepareSettings]):
                 before.append((yield from _despeckling(band, settings, options, is_alone)))
             plans.append((yield from _geocoding(before, replace(first, sources=bands), settings, options)))
         plans = [self._finished(plan, settings) for plan in plans]
-        return [*plans, _masking(first, plans[0].results[0])] if settings.mask else plans
+        return [*plans, _masking(first, plans[0].results[0], options)] if settings.mask else plans
+
+    def size_of(self, source: list[Scene], settings: PrepareSettings, options: Options) -> int:
+        """Return the pixels that the first result will have, without reading any."""
+        terrain = terrain_of(settings.geocoding)
+        bands = [band for group in _lazy_steps(source, settings, options, terrain) for band in group]
+        return math.prod(
+            (map_grid(bands, settings.geocoding, terrain, settings.box) if settings.geocode else bands[0]).shape
+        )
 
     def _finished(self, plan: Plan, settings: PrepareSettings) -> Plan:
         (result,) = plan.results
@@ -113,18 +122,18 @@ def _despeckling(band: Scene, settings: PrepareSettings, options: Options, is_al
 def _geocoding(before: list[Plan], geocoding: Geocoding, settings: PrepareSettings, options: Options) -> Work[Plan]:
     """``before`` are the plans of its swaths. One that is only a copy is read directly."""
     swaths = [lazy_results(plan, options.scheduler)[0] for plan in before]
-    plan = yield from GEOCODE.plan(replace(geocoding, sources=swaths), settings.geocoding)
+    plan = yield from GEOCODE.plan(replace(geocoding, sources=swaths), settings.geocoding, options)
     (result,) = plan.results
     if len(swaths) > 1:
         result = replace(result, name=_SWATH.sub(r"\1", result.name))
-    return replace(plan, results=[result], before=tuple(each for each in before if each.views is None))
+    return replace(plan, results=[result], is_quick=True, before=tuple(each for each in before if each.views is None))
 
 
-def _masking(geocoding: Geocoding, first: Scene) -> Plan:
+def _masking(geocoding: Geocoding, first: Scene, options: Options) -> Plan:
     mask = replace(
         first, domain=PLAIN, name="layover and shadow", kind="mask", unit=None, polarisation=None, domain_guessed=False
     )
-    return on_map("Layover and shadow", mask, geocoding, geocoding.mask)
+    return on_map("Layover and shadow", mask, geocoding, Geocoding.mask, bool(options.lazy))
 
 
 def _in_decibels(values: np.ndarray, domain: str) -> np.ndarray:

@@ -62,6 +62,9 @@ class Threshold(TiledJob[ThresholdSettings, Scene, Cut]):
     def apply(self, piece: Array, settings: ThresholdSettings, measured: Cut) -> Work[Array]:
         return at_once(measured.tidying.applied(between(piece, measured.levels), ~np.isnan(piece)))
 
+    def glimpse(self, source: Scene, settings: ThresholdSettings, measured: Cut, window: Window) -> list[Array]:
+        return [between(self.read(source, window), measured.levels)]
+
     def results(self, source: Scene, settings: ThresholdSettings, measured: Cut) -> list[Scene]:
         levels = [each for each in measured.levels[:2] if math.isfinite(each)]
         label = f"{settings.keep} {' and '.join(f'{each:.4g}' for each in levels)} {unit_of(source)}".strip()

@@ -18,10 +18,10 @@ def test_the_spectrum_shows_by_itself_and_its_box_gives_a_live_image(viewer, tow
     widget = dock("Complex views")
     until(lambda: "fills" in widget.spectrum.remark.text())
     widget.spectrum.plane.box.setPos((-0.1, 0))
-    until(lambda: widget.live is not None)
+    until(lambda: widget.live.layer is not None)
     finish(widget, None)
     assert (widget.settings().across, widget.settings().down) == ((-0.1, 0.4), (0, 0.5))
-    live = widget.live.data
+    live = widget.live.layer.data
     assert added(widget).data == pytest.approx(live)
     widget.form.set("view", "sub-apertures")
     stack = added(widget)

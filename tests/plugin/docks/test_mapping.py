@@ -68,9 +68,9 @@ def test_the_mask_follows_a_line_dragged_on_the_histogram(viewer, lake, dock, fi
     until(lambda: widget.histogram.lines and widget.runner.is_idle)
     (line := widget.histogram.lines[0]).setValue(-17)
     line.sigDragged.emit(line)
-    until(lambda: widget.live is not None and widget.live.contrast_limits[1] == -17)
-    low, high = widget.live.contrast_limits
-    assert widget.live.colormap.map((np.array([-17.1, -16.9]) - low) / (high - low))[:, 3].tolist() == [1, 0]
+    until(lambda: widget.live.layer is not None and widget.live.layer.contrast_limits[1] == -17)
+    low, high = widget.live.layer.contrast_limits
+    assert widget.live.layer.colormap.map((np.array([-17.1, -16.9]) - low) / (high - low))[:, 3].tolist() == [1, 0]
     finish(widget, None)
     finish(widget)
     (mask,) = widget.results.to_save

@@ -79,7 +79,7 @@ def test_zoomed_out_it_is_multi_looked_and_as_bright(viewer, product, dock, adde
     layer = added(dock("Despeckle"))
     look((1280, 2100), 0.1)
     assert not solved
-    assert "multi-looked" in view_of(viewer)._reader.notice.text()
+    assert "likeness" in view_of(viewer)._reader.notice.text()
     for level, step in zip(layer.data, (1, 2, 4, 8), strict=True):
         values = level[1030 // step : 1500 // step, 2060 // step : 2500 // step]
         assert np.mean(values**2) == pytest.approx(1, abs=0.02)

@@ -12,7 +12,7 @@ from rasterio.errors import RasterioIOError
 from rasterio.io import DatasetReader, DatasetWriter
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, is_for_display
+from ...core.lazy import LazyImage, current_display
 from ...core.memory import check_metadata_size, require_memory
 from ...sar.geometry.georeference import DEGREES, ControlPoint, Georeference
 from ...sar.geometry.sensors import Rpcs
@@ -99,7 +99,7 @@ class Raster:
                 with self._lock, guarded():
                     # Overviews may be averages, so they serve only for display. Else a thinned read takes single rows.
                     if rows.step == columns.step == 1 or (
-                        is_for_display() and min(rows.step, columns.step) > 3 and self.file.overviews(index)
+                        current_display() and min(rows.step, columns.step) > 3 and self.file.overviews(index)
                     ):
                         return fetch(window=((rows.start, rows.stop), across), out_shape=shape)
                     return np.array(

@@ -1,9 +1,11 @@
 """Writing GeoTIFF: tiled, compressed, georeferenced, and with a record of how it was made."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from rasterio.errors import RasterioError
 from rasterio.rpc import RPC
 
 from ...core.arrays import Array
+from ...core.lazy import is_costly
 from ...core.release import VERSION
 from ...core.tiling import Window, tiles
 from ...sar.geometry.ground import with_control_points
@@ -81,10 +84,19 @@ def write_geotiff(path: Path, scenes: Sequence[Scene]) -> str | None:
         raise ValueError(f"An image needs rows and columns, but this one has shape {shapes[0]}.")
     bands = with_elements_split([plane for scene in scenes for plane in planes_of(scene)])
     with creating(path, bands) as writer:
-        for number, scene in enumerate(bands):
-            for tile in tiles(scene.shape, 8 * BLOCK, 0, BLOCK):
-                writer.put(number, tile.own, scene.data[tile.own])
+        for number, window in _in_reading_order(bands):
+            writer.put(number, window, bands[number].data[window])
     return writer.note
+
+
+def _in_reading_order(bands: Sequence[Scene]) -> Iterator[tuple[int, Window]]:
+    """A file is best read a band at a time. A job's lazy bands are worked out together, so they go a tile at a time."""
+    is_together = is_costly(*(each.data for each in bands))
+    blocks = max(round(8 / math.sqrt(len(bands))), 2) if is_together else 8
+    windows, numbers = [tile.own for tile in tiles(bands[0].shape, blocks * BLOCK, 0, BLOCK)], range(len(bands))
+    if is_together:
+        return ((number, window) for window in windows for number in numbers)
+    return product(numbers, windows)
 
 
 @contextmanager

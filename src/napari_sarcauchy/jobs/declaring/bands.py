@@ -4,7 +4,6 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, replace
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -31,6 +30,7 @@ from ...sar.image.radiometry import PLAIN, floating
 from ...sar.image.scene import Scene, planes_of
 from ..running import Options, Piece, Plan, copying
 from ..running.likeness import likeness
+from ..running.plan import Glimpse
 from .functions import Images
 from .images import ImageJob, TiledJob, is_on_disk, scenes_in
 from .job import Argument, Measured
@@ -79,12 +79,9 @@ class BandJob(TiledJob[AnyBandSettings, Scene, Measured], Generic[AnyBandSetting
     def working_bytes(self, source: Scene, settings: AnyBandSettings) -> float:
         return _WORKING_BYTES * self.factor(settings) ** 2 * math.prod(source.shape)
 
-    def plan(self, source: Scene, settings: AnyBandSettings, options: Options, is_step: bool = False) -> Work[Plan]:
-        plan = yield from super().plan(source, settings, options, is_step)
-        if not options.lazy or is_step or isinstance(source.data, np.ndarray):
-            return plan
-        glimpse = partial(likeness, Overviews.of(source), self.factor(settings), plan.results[0].domain)
-        return replace(plan, glimpse=glimpse, has_drafts=True)
+    def glimpsing(self, source: Scene, settings: AnyBandSettings, measured: Measured) -> Glimpse:
+        overviews, factor, domain = Overviews.of(source), self.factor(settings), self.result_domain(source.domain)
+        return lambda _, window: likeness(overviews, factor, domain, window)
 
     def planning(self, source: Image, settings: AnyBandSettings, options: Options) -> Work[list[Plan]]:
         planes = yield from self._planes(source, settings, options)

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.lazy import is_costly
 from ...core.memory import free_memory
 from ...core.progress import Progress, Work, part, silently
 from ...core.settings import AnySettings
@@ -33,7 +34,8 @@ from ..running import (
     tiled,
     workers_at,
 )
-from ..running.plan import Values
+from ..running.likeness import AllAtOnce
+from ..running.plan import Glimpse, Values
 from .job import Job, Measured
 
 Source = TypeVar("Source")
@@ -107,8 +109,6 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
     """A job whose results lie on the grid of their source, or on a finer one, and depend only on what is near."""
 
     stage: ClassVar[str] = "Working"
-    CAN_BE_GLIMPSED: ClassVar[bool] = False
-    """Whether a zoomed-out view of a lazy result comes from ``glimpse``, and not from all of its tiles."""
     is_grid_kept = True
 
     @abstractmethod
@@ -159,13 +159,18 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
         plan = tiled(self.stage, results, task, side, self.reach(settings, measured), self.factor(settings))
         if len(plan.windows) > 1 and (note := self.seams(source, measured)):
             yield Progress("Measuring", 0, note=note)
-            plan = replace(plan, results=[replace(each, notes=(*each.notes, note)) for each in results])
-        glimpse = partial(self.glimpse, source, settings, measured) if self.CAN_BE_GLIMPSED else None
+            plan = replace(plan, results=[replace(each, notes=(*each.notes, note)) for each in results], has_seams=True)
+        glimpse = self.glimpsing(source, settings, measured) if options.lazy else None
         return replace(plan, measured=measured, glimpse=glimpse)
+
+    def glimpsing(self, source: Source, settings: AnySettings, measured: Measured) -> Glimpse:
+        """Return what a zoomed-out view of a lazy result comes from, in place of all of its tiles."""
+        return AllAtOnce(partial(self.glimpse, source, settings, measured))
 
     def glimpse(self, source: Source, settings: AnySettings, measured: Any, window: Window) -> list[Array]:
         """Return the results for every nth pixel. Neighbours there are as good to average as true ones."""
-        return silently(self.apply(self.read(source, window), settings, measured))
+        values = silently(self.apply(self.read(source, window), settings, measured))
+        return values if isinstance(values, list) else [values]
 
     def _side(self, source: Source, settings: AnySettings, options: Options, is_step: bool) -> int | None:
         """One piece is preferred, since only there can the solver be watched."""
@@ -181,7 +186,6 @@ class TiledJob(ImageJob[AnySettings], Generic[AnySettings, Source, Measured]):
 class LocalJob(TiledJob[AnySettings, Source, Measured], Generic[AnySettings, Source, Measured]):
     """A job so light that its result is worked out as it is looked at. It is lazy if its source is on disk."""
 
-    CAN_BE_GLIMPSED = True
     BYTES: ClassVar[int] = 120
     """That it needs for each pixel."""
 
@@ -190,7 +194,7 @@ class LocalJob(TiledJob[AnySettings, Source, Measured], Generic[AnySettings, Sou
 
     def plan(self, source: Source, settings: AnySettings, options: Options, is_step: bool = False) -> Work[Plan]:
         plan = yield from super().plan(source, settings, options, is_step=True)
-        return replace(plan, is_quick=True)
+        return replace(plan, is_quick=not is_costly(*(each.data for each in scenes_in(source))))
 
     def working_bytes(self, source: Source, settings: AnySettings) -> float:
         return self.BYTES * math.prod(next(scenes_in(source)).shape)

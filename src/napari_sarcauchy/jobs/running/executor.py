@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from typing import Any, TypeVar
 
 from ...core.progress import Progress, Work, part, relayed
@@ -40,13 +41,14 @@ def executing(
         task = read(tile)
         return task if isinstance(task, Finished) else workers.submit(task)
 
-    reader = ThreadPoolExecutor(1, "sarcauchy reading")
+    # The reader takes on this thread's context, which says whether a read is for display.
+    reader, context = ThreadPoolExecutor(1, "sarcauchy reading"), copy_context()
     try:
-        started = deque(reader.submit(start, tile) for tile in tiles[: workers.ahead])
+        started = deque(reader.submit(context.run, start, tile) for tile in tiles[: workers.ahead])
         for number, tile in enumerate(tiles):
             finished = yield from _awaited(started.popleft(), workers, Progress(stage, number / len(tiles)))
             if (following := number + workers.ahead) < len(tiles):
-                started.append(reader.submit(start, tiles[following]))
+                started.append(reader.submit(context.run, start, tiles[following]))
             take(tile, finished)
             for note in finished.notes:
                 yield Progress(stage, number / len(tiles), note=note)

@@ -10,15 +10,18 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.lazy import blank
 from ...core.progress import Work, at_once, part
-from ...core.tiling import Tile, Window, all_of, finer, tiles
+from ...core.tiling import Window, all_of, coarser, finer, inside, tiles
 from ...io.export.geotiff import BLOCK
 from ...sar.image.plain_bands import enlarged
-from ...sar.image.scene import Scene, whole_of
+from ...sar.image.scene import Scene, corner_of
 from .kept import KeptTiles
 from .workers import Task
 
 Values = Array | list[Array]
 """One window of a result, or of each of several."""
+
+Glimpse = Callable[[int, Window], Array]
+"""Gives a likeness of every nth pixel of a window of one result, without working out all that lie between."""
 
 _STRIDE = 32  # pixels. Tiles start at its multiples, so that networks and wavelets fall alike in all of them.
 _COPIED = 4 * BLOCK  # pixels a side, of a tile that is only copied
@@ -33,8 +36,7 @@ class Piece(NamedTuple):
 
     @classmethod
     def of(cls, scene: Scene, window: Window) -> Self:
-        top, left = whole_of(scene)[1]
-        return cls(np.asarray(scene.data[window]), (top + window[0].start, left + window[1].start))
+        return cls(np.asarray(scene.data[window]), corner_of(scene, window))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,20 +47,20 @@ class Plan:
     windows: list[Window]
     """Each tile's, in the results. Together they cover them once."""
     task: Callable[[Window], Task[list[Array]]]
-    """Reads what one of those windows needs."""
+    """Reads what a window needs."""
     measured: object = None
     is_quick: bool = False
     """Whether working a tile out again is about as quick as reading it back, so that none is kept on disk."""
     takes_any_window: bool = False
-    """Whether a part of a tile can be worked out by itself, with the same values."""
+    """Whether a part of a tile needs no margin, so that just what is read is worked out, and nothing is kept."""
+    has_seams: bool = False
+    """Whether its values depend on where it is cut, so that only whole tiles may be worked out."""
     before: tuple["Plan", ...] = ()
     """Those whose lazy results the tasks read. They are best finished first."""
     views: list[Scene] | None = None
     """The results themselves, if they are lazy already."""
-    glimpse: Callable[[Window], list[Array]] | None = None
-    """Gives a likeness of every nth pixel of a window, for display, without working out all that lie between."""
-    has_drafts: bool = False
-    """Whether the glimpse is quick for every pixel of a window too, and can be shown until its tiles are done."""
+    glimpse: Glimpse | None = None
+    """It is for display."""
     kept: KeptTiles = field(default_factory=KeptTiles)
 
     @property
@@ -72,7 +74,11 @@ class Plan:
         def task(window: Window) -> Task[list[Array]]:
             return partial(_changed, self.task(window), change)
 
-        return replace(self, results=results, task=task, views=None, glimpse=None, has_drafts=False, kept=KeptTiles())
+        def glimpse(band: int, window: Window) -> Array:
+            assert self.glimpse
+            return change(self.glimpse(band, window))
+
+        return replace(self, results=results, task=task, views=None, glimpse=self.glimpse and glimpse, kept=KeptTiles())
 
 
 def tiled(
@@ -88,20 +94,22 @@ def tiled(
     ``read`` gives the task for a window of the source. With no ``side``, or no ``reach``, there is one tile.
     """
     shape = tuple(length // factor for length in results[0].shape)
+    margin = max(shape) if reach is None else -(-reach // _STRIDE) * _STRIDE
     if side is None or reach is None:
-        cuts = [Tile(all_of(shape), all_of(shape))]
+        cuts = [all_of(shape)]
     else:
-        margin = -(-reach // _STRIDE) * _STRIDE
         side = max(side, 2 * margin)  # a smaller tile would be mostly margin
-        cuts = list(tiles(shape, side, margin, BLOCK if side % BLOCK == 0 or side > 2 * BLOCK else _STRIDE))
-
-    by_corner = {(factor * tile.own[0].start, factor * tile.own[1].start): tile for tile in cuts}
+        stride = BLOCK if side % BLOCK == 0 or side > 2 * BLOCK else _STRIDE
+        cuts = [tile.own for tile in tiles(shape, side, 0, stride)]
 
     def task(window: Window) -> Task[list[Array]]:
-        tile = by_corner[window[0].start, window[1].start]
-        return partial(_without_margin, read(tile.read), finer(tile.kept, factor))
+        wide = tuple(
+            slice(max(axis.start // _STRIDE * _STRIDE - margin, 0), min(axis.stop + margin, length))
+            for axis, length in zip(coarser(window, factor), shape, strict=True)
+        )
+        return partial(_without_margin, read(wide), inside(window, finer(wide, factor)))
 
-    return Plan(stage, results, [finer(each.own, factor) for each in cuts], task)
+    return Plan(stage, results, [finer(each, factor) for each in cuts], task, has_seams=reach is None)
 
 
 def copying(scene: Scene, factor: int = 1) -> Plan:
@@ -114,7 +122,9 @@ def copying(scene: Scene, factor: int = 1) -> Plan:
         return partial(_enlarging, np.asarray(scene.data[window]), scene.kind, factor)
 
     plan = tiled("Copying", [result], read, _COPIED, factor - 1, factor)
-    return replace(plan, is_quick=True, views=[scene] if factor == 1 else None)
+    if factor > 1:
+        return replace(plan, is_quick=True)
+    return replace(plan, is_quick=True, views=[scene], glimpse=lambda _, window: np.asarray(scene.data[window]))
 
 
 def _enlarging(values: Array, kind: str, factor: int) -> Work[Values]:

@@ -12,7 +12,7 @@ Result = TypeVar("Result")
 Task = Callable[[], Work[Result]]
 """The work on one tile, with all that it needs already read. It can be sent to another process."""
 
-_THREADS = 2  # tiles at once. Each already uses every core, and the second fills the gaps.
+AT_ONCE = 2  # tiles. Each already uses every core, and the second fills the gaps.
 _MOST_AHEAD = 64  # tiles that are held for a cluster, which bounds this process's memory
 _POLL = 0.2  # seconds between reports while a tile is awaited
 _PATIENCE = 600  # seconds that a cluster may be without a worker
@@ -57,7 +57,7 @@ class _Sealed:
 
 
 class _Threads:
-    is_local, ahead = True, 2 * _THREADS
+    is_local, ahead = True, 2 * AT_ONCE
 
     def __init__(self, pool: ThreadPoolExecutor) -> None:
         self._pool = pool
@@ -123,7 +123,7 @@ def _within_a_poll(pending: Pending) -> Finished[Any] | None:
 
 @contextmanager
 def _threads() -> Iterator[Workers]:
-    pool = ThreadPoolExecutor(_THREADS, "sarcauchy tile")
+    pool = ThreadPoolExecutor(AT_ONCE, "sarcauchy tile")
     try:
         yield _Threads(pool)
     finally:

@@ -15,7 +15,7 @@ from ...sar.image.patches import survey
 from ...sar.image.radiometry import guess_domain
 from ...sar.image.scene import Scene
 from ..dialogs import ask_where_to_save
-from ..frame.task import Ending, Task
+from ..frame.task import Task
 from ..layers.images import image_layer
 from ..layers.metadata import OPENED, SCENE, TWIN, LayerData, is_image, is_twin
 from ..layers.names import SEPARATOR
@@ -28,7 +28,6 @@ from ..tools.toolbox import Toolbox
 from ..workbench.job_dock import JobDock
 from .bound_bands import BoundBands
 
-_SETTLING = 400  # ms without a change of setting, after which a live layer follows
 _PREVIEW = 640  # the most pixels a side in a preview's result
 
 
@@ -64,10 +63,6 @@ class BandDock(JobDock):
             self.subscriptions.listen(event, self.tools.preview.request)
         self.image.changed.connect(self.tools.preview.restart)
         self.image.changed.connect(self._take_image)
-        self._live: LiveTask | None = None
-        self.runner.ended.connect(self._note_ending)
-        self._renewing = self.runner.delayed(self._renew_live, _SETTLING)
-        self.form.on_change(lambda *_: self._renewing.start() if self._live else None)
         self._take_image()
 
     def bound_to(self, source: Source, options: Options) -> BoundBands:
@@ -81,7 +76,7 @@ class BandDock(JobDock):
         source = self.image.source(self.region.drawn)
         if not is_for_live(source, self._declared.factor(self.settings())):
             return self.tools.run_task()
-        return self._live_task(source, None)
+        return LiveTask(self._declared, [source], source.scene, self.settings(), self.options(), self.results)
 
     def as_python(self) -> str:
         return as_python(self.settings(), self.image.source(self.region.drawn).as_python(), **self.options().changed())
@@ -92,25 +87,6 @@ class BandDock(JobDock):
             return _FileTask(self._declared, source, self.settings(), self.options(path), self.results)
 
         self.runner.start(task)
-
-    def _live_task(self, source: Source, earlier: Layer | None) -> Task:
-        tag = self._declared.tag.capitalize()
-        return LiveTask(self._declared, tag, source, self.settings(), self.options(), self.results, earlier)
-
-    def _renew_live(self) -> None:
-        """A change of setting replaces the last live layer, while the dock is on its image."""
-        live = self._live
-        layer = live and live.layer and live.layer()
-        if not live or layer not in self.viewer.layers or live.source.layer is not self.image.value:
-            return
-        if self.runner.is_running:
-            self._renewing.start()
-        elif self.runner.attempt(self.settings) not in (None, live.settings):
-            self.runner.start(lambda: self._live_task(live.source, layer))
-
-    def _note_ending(self, ending: Ending) -> None:
-        if isinstance(ending.task, LiveTask) and ending.how == "done":
-            self._live = ending.task
 
     def _bind(self) -> BoundJob:
         return self.bound_to(self.image.source(self.region.drawn), self.options())

@@ -39,9 +39,11 @@ class _Worked(Outcome):
 
     def report(self, layers: list[Layer], task: SceneTask) -> list[str]:
         result = task.run.result[0]
-        what = "a mask" if result.kind == "mask" else "plain numbers" if result.domain == PLAIN else "backscatter"
-        unit = result.unit if result.domain == PLAIN else result.domain.replace("db", "dB")
-        return [f"The result is {what}{f', as {unit}' if unit else ''}."]
+        if result.kind == "mask":
+            return ["The result is a mask."]
+        if result.domain != PLAIN:
+            return [f"The result is backscatter, as {result.domain.replace('db', 'dB')}."]
+        return [f"The result is plain numbers, as {result.unit}." if result.unit else "The result is plain numbers."]
 
 
 def _is_band(layer: Layer) -> bool:

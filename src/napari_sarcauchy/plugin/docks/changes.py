@@ -9,7 +9,7 @@ from napari import Viewer
 from napari.layers import Layer
 
 from ... import io
-from ...core.lazy import changed
+from ...core.lazy import changed, is_costly
 from ...core.progress import Progress, Work
 from ...jobs.detect_changes import DETECT_CHANGES
 from ...sar.image.patches import survey
@@ -26,10 +26,12 @@ from ..layers.source import Source
 from .scene_dock import Inputs, Outcome, SceneDock, SceneTask
 
 _MAJOR, _WHERE = "#ff3b30", "#ffb000"
+_USUAL_CHANGE = 10.0  # dB, at the ends of the colours of a live layer
+WHOLE_OF_CHANGES = "For how much has changed, use Run to a file… in Find changes, or a region."
 
 
 class ChangesDock(SceneDock):
-    TITLE = "Find changes"
+    TITLE, CAN_BE_LIVE, MAKES_MASKS = "Find changes", True, True
 
     def __init__(self, napari_viewer: Viewer) -> None:
         needs = "It needs a series, or two images. Open a folder of dated files, or the sample."
@@ -63,7 +65,10 @@ class _Found(Outcome):
     def layers_from(self, result: Changes, task: SceneTask) -> Work[list[LayerData]]:
         yield Progress("Showing", 1)
         self._layers.clear()
-        self._changes, self._lines = result, changes_report(result, task.settings.false_alarms)
+        self._changes = result
+        self._lines = (
+            [WHOLE_OF_CHANGES] if task.makes_live_layers else changes_report(result, task.settings.false_alarms)
+        )
         sources = task.inputs["images"]
         return change_layers(result, sources[len(sources) // 2 * (task.first.planes == 1)])  # of a pair, the later
 
@@ -90,8 +95,7 @@ def change_layers(changes: Changes, source: Source) -> list[LayerData]:
     """The major changes come first, and they alone are shown. Any other then covers them as it is turned on."""
     where, when, decibels, _ = (each for each in changes.images if isinstance(each, Scene))
     place = source.flat_placement if source.is_grid_of(where) else {}
-    sizes = np.abs(survey(decibels.data))
-    reach = float(np.quantile(sizes[sizes > 0], 0.95)) if (sizes > 0).any() else 1.0
+    reach = _USUAL_CHANGE if is_costly(decibels.data) else _reach_of(decibels)
     dates = {number + 1: date for number, date in when.legend.items()}
     scenes: dict[str, tuple[Scene, dict[str, Any]]] = {
         "Changed where": (where, {"colormap": {None: "transparent", 1: _WHERE}}),
@@ -115,6 +119,11 @@ def change_layers(changes: Changes, source: Source) -> list[LayerData]:
         )
         for title, (scene, look) in scenes.items()
     ]
+
+
+def _reach_of(decibels: Scene) -> float:
+    sizes = np.abs(survey(decibels.data))
+    return float(np.quantile(sizes[sizes > 0], 0.95)) if (sizes > 0).any() else 1.0
 
 
 def changes_report(changes: Changes, false_alarms: float) -> list[str]:

@@ -8,6 +8,7 @@ from napari import Viewer
 from napari.layers import Layer
 
 from ...core.progress import Progress, Work, relayed
+from ...io.bands.scenes import largest_loaded
 from ...jobs.as_python import as_python
 from ...jobs.prepare import PREPARE
 from ...jobs.running import Options
@@ -25,11 +26,10 @@ from ..layers.metadata import OPENED, SCENE, LayerData, placed_scene_of
 from ..layers.names import result_name
 from ..layers.results import Results
 from ..layers.source import Source
+from ..tools.live import LIVE, is_for_live
 from ..tools.result_layer import mark_unfinished
 from ..view import GroundView
 from ..workbench.job_dock import JobDock
-
-_LARGEST_HELD = 100_000_000  # pixels of input, past which Run asks for a file
 
 
 class PrepareDock(JobDock):
@@ -53,20 +53,15 @@ class PrepareDock(JobDock):
         is_file = OPENED in self.heights.value.metadata and self.heights.value.metadata[OPENED][1] == 0
         return self.form.read(dem=dem.sources[0] if is_file else dem)  # a file's name lets the run be repeated
 
-    def run(self) -> None:
-        source, settings = self.runner.attempt(self._source), self.runner.attempt(self.settings)
-        if source and settings:
-            is_large = source.shape[0] * source.shape[1] > _LARGEST_HELD and not (
-                settings.box or settings.geocoding.dem
-            )
-            if is_large:
-                self._ask_for_file()
-            else:
-                super().run()
-
     def prepare(self, path: Path | None = None) -> Task:
-        options = self._options(path)
-        return _PrepareTask(self._layers(), self._scenes(), self.settings(), options, self.results, self.view)
+        scenes, settings, options = self._scenes(), self.settings(), self._options(path)
+        if (
+            path is None
+            and is_for_live(self._source())
+            and PREPARE.size_of(scenes, settings, options) > largest_loaded(1)
+        ):
+            options = replace(options, lazy=True)
+        return _PrepareTask(self._layers(), scenes, settings, options, self.results, self.view)
 
     def result_to_save(self) -> Saveable:
         return saveable_images(self.results.to_save)
@@ -142,6 +137,7 @@ class _PrepareTask(Task):
         self._path = None if options.output is None else Path(options.output)
         self._view, self._is_map = view, settings.geocode
         self._layer: Any = None
+        self.makes_live_layers = bool(options.lazy)
         self.job = _as_layers(scenes, settings, options)
 
     def show(self, picture: LayerData) -> None:
@@ -165,7 +161,8 @@ class _PrepareTask(Task):
         scene = result[0][1]["metadata"][SCENE]
         chosen = {record["job"]: record["chosen"] for record in scene.provenance}
         steps = ", ".join(list(chosen)[:-1]).replace("_", " ") or "none"
-        report = [f"{scene.shape[0]}×{scene.shape[1]} pixels. Steps: {steps}."]
+        report = [LIVE] if self.makes_live_layers else []
+        report += [f"{scene.shape[0]}×{scene.shape[1]} pixels. Steps: {steps}."]
         report += [f"Map: {found['crs']}. Heights: {found['heights']}."] if (found := chosen.get("geocode")) else []
         if scene.provenance[-1]["settings"]["flatten"]:
             report.append("It is flattened to γ⁰.")

@@ -22,7 +22,7 @@ from ..layers.kinds import layer_for
 from ..layers.metadata import OPENED, LayerData, is_image, is_offered, siblings_of
 from ..layers.names import result_name
 from ..layers.source import Source
-from ..tools.live import is_for_live
+from ..tools.live import LIVE, is_for_live
 from ..workbench.job_dock import JobDock
 
 Inputs = Mapping[str, Sequence[Source]]
@@ -65,6 +65,7 @@ class SceneDock(JobDock):
     """The settings that a result's name leaves out, or has in other words."""
     CAN_BE_LIVE: ClassVar[bool] = False
     """Whether its result of a large scene is worked out as it is looked at, though a script's would not be."""
+    MAKES_MASKS: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -115,7 +116,7 @@ class SceneDock(JobDock):
 
     def prepare(self, path: Path | None = None) -> Task:
         inputs, options = self.inputs(), self.options(path)
-        if self.CAN_BE_LIVE and path is None and is_for_live(next(iter(inputs.values()))[0]):
+        if self.CAN_BE_LIVE and path is None and is_for_live(next(iter(inputs.values()))[0], is_mask=self.MAKES_MASKS):
             options = replace(options, lazy=True)
         return SceneTask(self, inputs, self.settings(), options)
 
@@ -154,6 +155,7 @@ class SceneTask(Task):
     def __init__(self, dock: SceneDock, inputs: Inputs, settings: Any, options: Options) -> None:
         self._dock, self.settings, self._options = dock, settings, options
         self.inputs, self.first = inputs, next(iter(inputs.values()))[0]
+        self.makes_live_layers = bool(options.lazy)
         self.run: Run
         self.job = self._working()
 
@@ -169,7 +171,7 @@ class SceneTask(Task):
         if shown := [each for each in layers if each.visible]:
             self._dock.viewer.layers.selection.active = shown[-1]
         saved = [f"Saved as {' and '.join(each.name for each in self.run.files)}."] if self.run.files else []
-        return [*self._dock.outcome.report(layers, self), *saved]
+        return [*([LIVE] if self.makes_live_layers else []), *self._dock.outcome.report(layers, self), *saved]
 
     def is_orphaned(self) -> bool:
         return self._dock.results.has_lost(*(each.layer for sources in self.inputs.values() for each in sources))

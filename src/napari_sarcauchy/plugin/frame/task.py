@@ -34,6 +34,8 @@ class Task:
     """Its name in the list of runs, if it is not the job as Run does it."""
     is_live = False
     """Whether a change in the window started it. Any later task then takes its place."""
+    makes_live_layers = False
+    """Whether its layers are worked out as they are looked at. A change of setting then replaces them."""
     is_timed = True
     """Whether its report starts with how long it took."""
     is_listed = True

@@ -8,7 +8,7 @@ from napari.utils.colormaps import Colormap, ensure_colormap
 from ...core.arrays import Array
 from ...sar.image.patches import survey
 from ...sar.image.radiometry import PLAIN, from_intensity, guess_domain, to_intensity
-from .metadata import DECIBELS, SHOWN_AS, scene_of
+from .metadata import DECIBELS, SHOWN_AS, is_image, scene_of
 
 _POWERS = {"intensity": 1.0, "amplitude": 0.5}  # of the intensity
 _SPAN = 25.0  # dB from white to black
@@ -67,3 +67,11 @@ def colours_at(layer: Any, values: Array) -> Array:
     stored = from_intensity(to_intensity(values, layer.metadata[SHOWN_AS]), domain_held(layer))
     low, high = layer.contrast_limits
     return layer.colormap.map(np.clip((stored - low) / (high - low), 0, 1) ** layer.gamma)
+
+
+def copy_look(like: Any, layer: Any) -> None:
+    """Give an image the contrast and the colours of another, if both show the same kind of values."""
+    scenes = scene_of(like), scene_of(layer)
+    is_as_stored = like.metadata.get(SHOWN_AS) is None and DECIBELS not in like.metadata
+    if is_as_stored and is_image(like) and is_image(layer) and len({each and each.domain for each in scenes}) == 1:
+        layer.contrast_limits, layer.gamma, layer.colormap = like.contrast_limits, like.gamma, like.colormap

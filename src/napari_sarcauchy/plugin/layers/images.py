@@ -9,7 +9,6 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyStack
-from ...io.overviews import Overviews, has_own_overviews
 from ...sar.formation import PhaseHistory, quick_look
 from ...sar.geometry.ground import middle_of_grid
 from ...sar.geometry.locating import is_placed
@@ -17,7 +16,7 @@ from ...sar.image.radiometry import PLAIN, sample_of
 from ...sar.image.scene import Scene
 from .ground_frame import frame_for
 from .metadata import DECIBELS, FRAME, HISTORY, SCENE, TWIN, UNSETTLED, LayerData, scene_of
-from .pyramid import pyramid_of, viewable
+from .pyramid import overviews_for, pyramid_of, viewable
 
 FLOOR = -50.0
 _SHOWN_WHOLE = 20  # letters of a name
@@ -92,12 +91,10 @@ def full_range(layer: Any) -> tuple[float, float]:
     return (min(low, float(values.min())), max(high, float(values.max()))) if values.size else (low, high)
 
 
-def image_layer(scene: Scene, overviews: Overviews | None = None, /, **arguments: Any) -> LayerData:
-    """Arguments with a scale of their own place the layer themselves. A live result has its source's ``overviews``."""
+def image_layer(scene: Scene, **arguments: Any) -> LayerData:
+    """Arguments with a scale of their own place the layer themselves."""
     is_held = isinstance(scene.data, np.ndarray)
-    if not (is_held or overviews or scene.domain == PLAIN or has_own_overviews(scene)):
-        overviews = Overviews.of(scene)
-    data: Any = viewable(np.asarray(scene)) if is_held else pyramid_of(scene.data, overviews)
+    data: Any = viewable(np.asarray(scene)) if is_held else pyramid_of(scene.data, overviews_for(scene))
     defaults = {"name": scene.name, "rgb": False, "metadata": {SCENE: scene}}
     place = {} if "scale" in arguments else placement_of(scene)
     return data, merged(defaults, place, contrast(data if is_held else data[-1], scene.domain), arguments), "image"

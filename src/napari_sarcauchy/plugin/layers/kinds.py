@@ -8,7 +8,7 @@ import numpy as np
 from napari.utils.colormaps import ensure_colormap
 
 from ...core.lazy import LazyStack, changed
-from ...sar.figures import PALETTE
+from ...sar.figures import PALETTE, plain_colours
 from ...sar.image.colours import is_colour, with_opacity
 from ...sar.image.elements import is_off_diagonal
 from ...sar.image.patches import survey
@@ -20,9 +20,9 @@ from .metadata import SCENE, LayerData
 from .pyramid import colour_pyramid_of, pyramid_of
 from .stacks import stack_layer, with_dates_axis
 
-_LARGEST_PAINTED = 40_000_000  # pixels; a larger mask is shown as a pyramid, which cannot be painted
+LARGEST_PAINTED = 40_000_000  # pixels; a larger mask is shown as a pyramid, which cannot be painted
 _STRETCH = 0.01, 0.99  # the quantiles at the ends of the colours
-_ALIKE = 0.2  # the least share of the range on each side of zero, for colours that part there
+_COLOURS = {"twilight": CYCLIC, "RdBu_r": DIVERGING, "viridis": "viridis"}  # on the canvas, for those of a figure
 
 
 def layer_for(scene: Scene, **arguments: Any) -> LayerData:
@@ -68,7 +68,7 @@ def _labels_layer(scene: Scene, arguments: dict[str, Any]) -> LayerData:
     dtype = np.uint8 if max(scene.legend) < 256 else np.int32
     whole = changed(scene.data, lambda values: np.nan_to_num(values).astype(dtype))
     data: Any
-    if whole.size <= _LARGEST_PAINTED:
+    if whole.size <= LARGEST_PAINTED:
         data = whole = np.asarray(whole)
     else:
         data = pyramid_of(whole)
@@ -81,12 +81,7 @@ def _labels_layer(scene: Scene, arguments: dict[str, Any]) -> LayerData:
 
 
 def _plain_look(scene: Scene, values: Any) -> dict[str, Any]:
-    if scene.kind == "phase":
-        return {"colormap": CYCLIC, "contrast_limits": (-np.pi, np.pi)}
     sample = floating(survey(values))
-    if not (known := sample[np.isfinite(sample)]).size:
-        return {}
-    low, high = np.quantile(known, _STRETCH).tolist()
-    if min(-low, high) > _ALIKE * (high - low):
-        return {"colormap": DIVERGING, "contrast_limits": (-max(-low, high), max(-low, high))}
-    return {"colormap": "viridis", "contrast_limits": (low, high)} if high > low else {}
+    known = sample[np.isfinite(sample)]
+    name, (low, high) = plain_colours(scene.kind, *(np.quantile(known, _STRETCH).tolist() if known.size else (0, 0)))
+    return {"colormap": _COLOURS[name], "contrast_limits": (low, high)} if high > low else {}

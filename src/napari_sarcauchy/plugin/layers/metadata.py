@@ -6,12 +6,13 @@ from typing import Any
 
 from napari.layers import Image
 
+from ...core.lazy import LazyStack
 from ...sar.geometry.locating import is_placed
 from ...sar.image.colours import is_colour
 from ...sar.image.elements import band_name
 from ...sar.image.radiometry import PLAIN
 from ...sar.image.scene import Scene
-from .pyramid import pyramid_behind
+from .pyramid import pyramids_behind
 
 LayerData = tuple[Any, dict[str, Any], str]
 PLUGIN = "napari-sarcauchy"
@@ -60,7 +61,8 @@ def scene_behind(data: Any, metadata: dict[str, Any]) -> Scene | None:
         return scene if scene.shape[1:] == tuple(data.shape[:2]) else None
     if not isinstance(scene, Scene) or scene.shape != tuple(data.shape):
         return None
-    is_pictured = (pyramid := pyramid_behind(data)) is not None and pyramid.image is scene.data
+    planes = scene.data.planes if isinstance(scene.data, LazyStack) else [scene.data]
+    is_pictured = [id(each.image) for each in pyramids_behind(data)] == list(map(id, planes))
     return scene if is_pictured or scene.domain == "complex" or DECIBELS in metadata else replace(scene, data=data)
 
 

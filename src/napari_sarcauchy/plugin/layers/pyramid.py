@@ -1,141 +1,131 @@
-"""An image on disk as a pyramid, whose levels keep what was last read so that it can be read ahead."""
+"""An image on disk, or one that is worked out as it is read, as the levels of a multiscale layer."""
 
 import math
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, Tiling, for_display
-from ...core.tiling import Window
-from ...io.overviews import Overviews
+from ...core.lazy import Display, LazyImage, LazyStack, Pixels, displaying, is_costly, view
+from ...io.overviews import Overviews, has_own_overviews
 from ...sar.image.colours import with_opacity
-from ...sar.image.radiometry import from_intensity
+from ...sar.image.radiometry import PLAIN, from_intensity
+from ...sar.image.scene import Scene
+from .levels import DRAFT_STEP, Level, Progressive, enlarged_from
 
 _COARSEST = 1024  # pixels a side, for the top
-_KEPT = 2  # windows: the one that is shown, and the one that is to be
 _drawing = ContextVar("drawing", default=False)
 
 
-class Remembered:
-    """Reads an image, from memory where a window was fetched before."""
-
-    def __init__(self, image: LazyImage) -> None:
-        self._image = image
-        self._windows: deque[tuple[Window, Array]] = deque(maxlen=_KEPT)
-        self.pyramid: Pyramid | None = None
-        """Only its finest level knows it."""
-
-    def __call__(self, *window: slice) -> Array:
-        values = self.held(*window)
-        return self._image[window] if values is None else values.copy()
-
-    def held(self, *window: slice) -> Array | None:
-        for kept, values in reversed(tuple(self._windows)):
-            if _shared(window, kept) == tuple(slice(each.start, each.stop) for each in window):
-                return values[_within(window, kept)]
-        return None
-
-    def fetch(self, *window: slice) -> None:
-        self._windows.append((window, self._image[window]))
-
-    def forget(self) -> None:
-        self._windows.clear()
-
-
-class Progressive(Remembered):
-    """The finest level of a result that is worked out tile by tile. The canvas gets a draft of what is not done."""
-
-    def __init__(self, image: LazyImage, tiling: Tiling) -> None:
-        super().__init__(image)
-        self._tiling, self._drafted = tiling, set[int]()
-
-    def __call__(self, *window: slice) -> Array:
-        """Anything but the canvas gets the true values, and waits for them."""
-        return super().__call__(*window) if _drawing.get() else self._image[window]
-
-    def fetch(self, *window: slice) -> None:
-        values, drafted = viewable(self._tiling.draft(window)).astype(self._image.dtype), set()
-        for tile, own in enumerate(self._tiling.windows):
-            if part := _shared(own, window):
-                if self._tiling.is_done(tile):
-                    values[_within(part, window)] = self._image[part]
-                else:
-                    drafted.add(tile)
-        self._windows.clear()
-        self._windows.append((window, values))
-        self._drafted = drafted
-
-    def due_in(self, view: Window) -> list[int]:
-        """Return the tiles of a view that are still drafts, from its middle outwards."""
-
-        def distance(tile: int) -> float:
-            return math.dist(
-                *([(each.start + each.stop) / 2 for each in w] for w in (view, self._tiling.windows[tile]))
-            )
-
-        return sorted(
-            (each for each in tuple(self._drafted) if _shared(self._tiling.windows[each], view)), key=distance
-        )
-
-    def work_out(self, tile: int) -> Array:
-        return self._image[self._tiling.windows[tile]]
-
-    def take(self, tile: int, values: Array | None) -> None:
-        """None is for a tile that failed, which is shown as no-data and not as its draft."""
-        self._drafted.discard(tile)
-        own = self._tiling.windows[tile]
-        for window, held in tuple(self._windows):
-            if part := _shared(own, window):
-                held[_within(part, window)] = np.nan if values is None else values[_within(part, own)]
-
-
 class Pyramid:
-    """``overviews`` are the image's own, or those of the source that a live result is seen through."""
+    """Nothing is read until a level is. ``overviews`` gives the image's own, if it should have any."""
 
-    def __init__(self, image: Any, overviews: Overviews | None) -> None:
-        self.image, self.overviews = image, overviews
-        steps = [2**level for level in range(max(math.ceil(math.log2(max(image.shape) / _COARSEST)), 1) + 1)]
-        finest, *middle, self._coarsest = map(self._level, steps)
-        tiling = getattr(image, "tiling", None)
-        self._readers = [Progressive(finest, tiling) if tiling else Remembered(finest), *map(Remembered, middle)]
-        self._readers[0].pyramid = self
-        self.levels: list[Any] = [
-            LazyImage(level.shape, level.dtype, reader, is_costly=isinstance(reader, Progressive))
-            for level, reader in zip((finest, *middle), self._readers, strict=True)
+    def __init__(self, image: Pixels, overviews: Callable[[], Overviews | None] = lambda: None) -> None:
+        self.image, self.display, self._find_overviews = image, Display(), overviews
+        self._steps = [2**level for level in range(max(math.ceil(math.log2(max(image.shape) / _COARSEST)), 1) + 1)]
+        dtype = viewable(np.zeros(1, image.dtype)).dtype
+        self.levels = [
+            LazyImage(self._shape_at(step), dtype, _Read(self, number), step == 1 and is_costly(image))
+            for number, step in enumerate(self._steps)
         ]
-        self.levels.append(np.asarray(self._coarsest))
+
+    @cached_property
+    def top(self) -> Array:
+        return np.array(self._thinned(self._steps[-1]))
+
+    @cached_property
+    def readers(self) -> list[Level]:
+        """One for each level under the top."""
+        finest = view(self.image, slice(None), slice(None), viewable)
+        first = Progressive(finest, self._thinned(DRAFT_STEP)) if self.is_live else Level(finest)
+        return [first, *(Level(self._thinned(step)) for step in self._steps[1:-1])]
+
+    @property
+    def is_live(self) -> bool:
+        """Whether its coarse levels are only a likeness of a costly image, which reading the top has shown."""
+        return self.top.size > 0 and self.display.has_likeness
 
     def renew(self) -> None:
-        """Read the coarse levels again, once the overviews are built."""
-        self.levels[-1][...] = np.asarray(self._coarsest)
-        for reader in self._readers[1:]:
+        """Read the coarse levels again, once some overviews are built."""
+        self.top[...] = np.asarray(self._thinned(self._steps[-1]))
+        for reader in self.readers[1:]:
             reader.forget()
 
-    def _level(self, step: int) -> LazyImage:
-        thinned, overviews = for_display(self.image, step, viewable), self.overviews
-        if overviews is None or overviews.scene.data is not self.image:
-            return thinned
-        domain = overviews.scene.domain.replace("complex", "amplitude")
+    def read(self, level: int, *window: slice) -> Array:
+        """The canvas gets what is at hand. Anything else waits, and at the finest level never gets a draft."""
+        if level == len(self._steps) - 1:
+            return self.top[window].copy()
+        if not _drawing.get():
+            return viewable(np.asarray(self.image[window])) if level == 0 else self.readers[level].image[window]
+        if (values := self.readers[level].held(window)) is not None:
+            return values.copy()
+        return enlarged_from(self.top, self._steps[-1] // self._steps[level], window)
+
+    @cached_property
+    def _overviews(self) -> Overviews | None:
+        return self._find_overviews()
+
+    def _shape_at(self, step: int) -> tuple[int, int]:
+        return -(-self.image.shape[0] // step), -(-self.image.shape[1] // step)
+
+    def _thinned(self, step: int) -> LazyImage:
+        thinned = view(self.image, slice(None, None, step), slice(None, None, step), viewable)
 
         def read(*window: slice) -> Array:
-            return from_intensity(overviews.intensity(step, window), domain) if overviews.has(step) else thinned[window]
+            if overviews := self._overviews:
+                self.display.overviews.add(overviews)
+            with displaying(self.display):
+                if not (overviews and overviews.has(step)):
+                    return thinned[window]
+                domain = overviews.scene.domain.replace("complex", "amplitude")
+                return from_intensity(overviews.intensity(step, window), domain)
 
         return LazyImage(thinned.shape, thinned.dtype, read)
 
 
-def pyramid_of(image: Any, overviews: Overviews | None = None) -> list[Any]:
-    """The top is read now."""
-    return list(Pyramid(image, overviews).levels)
+@dataclass(frozen=True)
+class _Read:
+    """How a level is read. It leads back from a layer's data to the pyramid."""
+
+    pyramid: Pyramid
+    level: int
+
+    def __call__(self, *window: slice) -> Array:
+        return self.pyramid.read(self.level, *window)
 
 
-def pyramid_behind(level: Any) -> Pyramid | None:
-    """Return the pyramid whose finest level this is."""
-    return getattr(getattr(level, "read", None), "pyramid", None)
+class StackLevel(LazyStack):
+    """napari cuts its window from every plane, and only then takes the slider's. So that cut reads nothing."""
+
+    def __getitem__(self, index: Any) -> Any:
+        is_window = isinstance(index, tuple) and list(map(type, index)) == [slice] * 3
+        if is_window and index[0] == slice(None):
+            return LazyStack([view(each, *index[1:]) for each in self.planes])
+        return super().__getitem__(index)
+
+
+def overviews_for(scene: Scene, plane: int | None = None) -> Overviews | None:
+    """Return those that are kept in the cache for a band, or for a plane of a stack, if it needs them."""
+    if scene.domain == PLAIN or is_costly(scene.data) or has_own_overviews(scene):
+        return None
+    return Overviews.of(scene) if plane is None else Overviews.of_plane(scene, plane)
+
+
+def pyramid_of(image: Pixels, overviews: Overviews | None = None) -> list[Any]:
+    """Return the levels. The top is read now."""
+    pyramid = Pyramid(image, lambda: overviews)
+    return [*pyramid.levels[:-1], pyramid.top]
+
+
+def pyramids_behind(level: Any) -> list[Pyramid]:
+    """Return the pyramid that this is a level of, or one for each plane of a stack, or none."""
+    reads = [getattr(each, "read", None) for each in (level.planes if isinstance(level, LazyStack) else [level])]
+    return [each.pyramid for each in reads if isinstance(each, _Read)]
 
 
 @contextmanager
@@ -151,15 +141,6 @@ def drawing() -> Iterator[None]:
 def viewable(data: Array) -> Array:
     """Image layers refuse complex data, so that is shown as amplitude."""
     return np.abs(data) if np.iscomplexobj(data) else data
-
-
-def _shared(one: Window, other: Window) -> Window | None:
-    both = tuple(slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(one, other, strict=True))
-    return both if all(each.start < each.stop for each in both) else None
-
-
-def _within(part: Window, whole: Window) -> Window:
-    return tuple(slice(a.start - b.start, a.stop - b.start, a.step) for a, b in zip(part, whole, strict=True))
 
 
 class Colours:
@@ -183,7 +164,7 @@ def colour_pyramid_of(planes: Sequence[Any]) -> list[Any]:
     def read(*window: slice) -> Array:
         return with_opacity(np.array([each[window] for each in planes])).view(np.uint32)[..., 0]
 
-    *levels, top = pyramid_of(LazyImage(planes[0].shape, np.uint32, read))
+    *levels, top = pyramid_of(LazyImage(planes[0].shape, np.uint32, read, is_costly(*planes)))
     return [*map(Colours, levels), _as_bytes(top)]
 
 

@@ -54,8 +54,13 @@ class Results:
         self._own.update(layers)
         self._latest, self._earlier = list(map(weakref.ref, layers)), []
 
-    def is_active(self, layer: Layer) -> bool:
-        return self._layers.selection.active == layer
+    def select(self, layer: Layer) -> None:
+        """The docks do not follow this selection, as they do not follow that of a new result."""
+        Results.is_adding = True
+        try:
+            self._layers.selection.active = layer
+        finally:
+            Results.is_adding = False
 
     def raise_up(self, layer: Layer) -> None:
         self._layers.move(self._layers.index(layer), len(self._layers))

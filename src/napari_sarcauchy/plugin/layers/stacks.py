@@ -3,20 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import linalg
 
-from ...core.lazy import LazyStack, for_display
+from ...core.lazy import LazyStack, changed, is_costly
 from ...core.progress import Progress, relayed, silently
 from ...io.series import read_series
 from ...sar.image.scene import Scene
 from ...sar.series import series_of
 from .images import contrast, merged, placement_of
 from .metadata import SCENE, STACKED, LayerData, scene_of
-from .pyramid import viewable
+from .pyramid import Pyramid, StackLevel, overviews_for, viewable
 
 _WHOLE = 4_000_000  # pixels of a plane, up to which it is shown with no pyramid
 
@@ -44,14 +45,17 @@ def stack_layers(paths: Sequence[Path], scenes: list[Scene] | None = None) -> li
 
 def stack_layer(stack: Scene, **arguments: Any) -> LayerData:
     assert isinstance(stack.data, LazyStack)
-    planes, side = stack.data.planes, max(stack.shape[1:])
-    count = math.ceil(math.log2(side / 1024)) + 1 if math.prod(stack.shape[1:]) > _WHOLE else 1
-    levels = [LazyStack([for_display(each, 2**level, viewable) for each in planes]) for level in range(count)]
-    own = {"name": stack.name, "rgb": False, "metadata": {SCENE: stack}, "multiscale": count > 1}
+    planes = stack.data.planes
+    is_multiscale = math.prod(stack.shape[1:]) > _WHOLE or is_costly(stack.data)
+    if is_multiscale:
+        pyramids = [Pyramid(each.data, partial(overviews_for, each, n)) for n, each in enumerate(stack.planes)]
+        data: Any = [StackLevel(level) for level in zip(*(each.levels for each in pyramids), strict=True)]
+    else:
+        data = changed(stack.data, viewable) if stack.domain == "complex" else stack.data
+    own = {"name": stack.name, "rgb": False, "metadata": {SCENE: stack}, "multiscale": is_multiscale}
     place = with_dates_axis(placement_of(replace(stack, data=planes[0])))
-    look = contrast(levels[-1][:: max(len(planes) // 3, 1)], stack.domain)
-    is_plain = count == 1 and stack.domain != "complex"
-    return stack.data if is_plain else levels if count > 1 else levels[0], merged(own, place, look, arguments), "image"
+    look = contrast((data[-1] if is_multiscale else data)[:: max(len(planes) // 3, 1)], stack.domain)
+    return data, merged(own, place, look, arguments), "image"
 
 
 def with_dates_axis(place: dict[str, Any], label: str = "date") -> dict[str, Any]:

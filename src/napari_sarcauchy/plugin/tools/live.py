@@ -1,7 +1,7 @@
-"""What Run does with a scene too large to hold: a layer that is worked out where it is looked at."""
+"""What Run does with a scene too large to hold: layers that are worked out where they are looked at."""
 
 import math
-import weakref
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,63 +10,71 @@ from napari.layers import Layer
 
 from ...core.progress import Progress, Work, part
 from ...io.bands.scenes import largest_loaded
-from ...io.overviews import Overviews
-from ...jobs.declaring import BandJob
+from ...jobs.declaring import ImageJob
 from ...jobs.running import Options
 from ...sar.image.scene import Scene
 from ..frame.task import Task
+from ..layers import kinds
+from ..layers.display import copy_look
 from ..layers.images import image_layer
-from ..layers.metadata import DECIBELS, SHOWN_AS, LayerData
+from ..layers.metadata import LayerData
 from ..layers.names import result_name
 from ..layers.results import Results
 from ..layers.source import Source
+from ..layers.stacks import stack_layer
 
 LIVE = "The layer is live: zoom in, and what is in view is worked out. Save result writes all of it."
+_PLANES_COUNTED = 4  # of a stack. Many small dates are still held, so that their solver can be watched.
 
 
-def is_for_live(source: Source, factor: int = 1) -> bool:
-    """Tell whether the source is on disk, and its result as large as those that are left there."""
-    whole = source.whole
-    is_on_disk = isinstance(whole, Scene) and whole.ndim == 2 and not isinstance(whole.data, np.ndarray)
-    return is_on_disk and factor**2 * math.prod(source.shape) > largest_loaded(1)
+def is_for_live(source: Source, factor: int = 1, is_mask: bool = False) -> bool:
+    """Tell whether the source is on disk, and its result as large as those that are left there.
+
+    A mask is held for as long as it could be painted.
+    """
+    if not isinstance(source.whole, Scene) or isinstance(source.whole.data, np.ndarray) or source.whole.ndim > 3:
+        return False
+    pixels = factor**2 * math.prod(source.shape)
+    if is_mask:
+        return pixels > kinds.LARGEST_PAINTED
+    return pixels * min(source.planes, _PLANES_COUNTED) > largest_loaded(1)
 
 
 class LiveTask(Task):
-    """It only measures the scene. ``earlier`` is the live layer whose place it takes."""
+    """It only measures the scene. Each source gives a layer, and ``load`` gives the job's input."""
+
+    makes_live_layers = True
 
     def __init__(
         self,
-        job: BandJob[Any, Any],
-        title: str,
-        source: Source,
+        job: ImageJob[Any],
+        sources: list[Source],
+        load: Callable[[], Any],
         settings: Any,
         options: Options,
         results: Results,
-        earlier: Layer | None = None,
     ) -> None:
-        self.source, self.settings, self._results, self._earlier = source, settings, results, earlier
-        self.layer: weakref.ref[Layer] | None = None
-        self.job = self._planning(job, result_name(title, settings, source.name), replace(options, lazy=True))
+        self._sources, self._results = sources, results
+        self.job = self._planning(job, load, settings, replace(options, lazy=True))
 
-    def finish(self, result: LayerData) -> list[str]:
-        layer, like = Layer.create(*result), self._earlier or self.source.layer
-        is_alike = like.metadata.get(SHOWN_AS) is None and DECIBELS not in like.metadata
-        if is_alike and (self._earlier or self.source.whole.domain == layer.metadata["scene"].domain):
-            layer.contrast_limits, layer.gamma, layer.colormap = like.contrast_limits, like.gamma, like.colormap
-        self.layer = weakref.ref(
-            self._results.add(layer, select=self._earlier is None or self._results.is_active(self._earlier))
-        )
-        is_selected = self._results.is_active(layer)
-        self._results.remove(self._earlier)
-        if is_selected:
-            self._results.raise_up(layer)
-        self._earlier = None
+    def finish(self, result: list[LayerData]) -> list[str]:
+        for number, (source, data) in enumerate(zip(self._sources, result, strict=True)):
+            copy_look(source.layer, layer := Layer.create(*data))
+            self._results.add(layer, select=number == 0)
         return [LIVE]
 
-    def _planning(self, job: BandJob[Any, Any], name: str, options: Options) -> Work[LayerData]:
+    def _planning(
+        self, job: ImageJob[Any], load: Callable[[], Any], settings: Any, options: Options
+    ) -> Work[list[LayerData]]:
         yield Progress("Reading", 0)
-        scene = self.source.scene()
-        overviews = Overviews.of(scene)
-        run = yield from part(job.running(scene, self.settings, options), (0, 1), None)
-        placement = self.source.finer(job.factor(self.settings))
-        return image_layer(replace(run.result[0], name=name), overviews, **placement)
+        given = load()
+        run = yield from part(job.running(given, settings, options), (0, 1), None)
+        results, layers = job.as_given(given, run.result, as_scenes=True), list[LayerData]()
+        results = results if isinstance(results, list) else [results]
+        if len(results) != len(self._sources):
+            raise ValueError("These layers are on different grids. Open their files together, as a stack.")
+        for source, scene in zip(self._sources, results, strict=True):
+            named = replace(scene, name=result_name(job.tag.capitalize(), settings, source.name))
+            make = image_layer if scene.ndim == 2 else stack_layer
+            layers.append(make(named, visible=not layers, **source.finer(scene.shape[-1] / source.shape[1])))
+        return layers

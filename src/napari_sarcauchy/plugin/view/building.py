@@ -2,22 +2,23 @@
 
 import threading
 import weakref
+from collections.abc import Callable
 from contextlib import closing, suppress
-from typing import Any
 
 from napari.utils import progress
 from qtpy.QtCore import QObject, QTimer
 
 from ...io.overviews import Overviews
-from ..layers.pyramid import pyramid_behind
 
 _POLL = 200  # ms
 
 
 class Building(QObject):
-    def __init__(self, parent: QObject, layers: Any) -> None:
+    def __init__(
+        self, parent: QObject, is_used: Callable[[Overviews], object], built: Callable[[Overviews], None]
+    ) -> None:
         super().__init__(parent)
-        self._layers, self._waiting = layers, list[Overviews]()
+        self._is_used, self._built, self._waiting = is_used, built, list[Overviews]()
         self._asked: weakref.WeakSet[Overviews] = weakref.WeakSet()
         self._build: _Build | None = None
         self._timer = QTimer(self, interval=_POLL)
@@ -39,22 +40,16 @@ class Building(QObject):
             self._build = _Build(self._waiting.pop(0))
             self.destroyed.connect(self._build.stop.set)
             return
-        users = self._layers_with(build.overviews)
-        if not users:
+        if not self._is_used(build.overviews):
             build.stop.set()
         build.bar.update(round(100 * build.fraction) - build.bar.n)
         if not build.thread.is_alive():
             build.bar.close()
             self._build = None
-            for layer, pyramid in users * (not build.overviews.is_due):
-                pyramid.renew()
-                layer.refresh()
+            if not build.overviews.is_due:
+                self._built(build.overviews)
             if not self._waiting:
                 self._timer.stop()
-
-    def _layers_with(self, overviews: Overviews) -> list[tuple[Any, Any]]:
-        pairs = ((each, pyramid_behind(each.data[0])) for each in self._layers if getattr(each, "multiscale", False))
-        return [(layer, pyramid) for layer, pyramid in pairs if pyramid and pyramid.overviews is overviews]
 
 
 class _Build:

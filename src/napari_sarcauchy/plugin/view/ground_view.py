@@ -81,7 +81,7 @@ class GroundView:
             from .key import Key
             from .reading_ahead import ReadingAhead
 
-            self.compass, self._reader = Compass(canvas), ReadingAhead(canvas, self.viewer.layers)
+            self.compass, self._reader = Compass(canvas), ReadingAhead(canvas, viewer.layers, viewer.dims)
             self.colour_bar, self.key = ColourBar(canvas), Key(canvas)
         for layer in viewer.layers:
             self._take(layer)

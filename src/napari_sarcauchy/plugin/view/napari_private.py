@@ -48,17 +48,30 @@ def divert_refresh(layer: Any, refresh: Callable[..., None]) -> bool:
 
     If not, the layer reads on the window's thread, as any other does.
     """
-    reference = weakref.ref(layer)
-    try:
-        layer.refresh = lambda *arguments, **options: refresh(reference(), *arguments, **options)
-    except (AttributeError, ValueError):
-        return False
-    return True
+    return _divert(layer, "refresh", refresh)
+
+
+def wrap_slicing(layer: Any, wrapper: Callable[[Any, Callable[[], None]], None]) -> bool:
+    """When a slider moves, have ``wrapper(layer, slice_it)`` called in place of ``slice_it()``."""
+
+    def slice_dims(own: Any, *arguments: Any, **options: Any) -> None:
+        wrapper(own, lambda: type(own)._slice_dims(own, *arguments, **options))
+
+    return hasattr(layer, "_slice_dims") and _divert(layer, "_slice_dims", slice_dims)
 
 
 def text_colours_of(layer: Any) -> Array:
     """Return the colours of a layer's labels, or else white."""
     return getattr(layer.text.color, "_values", np.ones(4))
+
+
+def _divert(layer: Any, method: str, function: Callable[..., None]) -> bool:
+    reference = weakref.ref(layer)
+    try:
+        setattr(layer, method, lambda *arguments, **options: function(reference(), *arguments, **options))
+    except (AttributeError, ValueError):
+        return False
+    return True
 
 
 def _canvas_of(viewer: Any) -> Any:

@@ -1,127 +1,194 @@
 """Reading what a pyramid is to show on other threads. Until it is there, the canvas keeps what it has.
 
-A live result's tiles are asked for a few at a time, so that those which have left the view are never started.
+A live result's pieces are asked for a few at a time, so that those which have left the view are never started.
 """
 
 import html
 import weakref
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from napari.utils.notifications import show_error
-from qtpy.QtCore import QObject, Qt, QTimer
-from qtpy.QtWidgets import QLabel, QWidget
+from qtpy.QtCore import QObject, QTimer
+from qtpy.QtWidgets import QWidget
 
-from ...core.arrays import Array
-from ...core.tiling import Window
+from ...core.cells import CELL
+from ...core.tiling import Window, coarser, finer
+from ...io.overviews import Overviews
+from ...jobs.running.workers import AT_ONCE
+from ..layers.levels import Level, Progressive
 from ..layers.metadata import is_image
-from ..layers.pyramid import Progressive, Remembered, drawing, pyramid_behind
+from ..layers.pyramid import Pyramid, drawing, pyramids_behind
+from ..layers.stacks import plane_shown
 from .building import Building
-from .napari_private import divert_refresh
+from .napari_private import divert_refresh, wrap_slicing
+from .notice import Notice
 
+LIKENESS = "Zoomed out, this is only a quick likeness. Zoom in for the result."
+WORKING = "Working out this view…"
 _POLL = 15  # ms
 _BEYOND = 0.15  # of the view, that is read on each side of it, so that a small pan needs no more
-_NOTICE_LEFT = 110  # screen pixels, which leave room for the compass
-_AT_ONCE = 2  # tiles. Each already uses every core, and the second fills the gaps.
+_PLANES = 3  # of a stack, the last shown, whose windows stay in memory
+
+
+class _Shown(NamedTuple):
+    pyramid: Pyramid
+    level: Level | None
+    """None for the top, which is in memory."""
+    window: Window
+
+    @property
+    def is_held(self) -> bool:
+        return self.level is None or self.level.held(self.window) is not None
+
+
+class _Errand(NamedTuple):
+    """Something that another thread does for a layer."""
+
+    layer: Any
+    future: Future[Any]
+    take: Callable[[Any], None]
+    """Is given the result on the window's thread."""
+    piece: tuple[Progressive, Window] | None = None
 
 
 class ReadingAhead(QObject):
-    def __init__(self, parent: QWidget, layers: Any) -> None:
-        super().__init__(parent)
-        self._layers, self.building = layers, Building(self, layers)
-        self._reader, self._solvers = (ThreadPoolExecutor(n, "sarcauchy zoom") for n in (1, _AT_ONCE))
-        self._reading: dict[Any, Future[None]] = {}
-        self._working: dict[tuple[Any, Progressive, int], Future[Array]] = {}
+    def __init__(self, canvas: QWidget, layers: Any, dims: Any) -> None:
+        super().__init__(canvas)
+        self._layers, self._dims = layers, dims
+        self.building, self.notice = Building(self, self._users_of, self._renew), Notice(canvas)
+        self._reader, self._solvers = (ThreadPoolExecutor(n, "sarcauchy zoom") for n in (1, AT_ONCE))
+        self._errands: list[_Errand] = []
         self._failed: weakref.WeakSet[Any] = weakref.WeakSet()
+        self._recent: weakref.WeakKeyDictionary[Any, list[Pyramid]] = weakref.WeakKeyDictionary()
         self._timer = QTimer(self, interval=_POLL)
         self._timer.timeout.connect(self._poll)
-        self.notice = QLabel(parent, textFormat=Qt.TextFormat.PlainText, visible=False)
-        self.notice.setStyleSheet("background: rgba(0, 0, 0, 170); color: white; padding: 4px")
-        self.notice.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
 
     @property
     def is_busy(self) -> bool:
-        return bool(self._reading or self._working)
+        return bool(self._errands)
 
     def serve(self, layer: Any) -> None:
         """napari refreshes a layer to show another part of it, and that reads. So the refresh is put off."""
-        if layer.multiscale and isinstance(getattr(layer.data[0], "read", None), Remembered):
+        if _pyramids_of(layer):
             divert_refresh(layer, self._refresh)
-            self._build_for(layer)
-
-    def _refresh(self, layer: Any, *arguments: Any, **options: Any) -> None:
-        read, wanted = _shown_of(layer)
-        self._build_for(layer)
-        if read is None or read.held(*wanted) is not None:
-            with drawing():
-                type(layer).refresh(layer, *arguments, **options)
-            self._start_tiles()
-            self.renew_notice()
-        elif layer not in self._reading:
-            spares = (round(_BEYOND * (axis.stop - axis.start)) for axis in wanted)
-            wide = [
-                slice(max(axis.start - spare, 0), min(axis.stop + spare, side))
-                for axis, spare, side in zip(wanted, spares, layer.data[layer.data_level].shape[:2], strict=True)
-            ]
-            self._reading[layer] = self._reader.submit(read.fetch, *wide)
-            self._timer.start()
+            wrap_slicing(layer, self._slice)
+            self._ask_for(layer)
 
     def renew_notice(self) -> None:
-        """Say on the canvas when the top image is live, and what shows is not yet its result."""
-        top, text = next((each for each in reversed(self._layers) if each.visible and is_image(each)), None), ""
-        if top is not None and top.multiscale and isinstance(getattr(top.data[0], "read", None), Progressive):
-            read, wanted = _shown_of(top)
-            if not isinstance(read, Progressive):
-                text = "This is the input, multi-looked. Zoom in for the result."
-            elif due := len(read.due_in(wanted)):
-                text = f"Working out {due} tile{'s' * (due > 1)}…"
-        self.notice.setText(text)
-        self.notice.adjustSize()
-        self.notice.move(_NOTICE_LEFT, 6)
-        self.notice.setVisible(bool(text))
+        """Say when a live layer shows, and is not yet its result. What lies under the top image is covered."""
+        text = ""
+        for layer in (each for each in reversed(self._layers) if each.visible):
+            if (shown := self._shown_of(layer)) and shown.pyramid.is_live:
+                if not isinstance(shown.level, Progressive):
+                    text = LIKENESS
+                elif not shown.is_held or shown.level.due_in(shown.window):
+                    text = WORKING
+            if text or (is_image(layer) and layer.opacity == 1):
+                break
+        self.notice.say(text)
 
-    def _build_for(self, layer: Any) -> None:
-        if layer.visible and (pyramid := pyramid_behind(layer.data[0])) and pyramid.overviews:
-            self.building.ask(pyramid.overviews)
+    def _refresh(self, layer: Any, *arguments: Any, **options: Any) -> None:
+        if (shown := self._shown_of(layer)) is None or shown.is_held:
+            with drawing():
+                type(layer).refresh(layer, *arguments, **options)
+        self._ask_for(layer)
 
-    def _start_tiles(self) -> None:
-        for layer in (each for each in reversed(self._layers) if getattr(each, "multiscale", False)):
-            read, wanted = _shown_of(layer)
-            if isinstance(read, Progressive) and layer not in self._reading:
-                for tile in read.due_in(wanted):
-                    if len(self._working) < _AT_ONCE and (layer, read, tile) not in self._working:
-                        self._working[layer, read, tile] = self._solvers.submit(read.work_out, tile)
-                        self._timer.start()
+    def _slice(self, layer: Any, slice_it: Callable[[], None]) -> None:
+        """Another date must show at once, however roughly."""
+        with drawing():
+            slice_it()
+        self._ask_for(layer)
+
+    def _ask_for(self, layer: Any) -> None:
+        """Start whatever the layer's view still needs."""
+        if shown := self._shown_of(layer):
+            if shown.level and not shown.is_held and not self._is_reading(layer):
+                wide = _widened(shown.window, shown.level.image.shape)
+                self._start(
+                    _Errand(layer, self._reader.submit(shown.level.fetch, wide), partial(shown.level.hold, wide))
+                )
+            self._note_plane(layer, shown.pyramid)
+            for overviews in tuple(shown.pyramid.display.overviews):
+                self.building.ask(overviews)
+        self._start_pieces()
+        self.renew_notice()
+
+    def _start_pieces(self) -> None:
+        for layer in reversed(self._layers):
+            if (shown := self._shown_of(layer)) and isinstance(level := shown.level, Progressive):
+                begun = [each.piece for each in self._errands if each.piece]
+                own = [piece for its_level, piece in begun if its_level is level]
+                for piece in level.due_in(shown.window, own)[: AT_ONCE - len(begun)]:
+                    future = self._solvers.submit(level.work_out, piece)
+                    self._start(_Errand(layer, future, partial(level.take, piece), (level, piece)))
+
+    def _start(self, errand: _Errand) -> None:
+        self._errands.append(errand)
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _is_reading(self, layer: Any) -> bool:
+        return any(each.layer is layer and not each.piece for each in self._errands)
 
     def _poll(self) -> None:
         changed = set()
-        for layer in [each for each, reading in self._reading.items() if reading.done()]:
-            if not self._has_failed(layer, self._reading.pop(layer)):
-                changed.add(layer)
-        for layer, read, tile in [each for each, working in self._working.items() if working.done()]:
-            working = self._working.pop((layer, read, tile))
-            read.take(tile, None if self._has_failed(layer, working) else working.result())
-            changed.add(layer)
+        for errand in [each for each in self._errands if each.future.done()]:
+            self._errands = [each for each in self._errands if each is not errand]
+            if error := errand.future.exception():
+                self._report(errand.layer, error)
+            if errand.piece or not error:
+                errand.take(None if error else errand.future.result())
+                changed.add(errand.layer)
         if changed:
-            self._start_tiles()  # before the drawing, so that no core waits for it
+            self._start_pieces()  # before the drawing, so that no core waits for it
         for layer in changed:
             if layer in self._layers:
-                self._refresh(layer)  # the view may have moved on
+                self._refresh(layer, extent=False)  # the view may have moved on
         if not self.is_busy:
             self._timer.stop()
 
-    def _has_failed(self, layer: Any, done: Future[Any]) -> bool:
+    def _report(self, layer: Any, error: BaseException) -> None:
         """Only a layer's first error is shown, since every pan over the damage would bring another."""
-        if (error := done.exception()) and layer not in self._failed:
+        if layer not in self._failed:
             self._failed.add(layer)
             show_error(html.escape(f"Part of {layer.name} cannot be shown. {error}", quote=False))
-        return error is not None
+
+    def _note_plane(self, layer: Any, pyramid: Pyramid) -> None:
+        recent = [pyramid, *(each for each in self._recent.get(layer, ()) if each is not pyramid)]
+        self._recent[layer] = recent[:_PLANES]
+        for level in (level for each in recent[_PLANES:] for level in each.readers):
+            level.forget()
+
+    def _users_of(self, overviews: Overviews) -> list[tuple[Any, Pyramid]]:
+        pairs = ((layer, each) for layer in self._layers for each in _pyramids_of(layer))
+        return [(layer, each) for layer, each in pairs if overviews in each.display.overviews]
+
+    def _renew(self, overviews: Overviews) -> None:
+        for layer, pyramid in self._users_of(overviews):
+            self._start(_Errand(layer, self._reader.submit(pyramid.renew), lambda _: None))
+
+    def _shown_of(self, layer: Any) -> _Shown | None:
+        """Return what the canvas shows of a layer, if that is a visible pyramid."""
+        if not (layer.visible and (pyramids := _pyramids_of(layer))):
+            return None
+        pyramid, number = pyramids[plane_shown(layer, self._dims) if pyramids[1:] else 0], layer.data_level
+        sides = zip(*layer.corner_pixels[:, -2:].tolist(), pyramid.levels[number].shape, strict=True)
+        window = tuple(slice(start, min(stop + 1, side)) for start, stop, side in sides)
+        return _Shown(pyramid, pyramid.readers[number] if number < len(pyramid.readers) else None, window)
 
 
-def _shown_of(layer: Any) -> tuple[Remembered | None, Window]:
-    """Return what reads the level that is shown, unless that is hidden or in memory, and the part of it in view."""
-    level = layer.data[layer.data_level]
-    read, (first, last) = getattr(level, "read", None), layer.corner_pixels[:, -2:].tolist()
-    sides = zip(first, last, level.shape[:2], strict=True)
-    wanted = tuple(slice(start, min(stop + 1, side), 1) for start, stop, side in sides)
-    return read if layer.visible and isinstance(read, Remembered) else None, wanted
+def _pyramids_of(layer: Any) -> list[Pyramid]:
+    return pyramids_behind(layer.data[0]) if getattr(layer, "multiscale", False) else []
+
+
+def _widened(window: Window, shape: tuple[int, ...]) -> Window:
+    """Return a view with what lies beside it, in whole cells."""
+    spares = [round(_BEYOND * (axis.stop - axis.start)) for axis in window]
+    wide = tuple(
+        slice(max(axis.start - spare, 0), axis.stop + spare) for axis, spare in zip(window, spares, strict=True)
+    )
+    cells = finer(coarser(wide, CELL), CELL)
+    return tuple(slice(axis.start, min(axis.stop, side)) for axis, side in zip(cells, shape, strict=True))

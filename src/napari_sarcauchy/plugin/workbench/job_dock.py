@@ -34,6 +34,7 @@ from ..layers.results import Results
 from ..layers.source import Source
 from .bench import bench_of
 from .chooser import Chooser
+from .renewal import Renewal
 from .runs import RunRecord
 
 _WIDTH = 320  # screen pixels
@@ -69,6 +70,14 @@ class JobDock(QWidget):
         self._is_touring = False
         self.runner.watch.hide()  # a toolbox shows it, since only an image can be watched
         self._connect()
+        self._renewal = Renewal(
+            viewer.layers,
+            self.runner,
+            self.results,
+            self.prepare,
+            self.settings,
+            lambda: self._input and self._input.value,
+        )
         column_of(self, 4, self.chooser, self.panel, self.runner).setStretch(1, 1)
         self.setMinimumWidth(_WIDTH)
 
@@ -121,6 +130,8 @@ class JobDock(QWidget):
         for name, layer in run.picked().items():
             if name in self.pickers.boxes:
                 self.pickers.boxes[name].recall(layer)
+        if self.bench.runs.layers_of(run) != self.results.latest:
+            self._renewal.forget()
         self.results.adopt(self.bench.runs.layers_of(run))  # which Save result then writes
         if run.settings is not None:
             self.apply(run.settings)
@@ -184,6 +195,7 @@ class JobDock(QWidget):
     def add_form(self, kind: type[Settings], in_view: tuple[str, ...] | None = None) -> SettingsForm:
         self._forms.append(form := SettingsForm(kind, self.panel, in_view))
         self.runner.chose.connect(form.show_chosen)
+        form.on_change(self._renewal.note_change)
         for name in form.controls.keys() & {kind.SELECTOR, "penalty"}:
             form.controls[name].changed.connect(self.runner.forget_chosen)
         if self._option_names and self.options_form is None:

@@ -2,7 +2,7 @@
 
 from .content import Marks, Panel, Picture
 from .laying import caption_of, laying
-from .looks import Look
+from .looks import Look, plain_colours
 from .page import Page
 from .settings import FigureSettings
 from .sheet import PALETTE, aspect_of, sheet_for
@@ -18,5 +18,6 @@ __all__ = [
     "aspect_of",
     "caption_of",
     "laying",
+    "plain_colours",
     "sheet_for",
 ]

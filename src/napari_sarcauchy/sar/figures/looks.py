@@ -14,6 +14,15 @@ _SPAN = 25.0  # dB of a colour bar whose black is no power at all
 _ALIKE = 0.2  # the least share of a range on each side of zero, for colours that part there
 
 
+def plain_colours(kind: str, low: float, high: float) -> tuple[str, tuple[float, float]]:
+    """Return the name of matplotlib's colours for a plain band whose values mostly lie in a range, and their limits."""
+    if kind == "phase":
+        return "twilight", (-np.pi, np.pi)
+    if min(-low, high) > _ALIKE * (high - low):
+        return "RdBu_r", (-max(-low, high), max(-low, high))
+    return "viridis", (low, high)
+
+
 class Look(NamedTuple):
     domain: str
     """That in which the limits and the gamma count."""
@@ -29,11 +38,10 @@ class Look(NamedTuple):
 
         known = np.concatenate([each[np.isfinite(each)][:: each.size // 200_000 + 1] for each in samples])
         low, high = limits or (np.quantile(known, _STRETCH).tolist() if known.size else (0, 1))
-        name = "viridis" if scene.domain == PLAIN else "gray"
-        if scene.kind == "phase":
-            name, (low, high) = "twilight", limits or (-np.pi, np.pi)
-        elif scene.domain == PLAIN and min(-low, high) > _ALIKE * (high - low):
-            name, (low, high) = "RdBu_r", limits or (-max(-low, high), max(-low, high))
+        name = "gray"
+        if scene.domain == PLAIN:
+            name, own = plain_colours(scene.kind, low, high)
+            low, high = limits or own
         colours = colormaps[name](np.linspace(0, 1, 256))
         return cls(PLAIN if scene.domain == PLAIN else "db", (low, high if high > low else low + 1), colours)
 

@@ -83,6 +83,8 @@ class Geocoding:
     """One scene, or the swaths of one polarisation. Any bursts have been joined."""
     grid: MapGrid
     terrain: Terrain | None
+    is_rough: bool = False
+    """Whether it is only for display, so that its geometry need not be good to centimetres."""
 
     @property
     def domain(self) -> str:
@@ -245,6 +247,8 @@ class Geocoding:
 
     @cached_property
     def _step(self) -> int:
+        if self.is_rough:
+            return _MOST_STEP
         return int(np.clip(_NODES_APART // max(self.grid.spacing), 1, _MOST_STEP))
 
 

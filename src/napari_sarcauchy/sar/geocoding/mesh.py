@@ -126,19 +126,14 @@ def _resample(
             column = _blend(line, node, 3, share) + t * (
                 _blend(line, node, 4, share) + t * _blend(line, node, 5, share)
             )
-            tall, wide = line[node, 6], line[node, 7]
+            tall, wide = _widened(line[node, 6]), _widened(line[node, 7])
             if not (-0.5 <= row < rows - 0.5 and -0.5 <= column < columns - 0.5):
                 out[i, j] = np.nan
             elif nearest:
                 out[i, j] = values[int(row + 0.5), int(column + 0.5)]
             else:
-                mean = np.nan
-                if max(tall, wide) <= _ONE_PIXEL and 0 <= row < rows - 1 and 0 <= column < columns - 1:
-                    a, b = int(row), int(column)
-                    upper = values[a, b] + (column - b) * (values[a, b + 1] - values[a, b])
-                    lower = values[a + 1, b] + (column - b) * (values[a + 1, b + 1] - values[a + 1, b])
-                    mean = upper + (row - a) * (lower - upper)
-                out[i, j] = mean if mean == mean else _box_mean(values, row, column, max(tall, 1), max(wide, 1))
+                mean = _small_box_mean(values, row, column, tall, wide) if max(tall, wide) <= 2 else np.nan
+                out[i, j] = mean if mean == mean else _box_mean(values, row, column, tall, wide)
             node, within = (node + 1, 0) if within + 1 == step else (node, within + 1)
 
 
@@ -148,6 +143,32 @@ def _blend(line: Array, node: int, term: int, share: float) -> float:
 
 
 @inlined
+def _widened(side: float) -> float:
+    return side if side > _ONE_PIXEL else 1.0
+
+
+@inlined
+def _three_shares(middle: float, side: float) -> tuple[int, float, float, float]:
+    """Return the first pixel under a span of one to two pixels, and how much of it and of the next two it covers."""
+    start = middle + 0.5 - side / 2
+    first = math.floor(start)
+    before, after = first + 1 - start, max(start + side - first - 2, 0.0)
+    return first, before, side - before - after, after
+
+
+@inlined
+def _small_box_mean(values: Array, row: float, column: float, tall: float, wide: float) -> float:
+    """This is the usual case, with no loop. It gives NaN beside no-data and at the image's edge."""
+    (a, upper, middle, lower), (b, left, centre, right) = _three_shares(row, tall), _three_shares(column, wide)
+    if not (0 <= a < values.shape[0] - 2 and 0 <= b < values.shape[1] - 2):
+        return np.nan
+    total = upper * (left * values[a, b] + centre * values[a, b + 1] + right * values[a, b + 2])
+    total += middle * (left * values[a + 1, b] + centre * values[a + 1, b + 1] + right * values[a + 1, b + 2])
+    total += lower * (left * values[a + 2, b] + centre * values[a + 2, b + 1] + right * values[a + 2, b + 2])
+    return total / (tall * wide)
+
+
+@bare_kernel
 def _box_mean(values: Array, row: float, column: float, tall: float, wide: float) -> float:
     """A box of one pixel has no data if the pixel nearest to it has none, and a larger box if half of it has none."""
     total = weight = 0.0

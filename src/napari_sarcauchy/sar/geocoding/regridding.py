@@ -131,7 +131,7 @@ def resampled(plane: Scene, grid: Scene, mapping: Warp, nearest: bool) -> Scene:
 
     result = replace(
         plane,
-        data=LazyImage((grid.shape[0], grid.shape[1]), np.float32, in_bands),
+        data=LazyImage((grid.shape[0], grid.shape[1]), np.float32, in_bands, intensity.is_costly),
         domain=domain,
         georeference=grid.georeference,
         spacing=grid.spacing,

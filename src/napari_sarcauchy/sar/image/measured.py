@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage
+from ...core.lazy import LazyImage, is_costly
 from .nodata import find_missing
 from .radiometry import PLAIN, floating, to_intensity
 from .scene import Scene
@@ -38,7 +38,7 @@ def _masked(scene: Scene, dtype: DTypeLike, convert: Callable[[Array], Array]) -
 
     if scene.ndim != 2:
         raise ValueError(f"{scene.name} is a stack of shape {scene.shape}. Give one plane at a time.")
-    return LazyImage((scene.shape[0], scene.shape[1]), dtype, read)
+    return LazyImage((scene.shape[0], scene.shape[1]), dtype, read, is_costly(scene.data))
 
 
 def lazy_as(source: Scene, result: Scene) -> Scene:

@@ -2,21 +2,21 @@
 
 import math
 import weakref
-from collections.abc import Sequence
 
 import numpy as np
 import scipy  # which loads each of its modules on first use
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, Pixels
+from ...core.lazy import LazyImage, Pixels, displaying
 from ...core.tiling import Window
 
 SIDE = 16  # pixels: a patch holds enough speckle to measure, and fits in a small field
 _BLOCK = 64  # pixels a side, of the blocks by which a larger image is sampled
 _BLOCKS = 16  # along each axis
 SURVEY_SIDE = _BLOCK * _BLOCKS
-_TILES, _LARGEST_WORKED_OUT = 4, 17_000_000  # along each axis, for the survey of a lazy result with more pixels
+_LARGEST_WORKED_OUT = 17_000_000  # pixels of a costly image, for the usual survey
+_FEW = 4  # blocks along each axis, for that of a larger one
 _MOST_PATCHES = 400  # that are needed for a figure of the whole image
 _FEWEST_FLAT = 36  # patches of that side, or fewer of a larger one, however small the share asked for
 _OUTLIER = 2.5  # standard deviations by which a patch with an edge or a ship varies more than the flat ones
@@ -29,8 +29,8 @@ def survey(image: Pixels) -> Array:
     """Return the mosaic of blocks that all estimates use, reading little else of an image that is on disk."""
     if isinstance(image, LazyImage) and image in _surveys:
         return _surveys[image]
-    if isinstance(image, LazyImage) and image.tiling and image.size > _LARGEST_WORKED_OUT:
-        _surveys[image] = _tiles_from(image, image.tiling.windows)
+    if isinstance(image, LazyImage) and image.is_costly and image.size > _LARGEST_WORKED_OUT:
+        _surveys[image] = _few_blocks_from(image)
         return _surveys[image]
     down, across = (
         [slice(0, side)] if side <= SURVEY_SIDE else [slice(at, at + _BLOCK) for at in _starts(side, _BLOCK, _BLOCKS)]
@@ -46,13 +46,12 @@ def survey(image: Pixels) -> Array:
     return mosaic
 
 
-def _tiles_from(image: LazyImage, windows: Sequence[Window]) -> Array:
-    """Return a few large blocks, each within one tile, since whole rows would have most tiles worked out."""
-    side, starts = min(SURVEY_SIDE // _TILES, *image.shape), []
-    for axis, length in enumerate(image.shape):
-        own = np.unique([each[axis].start for each in windows])
-        starts.append(np.minimum(own[(2 * np.arange(_TILES) + 1) * len(own) // (2 * _TILES)], length - side).tolist())
-    return np.block([[image[top : top + side, left : left + side] for left in starts[1]] for top in starts[0]])
+def _few_blocks_from(image: LazyImage) -> Array:
+    """Return a few large blocks, since whole rows would have much of a costly image worked out."""
+    side = min(SURVEY_SIDE // _FEW, *image.shape)
+    tops, lefts = (((2 * np.arange(_FEW) + 1) * (length - side) // (2 * _FEW)).tolist() for length in image.shape)
+    with displaying():
+        return np.block([[image[top : top + side, left : left + side] for left in lefts] for top in tops])
 
 
 def middle_of(image: Pixels) -> Window:

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, LazyStack, Pixels, view
+from ...core.lazy import LazyImage, LazyStack, Pixels, is_costly, view
 from ...core.memory import require_memory
+from ...core.tiling import Window
 from ..geometry.georeference import Georeference
 from ..geometry.ground import LocalGeometry, geometry_at, ground_spacing, middle_of_grid
 from ..geometry.locating import is_placed, locate, located_by, pixel_at, sensor_of
@@ -305,7 +306,7 @@ ArrayOrScene = TypeVar("ArrayOrScene", Array, Scene)
 
 
 def _can_survey(image: Pixels) -> bool:
-    is_cheap = not image.is_costly if isinstance(image, LazyImage) else isinstance(image, np.ndarray | LazyStack)
+    is_cheap = isinstance(image, np.ndarray | LazyImage | LazyStack) and not is_costly(image)
     return is_cheap or math.prod(image.shape) <= _LARGEST_SURVEYED
 
 
@@ -351,6 +352,12 @@ def whole_of(scene: Scene) -> tuple[Pixels, tuple[int, int]]:
     """Return the values of the image that a scene is a part of, which may be its own, and where in them it starts."""
     part = scene._part
     return (part.whole, part.corner) if part and part.data is scene.data else (scene.data, (0, 0))
+
+
+def corner_of(scene: Scene, window: Window) -> tuple[int, int]:
+    """Return where a window of a scene starts, in the image that the scene is a part of."""
+    top, left = whole_of(scene)[1]
+    return top + window[0].start, left + window[1].start
 
 
 def planes_of(stack: Scene) -> list[Scene]:

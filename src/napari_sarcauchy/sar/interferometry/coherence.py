@@ -11,7 +11,7 @@ from ..image.averaging import averaged
 from ..image.measured import measured, with_nan
 from ..image.nodata import NoDataError, filled
 from ..image.patches import middle_of, survey
-from ..image.scene import Scene, whole_of
+from ..image.scene import Scene, corner_of
 from ..image.speckle import Speckle
 from ..image.speckle_estimation import estimate_speckle, with_looks
 from ..spectra import Bands
@@ -50,8 +50,7 @@ def measuring_pair(first: Scene, second: Scene, settings: CoherenceSettings) -> 
     one, other = (
         np.nan_to_num(with_nan(each)[window] / scale) for each, scale in zip((first, second), scales, strict=True)
     )
-    top, left = whole_of(first)[1]
-    corner = top + window[0].start, left + window[1].start
+    corner = corner_of(first, window)
     bands = Bands.of(other, corner)
     (rows, columns), is_clear = shift_between(one, other, bands, corner)
     apart = f"The second image lies {rows:.2f} rows and {columns:.2f} columns from the first"

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyImage, LazyStack, Pixels
+from ...core.lazy import LazyImage, LazyStack, Pixels, is_costly
 from ...core.tiling import Window, tiles
 from ..geocoding import aligned_to
 from ..image.radiometry import PLAIN, as_image, floating
@@ -56,5 +56,6 @@ def _limited(inside: Pixels, image: Pixels) -> LazyImage:
     def read(*window: slice) -> Array:
         return np.where(inside[window] > 0, floating(np.asarray(image[window])), np.nan)
 
-    is_costly = isinstance(image, LazyImage) and image.is_costly
-    return LazyImage((image.shape[0], image.shape[1]), floating(np.zeros(1, image.dtype)).dtype, read, is_costly)
+    return LazyImage(
+        (image.shape[0], image.shape[1]), floating(np.zeros(1, image.dtype)).dtype, read, is_costly(image, inside)
+    )

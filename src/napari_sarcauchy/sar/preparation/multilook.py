@@ -65,4 +65,4 @@ def _averaged(source: LazyImage, looks: tuple[int, int], is_sampled: bool = Fals
             [strip(top, min(top + height, rows.stop), columns)[:: rows.step, :: columns.step] for top in tops]
         )
 
-    return LazyImage((source.shape[0] // tall, source.shape[1] // wide), np.float32, read)
+    return LazyImage((source.shape[0] // tall, source.shape[1] // wide), np.float32, read, source.is_costly)

@@ -12,7 +12,7 @@ from ..image.band import Band
 from ..image.measured import with_nan
 from ..image.nodata import NoDataError
 from ..image.patches import middle_of
-from ..image.scene import Scene, whole_of
+from ..image.scene import Scene, corner_of
 
 _SEGMENT = 128  # pixels a side, of the patches whose spectra are averaged
 _STRETCH, _BINS, _LINES = 48, 256, 128  # the samples, the frequencies and the lines in which a gap is sought
@@ -79,10 +79,10 @@ def _band_along(rows: Array) -> Band:
 
 def middle_window(scene: Scene) -> tuple[Array, tuple[int, int]]:
     """Return up to a million pixels with 0 for no-data, and where they start in the whole image."""
-    window, (top, left) = middle_of(scene.data), whole_of(scene)[1]
+    window = middle_of(scene.data)
     if not (values := np.nan_to_num(with_nan(scene)[window])).any():
         raise NoDataError(f"{scene.name} has no data here. Choose another region.")
-    return values, (top + window[0].start, left + window[1].start)
+    return values, corner_of(scene, window)
 
 
 def spectrum_of(baseband: Array) -> Array:

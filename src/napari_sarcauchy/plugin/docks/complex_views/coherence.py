@@ -42,7 +42,7 @@ class CoherenceDock(SceneDock):
 
 
 class _Estimated(Outcome):
-    _mean = 0.0
+    _mean = ""
 
     def layers_from(self, result: Scene, task: SceneTask) -> Work[list[LayerData]]:
         yield Progress("Showing", 1)
@@ -52,13 +52,14 @@ class _Estimated(Outcome):
             task.layer_of(phase, f"Phase{of}", visible=False),
         ]
         shown = layers[0][0]
-        self._mean = float(np.nanmean(shown[-1] if isinstance(shown, list) else shown))
+        mean = np.nanmean(shown[-1] if isinstance(shown, list) else shown)
+        self._mean = "" if task.makes_live_layers else f"The mean coherence is {mean:.2f}. "
         return layers
 
     def report(self, layers: list[Layer], task: SceneTask) -> list[str]:
         rows, columns = task.run.result[0].provenance[-1]["chosen"]["shift"]
         return [
-            f"The mean coherence is {self._mean:.2f}. Show the layer Phase for the fringes.",
+            f"{self._mean}Show the layer Phase for the fringes.",
             f"The phase is that of {task.first.name} less that of {task.inputs['second'][0].name}, from −π to π.",
             f"The shift that was removed is {rows:.2f} rows and {columns:.2f} columns.",
         ]

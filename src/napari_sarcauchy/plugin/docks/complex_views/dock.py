@@ -16,11 +16,12 @@ from ....sar.image.scene import Scene, in_memory
 from ....sar.spectra import SPECTRUM, SUB_BAND, ComplexViewSettings
 from ...frame.box_plot import Span
 from ...frame.saving import Saveable
-from ...frame.task import Ending, Task
+from ...frame.task import Task
 from ...layers.kinds import layer_for
 from ...layers.metadata import AUXILIARY, LayerData, is_offered, scene_of
 from ...layers.names import SEPARATOR
 from ...layers.source import Source, in_view
+from ...tools.passing_layer import PassingLayer
 from ..scene_dock import Outcome, SceneDock, SceneTask
 from .spectrum import SpectrumTab, band_text
 
@@ -38,11 +39,10 @@ class ComplexDock(SceneDock):
         self.add_settings()
         self.spectrum, self.outcome = SpectrumTab(), _Viewed(self)
         self.runner.add_output("Spectrum", self.spectrum)
-        self.live: Any = None
+        self.live = PassingLayer(self.results, self.runner)
         self._measuring = self.runner.delayed(self._measure, _SETTLING)
         self._following = self.runner.delayed(self._follow_box, _SETTLING)
         self.spectrum.plane.dragged.connect(self._drag)
-        self.runner.ended.connect(self._note_ending)
         for event in (self.image.changed, self.region.changed):
             event.connect(lambda: self._measuring.start())
 
@@ -51,10 +51,10 @@ class ComplexDock(SceneDock):
         self._measuring.start()
 
     def hideEvent(self, _: Any) -> None:
-        self._end_live()
+        self.live.end()
 
     def closed(self) -> None:
-        self._end_live()
+        self.live.end()
 
     def _measure(self) -> None:
         if self.isVisible() and is_complex(self.image.value) and not self.runner.is_running:
@@ -85,24 +85,15 @@ class ComplexDock(SceneDock):
 
     def _show_live(self, image: Scene, source: Source) -> str:
         name, place = f"Live sub-band{SEPARATOR}{source.name}", source.flat_placement
-        data, arguments, kind = layer_for(replace(image, name=name), metadata={AUXILIARY: True}, **place)
-        is_there = self.live in self.viewer.layers and self.live.metadata.get("window") == source.window
-        if is_there and self.live.name == name:
-            self.live.data = data
-            self.live.metadata.update(arguments["metadata"])
+        data, arguments, kind = layer_for(
+            replace(image, name=name), metadata={AUXILIARY: True, "window": source.window}, **place
+        )
+        if (layer := self.live.layer) and (layer.name, layer.metadata["window"]) == (name, source.window):
+            layer.data = data
+            layer.metadata.update(arguments["metadata"])
         else:
-            self._end_live()
-            self.live = self.results.add(Layer.create(data, arguments, kind), select=False)
-            self.live.metadata["window"] = source.window
+            self.live.show((data, arguments, kind))
         return "Press Run to keep this sub-band."
-
-    def _note_ending(self, ending: Ending) -> None:
-        if not ending.task.is_live:
-            self._end_live()
-
-    def _end_live(self) -> None:
-        live, self.live = self.live, None
-        self.results.remove(live)
 
 
 class _Glance(Task):

@@ -46,7 +46,8 @@ class SpectrumTab(QWidget):
 def band_text(result: Scene) -> list[str]:
     chosen = result.provenance[-1]["chosen"]
     return [
-        f"{name.capitalize()}: the band fills {width:.0%}, about {centre:+z.2f}{', with a TOPS ramp' * bool(sweep)}."
+        f"{name.capitalize()}: the band fills {width:.0%}, about {centre:+z.2f}"
+        + (", with a TOPS ramp." if sweep else ".")
         for name, width, centre, sweep in zip(_AXES, chosen["widths"], chosen["centres"], chosen["sweeps"], strict=True)
     ]
 

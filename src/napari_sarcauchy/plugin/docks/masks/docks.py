@@ -18,6 +18,7 @@ from .patches import Patches
 
 class WaterDock(SceneDock):
     TITLE, WHAT, SINGLE = "Find water", "Water", ("shadow",)
+    CAN_BE_LIVE = MAKES_MASKS = True
 
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, FIND_WATER)

@@ -40,6 +40,8 @@ class Listing(Outcome):
 
     def layers_from(self, result: Any, task: SceneTask) -> Work[list[LayerData]]:
         layers = yield from super().layers_from(result, task)
+        if task.makes_live_layers:
+            return layers
         try:
             task.kept = yield from _listing(result, task.first.scene())
         except ValueError as error:  # the mask is still of use
@@ -48,6 +50,8 @@ class Listing(Outcome):
 
     def report(self, layers: list[Layer], task: SceneTask) -> list[str]:
         self.dock.bench.offer(layers[0])
+        if task.makes_live_layers:
+            return ["For its area and its patches, use Run to a file…, or a region."]
         if task.kept is None:
             return []
         return self.listed(Patches(task.kept, weakref.ref(layers[0]), (0, 0), task.first.scene()), task)
@@ -99,6 +103,8 @@ class Listing(Outcome):
             result = scene_in(mask) if is_mask or patches is None else patches.found
             patiently(lambda: io.write(path, result), "Saving")
 
+        if self.dock.declared is not REGIONS and (patches is None or patches.mask() is not mask):
+            return Saveable(file_name(mask, ".tif"), "GeoTIFF (*.tif)", write)
         return Saveable(file_name(mask, ".geojson"), f"{VECTOR_KINDS};;GeoTIFF (*.tif)", write)
 
     def closed(self) -> None:

@@ -63,7 +63,9 @@ class PatchesTab(QWidget):
         places = np.full((len(listed), 2), np.nan)
         if listed and found.scene.located_by:
             places = np.transpose(found.scene.locate(*np.transpose([each.position for each in listed])))
-        unit = "" if patches.image is None else patches.image.unit or "dB" * (patches.image.kind == "backscatter")
+        unit = ""
+        if image := patches.image:
+            unit = image.unit or ("dB" if image.kind == "backscatter" else "")
         self.table.horizontalHeaderItem(_COLUMNS.index("level")).setText(f"level ({unit})" if unit else "level")
         rows = [_cells(number, *each) for number, each in enumerate(zip(listed, places, strict=True), 1)]
         for column in range(1, len(_COLUMNS)):

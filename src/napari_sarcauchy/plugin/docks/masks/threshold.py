@@ -18,11 +18,12 @@ from ....sar.image.patches import survey
 from ....sar.image.radiometry import PLAIN
 from ....sar.image.scene import Scene
 from ....sar.masks import Levels, ThresholdSettings, levels_for, own_values, unit_of
-from ...frame.task import Ending, Task
+from ...frame.task import Task
 from ...layers.images import image_layer
 from ...layers.metadata import AUXILIARY, LayerData, is_image
 from ...layers.names import SEPARATOR
 from ...layers.source import Source
+from ...tools.passing_layer import PassingLayer
 from ..scene_dock import SceneDock
 from .histogram import Histogram
 from .listing import Listing
@@ -35,6 +36,7 @@ class ThresholdDock(SceneDock):
     """The live mask is the image itself under a colour map, so that it follows at once, at any size."""
 
     TITLE, WHAT, SINGLE = "Threshold", "Mask", ("image",)
+    CAN_BE_LIVE = MAKES_MASKS = True
 
     def __init__(self, napari_viewer: Viewer) -> None:
         super().__init__(napari_viewer, THRESHOLD, accepts=_has_values, offered=_has_values)
@@ -42,13 +44,11 @@ class ThresholdDock(SceneDock):
         self.outcome = self.listing = Listing(self)
         self.histogram = Histogram()
         self.runner.add_output("Histogram", self.histogram)
-        self.live: Any = None
+        self.live = PassingLayer(self.results, self.runner)
         self._shown: tuple[object, ...] = ()
         self._following = self.runner.delayed(self._follow, _SETTLING)
-        self._wants_live = False
         self.histogram.dragged.connect(self._drag)
         self.form.on_change(self._change)
-        self.runner.ended.connect(self._note_ending)
         for event in (self.image.changed, self.region.changed):
             event.connect(lambda: self._following.start())
         self.subscriptions.listen(self.viewer.dims.events.current_step, lambda _: self._following.start())
@@ -56,7 +56,7 @@ class ThresholdDock(SceneDock):
     def apply(self, settings: Any) -> None:
         """A run that is brought back has its own mask."""
         super().apply(settings)
-        self._end_live()
+        self.live.end()
 
     def show_measured(self, found: "_Measured") -> None:
         if found.values is not None:
@@ -64,11 +64,10 @@ class ThresholdDock(SceneDock):
             self.runner.panel.turn_to(self.histogram)
             self._shown = found.of
         self.histogram.mark(found.levels)
-        if found.layer is not None and self._wants_live:
-            self.results.remove(self.live)
-            self.live = self.results.add(Layer.create(*found.layer), select=False)
-        if self.live is not None:
-            _cut(self.live, found.levels)
+        if found.layer is not None and self.live.is_wanted:
+            self.live.show(found.layer)
+        if self.live.layer is not None:
+            _cut(self.live.layer, found.levels)
         known = [each for each in found.levels[:2] if math.isfinite(each)]
         self.form.show_chosen({"level": known[0], "upper": known[-1]})
 
@@ -77,11 +76,11 @@ class ThresholdDock(SceneDock):
         self._following.start()
 
     def hideEvent(self, _: Any) -> None:
-        self._end_live()
+        self.live.end()
 
     def closed(self) -> None:
         super().closed()
-        self._end_live()
+        self.live.end()
 
     def _drag(self, number: int, level: float) -> None:
         if self.form.controls["keep"].value != "between":
@@ -89,7 +88,7 @@ class ThresholdDock(SceneDock):
         self.form.set(("level", "upper")[number], level)
 
     def _change(self, *_: Any) -> None:
-        self._wants_live = True
+        self.live.is_wanted = True
         if not self._following.isActive():
             self._following.start()
 
@@ -101,16 +100,8 @@ class ThresholdDock(SceneDock):
         (source,) = self.sources(self.image.value)
         shown = weakref.ref(source.layer), source.window, source.plane, self.settings().domain
         is_new = shown != self._shown
-        needs_layer = self._wants_live and (is_new or self.live not in self.viewer.layers)
+        needs_layer = self.live.is_wanted and (is_new or self.live.layer is None)
         return _LevelsTask(self, _measuring(source, self.settings(), shown, is_new, needs_layer))
-
-    def _note_ending(self, ending: Ending) -> None:
-        if not ending.task.is_live:
-            self._end_live()
-
-    def _end_live(self) -> None:
-        live, self.live, self._wants_live = self.live, None, False
-        self.results.remove(live)
 
 
 class _Measured(NamedTuple):
@@ -132,7 +123,7 @@ class _LevelsTask(Task):
 
     def finish(self, result: _Measured) -> list[str]:
         self._dock.show_measured(result)
-        if self._dock.live is None:
+        if self._dock.live.layer is None:
             return ["Drag the line on the histogram, or press Run."]
         return ["Press Run to keep this mask."]
 

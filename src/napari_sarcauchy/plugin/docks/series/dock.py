@@ -23,10 +23,11 @@ from ...layers.metadata import AUXILIARY, is_image, scene_of, siblings_of
 from ...layers.names import SEPARATOR
 from ...layers.source import Source, in_view
 from ...layers.stacks import plane_shown
+from ...tools.live import LiveTask, is_for_live
 from ...tools.toolbox import Toolbox
 from ...workbench.job_dock import JobDock
 from ..changes import saveable_changes
-from .bound import BoundSeries
+from .bound import BoundSeries, loaded
 from .composites import CompositeTask
 from .history import History
 from .tasks import ChangesTask, SeriesTask, WholeSeriesTask
@@ -108,7 +109,11 @@ class SeriesDock(JobDock):
         self._take_image()
 
     def prepare(self) -> Task:
-        return SeriesTask(self._bind(), self.results)
+        sources = self._sources(self.region.drawn)
+        if not is_for_live(sources[0]):
+            return SeriesTask(self._bind(), self.results)
+        load = partial(loaded, sources)
+        return LiveTask(DESPECKLE_SERIES, sources, load, self.settings(), self.options(), self.results)
 
     def find_changes(self) -> None:
         def task() -> Task:

@@ -1,6 +1,7 @@
 """What the dock's buttons do."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +18,9 @@ from ...layers.pyramid import viewable
 from ...layers.results import Results
 from ...layers.source import Source
 from ...layers.stacks import stack_layers
+from ...tools.live import LIVE, is_for_live
 from ...tools.run import Assessed, RunTask
-from ..changes import change_layers, changes_report
+from ..changes import WHOLE_OF_CHANGES, change_layers, changes_report
 from .bound import BoundSeries, loaded
 
 
@@ -39,13 +41,14 @@ class ChangesTask(Task):
     layers: Sequence[Layer] = ()
 
     def __init__(self, sources: list[Source], settings: ChangeSettings, options: Options, results: Results) -> None:
-        self._rate = settings.false_alarms
+        self._rate, self.makes_live_layers = settings.false_alarms, is_for_live(sources[0], is_mask=True)
+        options = replace(options, lazy=True) if self.makes_live_layers else options
         self._source, self._results, self.job = sources[0], results, self._detecting(sources, settings, options)
 
     def finish(self, result: tuple[Changes, list[LayerData]]) -> list[str]:
         self.changes, layers = result
         self.layers = [self._results.add(Layer.create(*each)) for each in layers]
-        return changes_report(self.changes, self._rate)
+        return [LIVE, WHOLE_OF_CHANGES] if self.makes_live_layers else changes_report(self.changes, self._rate)
 
     def _detecting(
         self, sources: list[Source], settings: ChangeSettings, options: Options
