@@ -25,8 +25,9 @@ def rows(folder: Path) -> Iterator[list[str]]:
     from qtpy.QtCore import QTimer
     from qtpy.QtWidgets import QApplication
 
-    from napari_sarcauchy.plugin.app import PLUGIN
+    from napari_sarcauchy.plugin.app import PLUGIN, spare_the_collector
     from napari_sarcauchy.plugin.view import view_of
+    from napari_sarcauchy.plugin.view.napari_private import widget_of
 
     def waited(is_busy: Callable[[], object], start: float | None = None) -> float:
         start = start or time.perf_counter()
@@ -36,6 +37,8 @@ def rows(folder: Path) -> Iterator[list[str]]:
 
     archive, os.environ["SARCAUCHY_CACHE"] = with_real_pixels(folder), str(folder / "cache")
     viewer = napari.Viewer()
+    dock = viewer.window.add_plugin_dock_widget(PLUGIN, "Despeckle")[1]
+    spare_the_collector()
     for time_of in ("first", "second"):
         viewer.layers.clear()
         start = time.perf_counter()
@@ -44,7 +47,6 @@ def rows(folder: Path) -> Iterator[list[str]]:
         reader = view_of(viewer)._reader
         if reader.building.is_busy:
             yield ["its overviews, in the background", f"{waited(lambda own=reader: own.building.is_busy):.1f} s", ""]
-    dock = viewer.window.add_plugin_dock_widget(PLUGIN, "Despeckle")[1]
     dock.run()
     yield ["from Run to the live layer", f"{waited(lambda: dock.worker):.1f} s", ""]
     (layer,) = dock.results
@@ -52,9 +54,9 @@ def rows(folder: Path) -> Iterator[list[str]]:
     camera.zoom = float(np.sqrt(np.prod(viewer.canvas.size)) / 1024 / layer.extent.step.mean())
 
     ours, peers, pixels = [], [], []
-    for place in random.uniform(0.2, 0.8, (6, 2)) * layer.data[0].shape:
+    for place in random.uniform(0.2, 0.8, (9, 2)) * layer.data[0].shape:
         start, camera.center = time.perf_counter(), (0, *layer.data_to_world(place))
-        viewer.screenshot(flash=False)
+        widget_of(viewer).repaint()  # napari works out what is in view as it draws
         ours.append(waited(lambda: reader.is_busy, start))
         window = tuple(map(slice, *layer.corner_pixels.tolist()))
         pixels.append(np.prod(np.ptp(layer.corner_pixels, axis=0)))

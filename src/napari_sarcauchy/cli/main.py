@@ -85,5 +85,5 @@ def _view(files: list[str]) -> None:
 
     viewer = napari.Viewer(title="SAR Cauchy")
     make_room(viewer)
-    set_up(viewer, layers, project)
+    set_up(viewer, layers, project, owns_process=True)
     napari.run()

@@ -75,6 +75,10 @@ class LazyImage:
     def __len__(self) -> int:
         return self.shape[0]
 
+    def __deepcopy__(self, _: object) -> "LazyImage":
+        """It cannot be changed, and an open file cannot be copied. napari makes a deep copy to duplicate a layer."""
+        return self
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.asarray(self[:, :], dtype)
 

@@ -1,5 +1,6 @@
 """The viewer, set up for SAR work."""
 
+import gc
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -20,9 +21,19 @@ def make_room(viewer: Any) -> None:
     viewer.window.resize(max(width, min(_WIDTH, screen.width())), max(height, min(_HEIGHT, screen.height())))
 
 
-def set_up(viewer: Any, layers: Sequence[LayerData], project: Path | None = None) -> None:
+def spare_the_collector() -> None:
+    """Keep what is loaded so far out of garbage collections, each of which would hold the window for 0.3 s.
+
+    None of it is ever freed, so this is for a process that ends with its window, before any layer is added.
+    """
+    gc.freeze()
+
+
+def set_up(viewer: Any, layers: Sequence[LayerData], project: Path | None = None, owns_process: bool = False) -> None:
     """Add the job dock and the results panel; and these layers or a project, or else a sample."""
     bench_of(viewer).show("Despeckle")
+    if owns_process:
+        spare_the_collector()
     for data in layers:
         viewer.add_layer(Layer.create(*data))
     if project:

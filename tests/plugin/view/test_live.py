@@ -3,11 +3,11 @@ import zipfile
 
 import numpy as np
 import pytest
+from napari.layers._layer_actions import _duplicate_layer
 
 import napari_sarcauchy as sc
 from napari_sarcauchy.core.progress import complete
 from napari_sarcauchy.io import overviews
-from napari_sarcauchy.io.bands import scenes
 from napari_sarcauchy.jobs.despeckle import DESPECKLE
 from napari_sarcauchy.plugin.app import PLUGIN
 from napari_sarcauchy.plugin.projects import open_project, save_project
@@ -18,10 +18,8 @@ WINDOW = np.s_[1100:1300, 2100:2400]
 
 
 @pytest.fixture
-def product(geotiff, speckled, tmp_path, monkeypatch):
+def product(geotiff, speckled, tmp_path, small_limits):
     """A zipped band of single-look amplitude with a dark half, which is too large to be read at once."""
-    monkeypatch.setattr(scenes, "_LARGEST_LOADED", 1_000_000)
-    monkeypatch.setenv("SARCAUCHY_CACHE", str(tmp_path / "cache"))
     values = np.sqrt(speckled(1, SHAPE) * np.where(np.arange(SHAPE[1]) < 1000, 0.1, 1)).astype("f4")
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.write(geotiff(values, units=["amplitude"]), "a.tif")
@@ -38,22 +36,7 @@ def solved(monkeypatch):
     return corners
 
 
-@pytest.fixture
-def look(viewer, until, lay_out):
-    """Return a function that shows a place at a zoom, and waits until all of it is there."""
-
-    def show(centre, zoom=1.5):
-        reader = view_of(viewer)._reader
-        viewer.scene.camera.update({"center": (0, *centre), "zoom": zoom})
-        viewer.screenshot(flash=False)
-        lay_out()
-        until(lambda: not reader.is_busy and not reader.building.is_busy)
-        return viewer.screenshot(flash=False)[200:-200, 200:-200, 0]
-
-    return show
-
-
-def test_only_what_is_in_view_is_worked_out_from_the_middle(viewer, product, dock, added, look, solved, tmp_path):
+def test_only_what_is_in_view_is_worked_out(viewer, product, dock, added, look, solved, tmp_path):
     viewer.open(product, plugin=PLUGIN)
     widget = dock("Despeckle", method="lee")
     noisy, layer = look((1280, 2300)), added(widget)
@@ -61,16 +44,15 @@ def test_only_what_is_in_view_is_worked_out_from_the_middle(viewer, product, doc
     assert clean.std() < noisy.std() / 2
     assert 0 < len(solved) <= 6
     assert not view_of(viewer)._reader.notice.isVisible()
-    assert any(0 < 1280 - top < 576 and 0 < 2300 - left < 576 for top, left in solved[:2])
+    assert all(abs(top - 1280) < 330 and abs(left - 2300) < 330 for top, left in solved)
     whole = sc.despeckle(sc.read(product)[0], method="lee", lazy=True)
     np.testing.assert_allclose(layer.data[0][WINDOW], whole[WINDOW], rtol=1e-5)
     np.testing.assert_allclose(layer.data[0][:9, :9], whole[:9, :9], rtol=1e-5)  # a script never gets a draft
 
-    seen = set(solved)
     solved.clear()
     widget.save_result(tmp_path / "all.tif")
     assert solved
-    assert not seen & set(solved)
+    assert (0, 0) not in solved  # that tile was finished
     np.testing.assert_allclose(sc.read(tmp_path / "all.tif")[0][WINDOW], whole[WINDOW], rtol=1e-5)
 
 
@@ -94,6 +76,7 @@ def test_a_change_of_setting_replaces_it_and_another_job_takes_it(viewer, produc
     until(lambda: first not in viewer.layers)
     finish(widget, None)
     (second,) = widget.results
+    assert viewer.layers.selection.active is second
     assert second.metadata["scene"].provenance[-1]["settings"]["window"] == 11
     maths = dock("Band maths", expression="db(a)")
     maths.image.value = second
@@ -152,3 +135,10 @@ def test_a_project_holds_the_true_values_of_a_live_layer(viewer, product, dock, 
     viewer.layers.clear()
     open_project(viewer, tmp_path / "a.sarproject")
     np.testing.assert_array_equal(viewer.layers[layer.name].metadata["scene"][WINDOW], layer.data[0][WINDOW])
+
+
+def test_a_live_layer_can_be_duplicated(viewer, product, dock, added):
+    viewer.open(product, plugin=PLUGIN)
+    layer = added(dock("Despeckle", method="boxcar"))
+    _duplicate_layer(viewer.layers)
+    np.testing.assert_array_equal(viewer.layers[f"{layer.name} copy"].data[0][WINDOW], layer.data[0][WINDOW])

@@ -1,7 +1,7 @@
 """Compiled loops, and the thread pool that runs them."""
 
 from .compiling import bare_kernel, inlined, is_compiling, kernel
-from .threads import CORES, in_bands, is_shutting_down, pool, shared_out
+from .threads import CORES, in_bands, is_shutting_down, pool, shared_out, taking_a_core
 
 __all__ = [
     "CORES",
@@ -13,4 +13,5 @@ __all__ = [
     "kernel",
     "pool",
     "shared_out",
+    "taking_a_core",
 ]

@@ -6,13 +6,14 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from ...core.kernels import taking_a_core
 from ...core.progress import Progress, Work, with_notes
 
 Result = TypeVar("Result")
 Task = Callable[[], Work[Result]]
 """The work on one tile, with all that it needs already read. It can be sent to another process."""
 
-AT_ONCE = 2  # tiles. Each already uses every core, and the second fills the gaps.
+AT_ONCE = 2  # tiles. On more cores than these, each spreads over all of them, and one fills the other's gaps.
 _MOST_AHEAD = 64  # tiles that are held for a cluster, which bounds this process's memory
 _POLL = 0.2  # seconds between reports while a tile is awaited
 _PATIENCE = 600  # seconds that a cluster may be without a worker
@@ -53,7 +54,8 @@ class _Sealed:
         self._task = task
 
     def finish(self) -> Finished[Any]:
-        return Finished(*with_notes(self._task()))
+        with taking_a_core():
+            return Finished(*with_notes(self._task()))
 
 
 class _Threads:

@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.lazy import LazyStack
+from ...core.kernels.smoothing import box
+from ...core.lazy import LazyStack, is_costly
 from ...sar.formation import PhaseHistory, quick_look
 from ...sar.geometry.ground import middle_of_grid
 from ...sar.geometry.locating import is_placed
-from ...sar.image.radiometry import PLAIN, sample_of
+from ...sar.image.radiometry import PLAIN, from_intensity, sample_of, to_intensity
 from ...sar.image.scene import Scene
 from .ground_frame import frame_for
 from .metadata import DECIBELS, FRAME, HISTORY, SCENE, TWIN, UNSETTLED, LayerData, scene_of
 from .pyramid import overviews_for, pyramid_of, viewable
 
 FLOOR = -50.0
+_LOOKED = 5  # pixels a side, that are averaged
 _SHOWN_WHOLE = 20  # letters of a name
 _ABOVE_PYRAMID = 30  # dB by which a target that the top of a pyramid skipped may exceed its clutter
 
@@ -97,7 +99,10 @@ def image_layer(scene: Scene, **arguments: Any) -> LayerData:
     data: Any = viewable(np.asarray(scene)) if is_held else pyramid_of(scene.data, overviews_for(scene))
     defaults = {"name": scene.name, "rgb": False, "metadata": {SCENE: scene}}
     place = {} if "scale" in arguments else placement_of(scene)
-    return data, merged(defaults, place, contrast(data if is_held else data[-1], scene.domain), arguments), "image"
+    sample = data if is_held else data[-1]
+    if is_costly(scene.data) and scene.domain not in (PLAIN, "complex"):  # its likeness may still be speckled
+        sample = from_intensity(box(to_intensity(sample, scene.domain), _LOOKED), scene.domain)
+    return data, merged(defaults, place, contrast(sample, scene.domain), arguments), "image"
 
 
 def twin_layers(observed: Scene, truth: Scene) -> list[LayerData]:

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from ...core.arrays import Array
 from ...core.cells import CELL, Cells
+from ...core.kernels import taking_a_core
 from ...core.lazy import LazyImage, blank, displaying
 from ...core.tiling import Window, coarser, finer, inside, shape_of, shared_by, split
 
@@ -75,7 +76,7 @@ class Progressive(Level):
         return sorted(pieces, key=lambda each: math.dist(_middle(each), _middle(view)))
 
     def work_out(self, piece: Window) -> Array:
-        with displaying():
+        with displaying(), taking_a_core():
             return self.image[piece]
 
     def take(self, piece: Window, values: Array | None) -> None:

@@ -4,6 +4,7 @@ A live result's pieces are asked for a few at a time, so that those which have l
 """
 
 import html
+import time
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -28,7 +29,9 @@ from .notice import Notice
 
 LIKENESS = "Zoomed out, this is only a quick likeness. Zoom in for the result."
 WORKING = "Working out this view…"
-_POLL = 15  # ms
+_POLL = 5  # ms
+_READERS = 2  # so that a draft need not wait for the layer under it
+_BETWEEN_DRAWINGS = 0.25  # seconds, while more is to come; with no graphics card, drawing takes the same cores
 _BEYOND = 0.15  # of the view, that is read on each side of it, so that a small pan needs no more
 _PLANES = 3  # of a stack, the last shown, whose windows stay in memory
 
@@ -59,8 +62,10 @@ class ReadingAhead(QObject):
         super().__init__(canvas)
         self._layers, self._dims = layers, dims
         self.building, self.notice = Building(self, self._users_of, self._renew), Notice(canvas)
-        self._reader, self._solvers = (ThreadPoolExecutor(n, "sarcauchy zoom") for n in (1, AT_ONCE))
+        self._reader, self._solvers = (ThreadPoolExecutor(n, "sarcauchy zoom") for n in (_READERS, AT_ONCE))
         self._errands: list[_Errand] = []
+        self._changed: set[Any] = set()
+        self._next_drawing = 0.0
         self._failed: weakref.WeakSet[Any] = weakref.WeakSet()
         self._recent: weakref.WeakKeyDictionary[Any, list[Pyramid]] = weakref.WeakKeyDictionary()
         self._timer = QTimer(self, interval=_POLL)
@@ -134,18 +139,19 @@ class ReadingAhead(QObject):
         return any(each.layer is layer and not each.piece for each in self._errands)
 
     def _poll(self) -> None:
-        changed = set()
-        for errand in [each for each in self._errands if each.future.done()]:
+        finished = [each for each in self._errands if each.future.done()]
+        for errand in finished:
             self._errands = [each for each in self._errands if each is not errand]
             if error := errand.future.exception():
                 self._report(errand.layer, error)
             if errand.piece or not error:
                 errand.take(None if error else errand.future.result())
-                changed.add(errand.layer)
-        if changed:
+                self._changed.add(errand.layer)
+        if finished:
             self._start_pieces()  # before the drawing, so that no core waits for it
-        for layer in changed:
-            if layer in self._layers:
+        if self._changed and (not self._errands or time.monotonic() > self._next_drawing):
+            changed, self._changed, self._next_drawing = self._changed, set(), time.monotonic() + _BETWEEN_DRAWINGS
+            for layer in (each for each in self._layers if each in changed):
                 self._refresh(layer, extent=False)  # the view may have moved on
         if not self.is_busy:
             self._timer.stop()

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.progress import Progress, Work
-from ...core.tiling import Window, windows_at
+from ...core.tiling import Window, shape_of, windows_at
 from ..image.measured import measured
 from ..image.nodata import NoDataError
 from ..image.plain_bands import plain_on
@@ -65,7 +65,7 @@ def stacks_in(series: Series, window: Window) -> list[Array]:
     """
     stacks, groups = [], sorted(series.layout.comparable(), key=len, reverse=True)
     for members in sorted(groups, key=lambda each: series.planes[each[0]].polarisation not in ("VV", "HH")):
-        stacks.append(np.full((len(series.shifts), *(axis.stop - axis.start for axis in window)), np.nan, np.float32))
+        stacks.append(np.full((len(series.shifts), *shape_of(window)), np.nan, np.float32))
         for n in members:
             stacks[-1][series.layout.dates[n]] = np.maximum(measured(with_noise(series.planes[n]))[window], 0)
     return stacks
