@@ -10,6 +10,7 @@ import numpy as np
 from napari.layers import Labels
 
 from ...core.arrays import Array
+from ...core.tiling import shape_of
 from ...io.bands.arrays import GREY_TOLERANCE, is_grey
 from ...sar.image.patches import survey
 from ...sar.image.radiometry import guess_domain
@@ -106,7 +107,7 @@ class Source:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(axis.stop - axis.start for axis in self.window)
+        return shape_of(self.window)
 
     @property
     def corner(self) -> tuple[int, int]:

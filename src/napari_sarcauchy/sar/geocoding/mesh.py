@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.kernels import bare_kernel, in_bands, inlined
-from ...core.tiling import Window
+from ...core.tiling import Window, shape_of
 
 _TORN = 50  # times the usual step between nodes: a map's edge, such as the 180th meridian, lies between these
 _ONE_PIXEL = 1.001  # a box no wider than this is bilinear interpolation
@@ -23,7 +23,7 @@ class Nodes:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(axis.stop - axis.start for axis in self.window)
+        return shape_of(self.window)
 
     @property
     def offsets(self) -> tuple[int, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.lazy import LazyImage, blank, view
+from ...core.tiling import shape_of
 from ..image.measured import lazy_as, measured
 from ..image.radiometry import from_intensity
 from ..image.scene import Scene, moved
@@ -99,7 +100,7 @@ def mosaic_of(maps: Sequence[Scene]) -> Scene:
     domain = "intensity" if first.domain == "complex" else first.domain
 
     def read(*window: slice) -> Array:
-        out = np.full([len(range(axis.start, axis.stop, axis.step)) for axis in window], np.nan, np.float32)
+        out = np.full(shape_of(window), np.nan, np.float32)
         for part, box in zip(parts, boxes, strict=True):
             if all(start < axis.stop and axis.start <= end for axis, (start, end) in zip(window, box, strict=True)):
                 np.copyto(out, part[window], where=np.isnan(out))

@@ -10,7 +10,7 @@ from scipy import fft
 
 from ...core.arrays import Array, vertex
 from ...core.progress import Progress, Work
-from ...core.tiling import Window, windows_at
+from ...core.tiling import Window, shape_of, windows_at
 from ..geocoding import is_on, on_grid_of, pixel_in, resampled, spread_over, widened
 from ..geometry.bearings import Point, as_point
 from ..geometry.locating import is_map
@@ -83,9 +83,7 @@ def registered(planes: list[Scene], dates: Sequence[int]) -> Work[tuple[list[Sce
         for plane, date in zip(planes, dates, strict=True):
             yield Progress("Aligning", 0)
             spectra[date] = spectra.get(date, 0) + _spectrum(measured(plane)[window])
-        shifts = _shifts(
-            [spectra[date] for date in range(len(shifts))], tuple(axis.stop - axis.start for axis in window)
-        )
+        shifts = _shifts([spectra[date] for date in range(len(shifts))], shape_of(window))
     notes, moved_planes = {}, []
     for plane, date in zip(planes, dates, strict=True):
         if (shift := shifts[date]).any():
