@@ -1,5 +1,7 @@
 """No test here waits for a length of time, or takes a layer by its place in the list, which timers change."""
 
+import gc
+
 import pytest
 from npe2 import PluginManager
 from qtpy.QtWidgets import QApplication
@@ -37,6 +39,9 @@ def lay_out(qtbot):
 def viewer(qtbot, until):
     import napari
 
+    # napari collects garbage whenever a layer is removed, which takes long with all that earlier tests have loaded.
+    gc.collect()
+    gc.freeze()
     viewer = napari.Viewer()
     viewer.window.resize(1366, 768)
     until(viewer.window._qt_window.windowHandle().isExposed)

@@ -6,6 +6,7 @@ import tempfile
 import weakref
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -34,9 +35,6 @@ class Overviews:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self._is_costly = is_costly(scene.data)
-        self._path = None if self._is_costly else _path_for(scene)
-        self._levels: dict[int, LazyImage] = {}
-        self._open()
 
     @classmethod
     def of(cls, scene: Scene) -> "Overviews":
@@ -78,7 +76,7 @@ class Overviews:
     def building(self) -> Work[None]:
         """It reads the band once from top to bottom, which is the only quick way through a zip."""
         assert self._path
-        self._open()
+        self._levels = self._opened()
         if self._levels:  # another reading of the same band had them built meanwhile
             return
         self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -94,7 +92,7 @@ class Overviews:
                         file.seek(offset + 4 * (top // step) * shape[1])
                         file.write(level.astype("<f4").tobytes())
             partial.replace(self._path)
-        self._open()
+        self._levels = self._opened()
 
     def _as_intensity(self, values: Array) -> Array:
         return to_intensity(values, self.scene.domain).astype(np.float32, copy=False)
@@ -107,11 +105,21 @@ class Overviews:
             places[step], offset, step = (offset, shape), offset + 4 * shape[0] * shape[1], 2 * step
         return places
 
-    def _open(self) -> None:
+    @cached_property
+    def _path(self) -> Path | None:
+        return None if self._is_costly else _path_for(self.scene)
+
+    @cached_property
+    def _levels(self) -> dict[int, LazyImage]:
+        return self._opened()
+
+    def _opened(self) -> dict[int, LazyImage]:
         if self._path and self._path.is_file():
             with suppress(OSError, ValueError):  # a damaged file is built again
-                self._levels = {step: raw_image(self._path, *place, "<f4") for step, place in self._places().items()}
+                levels = {step: raw_image(self._path, *place, "<f4") for step, place in self._places().items()}
                 os.utime(self._path)  # the longest unused goes first
+                return levels
+        return {}
 
 
 def has_own_overviews(scene: Scene) -> bool:

@@ -73,6 +73,15 @@ def test_scattered_points_are_joined_by_the_fourier_sum(accuracy, error, random)
     assert np.linalg.norm(sums - expected) < error * np.linalg.norm(expected)
 
 
+@pytest.mark.parametrize("accuracy", [FINE, QUICK])
+def test_both_grids_fit_in_the_fft_however_small_the_bounds(accuracy):
+    """The kernels do not check their indices."""
+    for reach in np.geomspace(1e-3, 100, 200):
+        bridge = Bridge(np.array([[0, 0], [reach, 1]]), np.array([[0, 0], [3, 3]]), accuracy)
+        for side in (bridge.positions(*np.zeros((2, 1))), bridge.frequencies(*np.zeros((3, 1)))):
+            assert (list(map(len, side.ramps)) <= bridge.size).all()
+
+
 def test_a_wavelet_with_no_exact_adjoint_is_refused():
     with pytest.raises(ValueError, match="not orthogonal"):
         Wavelet((8, 8), "bior2.2", 1)

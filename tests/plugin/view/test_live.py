@@ -44,7 +44,8 @@ def test_only_what_is_in_view_is_worked_out(viewer, product, dock, added, look, 
     assert clean.std() < noisy.std() / 2
     assert 0 < len(solved) <= 6
     assert not view_of(viewer)._reader.notice.isVisible()
-    assert all(abs(top - 1280) < 330 and abs(left - 2300) < 330 for top, left in solved)
+    first, last = layer.corner_pixels
+    assert ((first - 64 <= solved) & (solved < last)).all()  # a cell and a margin
     whole = sc.despeckle(sc.read(product)[0], method="lee", lazy=True)
     np.testing.assert_allclose(layer.data[0][WINDOW], whole[WINDOW], rtol=1e-5)
     np.testing.assert_allclose(layer.data[0][:9, :9], whole[:9, :9], rtol=1e-5)  # a script never gets a draft

@@ -48,3 +48,18 @@ def test_the_rows_of_the_layer_list(viewer):
     viewer.window._qt_viewer.layers.grab()
     assert "VV" in seen
     assert not napari_private.restyle_layer_list(SimpleNamespace(), print)
+
+
+def test_a_layers_slicing_and_its_insertion(viewer):
+    class Listener:
+        def hear(self, layer):
+            seen.append(layer in viewer.layers)
+
+    layer, listener, seen = Image(np.arange(18.0).reshape(2, 3, 3)), Listener(), []
+    assert napari_private.before_inserting(viewer.layers, listener.hear)
+    viewer.add_layer(layer)
+    assert seen == [False]
+    assert napari_private.wrap_slicing(layer, lambda _, slice_it: seen.append(slice_it() or layer.get_value((1, 0, 0))))
+    viewer.dims.set_current_step(0, 1)
+    assert seen[-1] == 9
+    assert not napari_private.wrap_slicing(SimpleNamespace(), print)

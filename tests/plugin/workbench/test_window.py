@@ -120,6 +120,7 @@ def test_watching_shows_every_iteration_with_its_cost_and_then_the_refinement(vi
     dock, pictures = bench.front, set()
 
     def follow(event):
+        pictures.add(event.value.data.tobytes())
         event.value.events.data.connect(lambda event: pictures.add(event.source.data.tobytes()))
 
     viewer.layers.events.inserted.connect(follow)

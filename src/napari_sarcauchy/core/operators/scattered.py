@@ -16,7 +16,6 @@ from ..arrays import Array
 from ..kernels import bare_kernel, inlined, kernel, lanes
 
 _TAPS = 5  # cells a side that a bump covers. With three more they fill a vector, so it can start at any fourth cell.
-_LEAST_SIZE = 32  # a shorter FFT would not hold the band and its bumps
 _CELLS = lanes.WIDTH // 2  # that one vector holds
 
 
@@ -51,9 +50,8 @@ class Bridge:
         reach, band = (np.maximum(np.ptp(each, axis=0) / 2, 1e-9) for each in (positions, frequencies))
         pitch = np.minimum(math.pi / (oversampling * band), reach)
         half = np.ceil(reach / pitch).astype(int) + _TAPS // 2 + 1
-        self.size = np.array(
-            [fft.next_fast_len(max(math.ceil(2 * oversampling * n), _LEAST_SIZE), real=True) for n in half]
-        )
+        least = (_TAPS + 4) / (1 - 1 / oversampling)  # a shorter FFT would not hold the band and its bumps
+        self.size = np.array([fft.next_fast_len(math.ceil(max(2 * oversampling * n, least)), real=True) for n in half])
         self._scales = 1 / pitch, self.size * pitch / (2 * math.pi)
         self._halves = half, np.ceil(band * self._scales[1]).astype(int) + _TAPS // 2 + 1
 

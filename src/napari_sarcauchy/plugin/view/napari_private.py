@@ -51,6 +51,18 @@ def divert_refresh(layer: Any, refresh: Callable[..., None]) -> bool:
     return _divert(layer, "refresh", refresh)
 
 
+def before_inserting(layers: Any, prepare: Callable[[Any], None]) -> bool:
+    """Have ``prepare(layer)`` called before a layer is added. napari draws it before any listener hears of it."""
+    reference = weakref.WeakMethod(prepare)
+
+    def insert(own: Any, index: int, layer: Any) -> None:
+        if method := reference():
+            method(layer)
+        type(own).insert(own, index, layer)
+
+    return _divert(layers, "insert", insert)
+
+
 def wrap_slicing(layer: Any, wrapper: Callable[[Any, Callable[[], None]], None]) -> bool:
     """When a slider moves, have ``wrapper(layer, slice_it)`` called in place of ``slice_it()``."""
 
@@ -65,10 +77,10 @@ def text_colours_of(layer: Any) -> Array:
     return getattr(layer.text.color, "_values", np.ones(4))
 
 
-def _divert(layer: Any, method: str, function: Callable[..., None]) -> bool:
-    reference = weakref.ref(layer)
+def _divert(owner: Any, method: str, function: Callable[..., None]) -> bool:
+    reference = weakref.ref(owner)
     try:
-        setattr(layer, method, lambda *arguments, **options: function(reference(), *arguments, **options))
+        setattr(owner, method, lambda *arguments, **options: function(reference(), *arguments, **options))
     except (AttributeError, ValueError):
         return False
     return True

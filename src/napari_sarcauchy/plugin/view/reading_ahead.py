@@ -24,7 +24,7 @@ from ..layers.metadata import is_image
 from ..layers.pyramid import Pyramid, drawing, pyramids_behind
 from ..layers.stacks import plane_shown
 from .building import Building
-from .napari_private import divert_refresh, wrap_slicing
+from .napari_private import before_inserting, divert_refresh, wrap_slicing
 from .notice import Notice
 
 LIKENESS = "Zoomed out, this is only a quick likeness. Zoom in for the result."
@@ -70,17 +70,15 @@ class ReadingAhead(QObject):
         self._recent: weakref.WeakKeyDictionary[Any, list[Pyramid]] = weakref.WeakKeyDictionary()
         self._timer = QTimer(self, interval=_POLL)
         self._timer.timeout.connect(self._poll)
+        before_inserting(layers, self._divert)
 
     @property
     def is_busy(self) -> bool:
         return bool(self._errands)
 
     def serve(self, layer: Any) -> None:
-        """napari refreshes a layer to show another part of it, and that reads. So the refresh is put off."""
-        if _pyramids_of(layer):
-            divert_refresh(layer, self._refresh)
-            wrap_slicing(layer, self._slice)
-            self._ask_for(layer)
+        self._divert(layer)
+        self._ask_for(layer)
 
     def renew_notice(self) -> None:
         """Say when a live layer shows, and is not yet its result. What lies under the top image is covered."""
@@ -94,6 +92,12 @@ class ReadingAhead(QObject):
             if text or (is_image(layer) and layer.opacity == 1):
                 break
         self.notice.say(text)
+
+    def _divert(self, layer: Any) -> None:
+        """napari refreshes a layer to show another part of it, and that reads. So the refresh is put off."""
+        if _pyramids_of(layer):
+            divert_refresh(layer, self._refresh)
+            wrap_slicing(layer, self._slice)
 
     def _refresh(self, layer: Any, *arguments: Any, **options: Any) -> None:
         if (shown := self._shown_of(layer)) is None or shown.is_held:
