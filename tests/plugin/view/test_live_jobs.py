@@ -123,3 +123,11 @@ def test_each_date_of_a_large_stack_gets_overviews_of_its_own(viewer, geotiff, s
         look((1000, 1000), 0.1)
         np.testing.assert_allclose(drawn(layer)[0], values.reshape(525, 4, 525, 4).mean((1, 3)), rtol=1e-4)
     assert len(list((tmp_path / "cache" / "overviews").iterdir())) == 2
+
+
+def test_a_mean_of_several_dates_has_their_true_values(viewer, series, dock, added, look):
+    layer = added(dock("Time series", method="quegan"))
+    viewer.dims.thickness = 4, 0, 0
+    look(layer.data_to_world((0, 600, 300))[1:], 0.15)
+    values, window = drawn(layer)
+    np.testing.assert_allclose(values, layer.metadata["scene"][:, *window].mean(0), rtol=1e-4)

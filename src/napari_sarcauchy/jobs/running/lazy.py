@@ -24,12 +24,11 @@ def lazy_results(plan: Plan, scheduler: str | None = None) -> list[Scene]:
     if plan.views:
         return plan.views
     mosaic = _Mosaic(plan, scheduler)
-    return [
-        replace(
-            each, data=LazyImage((each.shape[0], each.shape[1]), each.dtype, partial(mosaic.read, n), mosaic.is_costly)
-        )
-        for n, each in enumerate(plan.results)
-    ]
+    results = []
+    for band, scene in enumerate(plan.results):
+        image = LazyImage((scene.shape[0], scene.shape[1]), scene.dtype, partial(mosaic.read, band), mosaic.is_costly)
+        results.append(replace(scene, data=image))
+    return results
 
 
 class _Answer:

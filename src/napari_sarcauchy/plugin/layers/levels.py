@@ -14,6 +14,7 @@ from ...core.tiling import Window, coarser, finer, inside, shape_of, shared_by, 
 DRAFT_STEP = 4  # the finest level that a band's overviews hold, and so the finest that is quick
 _KEPT = 2  # windows: the one that is shown, and the one that is to be
 _PIECE = 512  # pixels a side, that are worked out and then shown
+_NOTHING = slice(0, 0), slice(0, 0)
 
 
 class Level:
@@ -48,7 +49,7 @@ class Progressive(Level):
     def __init__(self, image: LazyImage, draft: LazyImage) -> None:
         """The ``draft`` is DRAFT_STEP times as coarse."""
         super().__init__(image)
-        self._draft, self._cells = draft, Cells((slice(0, 0),) * 2)
+        self._draft, self._cells = draft, Cells(_NOTHING)
 
     def fetch(self, window: Window) -> Array:
         with suppress(OSError, ValueError):  # the pieces will say what is wrong, and some of them may be sound
@@ -63,6 +64,10 @@ class Progressive(Level):
             self._cells.carry_over(earlier)
         self._windows.clear()
         super().hold(window, values)
+
+    def forget(self) -> None:
+        super().forget()
+        self._cells = Cells(_NOTHING)
 
     def due_in(self, view: Window, begun: Iterable[Window] = ()) -> list[Window]:
         """Return the pieces of a view that are still drafts, from its middle outwards."""

@@ -8,6 +8,7 @@ import time
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -101,13 +102,13 @@ class ReadingAhead(QObject):
 
     def _refresh(self, layer: Any, *arguments: Any, **options: Any) -> None:
         if (shown := self._shown_of(layer)) is None or shown.is_held:
-            with drawing():
+            with drawing() if self._shows_one_plane(layer) else nullcontext():
                 type(layer).refresh(layer, *arguments, **options)
         self._ask_for(layer)
 
     def _slice(self, layer: Any, slice_it: Callable[[], None]) -> None:
         """Another date must show at once, however roughly."""
-        with drawing():
+        with drawing() if self._shows_one_plane(layer) else nullcontext():
             slice_it()
         self._ask_for(layer)
 
@@ -116,9 +117,8 @@ class ReadingAhead(QObject):
         if shown := self._shown_of(layer):
             if shown.level and not shown.is_held and not self._is_reading(layer):
                 wide = _widened(shown.window, shown.level.image.shape)
-                self._start(
-                    _Errand(layer, self._reader.submit(shown.level.fetch, wide), partial(shown.level.hold, wide))
-                )
+                future = self._reader.submit(shown.level.fetch, wide)
+                self._start(_Errand(layer, future, partial(shown.level.hold, wide)))
             self._note_plane(layer, shown.pyramid)
             for overviews in tuple(shown.pyramid.display.overviews):
                 self.building.ask(overviews)
@@ -180,9 +180,14 @@ class ReadingAhead(QObject):
         for layer, pyramid in self._users_of(overviews):
             self._start(_Errand(layer, self._reader.submit(pyramid.renew), lambda _: None))
 
+    def _shows_one_plane(self, layer: Any) -> bool:
+        """A cut along a stack's dates, or a mean of several, is left to napari to read."""
+        dims = self._dims
+        return layer.ndim == 2 or (min(dims.displayed) >= dims.ndim - 2 and not any(dims.thickness[:-2]))
+
     def _shown_of(self, layer: Any) -> _Shown | None:
         """Return what the canvas shows of a layer, if that is a visible pyramid."""
-        if not (layer.visible and (pyramids := _pyramids_of(layer))):
+        if not (layer.visible and (pyramids := _pyramids_of(layer)) and self._shows_one_plane(layer)):
             return None
         pyramid, number = pyramids[plane_shown(layer, self._dims) if pyramids[1:] else 0], layer.data_level
         sides = zip(*layer.corner_pixels[:, -2:].tolist(), pyramid.levels[number].shape, strict=True)
