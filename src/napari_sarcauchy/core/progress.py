@@ -5,7 +5,8 @@ from __future__ import annotations
 import logging
 import warnings
 from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -15,10 +16,15 @@ if TYPE_CHECKING:  # the solvers load numba, which reading a file does not need
     from .solvers import Step
 
 _log = logging.getLogger("napari_sarcauchy")
+_is_stopped: ContextVar[Callable[[], bool]] = ContextVar("is stopped", default=lambda: False)
 
 
 class SarWarning(UserWarning):
     """Something about the input or the settings that may spoil the result."""
+
+
+class StoppedError(Exception):
+    """The job that was reading a lazy result has been cancelled."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +75,27 @@ def with_notes(work: Work[Result]) -> tuple[Result, list[str]]:
             return end.value, notes
         if progress.note:
             notes.append(progress.note)
+
+
+@contextmanager
+def stopping_when(is_stopped: Callable[[], bool]) -> Iterator[None]:
+    """Within this, work that is hidden inside a read, and so reports to nobody, can still be ended."""
+    before = _is_stopped.set(is_stopped)
+    try:
+        yield
+    finally:
+        _is_stopped.reset(before)
+
+
+def stoppable(work: Work[Result]) -> Work[Result]:
+    """Return work that raises ``StoppedError`` at its next report, once ``stopping_when`` says so."""
+
+    def check(progress: Progress) -> Progress:
+        if _is_stopped.get()():
+            raise StoppedError
+        return progress
+
+    return relayed(work, check)
 
 
 def at_once(result: Result) -> Work[Result]:

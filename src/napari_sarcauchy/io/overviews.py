@@ -147,7 +147,7 @@ def _path_for(scene: Scene) -> Path | None:
         scene.date,
         scene.shape,
         scene.domain,
-        scene.in_source,
+        list(map(float, scene.in_source)),
         scene.provenance,
         scene.nodata,
     )

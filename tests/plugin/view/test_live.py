@@ -1,4 +1,5 @@
 import os
+import threading
 import zipfile
 
 import numpy as np
@@ -6,10 +7,11 @@ import pytest
 from napari.layers._layer_actions import _duplicate_layer
 
 import napari_sarcauchy as sc
-from napari_sarcauchy.core.progress import complete
+from napari_sarcauchy.core.progress import Progress, complete
 from napari_sarcauchy.io import overviews
 from napari_sarcauchy.jobs.despeckle import DESPECKLE
 from napari_sarcauchy.plugin.app import PLUGIN
+from napari_sarcauchy.plugin.frame.worker import Worker
 from napari_sarcauchy.plugin.projects import open_project, save_project
 from napari_sarcauchy.plugin.view import reading_ahead, view_of
 
@@ -102,11 +104,14 @@ def test_an_error_shows_once_and_the_rest_stays_usable(viewer, product, dock, ad
     assert look((600, 1500)).std() < noisy.std() / 2
 
 
-def test_overviews_are_built_once_and_the_cache_keeps_to_its_limit(viewer, product, look, tmp_path, monkeypatch):
+def test_overviews_are_built_once_and_the_cache_keeps_to_its_limit(
+    viewer, product, look, dock, added, tmp_path, monkeypatch
+):
     (layer,) = viewer.open(product, plugin=PLUGIN)
     look((1280, 2100), 0.1)
     means = np.square(np.asarray(sc.read(product)[0])).reshape(320, 8, 525, 8).mean((1, 3))
     np.testing.assert_allclose(layer.data[3] ** 2, means, rtol=1e-4)
+    np.testing.assert_allclose(added(dock("Despeckle")).data[3] ** 2, means, rtol=1e-4)  # with none of its own
     (built,) = (tmp_path / "cache" / "overviews").iterdir()
     assert not overviews.Overviews.of(sc.read(product)[0]).is_due
     assert overviews.Overviews.of(sc.read(product, scale=2)[0]).is_due
@@ -138,8 +143,32 @@ def test_a_project_holds_the_true_values_of_a_live_layer(viewer, product, dock, 
     np.testing.assert_array_equal(viewer.layers[layer.name].metadata["scene"][WINDOW], layer.data[0][WINDOW])
 
 
-def test_a_live_layer_can_be_duplicated(viewer, product, dock, added):
+def test_a_duplicate_stays_when_the_live_layer_is_replaced(viewer, product, dock, added, until):
     viewer.open(product, plugin=PLUGIN)
-    layer = added(dock("Despeckle", method="boxcar"))
+    layer = added(widget := dock("Despeckle", method="boxcar"))
     _duplicate_layer(viewer.layers)
+    widget.form.set("window", 11)
+    until(lambda: layer not in viewer.layers)
     np.testing.assert_array_equal(viewer.layers[f"{layer.name} copy"].data[0][WINDOW], layer.data[0][WINDOW])
+
+
+def test_a_job_can_be_cancelled_while_it_reads_a_live_layer(viewer, product, dock, added, monkeypatch):
+    viewer.open(product, plugin=PLUGIN)
+    layer, corners = added(dock("Despeckle", method="boxcar")), []
+
+    def reading():
+        yield Progress("Reading", 0)
+        return np.asarray(layer.metadata["scene"])
+
+    def apply(piece, *rest):
+        corners.append(piece.corner)
+        started.wait()
+        worker.cancel()
+        return type(DESPECKLE).apply(DESPECKLE, piece, *rest)
+
+    monkeypatch.setitem(vars(DESPECKLE), "apply", apply)
+    started, worker = threading.Event(), Worker(reading())
+    started.set()
+    assert worker.wait(300)
+    assert worker.collect().ending == "cancelled"
+    assert len(corners) < 10  # of 45 tiles

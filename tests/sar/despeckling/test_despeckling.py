@@ -82,6 +82,13 @@ def test_sea_texture_is_kept(speckled):
     assert np.polyfit(swell.ravel(), result.ravel(), 1)[0] > 0.75
 
 
+def test_a_high_strength_leaves_the_sea_around_a_ship_at_its_level(speckled, random):
+    truth = np.ones((160, 160))
+    truth[70:90, 77:83] = 100 * np.exp(random.normal(0, 1.2, (20, 6)))
+    result = sc.despeckle(truth * speckled(4, truth.shape), domain="intensity", looks=4, strength=7)
+    assert result[65:95, 92:98].mean() == pytest.approx(1, abs=0.1)
+
+
 def test_strength_orders_the_smoothness():
     noisy = sc.simulate_sea(shape=(128, 128), ship=None, looks=3).speckled
     roughness = [np.diff(sc.despeckle(noisy, strength=strength)).std() for strength in (0.3, 0.7, 1, 2, 5)]

@@ -10,8 +10,10 @@ import napari_sarcauchy as sc
 from benchmarks import series as made
 from napari_sarcauchy.core.penalties import PENALTIES
 from napari_sarcauchy.core.penalties.edges import EdgePenalty
+from napari_sarcauchy.core.progress import silently
 from napari_sarcauchy.sar.image.speckle import Speckle
 from napari_sarcauchy.sar.series.joint import SpaceTime
+from napari_sarcauchy.sar.series.registration import registered
 
 
 @pytest.fixture
@@ -163,3 +165,20 @@ def test_one_odd_guess_of_the_domain_is_outvoted(ground, random):
     with pytest.warns(sc.SarWarning, match="guess"):
         changes = sc.detect_changes([sc.Scene(*each, domain_guessed=True) for each in planes])
     assert changes.where.data.mean() < 0.01
+
+
+@pytest.mark.parametrize("grain", [1.5, 12])
+def test_dates_within_a_sparse_mask_are_not_moved_by_chance(random, grain):
+    for _ in range(5):
+        field = ndimage.gaussian_filter(random.normal(size=(256, 256)), grain)
+        dates = np.where(field > np.quantile(field, 0.99), random.gamma(4, 0.25, (3, 256, 256)), np.nan)
+        _, shifts = silently(registered([sc.Scene(each, "intensity") for each in dates], [0, 1, 2]))
+        assert not np.any(shifts)
+
+
+def test_a_shift_is_found_though_most_of_the_image_has_no_data(random):
+    ground = np.exp(ndimage.gaussian_filter(random.normal(0, 4, (256, 256)), 1.5))
+    dates = np.array([ground, ground, np.roll(ground, 3, 1)]) * random.gamma(4, 0.25, (3, 256, 256))
+    dates[:, 100:], dates[:, :, 100:] = np.nan, np.nan
+    _, shifts = silently(registered([sc.Scene(each, "intensity") for each in dates], [0, 1, 2]))
+    assert shifts == [(0, 0), (0, 0), (0, -3)]

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.cells import CELL
 from ...core.lazy import LazyImage, current_display
-from ...core.progress import complete
+from ...core.progress import complete, stoppable
 from ...core.tiling import Window, all_of, around, coarser, finer, inside, shape_of, shared_by, split
 from ...sar.image.scene import Scene
 from .executor import executing
@@ -97,8 +97,10 @@ class _Mosaic:
 
         if windows:
             with workers_at(self._scheduler) as workers:
-                numbers = range(len(windows))
-                complete(executing(self._plan.stage, numbers, lambda n: self._plan.task(windows[n]), take, workers))
+                work = executing(
+                    self._plan.stage, range(len(windows)), lambda n: self._plan.task(windows[n]), take, workers
+                )
+                complete(stoppable(work))
 
     def _tiles_under(self, window: Window) -> list[int]:
         starts, stops = np.transpose([(axis.start, axis.stop) for axis in window])

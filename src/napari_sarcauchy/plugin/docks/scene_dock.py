@@ -36,7 +36,9 @@ class Outcome:
         self.dock = dock
 
     def name_of(self, result: Scene, task: "SceneTask") -> str:
-        return result_name(self.dock.WHAT, task.settings, task.first.name, self.dock.SAID)
+        date = task.first.plane is not None and task.first.whole.date  # the result stays when the slider moves on
+        source = f"{date:%Y-%m-%d} {task.first.name}" if date else task.first.name
+        return result_name(self.dock.WHAT, task.settings, source, self.dock.SAID)
 
     def layers_from(self, result: Any, task: "SceneTask") -> Work[list[LayerData]]:
         """Make the layers of what the job's function would return. This runs on the worker's thread."""
@@ -171,7 +173,7 @@ class SceneTask(Task):
         if shown := [each for each in layers if each.visible]:
             self._dock.viewer.layers.selection.active = shown[-1]
         saved = [f"Saved as {' and '.join(each.name for each in self.run.files)}."] if self.run.files else []
-        return [*([LIVE] if self.makes_live_layers else []), *self._dock.outcome.report(layers, self), *saved]
+        return [*self._dock.outcome.report(layers, self), *([LIVE] if self.makes_live_layers else saved)]
 
     def is_orphaned(self) -> bool:
         return self._dock.results.has_lost(*(each.layer for sources in self.inputs.values() for each in sources))

@@ -160,7 +160,7 @@ class InputPicker(LayerBox):
         if (
             layer is not None
             and not is_passing
-            and layer not in self._results
+            and not self._results.is_of_its_job(layer)
             and layer.visible
             and self._is_offered(layer)
         ):

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ...core.kernels import is_shutting_down
-from ...core.progress import Progress, Work
+from ...core.progress import Progress, StoppedError, Work, stopping_when
 from ...core.solvers import Step
 from .trace import Trace
 
@@ -102,12 +102,15 @@ class Worker:
         try:
             is_stopping = False
             while not is_stopping:
-                progress = next(job)
+                with stopping_when(lambda: self._cancelled):
+                    progress = next(job)
                 with np.errstate(all="ignore"):  # a picture of a diverging estimate must not end the job in its place
                     is_stopping = self._report(progress)
             ending, result = "cancelled", None
         except StopIteration as end:
             ending, result = "done", end.value
+        except StoppedError:
+            ending, result = "cancelled", None
         except Exception as error:
             exiting = isinstance(error, RuntimeError) and is_shutting_down()
             ending, result = ("cancelled", None) if exiting else ("failed", message_for(error))

@@ -27,6 +27,10 @@ class Results:
     def __iter__(self) -> Iterator[Layer]:
         return (layer for layer in self._layers if layer in self._own)
 
+    def is_of_its_job(self, layer: Layer) -> bool:
+        """Tell whether this is one of them, or a duplicate of one."""
+        return layer in self or (self._job is not None and layer.metadata.get(RUN, [None])[0] == self._job)
+
     def add(self, layer: Layer, select: bool = True) -> Layer:
         """Without ``select``, the user keeps the layer and the tool that they are working with."""
         self._own.add(layer)

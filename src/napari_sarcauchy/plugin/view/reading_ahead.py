@@ -29,6 +29,7 @@ from .napari_private import before_inserting, divert_refresh, wrap_slicing
 from .notice import Notice
 
 LIKENESS = "Zoomed out, this is only a quick likeness. Zoom in for the result."
+BUILDING = "This is a rough likeness, until its overviews are built. Zoom in for the result."
 WORKING = "Working out this view…"
 _POLL = 5  # ms
 _READERS = 2  # so that a draft need not wait for the layer under it
@@ -87,7 +88,10 @@ class ReadingAhead(QObject):
         for layer in (each for each in reversed(self._layers) if each.visible):
             if (shown := self._shown_of(layer)) and shown.pyramid.is_live:
                 if not isinstance(shown.level, Progressive):
-                    text = LIKENESS
+                    is_rough = self.building.is_busy and any(
+                        each.is_due for each in tuple(shown.pyramid.display.overviews)
+                    )
+                    text = BUILDING if is_rough else LIKENESS
                 elif not shown.is_held or shown.level.due_in(shown.window):
                     text = WORKING
             if text or (is_image(layer) and layer.opacity == 1):

@@ -1,9 +1,9 @@
 """Adaptive despeckling: measure the speckle, solve for the log reflectivity, then refine it."""
 
 import numpy as np
-from scipy import ndimage
 
 from ...core.arrays import Array
+from ...core.kernels.smoothing import box
 from ...core.penalties import PENALTIES
 from ...core.progress import Work, part, solving
 from ...core.solvers import until_settled
@@ -15,6 +15,7 @@ from .refinement import refine
 
 _LEVELLING = 41  # pixels over which the mean is restored
 _TARGET = 12  # times the solver's result; a brighter pixel would lift its whole window's mean
+_BRIGHT = 6  # times the window's geometric mean
 
 
 def tuning_for(speckle: Speckle, settings: RestorationSettings) -> Tuning:
@@ -34,9 +35,7 @@ def despeckling_adaptively(intensity: Array, speckle: Speckle, settings: Restora
     logarithm = yield from part(solving(steps, iterations), (0, 0.5 if settings.refine else 1), np.exp)
     result = np.exp(logarithm)
     if more > 1 or not settings.refine:
-        # The solver's result will show through, and it is a little dark where the speckle is strong.
-        seen = ndimage.uniform_filter(np.minimum(intensity, _TARGET * result), _LEVELLING)
-        result *= seen / ndimage.uniform_filter(result, _LEVELLING)
+        result *= _levelling(intensity, result, logarithm)
     if settings.refine:
 
         def refined(window: Window) -> Array:
@@ -44,3 +43,16 @@ def despeckling_adaptively(intensity: Array, speckle: Speckle, settings: Restora
 
         yield from part(refining(result, refined), (0.5, 1), np.asarray)
     return result if less == 1 else result + (1 - less) * (intensity - result)
+
+
+def _levelling(intensity: Array, result: Array, logarithm: Array) -> Array:
+    """Return the gain that restores the local mean, for a solver's result that will show through.
+
+    That is a little dark where the speckle is strong, and more so at a ship that was smoothed. So pixels of the usual
+    level leave the bright ones out of their mean, or the ship would lift a square of the sea around it.
+    """
+    seen = np.minimum(intensity, _TARGET * result)
+    excess = np.exp(np.minimum(logarithm - box(logarithm, _LEVELLING), 10)) / _BRIGHT
+    usual = 1 / (1 + excess**4)
+    of_all, of_usual = (box(share * seen, _LEVELLING) / box(share * result, _LEVELLING) for share in (1, usual))
+    return of_all + usual * (of_usual - of_all)

@@ -51,7 +51,7 @@ def measuring_major(series: Series, least: float) -> Work[Major]:
     small, of_small = series._replace(planes=[]), speckled
     for plane in series.planes:
         yield Progress(_CHOOSING, 0)
-        small.planes.append(overview_of(plane, pixels))
+        small.planes.append((yield from quietly(overview_of(plane, pixels), _CHOOSING)))
     if small.planes[0].shape != series.planes[0].shape:
         of_small = yield from quietly(measuring_series(small, settings), _CHOOSING)
     work = despeckling_series(list(map(np.asarray, small.planes)), (0, 0), settings, of_small)

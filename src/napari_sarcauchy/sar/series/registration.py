@@ -80,10 +80,12 @@ def registered(planes: list[Scene], dates: Sequence[int]) -> Work[tuple[list[Sce
     shifts = np.zeros((max(dates) + 1, 2))
     if len(shifts) > 1 and min(planes[0].shape) > 4 * _LARGEST:
         window, spectra = _richest_window(planes), dict[int, Array]()
+        covers = np.zeros(len(shifts))
         for plane, date in zip(planes, dates, strict=True):
             yield Progress("Aligning", 0)
-            spectra[date] = spectra.get(date, 0) + _spectrum(measured(plane)[window])
-        shifts = _shifts([spectra[date] for date in range(len(shifts))], shape_of(window))
+            spectra[date] = spectra.get(date, 0) + _spectrum(intensity := measured(plane)[window])
+            covers[date] = max(covers[date], np.isfinite(intensity).mean())
+        shifts = _shifts([spectra[date] for date in range(len(shifts))], shape_of(window), covers)
     notes, moved_planes = {}, []
     for plane, date in zip(planes, dates, strict=True):
         if (shift := shifts[date]).any():
@@ -116,15 +118,18 @@ def _spectrum(intensity: Array) -> Array:
     return fft.rfft2(relief_of(intensity, _FINE))
 
 
-def _shifts(spectra: list[Array], shape: tuple[int, ...]) -> Array:
-    """Each date is matched to the sum of the others as they now lie. Then the most usual shift is made zero."""
+def _shifts(spectra: list[Array], shape: tuple[int, ...], covers: Array) -> Array:
+    """Each date is matched to the sum of the others as they now lie. Then the most usual shift is made zero.
+
+    ``covers`` are the shares of the window that have data on each date.
+    """
     shifts, placed = np.zeros((len(spectra), 2)), list(spectra)
     down, across = fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1])
     total = np.zeros_like(spectra[0]) + spectra[0]
 
     def place(date: int) -> Array:
         """Match a date to the total, and return its spectrum moved there."""
-        shifts[date] = _peak(fft.irfft2(total * spectra[date].conj(), shape))
+        shifts[date] = _peak(fft.irfft2(total * spectra[date].conj(), shape), covers[date])
         if not np.isfinite(shifts[date]).all():
             return spectra[date]
         return spectra[date] * np.exp(-2j * np.pi * (shifts[date, 0] * down + shifts[date, 1] * across)).astype("F")
@@ -144,13 +149,16 @@ def _shifts(spectra: list[Array], shape: tuple[int, ...]) -> Array:
     return np.where(np.abs(shifts - shifts.round()) < _WHOLE, shifts.round(), shifts) + 0
 
 
-def _peak(correlation: Array) -> Array:
+def _peak(correlation: Array, cover: float) -> Array:
     """Return the place of a clear peak near zero, or NaN."""
     near = np.roll(correlation, (_LARGEST + 1,) * 2, (0, 1))[: 2 * _LARGEST + 3, : 2 * _LARGEST + 3]
     row, column = np.add(np.unravel_index(near[1:-1, 1:-1].argmax(), (2 * _LARGEST + 1,) * 2), 1)
     others = near.copy()
     others[max(row - 3, 0) : row + 4, max(column - 3, 0) : column + 4] = -np.inf
-    if not near[row, column] > max(_CLEAR * 1.48 * np.median(np.abs(correlation[::3, ::3])), others.max() / _RIVAL):
+    noise = 1.48 * np.median(np.abs(correlation[::3, ::3]))
+    if 0 < cover < 1:  # what data there is overlaps most near zero, so chance is the stronger there
+        noise = max(noise, correlation.std() * math.sqrt(1 / cover - 1))
+    if not near[row, column] > max(_CLEAR * noise, others.max() / _RIVAL):
         return np.full(2, np.nan)
     lines = np.log(
         np.maximum([near[row - 1 : row + 2, column], near[row, column - 1 : column + 2]], 0.05 * near[row, column])

@@ -44,7 +44,7 @@ def measuring_water(given: Sorted, settings: WaterSettings) -> Work[Water]:
     now = yield from _overview(given.bands)
     unknown = float(np.isnan(now).mean())
     if given.shadow:
-        now = np.where(np.asarray(overview_of(given.shadow, _OVERVIEW)) > 0, np.nan, now)
+        now = np.where(np.asarray((yield from overview_of(given.shadow, _OVERVIEW))) > 0, np.nan, now)
     if np.isnan(now).all():
         raise ValueError("No pixel has data in all of the polarisations, outside the shadow.")
     for share, what in ((unknown, "has no data"), (np.isnan(now).mean() - unknown, "lies in shadow")):
@@ -89,7 +89,7 @@ def _overview(bands: Sequence[Scene]) -> Work[Array]:
     planes, settings = [], DespeckleSettings()
     for band in bands:
         yield Progress("Measuring", 0)
-        small = overview_of(band, _OVERVIEW)
+        small = yield from overview_of(band, _OVERVIEW)
         if not is_despeckled(band):
             found = yield from quietly(measuring_speckle(small, settings), "Measuring")
             smooth = yield from quietly(despeckling(np.asarray(small), (0, 0), settings, found), "Measuring")

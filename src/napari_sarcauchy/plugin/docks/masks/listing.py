@@ -51,7 +51,8 @@ class Listing(Outcome):
     def report(self, layers: list[Layer], task: SceneTask) -> list[str]:
         self.dock.bench.offer(layers[0])
         if task.makes_live_layers:
-            return ["For its area and its patches, use Run to a file…, or a region."]
+            empty = [] if layers[0].data[-1].any() else ["Nothing is marked in the zoomed-out view."]
+            return [*empty, "For the area and the patches, use Run to a file…, or a region."]
         if task.kept is None:
             return []
         return self.listed(Patches(task.kept, weakref.ref(layers[0]), (0, 0), task.first.scene()), task)
