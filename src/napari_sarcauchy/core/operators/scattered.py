@@ -15,19 +15,20 @@ from scipy import fft
 from ..arrays import Array
 from ..kernels import bare_kernel, inlined, kernel, lanes
 
-_TAPS = 5  # cells a side that a bump covers. With three more they fill a vector, so it can start at any fourth cell.
 _CELLS = lanes.WIDTH // 2  # that one vector holds
 
 
 class Accuracy(NamedTuple):
+    taps: int
+    """Cells a side that a bump covers. Five leave a vector room to start at a multiple of four, which is quicker."""
     oversampling: float
     """Of each grid. The FFT's work grows with its fourth power."""
     fractions: int
     """Of a cell, for which the bump is tabled. A short table stays in the nearest cache."""
 
 
-FINE = Accuracy(1.6, 4096)  # the sum is good to −67 dB
-QUICK = Accuracy(1.25, 256)  # and here to −47 dB
+FINE = Accuracy(6, 1.5, 4096)  # the sum is good to −74 dB
+QUICK = Accuracy(5, 1.25, 256)  # and here to −47 dB
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +47,14 @@ class Bridge:
 
     def __init__(self, positions: Array, frequencies: Array, accuracy: Accuracy = FINE) -> None:
         self._centres, self._accuracy = (positions.mean(0), frequencies.mean(0)), accuracy
-        oversampling = accuracy.oversampling
+        taps, oversampling, _ = accuracy
         reach, band = (np.maximum(np.ptp(each, axis=0) / 2, 1e-9) for each in (positions, frequencies))
         pitch = np.minimum(math.pi / (oversampling * band), reach)
-        half = np.ceil(reach / pitch).astype(int) + _TAPS // 2 + 1
-        least = (_TAPS + 4) / (1 - 1 / oversampling)  # a shorter FFT would not hold the band and its bumps
+        half = np.ceil(reach / pitch).astype(int) + taps // 2 + 1
+        least = (taps + 4) / (1 - 1 / oversampling)  # a shorter FFT would not hold the band and its bumps
         self.size = np.array([fft.next_fast_len(math.ceil(max(2 * oversampling * n, least)), real=True) for n in half])
         self._scales = 1 / pitch, self.size * pitch / (2 * math.pi)
-        self._halves = half, np.ceil(band * self._scales[1]).astype(int) + _TAPS // 2 + 1
+        self._halves = half, np.ceil(band * self._scales[1]).astype(int) + taps // 2 + 1
 
     def positions(self, first: Array, second: Array) -> Side:
         """Tie points, given as their two coordinates, to the grid of positions."""
@@ -61,10 +62,7 @@ class Bridge:
         ramps = []
         for own, other, size in zip(*self._halves, self.size, strict=True):
             cell = np.arange(2 * own + 1)
-            ramps.append(
-                np.exp(2j * math.pi * cell * other / size)
-                * _correction((cell - own) / size, self._accuracy.oversampling)
-            )
+            ramps.append(np.exp(2j * math.pi * cell * other / size) * _correction((cell - own) / size, self._accuracy))
         return self._side(0, first, second, np.append(carrier, -carrier @ origin), ramps)
 
     def frequencies(self, first: Array, second: Array, phase: Array) -> Side:
@@ -81,26 +79,27 @@ class Bridge:
             phase,
             self._centres[1],
             self._scales[1] / self.size,
-            _series(self._accuracy.oversampling),
+            _series(self._accuracy),
         )
         return side
 
     def carry(self, values: Array, source: Side, target: Side, out: Array, conjugate: bool) -> None:
         """Add the sums to ``out``. Both arrays are flat complex64. The adjoint swaps the sides, and conjugates."""
-        sign, bumps = np.float32(-1 if conjugate else 1), _bumps(*self._accuracy)
+        sign, bumps = np.float32(-1 if conjugate else 1), _bumps(self._accuracy)
+        taps = tuple(range(self._accuracy.taps))  # a tuple's length is compiled in, so its loop is unrolled
         grid, padded = _grid_for(source), np.zeros(self.size, np.complex64)
-        _scatter(grid, values, source.places, source.factors, sign, bumps)
+        _scatter(grid, values, source.places, source.factors, sign, bumps, taps)
         _ramped(grid.view(np.complex64), *source.ramps, padded)
         rows, columns = len(source.ramps[0]), len(target.ramps[1])
         padded[:rows] = fft.fft(padded[:rows], axis=1, overwrite_x=True)
         spectrum, grid = fft.fft(padded[:, :columns], axis=0, overwrite_x=True), _grid_for(target)
         _ramped(spectrum, *target.ramps, grid.view(np.complex64))
-        _gather(out.view(np.float32), grid, target.places, target.factors, sign, bumps)
+        _gather(out.view(np.float32), grid, target.places, target.factors, sign, bumps, taps)
 
     def _side(self, which: int, first: Array, second: Array, phase: Array, ramps: list[Array]) -> Side:
         count, down, across = len(first), *(ramp.astype(np.complex64) for ramp in ramps)
         side = Side(np.empty((count, 3), np.uint32), np.empty(count, np.complex64), (down, across))
-        offset = self._halves[which] - self._centres[which] * self._scales[which] - (_TAPS / 2 - 1)
+        offset = self._halves[which] - self._centres[which] * self._scales[which] - (self._accuracy.taps / 2 - 1)
         shape = len(down), len(across), _pitch(len(across))
         _tie(
             side.places,
@@ -111,7 +110,7 @@ class Bridge:
             offset,
             shape,
             phase,
-            self._accuracy.fractions,
+            self._accuracy,
         )
         return side
 
@@ -128,35 +127,38 @@ def _grid_for(side: Side) -> Array:
     return grid
 
 
-def _bump(offset: Array, oversampling: float) -> Array:
+def _bump(offset: Array, accuracy: Accuracy) -> Array:
     """The exponential of a semicircle, of Barnett, Magland and af Klinteberg."""
-    sharpness = 0.97 * math.pi * _TAPS * (1 - 0.5 / oversampling)
-    return np.exp(sharpness * (np.sqrt(np.maximum(1 - (2 * offset / _TAPS) ** 2, 0)) - 1))
+    taps, oversampling, _ = accuracy
+    sharpness = 0.97 * math.pi * taps * (1 - 0.5 / oversampling)
+    return np.exp(sharpness * (np.sqrt(np.maximum(1 - (2 * offset / taps) ** 2, 0)) - 1))
 
 
 @cache
-def _bumps(oversampling: float, fractions: int) -> Array:
+def _bumps(accuracy: Accuracy) -> Array:
     """Return [1 + fraction, lane]: the weight of each tap twice, for the real and the imaginary part, and then zeros.
 
     So a vector that is read from a little before a row holds the bump shifted by whole cells.
     """
+    taps, _, fractions = accuracy
     table = lanes.aligned((1 + fractions, lanes.WIDTH))
     table.fill(0)
     fraction = (np.arange(fractions)[:, None] + 0.5) / fractions
-    table[1:, : 2 * _TAPS] = _bump(np.arange(_TAPS) - (_TAPS / 2 - 1) - fraction, oversampling).repeat(2, 1)
+    table[1:, : 2 * taps] = _bump(np.arange(taps) - (taps / 2 - 1) - fraction, accuracy).repeat(2, 1)
     return table
 
 
 @cache
-def _series(oversampling: float) -> Array:
+def _series(accuracy: Accuracy) -> Array:
     """Return the inverse of the bump's spectrum, as a polynomial in the squared frequency."""
-    frequency, offset = np.linspace(0, 0.51 / oversampling, 40), np.linspace(-_TAPS / 2, _TAPS / 2, 601)
-    spectrum = np.trapezoid(_bump(offset, oversampling) * np.cos(2 * math.pi * frequency[:, None] * offset), offset)
+    taps, oversampling, _ = accuracy
+    frequency, offset = np.linspace(0, 0.51 / oversampling, 40), np.linspace(-taps / 2, taps / 2, 601)
+    spectrum = np.trapezoid(_bump(offset, accuracy) * np.cos(2 * math.pi * frequency[:, None] * offset), offset)
     return np.polynomial.polynomial.polyfit(frequency**2, 1 / spectrum, 6, w=spectrum)
 
 
-def _correction(frequency: Array, oversampling: float) -> Array:
-    return np.polynomial.polynomial.polyval(frequency**2, _series(oversampling))
+def _correction(frequency: Array, accuracy: Accuracy) -> Array:
+    return np.polynomial.polynomial.polyval(frequency**2, _series(accuracy))
 
 
 @inlined
@@ -180,15 +182,17 @@ def _tie(
     offset: Array,
     shape: tuple[int, int, int],
     phase: Array,
-    fractions: int,
+    accuracy: Accuracy,
 ) -> None:
+    taps, _, fractions = accuracy
+    spare = 3 if taps + 3 <= _CELLS else 1  # cells by which a vector may start early, so as to be aligned
     (down, across), (top, left), (rows, columns, pitch), (a, b, c) = scale, offset, shape, phase
     for i in range(len(places)):
         # The other kernels do not check their indices, so a point beyond the stated bounds is held to them.
-        row = min(max(first[i] * down + top, 0.0), rows - _TAPS)
-        column = min(max(second[i] * across + left, 0.0), columns - _TAPS)
+        row = min(max(first[i] * down + top, 0.0), rows - taps)
+        column = min(max(second[i] * across + left, 0.0), columns - taps)
         whole_row, whole_column = np.int32(row), np.int32(column)
-        early = whole_column & 3  # an aligned vector is quicker to store
+        early = whole_column & spare
         places[i, 0] = 2 * (whole_row * pitch + whole_column - early)
         places[i, 1] = lanes.WIDTH * (1 + np.int32((row - whole_row) * fractions))
         places[i, 2] = lanes.WIDTH * (1 + np.int32((column - whole_column) * fractions)) - 2 * early
@@ -218,7 +222,9 @@ def _ramped(grid: Array, down: Array, across: Array, out: Array) -> None:
 
 
 @bare_kernel
-def _scatter(grid: Array, values: Array, places: Array, factors: Array, sign: float, bumps: Array) -> None:
+def _scatter(
+    grid: Array, values: Array, places: Array, factors: Array, sign: float, bumps: Array, taps: tuple[int, ...]
+) -> None:
     for i in range(len(values)):
         real, imaginary, factor = values[i].real, sign * values[i].imag, factors[i]
         first, down, across = places[i, 0], places[i, 1], places[i, 2]
@@ -227,17 +233,19 @@ def _scatter(grid: Array, values: Array, places: Array, factors: Array, sign: fl
             real * factor.real - imaginary * factor.imag,
             real * factor.imag + imaginary * factor.real,
         )
-        for tap in range(_TAPS):
+        for tap in range(len(taps)):
             at = first + tap * grid.shape[1]
             lanes.store(lanes.add_scaled(lanes.load(grid, at), line, bumps, down + 2 * tap), grid, at)
 
 
 @bare_kernel
-def _gather(pairs: Array, grid: Array, places: Array, factors: Array, sign: float, bumps: Array) -> None:
+def _gather(
+    pairs: Array, grid: Array, places: Array, factors: Array, sign: float, bumps: Array, taps: tuple[int, ...]
+) -> None:
     for i in range(len(places)):
         first, down, across = places[i, 0], places[i, 1], places[i, 2]
         total, factor = lanes.zeros(), factors[i]
-        for tap in range(_TAPS):
+        for tap in range(len(taps)):
             total = lanes.add_scaled(total, lanes.load(grid, first + tap * grid.shape[1]), bumps, down + 2 * tap)
         real, imaginary = lanes.pair_sums(total, lanes.load(bumps, across))
         pairs[2 * i] += real * factor.real - imaginary * factor.imag

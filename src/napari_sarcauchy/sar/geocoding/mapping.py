@@ -25,7 +25,7 @@ from .mesh import Mesh, Nodes
 from .terrain import Terrain
 
 _TILE = 1024  # pixels a side, of the map or of the image, whichever has more
-_MOST_STEP = 16  # pixels between the nodes at which the geometry is worked out
+_MOST_STEP = 20  # pixels between the nodes at which the geometry is worked out
 _NODES_APART = 200  # metres, at most; the geometry is straight to a few centimetres over that
 _PROBES = 40  # along each axis of the map, to learn whether a DEM covers any of the scene
 _LEAST_RELIEF = 1.0  # metres

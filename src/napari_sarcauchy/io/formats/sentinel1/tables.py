@@ -1,16 +1,19 @@
 """The calibration and noise tables, as images that are worked out as they are read."""
 
+import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from ....core.arrays import Array
 from ....core.lazy import LazyImage
+from ....core.tiling import shape_of
 from ...access.xml import Element, number_of, numbers_of, text_of
 
 Corner = tuple[int, int]
 _EARLY_CONSTANTS, _SQUARED_DN = {"IW": 75088.7, "EW": 56065.87}, 2.34
+_LARGEST_KEPT = 2_000_000  # pixels, of the window of noise that was last read
 _BLOCK = ("firstAzimuthLine", "lastAzimuthLine"), ("firstRangeSample", "lastRangeSample")
 
 
@@ -54,8 +57,9 @@ def noise_power(
             return _by_burst(list(root.iter(vector)), name, bursts, shape, corner), blocks
         return interpolated(root, vector, name, shape, corner), blocks
 
-    def read(rows: slice, columns: slice) -> Array:
-        by_range, blocks = tables()
+    @lru_cache(maxsize=1)  # a tile is read once to remove its noise, and again to put that back for despeckling
+    def worked_out(*spans: tuple[int, int, int]) -> Array:
+        (by_range, blocks), (rows, columns) = tables(), (slice(*each) for each in spans)
         power, down, across = by_range[rows, columns], np.r_[rows], np.r_[columns]
         for lines, samples, factors in blocks:
             (top, bottom), (left, right) = (
@@ -63,6 +67,14 @@ def noise_power(
             )
             power[top:bottom, left:right] *= factors[down[top:bottom], None]
         return power if gain is None else power / gain[rows, columns] ** 2
+
+    def read(*window: slice) -> Array:
+        spans = [(axis.start, axis.stop, axis.step) for axis in window]
+        return (
+            worked_out(*spans).copy()
+            if math.prod(shape_of(window)) <= _LARGEST_KEPT
+            else worked_out.__wrapped__(*spans)
+        )
 
     return LazyImage(shape, np.float32, read)
 
