@@ -27,7 +27,7 @@ DEPTHS = 0, 0, 1, 1, 2, 2, 2, 1, 1, 0, 0  # how often the image has been halved,
 
 
 def network_rate() -> tuple[str, str, str]:
-    """Count the operations of plain 3×3 convolutions, of which Winograd's algorithm carries out half."""
+    """Count the operations of plain 3×3 convolutions, of which Winograd's algorithm carries out a quarter."""
     with np.load(WEIGHTS) as stored:
         products = sum(stored[f"weight_{layer}"].size / 4**depth for layer, depth in enumerate(DEPTHS))
     features, matrix = np.ones((400, 400, 4), np.float32), np.ones((2048, 2048), np.float32)

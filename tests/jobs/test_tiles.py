@@ -59,6 +59,7 @@ def test_tiled_equals_untiled(tmp_path, ramp, job, settings):
         "… doubled by repeating",
         "super-resolve, a GRD",
         "… blur 6",
+        "a series, joint",
     ],
 )
 def test_real_images_agree_within_a_twentieth_of_a_db_however_they_are_tiled(data, name):

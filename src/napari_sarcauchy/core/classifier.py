@@ -14,6 +14,7 @@ import numpy as np
 from .arrays import Array
 from .kernels import kernel
 from .kernels.convolution import convolve, packed
+from .kernels.lanes import aligned
 
 POOLED = 0, 2
 """The convolutions after which the highest of each 2×2 is kept."""
@@ -53,25 +54,26 @@ def trained_classifier(path: Path) -> Classifier:
 
 
 def _seen(patches: Array, trunk: list[Layer]) -> Array:
-    """The patches are convolved as one tall image. The rows where two of them meet are then dropped."""
+    """The patches are convolved as one wide image. The columns where two of them meet are then dropped."""
+    beside = patches.swapaxes(0, 1)
     for number, (weights, biases) in enumerate(trunk):
-        number_of, rows, columns, channels = patches.shape
-        tall = np.ascontiguousarray(patches, np.float32).reshape(number_of * rows, columns, channels)
-        convolve(out := np.empty((*tall.shape[:2], len(biases)), np.float32), tall, weights, biases, 0)
-        framed = out.reshape(number_of, rows, columns, -1)
-        patches = _pooled_inside(framed) if number in POOLED else framed[:, 1:-1, 1:-1]
-    return patches.reshape(len(patches), -1)
+        rows, number_of, columns, channels = beside.shape
+        wide = np.ascontiguousarray(beside, np.float32).reshape(rows, number_of * columns, channels)
+        convolve(out := aligned((*wide.shape[:2], len(biases))), wide, weights, biases, 0)
+        framed = out.reshape(rows, number_of, columns, -1)
+        beside = _pooled_inside(framed) if number in POOLED else framed[1:-1, :, 1:-1]
+    return beside.swapaxes(0, 1).reshape(len(patches), -1)
 
 
 @kernel
-def _pooled_inside(patches: Array) -> Array:
-    number_of, rows, columns, channels = patches.shape
-    out = np.empty((number_of, rows // 2 - 1, columns // 2 - 1, channels), np.float32)
-    for n, i, j in np.ndindex(out.shape[:3]):
-        upper, lower = patches[n, 2 * i + 1], patches[n, 2 * i + 2]
+def _pooled_inside(beside: Array) -> Array:
+    rows, number_of, columns, channels = beside.shape
+    out = np.empty((rows // 2 - 1, number_of, columns // 2 - 1, channels), np.float32)
+    for i, n, j in np.ndindex(out.shape[:3]):
+        upper, lower = beside[2 * i + 1, n], beside[2 * i + 2, n]
         for k in range(channels):
             left, right = max(upper[2 * j + 1, k], lower[2 * j + 1, k]), max(upper[2 * j + 2, k], lower[2 * j + 2, k])
-            out[n, i, j, k] = max(left, right)
+            out[i, n, j, k] = max(left, right)
     return out
 
 
