@@ -68,6 +68,15 @@ def test_real_images_agree_within_a_twentieth_of_a_db_however_they_are_tiled(dat
     assert np.nanmean(errors) < 0.005
 
 
+def test_tiles_agree_where_the_solver_settles_in_a_few_steps(speckled):
+    """With many looks it overshoots, and sooner where the ground is flat."""
+    ground = np.ones((256, 512))
+    ground[:, 256:] = speckled(2, (256, 256))
+    image = ground * speckled(150, ground.shape)
+    whole, tiled = (sc.despeckle(image, domain="intensity", looks=150, tile=tile) for tile in (None, 128))
+    assert np.abs(10 * np.log10(tiled / whole)).max() < 0.02
+
+
 def test_where_tiles_cannot_agree_the_result_says_so(speckled):
     enlarged = sc.Scene(resampled(speckled(4, (560, 560)), "bilinear", (2.3, 2.3), 0, 2000), "intensity")
     with pytest.warns(sc.SarWarning, match="tile"):

@@ -31,7 +31,8 @@ def default_weight(speckle: Speckle) -> float:
 def solve(intensity: Array, speckle: Speckle, penalty: Penalty) -> Iterator[Step]:
     """Yield ever better estimates of the log reflectivity of a positive float32 image."""
     problem = Problem(EdgePenalty(penalty), GammaLikelihood(intensity))
-    return accelerated(problem, np.log(_first_guess(intensity, speckle.looks)), problem.safe_step)
+    # A restart depends on all the pixels, so tiles would each take theirs at another step.
+    return accelerated(problem, np.log(_first_guess(intensity, speckle.looks)), problem.safe_step, restarts=False)
 
 
 def _first_guess(intensity: Array, looks: float) -> Array:

@@ -74,9 +74,9 @@ def solving_jointly(intensities: Array, start: Array, speckle: Speckle, settings
         like(_OF_JUMPS * weight, _JUMP * gamma),
     )
     problem = Problem(penalty, GammaLikelihood(intensities.reshape(-1, start.shape[2])))
-    steps = islice(
-        accelerated(problem, start.reshape(-1, start.shape[2]), problem.safe_step, restarts=False), ITERATIONS
-    )
+    # A restart depends on all the pixels, so tiles would each take theirs at another step.
+    solver = accelerated(problem, start.reshape(-1, start.shape[2]), problem.safe_step, restarts=False)
+    steps = islice(solver, ITERATIONS)
 
     def picture(logarithm: Array) -> Array:
         return np.exp(logarithm).reshape(start.shape)
