@@ -11,6 +11,8 @@ import rasterio.warp
 
 import napari_sarcauchy as sc
 from napari_sarcauchy.cli.main import main
+from napari_sarcauchy.core.lazy import LazyImage, for_display
+from napari_sarcauchy.core.tiling import shape_of
 from napari_sarcauchy.jobs.prepare import PREPARE
 from napari_sarcauchy.jobs.running import Options, into_files
 from napari_sarcauchy.sar.preparation import PrepareSettings
@@ -115,3 +117,19 @@ def test_despeckling_too_late_at_the_noise_floor_is_announced(data):
         sc.prepare(scene)
         sc.despeckle(sc.remove_thermal_noise(scene))
     assert not [each for each in said if "blotches" in str(each.message)]
+
+
+def test_zoomed_out_a_flattened_map_is_as_bright_and_has_its_mask(data):
+    folder = data / "formats" / "safe_rome"
+    (scene,) = sc.read(next(folder.glob("*.SAFE")))
+    even = sc.Scene(
+        LazyImage(scene.shape, "f4", lambda *window: np.ones(shape_of(window))),
+        "intensity",
+        georeference=scene.georeference,
+        spacing=scene.spacing,
+    )
+    settings = {"dem": folder / "Rome-30m-DEM.tif", "geoid": 0, "flatten": True, "mask": True, "despeckle": False}
+    for result in sc.prepare(even, lazy=True, **settings):
+        likeness, true = np.asarray(for_display(result.data, 4, np.asarray)), result[:, :][::4, ::4]
+        assert np.mean(np.isnan(likeness) != np.isnan(true)) < 0.02
+        assert np.nanmean(likeness) == pytest.approx(np.nanmean(true), abs=0.03)

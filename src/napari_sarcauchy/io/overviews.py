@@ -140,17 +140,8 @@ def _path_for(scene: Scene) -> Path | None:
         row = np.asarray(scene.data[min(_PROBED, scene.shape[0] // 2)])
     except OSError:
         return None
-    about = (
-        _FORMAT,
-        files,
-        scene.name,
-        scene.date,
-        scene.shape,
-        scene.domain,
-        list(map(float, scene.in_source)),
-        scene.provenance,
-        scene.nodata,
-    )
+    place = scene.shape, list(map(float, scene.in_source))
+    about = _FORMAT, files, scene.name, scene.date, place, scene.domain, scene.provenance, scene.nodata
     return cache_folder() / "overviews" / f"{hashlib.sha256(repr(about).encode() + row.tobytes()).hexdigest()[:32]}.f4"
 
 

@@ -62,9 +62,8 @@ class Geocode(ImageJob[GeocodeSettings]):
         yield Progress("Checking", 0, chosen=geocoding.chosen, note=geocoding.note)
         yield Progress("Checking", 0, note=geocoding.voids_note)
         result = recorded(geocoding.result(), self.name, settings, **geocoding.chosen)
-        return replace(
-            on_map("Geocoding", result, geocoding, Geocoding.tile, bool(options.lazy)), measured=geocoding.grid
-        )
+        plan = on_map("Geocoding", result, geocoding, Geocoding.tile, bool(options.lazy))
+        return replace(plan, measured=geocoding.grid)
 
     def is_lazy_for(self, source: object) -> bool:
         return is_on_disk(source)

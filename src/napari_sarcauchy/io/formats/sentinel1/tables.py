@@ -70,11 +70,9 @@ def noise_power(
 
     def read(*window: slice) -> Array:
         spans = [(axis.start, axis.stop, axis.step) for axis in window]
-        return (
-            worked_out(*spans).copy()
-            if math.prod(shape_of(window)) <= _LARGEST_KEPT
-            else worked_out.__wrapped__(*spans)
-        )
+        if math.prod(shape_of(window)) > _LARGEST_KEPT:
+            return worked_out.__wrapped__(*spans)
+        return worked_out(*spans).copy()
 
     return LazyImage(shape, np.float32, read)
 
