@@ -120,7 +120,7 @@ def test_despeckling_too_late_at_the_noise_floor_is_announced(data):
 
 
 def test_zoomed_out_a_flattened_map_is_as_bright_and_has_its_mask(data):
-    folder = data / "formats" / "safe_rome"
+    folder = data.ROOT / "formats" / "safe_rome"
     (scene,) = sc.read(next(folder.glob("*.SAFE")))
     even = sc.Scene(
         LazyImage(scene.shape, "f4", lambda *window: np.ones(shape_of(window))),
