@@ -7,6 +7,12 @@ from .tiling import Window, coarser, finer, inside, shape_of, shared_by
 CELL = 32  # pixels a side
 
 
+def whole_cells(window: Window, shape: tuple[int, ...]) -> Window:
+    """Return the cells of an image that a window touches."""
+    cells = finer(coarser(window, CELL), CELL)
+    return tuple(slice(max(axis.start, 0), min(axis.stop, side)) for axis, side in zip(cells, shape, strict=True))
+
+
 class Cells:
     """The cells of one window, all due at first. Every window here counts from the image's corner."""
 

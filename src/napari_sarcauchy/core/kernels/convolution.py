@@ -14,7 +14,7 @@ from numba.core.codegen import get_host_cpu_features
 
 from ..arrays import Array
 from .compiling import bare_kernel, inlined
-from .lanes import WIDTH, added, aligned, at_least, load, minus, multiply_block, plus, store
+from .lanes import WIDTH, added, aligned, aligned_zeros, at_least, load, minus, multiply_block, plus, store
 from .threads import in_bands
 
 _SIDE, _MIXTURES = 4, 6  # along one axis of a patch: the pixels that it gives, and those that it takes
@@ -73,9 +73,7 @@ def _convolve_band(out: Array, image: Array, weights: Array, bias: Array, floor:
 
 def _rows(count: int, length: int) -> Array:
     """Each has a vector to spare, for a pixel of fewer channels. That also keeps them in different sets of a cache."""
-    rows = aligned((count, length + -length % WIDTH + WIDTH))
-    rows.fill(0)
-    return rows
+    return aligned_zeros((count, length + -length % WIDTH + WIDTH))
 
 
 @bare_kernel

@@ -41,6 +41,12 @@ def aligned(shape: tuple[int, ...]) -> Array:
     return spare[first : first + size].reshape(shape)
 
 
+def aligned_zeros(shape: tuple[int, ...]) -> Array:
+    values = aligned(shape)
+    values.fill(0)
+    return values
+
+
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
 

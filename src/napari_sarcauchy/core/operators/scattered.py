@@ -122,9 +122,7 @@ def _pitch(columns: int) -> int:
 
 def _grid_for(side: Side) -> Array:
     """Return zeros, as pairs of float32."""
-    grid = lanes.aligned((len(side.ramps[0]), 2 * _pitch(len(side.ramps[1]))))
-    grid.fill(0)
-    return grid
+    return lanes.aligned_zeros((len(side.ramps[0]), 2 * _pitch(len(side.ramps[1]))))
 
 
 def _bump(offset: Array, accuracy: Accuracy) -> Array:
@@ -141,8 +139,7 @@ def _bumps(accuracy: Accuracy) -> Array:
     So a vector that is read from a little before a row holds the bump shifted by whole cells.
     """
     taps, _, fractions = accuracy
-    table = lanes.aligned((1 + fractions, lanes.WIDTH))
-    table.fill(0)
+    table = lanes.aligned_zeros((1 + fractions, lanes.WIDTH))
     fraction = (np.arange(fractions)[:, None] + 0.5) / fractions
     table[1:, : 2 * taps] = _bump(np.arange(taps) - (taps / 2 - 1) - fraction, accuracy).repeat(2, 1)
     return table

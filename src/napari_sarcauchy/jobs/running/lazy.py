@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.cells import CELL
+from ...core.cells import CELL, whole_cells
 from ...core.lazy import LazyImage, current_display
 from ...core.progress import complete, stoppable
-from ...core.tiling import Window, all_of, around, coarser, finer, inside, shape_of, shared_by, split
+from ...core.tiling import Window, around, inside, shape_of, shared_by, split
 from ...sar.image.scene import Scene
 from .executor import executing
 from .plan import Plan
@@ -108,8 +108,7 @@ class _Mosaic:
 
     def _pieces_of(self, window: Window) -> list[Window]:
         """Return windows of whole cells that cover one. They cut across tiles, which saves those tiles' margins."""
-        cells = shared_by(finer(coarser(window, CELL), CELL), all_of(self._plan.results[0].shape))
-        assert cells
+        cells = whole_cells(window, self._plan.results[0].shape)
         return split(cells, round(_ROOMIER * (self._stops - self._starts).max()), CELL)
 
     def _keep_piece(self, _: int, piece: Window, bands: list[Array]) -> None:

@@ -16,8 +16,8 @@ from napari.utils.notifications import show_error
 from qtpy.QtCore import QObject, QTimer
 from qtpy.QtWidgets import QWidget
 
-from ...core.cells import CELL
-from ...core.tiling import Window, coarser, finer
+from ...core.cells import whole_cells
+from ...core.tiling import Window
 from ...io.overviews import Overviews
 from ...jobs.running.workers import AT_ONCE
 from ..layers.levels import Level, Progressive
@@ -206,8 +206,5 @@ def _pyramids_of(layer: Any) -> list[Pyramid]:
 def _widened(window: Window, shape: tuple[int, ...]) -> Window:
     """Return a view with what lies beside it, in whole cells."""
     spares = [round(_BEYOND * (axis.stop - axis.start)) for axis in window]
-    wide = tuple(
-        slice(max(axis.start - spare, 0), axis.stop + spare) for axis, spare in zip(window, spares, strict=True)
-    )
-    cells = finer(coarser(wide, CELL), CELL)
-    return tuple(slice(axis.start, min(axis.stop, side)) for axis, side in zip(cells, shape, strict=True))
+    wide = tuple(slice(axis.start - spare, axis.stop + spare) for axis, spare in zip(window, spares, strict=True))
+    return whole_cells(wide, shape)
